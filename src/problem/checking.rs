@@ -1,0 +1,95 @@
+//! How a problem's outputs are to be checked.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Program, Source};
+
+#[derive(Debug, Clone)]
+pub(crate) enum Checker {
+    Compare(Comparison),
+    /// The checker of a built-in problem.
+    Builtin(&'static crate::builtin::Builtin),
+    Program(JuryProgram),
+}
+
+impl Default for Checker {
+    fn default() -> Self {
+        Self::Compare(Comparison::default())
+    }
+}
+
+/// A comparison of the output with the answer. The default is `tokens`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+pub(crate) struct Comparison {
+    pub spacing: Spacing,
+    /// Folds ASCII letters only.
+    pub ignore_case: bool,
+    /// If present, an answer token that is a number is compared as one.
+    pub tolerance: Option<Tolerance>,
+}
+
+/// Which differences in whitespace count.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
+pub(crate) enum Spacing {
+    /// None.
+    #[default]
+    Free,
+    /// Tokens must be on the same lines, but blank lines are free.
+    FilledLines,
+    /// Tokens must be on the same lines; blank lines are free only at the end.
+    Lines,
+    /// Every byte.
+    Exact,
+}
+
+/// A number is right if it is within either bound, inclusively.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+pub(crate) struct Tolerance {
+    pub absolute: f64,
+    /// A fraction of the answer's magnitude.
+    pub relative: f64,
+}
+
+/// A checker or an interactor.
+#[derive(Debug, Clone)]
+pub(crate) struct JuryProgram {
+    pub source: Source,
+    pub protocol: Protocol,
+    /// What a testlib program's `points` mean.
+    pub points: PointScale,
+}
+
+impl JuryProgram {
+    pub fn program(&self) -> Program {
+        Program::Source(self.source.clone())
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Protocol {
+    /// `input output answer`, with the result in the exit code and on standard error.
+    #[default]
+    Testlib,
+    /// `input answer feedback/ < output`; exit 42 accepts and 43 rejects.
+    Kattis,
+    /// `input answer output`, with the outcome on standard output.
+    Cms,
+    /// DMOJ's default bridge: a checker gets `input output answer` and an interactor
+    /// `input answer`; exit 0 accepts and 1 rejects.
+    Dmoj,
+    /// As `Dmoj`, and exit 7 with `partial a/b` on standard error gives that fraction.
+    Coci,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum PointScale {
+    /// A share of the test's worth, from 0 to 1.
+    #[default]
+    Fraction,
+    /// A share of the test's worth, from 0 to 100.
+    Percent,
+    /// The test's score itself.
+    Absolute,
+}

@@ -1,0 +1,148 @@
+//! The `[[groups]]` of `problem.toml`.
+
+use globset::{Glob, GlobSet, GlobSetBuilder};
+
+use super::schema::{GroupEntry, NameOr, Scoring};
+use crate::problem::{Group, Problem, Scheme, Validation};
+use crate::text::suggestion;
+
+const DEFAULT_POINTS: f64 = 100.0;
+
+pub(super) fn apply(entries: &[GroupEntry], problem: &mut Problem) -> Result<(), String> {
+    let validators = problem.validators.len();
+    let mut groups = Vec::new();
+    for test in &mut problem.tests {
+        test.validations = validations(&[], &test.name, validators)?;
+    }
+    for entry in entries {
+        let in_group = |fault| format!("group `{}`: {fault}", entry.name);
+        if groups.iter().any(|group: &Group| group.name == entry.name) {
+            return Err(in_group("two groups have this name; rename one".to_owned()));
+        }
+        groups.push(group(entry, entries, problem).map_err(in_group)?);
+    }
+    if entries.is_empty() {
+        groups = default_groups(problem);
+    }
+    problem.scheme = Scheme::sum_of(groups);
+    problem.scheme.evaluation_order().map(drop)
+}
+
+/// The validator calls that a test of this name must pass.
+pub(super) fn validations(
+    entries: &[GroupEntry],
+    test: &str,
+    validators: usize,
+) -> Result<Vec<Validation>, String> {
+    let mut calls: Vec<Validation> = (0..validators)
+        .map(|validator| Validation {
+            validator,
+            args: Vec::new(),
+        })
+        .collect();
+    for entry in entries
+        .iter()
+        .filter(|entry| !entry.validator_args.is_empty())
+    {
+        if matcher(entry)?.1.is_match(test) {
+            calls.push(Validation {
+                validator: 0,
+                args: entry.validator_args.clone(),
+            });
+        }
+    }
+    Ok(calls)
+}
+
+fn matcher(entry: &GroupEntry) -> Result<(Vec<String>, GlobSet), String> {
+    let patterns = match &entry.tests {
+        None => vec![format!("{}/*", globset::escape(&entry.name))],
+        Some(NameOr::Name(pattern)) => vec![pattern.clone()],
+        Some(NameOr::Long(patterns)) => patterns.clone(),
+    };
+    let mut set = GlobSetBuilder::new();
+    for pattern in &patterns {
+        set.add(Glob::new(pattern).map_err(|error| error.to_string())?);
+    }
+    Ok((patterns, set.build().map_err(|error| error.to_string())?))
+}
+
+fn group(
+    entry: &GroupEntry,
+    entries: &[GroupEntry],
+    problem: &mut Problem,
+) -> Result<Group, String> {
+    if !(0.0..=1e9).contains(&entry.points) {
+        return Err("`points` must be from 0 to 1000000000".to_owned());
+    }
+    if !entry.validator_args.is_empty() && problem.validators.is_empty() {
+        return Err("`validator_args` needs a `validator`".to_owned());
+    }
+    let (patterns, set) = matcher(entry)?;
+    let mut used = vec![false; patterns.len()];
+    let mut members = Vec::new();
+    for (index, test) in problem.tests.iter_mut().enumerate() {
+        let matches = set.matches(&test.name);
+        matches.iter().for_each(|&pattern| used[pattern] = true);
+        if !matches.is_empty() {
+            members.push(index);
+            if !entry.validator_args.is_empty() {
+                test.validations.push(Validation {
+                    validator: 0,
+                    args: entry.validator_args.clone(),
+                });
+            }
+        }
+    }
+    if let Some(unused) = used.iter().position(|used| !used) {
+        let names: Vec<&str> = problem.test_names().take(3).collect();
+        return Err(format!(
+            "`{}` matches no test; a test's name is its path without the ending (found: {})",
+            patterns[unused],
+            if names.is_empty() {
+                "no tests".to_owned()
+            } else {
+                names.join(", ")
+            }
+        ));
+    }
+    if entry.points > 0.0 {
+        members.retain(|&index| !problem.tests[index].sample);
+    }
+    if members.is_empty() {
+        return Err(
+            "it has no test that can score (samples score nothing); add to `tests`".to_owned(),
+        );
+    }
+    let depends_on = entry.depends_on.iter().map(|name| {
+        entries
+            .iter()
+            .position(|other| other.name == *name)
+            .ok_or_else(|| {
+                let known = entries.iter().map(|other| other.name.as_str());
+                format!(
+                    "`depends_on` names the unknown group `{name}`; {}",
+                    suggestion(name, known)
+                )
+            })
+    });
+    let group = match entry.scoring {
+        Scoring::Min => Group::min(&entry.name, entry.points, &members),
+        Scoring::Sum => Group::sum(&entry.name, entry.points, &members),
+    };
+    Ok(Group {
+        depends_on: depends_on.collect::<Result<_, _>>()?,
+        ..group
+    })
+}
+
+fn default_groups(problem: &Problem) -> Vec<Group> {
+    let scoring: Vec<usize> = (0..problem.tests.len())
+        .filter(|&index| !problem.tests[index].sample)
+        .collect();
+    if scoring.is_empty() {
+        Vec::new()
+    } else {
+        vec![Group::sum("tests", DEFAULT_POINTS, &scoring)]
+    }
+}

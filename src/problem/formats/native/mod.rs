@@ -1,0 +1,146 @@
+//! Our own format: a folder of tests, with an optional `problem.toml`.
+
+mod groups;
+mod jury;
+mod programs;
+mod schema;
+
+use std::collections::HashSet;
+use std::path::{Component, Path};
+
+use crate::error::{Error, Result};
+use crate::problem::{GeneratedTest, Limits, Problem, Surroundings, Test, discovery};
+use crate::text::read_toml;
+use schema::{NameOr, Settings};
+
+pub(super) const SETTINGS: &str = "problem.toml";
+const MOST_PASSES: u32 = 100;
+
+pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> Result<Problem> {
+    let file = folder.join(SETTINGS);
+    let settings: Settings = if file.exists() {
+        read_toml(&file)?
+    } else {
+        Settings::default()
+    };
+    let limits = Limits {
+        time: settings
+            .time_limit
+            .map_or(surroundings.limits.time, |limit| limit.0),
+        memory: settings
+            .memory_limit
+            .map_or(surroundings.limits.memory, |limit| limit.0),
+        output: settings
+            .output_limit
+            .map_or(surroundings.limits.output, |limit| limit.0),
+    };
+    let mut problem = Problem::new(name, "judge", folder.to_owned(), limits);
+    let test_data = surroundings
+        .root
+        .map(|root| root.join("testdata").join(&problem.name));
+    if let Some(test_data) = test_data.filter(|test_data| test_data.is_dir()) {
+        problem.test_folder = test_data;
+    }
+    problem.tests = discovery::find_tests(&problem.test_folder)?;
+    apply(&settings, &mut problem).map_err(|fault| Error::in_file(&file, fault))?;
+    problem.jury = jury::find(&settings, &problem)?;
+    Ok(problem)
+}
+
+fn apply(settings: &Settings, problem: &mut Problem) -> Result<(), String> {
+    problem.limits.check()?;
+    problem.title = settings.title.clone();
+    problem.binary = settings.binary;
+    problem.output_only = settings.output_only;
+    problem.languages = settings.languages.clone();
+    problem.jury_limits.time = settings
+        .jury_time_limit
+        .map_or(Limits::JURY.time, |limit| limit.0);
+    problem.jury_limits.memory = settings
+        .jury_memory_limit
+        .map_or(Limits::JURY.memory, |limit| limit.0);
+    problem.jury_limits.check()?;
+    problem.passes = settings.passes.unwrap_or(1);
+    if !(1..=MOST_PASSES).contains(&problem.passes) {
+        return Err(format!("`passes` must be from 1 to {MOST_PASSES}"));
+    }
+    problem.named_files = settings.io.clone();
+    for name in [&settings.io.input, &settings.io.output]
+        .into_iter()
+        .flatten()
+    {
+        if name.contains('/') || !stays_inside(name) {
+            return Err(format!(
+                "`io`: {name:?} must be a plain file name, such as \"task.in\""
+            ));
+        }
+    }
+    if settings.io.input.is_some() && settings.io.input == settings.io.output {
+        return Err("`io`: the input and the output need different names".to_owned());
+    }
+    programs::apply(settings, problem)?;
+    plan_generated_tests(settings, problem)?;
+    groups::apply(&settings.groups, problem)?;
+    for planned in &mut problem.generated {
+        planned.validations =
+            groups::validations(&settings.groups, &planned.name, problem.validators.len())?;
+    }
+    Ok(())
+}
+
+/// Reads `[generate]`. A test that is listed but not yet written joins the tests all the same, so
+/// that its groups load and whoever needs it can say that `judge gen` has to run.
+fn plan_generated_tests(settings: &Settings, problem: &mut Problem) -> Result<(), String> {
+    let written: HashSet<String> = problem.tests.iter().map(|test| test.name.clone()).collect();
+    for (name, call) in &settings.generate {
+        let place = format!("`generate.\"{name}\"`");
+        if !stays_inside(name) {
+            return Err(format!(
+                "{place}: a test's name is a relative path, such as \"secret/big\""
+            ));
+        }
+        let (generator, args) = match call {
+            NameOr::Name(args) => (None, args),
+            NameOr::Long(call) => (
+                Some(programs::program(
+                    &problem.folder,
+                    &place,
+                    &call.program,
+                    None,
+                )?),
+                &call.args,
+            ),
+        };
+        if generator.is_none() && problem.generator.is_none() {
+            return Err(format!(
+                "{place} needs a generator: add `generator = \"gen.py\"`"
+            ));
+        }
+        let args = shlex::split(args).ok_or(format!("{place}: a quote is not closed"))?;
+        problem.generated.push(GeneratedTest {
+            name: name.clone(),
+            generator,
+            args,
+            validations: Vec::new(),
+        });
+        if !written.contains(name) {
+            problem.tests.push(Test {
+                name: name.clone(),
+                input: problem.test_folder.join(format!("{name}.in")),
+                sample: discovery::is_sample(name),
+                ..Test::default()
+            });
+        }
+    }
+    discovery::sort(&mut problem.tests);
+    Ok(())
+}
+
+/// Whether joining `relative` to a folder names something inside that folder.
+pub(crate) fn stays_inside(relative: &str) -> bool {
+    !relative.is_empty()
+        && !relative.contains('\0')
+        && Path::new(relative)
+            .components()
+            .all(|part| matches!(part, Component::Normal(_)))
+}

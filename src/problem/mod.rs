@@ -1,0 +1,59 @@
+//! Loads a problem, in any format, into the one model.
+
+mod checking;
+mod discovery;
+mod expectation;
+mod formats;
+mod model;
+mod scheme;
+
+use std::path::Path;
+
+pub(crate) use checking::*;
+pub(crate) use expectation::*;
+pub use model::Problem;
+pub(crate) use model::*;
+pub(crate) use scheme::*;
+
+use crate::error::{Error, Result};
+use crate::units::Bytes;
+
+/// What a problem's surroundings contribute to it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Surroundings<'a> {
+    /// The folder of `judge.toml`, if there is one.
+    pub root: Option<&'a Path>,
+    /// The limits of a problem that states none.
+    pub limits: Limits,
+}
+
+/// Loads the folder or archive at `path`. It may have no tests yet.
+pub(crate) fn load(path: &Path, surroundings: Surroundings) -> Result<Problem> {
+    let problem = formats::load(path, surroundings)?;
+    problem
+        .scheme
+        .evaluation_order()
+        .map_err(|cycle| Error::in_file(path, cycle))?;
+    problem
+        .limits
+        .check()
+        .map_err(|fault| Error::in_file(path, fault))?;
+    Ok(problem)
+}
+
+pub(crate) use formats::is_package;
+
+impl Limits {
+    pub(crate) fn check(&self) -> Result<(), String> {
+        if self.memory < Bytes::mib(1) {
+            Err(format!(
+                "a memory limit of {} is impossible: give at least 1MiB",
+                self.memory
+            ))
+        } else if self.output == Bytes(0) {
+            Err("an output limit of 0 is impossible: give at least 1B".to_owned())
+        } else {
+            Ok(())
+        }
+    }
+}

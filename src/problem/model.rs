@@ -1,0 +1,239 @@
+//! The one problem model. Every package format is a loader that produces it.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use tempfile::TempDir;
+
+use super::{Checker, JuryProgram, JurySubmission, Scheme};
+use crate::builtin::Builtin;
+use crate::units::Bytes;
+
+/// A problem, loaded and ready to judge.
+#[derive(Debug)]
+pub struct Problem {
+    pub(crate) name: String,
+    pub(crate) title: Option<String>,
+    /// The format's name, for people to read. Nothing may branch on it.
+    pub(crate) format: &'static str,
+    pub(crate) folder: PathBuf,
+    /// Where the tests are, and where new ones go.
+    pub(crate) test_folder: PathBuf,
+    pub(crate) limits: Limits,
+    /// Present when the package states no time limit but a rule for deriving one.
+    pub(crate) derived_time_limit: Option<TimeDerivation>,
+    /// The limits of checkers, interactors, validators and generators.
+    pub(crate) jury_limits: Limits,
+    /// In test order.
+    pub(crate) tests: Vec<Test>,
+    pub(crate) scheme: Scheme,
+    /// All of them must accept. Empty only when an interactor alone decides.
+    pub(crate) checkers: Vec<Checker>,
+    pub(crate) interactor: Option<JuryProgram>,
+    /// How often a submission may be run on one test: more than 1 in a multi-pass problem.
+    pub(crate) passes: u32,
+    pub(crate) named_files: NamedFiles,
+    /// Tests are used byte for byte instead of being cleaned.
+    pub(crate) binary: bool,
+    /// A submission is a folder of outputs, not a program.
+    pub(crate) output_only: bool,
+    pub(crate) graders: Vec<Grader>,
+    /// The languages that submissions may use; empty for all.
+    pub(crate) languages: Vec<String>,
+    pub(crate) reference: Option<Program>,
+    pub(crate) validators: Vec<Validator>,
+    pub(crate) generator: Option<Program>,
+    pub(crate) generated: Vec<GeneratedTest>,
+    pub(crate) jury: Vec<JurySubmission>,
+    /// What `verify` should tell the user that it did not check.
+    pub(crate) unchecked: Vec<String>,
+    /// Unpacked archives and rewritten files, which live as long as the problem.
+    pub(crate) staging: Vec<TempDir>,
+}
+
+impl Problem {
+    /// A problem with every default and no tests, for a loader to fill in.
+    pub(crate) fn new(name: String, format: &'static str, folder: PathBuf, limits: Limits) -> Self {
+        Self {
+            name,
+            title: None,
+            format,
+            test_folder: folder.clone(),
+            folder,
+            limits,
+            derived_time_limit: None,
+            jury_limits: Limits::JURY,
+            tests: Vec::new(),
+            scheme: Scheme::default(),
+            checkers: vec![Checker::default()],
+            interactor: None,
+            passes: 1,
+            named_files: NamedFiles::default(),
+            binary: false,
+            output_only: false,
+            graders: Vec::new(),
+            languages: Vec::new(),
+            reference: None,
+            validators: Vec::new(),
+            generator: None,
+            generated: Vec::new(),
+            jury: Vec::new(),
+            unchecked: Vec::new(),
+            staging: Vec::new(),
+        }
+    }
+
+    /// The name of the problem's folder or archive.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The names of the tests, in test order.
+    pub fn test_names(&self) -> impl Iterator<Item = &str> {
+        self.tests.iter().map(|test| test.name.as_str())
+    }
+
+    /// The checkers that decide `test`.
+    pub(crate) fn checkers_of<'a>(&'a self, test: &'a Test) -> &'a [Checker] {
+        test.checker
+            .as_ref()
+            .map_or(&self.checkers, std::slice::from_ref)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Limits {
+    /// CPU time, user plus system.
+    pub time: Duration,
+    /// Resident memory.
+    pub memory: Bytes,
+    pub output: Bytes,
+}
+
+impl Limits {
+    pub const DEFAULT: Self = Self {
+        time: Duration::from_secs(2),
+        memory: Bytes::mib(256),
+        output: Bytes::mib(64),
+    };
+    pub const JURY: Self = Self {
+        time: Duration::from_secs(20),
+        memory: Bytes::mib(2048),
+        output: Bytes::mib(256),
+    };
+}
+
+/// The time limit is the least multiple of `resolution` that is at least `multiplier` times the
+/// slowest run of the jury submissions that have `sets_time_limit`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct TimeDerivation {
+    pub multiplier: f64,
+    pub resolution: Duration,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Test {
+    pub name: String,
+    pub input: PathBuf,
+    /// Absent where an interactor needs none; jury programs then get an empty file.
+    pub answer: Option<PathBuf>,
+    /// Samples are public: feedback may show their data.
+    pub sample: bool,
+    /// The submission's arguments.
+    pub args: Vec<String>,
+    /// A folder whose contents are put in the submission's working folder.
+    pub files: Option<PathBuf>,
+    /// Replaces the problem's checkers for this test.
+    pub checker: Option<Checker>,
+    /// Added to the arguments of checker and interactor programs.
+    pub checker_args: Vec<String>,
+    /// The validator calls that this input must pass.
+    pub validations: Vec<Validation>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Validation {
+    /// An index into the problem's validators.
+    pub validator: usize,
+    pub args: Vec<String>,
+}
+
+/// Reads an input on its standard input.
+#[derive(Debug, Clone)]
+pub(crate) struct Validator {
+    pub program: Program,
+    /// The exit code that means "valid".
+    pub valid_exit: i32,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct GeneratedTest {
+    pub name: String,
+    /// Replaces the problem's generator for this test.
+    pub generator: Option<Program>,
+    pub args: Vec<String>,
+    pub validations: Vec<Validation>,
+}
+
+/// Files that a submission may use in place of the standard streams.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct NamedFiles {
+    pub input: Option<String>,
+    pub output: Option<String>,
+}
+
+/// Jury files that are compiled with each submission, replacing its files of the same name.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Grader {
+    /// The language that it serves; absent for every language that has no grader of its own.
+    pub language: Option<String>,
+    /// Files, or folders whose contents are taken.
+    pub files: Vec<PathBuf>,
+    /// The file among them in which the program starts, if it is not the submission's.
+    pub entry: Option<String>,
+    /// The stem under which a submission of one file is stored, so that the grader finds it.
+    pub submission_stem: Option<String>,
+    /// Text put before the submission's source.
+    pub prelude: String,
+}
+
+#[derive(Clone)]
+pub(crate) enum Program {
+    Builtin(&'static Builtin),
+    Source(Source),
+}
+
+impl std::fmt::Debug for Program {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Builtin(builtin) => write!(f, "builtin:{}", builtin.name),
+            Self::Source(source) => source.fmt(f),
+        }
+    }
+}
+
+/// Where a program's source is.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Source {
+    /// A file, or a folder of files. A jury program's folder may have `build` and `run` scripts.
+    pub path: PathBuf,
+    /// One of our language names; absent to go by the files' endings.
+    pub language: Option<String>,
+    /// The file or class in which the program starts; absent to find it.
+    pub entry: Option<String>,
+    /// Further files to put beside it, such as `testlib.h`.
+    pub companions: Vec<PathBuf>,
+    /// Further compiler arguments.
+    pub flags: Vec<String>,
+}
+
+impl Source {
+    pub fn at(path: impl Into<PathBuf>) -> Self {
+        Self {
+            path: path.into(),
+            ..Self::default()
+        }
+    }
+}

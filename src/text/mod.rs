@@ -1,0 +1,11 @@
+//! Text as people save it, and text that is safe to show.
+
+mod clean;
+mod natural;
+mod settings;
+mod show;
+
+pub(crate) use clean::{CleanReader, clean};
+pub(crate) use natural::natural_order;
+pub(crate) use settings::{read_settings, read_toml, suggestion};
+pub(crate) use show::{counted, excerpt, printable, printable_line};

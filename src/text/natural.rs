@@ -1,0 +1,49 @@
+//! The order in which a person would list names: `2` before `10`, letter case aside.
+
+use std::cmp::Ordering;
+
+pub(crate) fn natural_order(left: &str, right: &str) -> Ordering {
+    pieces(left)
+        .cmp(pieces(right))
+        .then_with(|| left.cmp(right))
+}
+
+/// One comparable piece for each number and each other byte. Numbers of any length compare by
+/// their count of significant digits, then by those digits.
+fn pieces(name: &str) -> impl Iterator<Item = (u8, usize, &[u8])> {
+    let runs = name
+        .as_bytes()
+        .chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
+    runs.map(|run| match run[0] {
+        b'0'..=b'9' => {
+            let digits = &run[run.iter().take_while(|&&digit| digit == b'0').count()..];
+            (b'0', digits.len(), digits)
+        }
+        b'/' => (0, 0, &[][..]),
+        other => (other.to_ascii_lowercase(), 0, &[][..]),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_count_by_value() {
+        let expected = [
+            "1",
+            "1a",
+            "02",
+            "10",
+            "99999999999999999999999",
+            "a/2",
+            "A/10",
+            "a-b",
+            "b",
+        ];
+        let mut names = expected;
+        names.reverse();
+        names.sort_by(|a, b| natural_order(a, b));
+        assert_eq!(names, expected);
+    }
+}

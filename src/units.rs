@@ -1,0 +1,228 @@
+//! Sizes and durations, and how people write them.
+
+use std::fmt;
+use std::ops::{Add, Sub};
+use std::str::FromStr;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+/// An amount of memory or data.
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+pub(crate) struct Bytes(pub u64);
+
+impl Bytes {
+    pub const fn kib(count: u64) -> Self {
+        Self(count.saturating_mul(1 << 10))
+    }
+
+    pub const fn mib(count: u64) -> Self {
+        Self(count.saturating_mul(1 << 20))
+    }
+
+    pub const fn as_kib(self) -> u64 {
+        self.0.div_ceil(1 << 10)
+    }
+
+    pub const fn as_mib(self) -> u64 {
+        self.0.div_ceil(1 << 20)
+    }
+}
+
+impl Add for Bytes {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self(self.0.saturating_add(other.0))
+    }
+}
+
+impl Sub for Bytes {
+    type Output = Self;
+    fn sub(self, other: Self) -> Self {
+        Self(self.0.saturating_sub(other.0))
+    }
+}
+
+impl fmt::Display for Bytes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (unit, size) = [("GiB", 1 << 30), ("MiB", 1 << 20), ("KiB", 1 << 10)]
+            .into_iter()
+            .find(|&(_, size)| self.0 >= size)
+            .unwrap_or(("B", 1));
+        f.pad(&format!(
+            "{} {unit}",
+            decimal(self.0 as f64 / size as f64, 1)
+        ))
+    }
+}
+
+/// `value` with at most `places` decimals and no trailing zeros.
+pub(crate) fn decimal(value: f64, places: usize) -> String {
+    // Adding zero turns the negative zero of an empty sum into a plain one.
+    let text = format!("{:.places$}", value + 0.0);
+    if text.contains('.') {
+        text.trim_end_matches('0').trim_end_matches('.').to_owned()
+    } else {
+        text
+    }
+}
+
+pub(crate) fn show_duration(duration: Duration) -> String {
+    match duration.as_secs_f64() {
+        seconds if seconds >= 1.0 => format!("{} s", decimal(seconds, 3)),
+        seconds if seconds >= 0.01 => format!("{} ms", decimal(seconds * 1e3, 0)),
+        seconds => format!("{} ms", decimal(seconds * 1e3, 1)),
+    }
+}
+
+/// A time limit as written in a setting or a flag, known to be possible.
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(try_from = "Written")]
+pub(crate) struct TimeLimit(pub Duration);
+
+impl TimeLimit {
+    pub fn from_seconds(seconds: f64) -> Result<Self, String> {
+        if (0.001..=3600.0).contains(&seconds) {
+            Ok(Self(Duration::from_micros((seconds * 1e6).round() as u64)))
+        } else {
+            Err(format!(
+                "a time limit of {seconds} s is impossible: it must be from 1ms to 3600s \
+                 (a bare number is seconds)"
+            ))
+        }
+    }
+}
+
+impl FromStr for TimeLimit {
+    type Err = String;
+    fn from_str(text: &str) -> Result<Self, String> {
+        let scale = |unit: &str| match unit {
+            "" | "s" | "sec" | "second" | "seconds" => Some(1.0),
+            "ms" => Some(1e-3),
+            "m" | "min" => Some(60.0),
+            _ => None,
+        };
+        let seconds = quantity(text, scale)
+            .ok_or_else(|| format!("{text:?} is not a time: write it like 2s, 1.5s or 500ms"))?;
+        Self::from_seconds(seconds)
+    }
+}
+
+/// A size as written in a setting or a flag, known to be possible.
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(try_from = "Written")]
+pub(crate) struct Size(pub Bytes);
+
+impl Size {
+    pub fn from_bytes(bytes: f64) -> Result<Self, String> {
+        if (0.0..=(1u64 << 40) as f64).contains(&bytes) {
+            Ok(Self(Bytes(bytes as u64)))
+        } else {
+            Err(format!(
+                "a size of {bytes} bytes is impossible: it must be from 0 to 1024GiB \
+                 (a bare number is MiB)"
+            ))
+        }
+    }
+}
+
+impl FromStr for Size {
+    type Err = String;
+    fn from_str(text: &str) -> Result<Self, String> {
+        // Statements say "256 MB" and every judge grants 256 MiB for it.
+        let scale = |unit: &str| match unit {
+            "b" => Some(1.0),
+            "k" | "kb" | "kib" => Some(f64::from(1 << 10)),
+            "" | "m" | "mb" | "mib" => Some(f64::from(1 << 20)),
+            "g" | "gb" | "gib" => Some(f64::from(1 << 30)),
+            _ => None,
+        };
+        let bytes = quantity(text, scale)
+            .ok_or_else(|| format!("{text:?} is not a size: write it like 256MiB or 1GiB"))?;
+        Self::from_bytes(bytes)
+    }
+}
+
+fn quantity(text: &str, scale: impl Fn(&str) -> Option<f64>) -> Option<f64> {
+    let text = text.trim().to_ascii_lowercase();
+    let number = text.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    Some(number.trim().parse::<f64>().ok()? * scale(&text[number.len()..])?)
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a number, or a string with a unit")]
+enum Written {
+    Number(f64),
+    Text(String),
+}
+
+impl Written {
+    fn parse<T: FromStr<Err = String>>(self) -> Result<T, String> {
+        match self {
+            Self::Number(number) => number.to_string().parse(),
+            Self::Text(text) => text.parse(),
+        }
+    }
+}
+
+impl TryFrom<Written> for TimeLimit {
+    type Error = String;
+    fn try_from(written: Written) -> Result<Self, String> {
+        written.parse()
+    }
+}
+
+impl TryFrom<Written> for Size {
+    type Error = String;
+    fn try_from(written: Written) -> Result<Self, String> {
+        written.parse()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    #[test]
+    fn units_are_read_in_any_case_and_bare_numbers_have_a_default() {
+        for (text, millis) in [
+            ("2", 2000),
+            ("1.5s", 1500),
+            ("500 MS", 500),
+            ("1min", 60_000),
+        ] {
+            assert_eq!(text.parse(), Ok(TimeLimit(Duration::from_millis(millis))));
+        }
+        for (text, kib) in [
+            ("256", 262_144),
+            ("64 MB", 65_536),
+            ("0.5GiB", 524_288),
+            ("8k", 8),
+        ] {
+            assert_eq!(text.parse(), Ok(Size(Bytes::kib(kib))));
+        }
+    }
+
+    #[test]
+    fn impossible_values_are_refused() {
+        for text in ["0", "-1s", "nan", "inf", "1e99", "1,5s", "2 parsecs", ""] {
+            assert!(text.parse::<TimeLimit>().is_err(), "{text}");
+        }
+        for text in ["-1", "268435456", "lots"] {
+            assert!(text.parse::<Size>().is_err(), "{text}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(256))]
+        #[test]
+        fn what_is_shown_reads_back(millis in 1u64..3_600_000, mib in 0u64..1024) {
+            let duration = Duration::from_millis(millis);
+            prop_assert_eq!(show_duration(duration).parse(), Ok(TimeLimit(duration)));
+            prop_assert_eq!(Bytes::mib(mib).to_string().parse(), Ok(Size(Bytes::mib(mib))));
+        }
+    }
+}

@@ -199,18 +199,15 @@ pub(crate) struct Grader {
     pub prelude: String,
 }
 
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 pub(crate) enum Program {
     Builtin(&'static Builtin),
     Source(Source),
 }
 
-impl std::fmt::Debug for Program {
+impl std::fmt::Debug for Builtin {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Builtin(builtin) => write!(f, "builtin:{}", builtin.name),
-            Self::Source(source) => source.fmt(f),
-        }
+        write!(f, "builtin:{}", self.name)
     }
 }
 

@@ -3,6 +3,9 @@
 mod builtin;
 mod error;
 mod problem;
+mod role;
+mod sandbox;
+mod scratch;
 mod text;
 mod units;
 mod verdict;

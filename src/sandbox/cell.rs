@@ -1,0 +1,262 @@
+//! The judge's end of a sandbox.
+
+use std::ffi::OsString;
+use std::os::fd::{AsFd, BorrowedFd};
+use std::path::{Path, PathBuf};
+use std::process::Child;
+use std::sync::Arc;
+
+use rustix::net::{self, AddressFamily, SocketFlags, SocketType};
+use serde::{Deserialize, Serialize};
+use tempfile::TempDir;
+
+use super::channel::{Channel, Order, Outcome, Ready, Setup};
+use super::view::Entry;
+use super::{Allowance, Facts, Folder, Isolation, Support, View};
+use crate::error::{Blame, Error, Result};
+use crate::role::Role;
+use crate::scratch;
+use crate::units::Bytes;
+
+/// Where the scratch folder is, in a mount namespace.
+pub(super) const WORKING_FOLDER: &str = "/box";
+
+/// What a program may start.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Tasks {
+    Threads,
+    Processes,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct CellSpec {
+    pub isolation: Isolation,
+    pub view: Arc<View>,
+    /// The judge's own files that the program may read, such as the program itself.
+    pub attachments: Vec<PathBuf>,
+    pub tasks: Tasks,
+    /// A hard bound on the scratch folder, where the level has one.
+    pub capacity: Bytes,
+}
+
+impl CellSpec {
+    /// The path by which a program finds the attachment of this index.
+    pub fn attachment(&self, index: usize) -> PathBuf {
+        match self.isolation {
+            Isolation::Namespaces => PathBuf::from(format!("/judge/{index}")),
+            _ => self.attachments[index].clone(),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Invocation {
+    pub executable: OsString,
+    /// Begins with the program's name.
+    pub args: Vec<OsString>,
+    /// `NAME=value`; there is nothing else in the environment but `HOME` and `TMPDIR`.
+    pub environment: Vec<OsString>,
+    /// A file in the scratch folder that counts as output, not as memory.
+    pub output_file: Option<OsString>,
+}
+
+pub(crate) struct Streams<'a> {
+    pub stdin: BorrowedFd<'a>,
+    /// Absent to capture it along with standard error.
+    pub stdout: Option<BorrowedFd<'a>>,
+    /// Descriptors 3 and 4. They need `stdout`.
+    pub extra: Option<[BorrowedFd<'a>; 2]>,
+}
+
+pub(crate) struct Cell {
+    spec: CellSpec,
+    channel: Channel,
+    helper: Child,
+    folder: Folder,
+    host_folder: TempDir,
+    pub(super) support: Support,
+}
+
+impl Cell {
+    pub fn start(spec: CellSpec) -> Result<Self> {
+        let host_folder = scratch::folder()?;
+        let attached = spec.attachments.iter().enumerate();
+        let attached = attached.map(|(index, from)| Entry::Read {
+            from: from.clone(),
+            at: spec.attachment(index),
+        });
+        let setup = Setup {
+            isolation: spec.isolation,
+            tasks: spec.tasks,
+            entries: spec.view.entries.iter().cloned().chain(attached).collect(),
+            folder: host_folder.path().to_owned(),
+            capacity: spec.capacity,
+        };
+        let (ours, theirs) = net::socketpair(
+            AddressFamily::UNIX,
+            SocketType::SEQPACKET,
+            SocketFlags::CLOEXEC,
+            None,
+        )
+        .or_cannot("make a socket for the sandbox")?;
+        let mut helper = Role::Sandbox
+            .command()?
+            .stdin(theirs)
+            .spawn()
+            .or_cannot("start the sandbox")?;
+        let mut channel = Channel::new(ours);
+        match handshake(&mut channel, &setup) {
+            Ok((support, folder)) => Ok(Self {
+                spec,
+                channel,
+                helper,
+                folder,
+                host_folder,
+                support,
+            }),
+            Err(error) => {
+                drop(channel);
+                let _ = helper.wait();
+                Err(error)
+            }
+        }
+    }
+
+    pub fn spec(&self) -> &CellSpec {
+        &self.spec
+    }
+
+    /// The scratch folder, as the last run left it.
+    pub fn folder(&self) -> &Folder {
+        &self.folder
+    }
+
+    /// Empties the scratch folder for a new run.
+    pub fn reset(&self) -> Result<()> {
+        let cleared = self
+            .folder
+            .is_touched()
+            .and_then(|touched| if touched { self.folder.clear() } else { Ok(()) });
+        cleared.or_cannot("empty the scratch folder")
+    }
+
+    /// The path by which a program finds the scratch folder.
+    pub fn working_folder(&self) -> &Path {
+        match self.spec.isolation {
+            Isolation::Namespaces => Path::new(WORKING_FOLDER),
+            _ => self.host_folder.path(),
+        }
+    }
+
+    pub fn run(
+        &mut self,
+        invocation: Invocation,
+        allowance: Allowance,
+        streams: Streams,
+    ) -> Result<Facts> {
+        self.begin(invocation, allowance, streams)?;
+        self.finish()
+    }
+
+    pub(super) fn begin(
+        &mut self,
+        mut invocation: Invocation,
+        allowance: Allowance,
+        streams: Streams,
+    ) -> Result<()> {
+        for name in ["HOME=", "TMPDIR="] {
+            invocation.environment.push(
+                [name.as_ref(), self.working_folder().as_os_str()]
+                    .into_iter()
+                    .collect(),
+            );
+        }
+        let files: Vec<BorrowedFd> = [streams.stdin]
+            .into_iter()
+            .chain(streams.stdout)
+            .chain(streams.extra.into_iter().flatten())
+            .collect();
+        self.channel
+            .send(
+                &Order::Run {
+                    invocation,
+                    allowance,
+                },
+                &files,
+            )
+            .or_cannot("reach the sandbox")
+    }
+
+    /// Readable once [`Cell::finish`] would not wait.
+    pub(super) fn readiness(&self) -> BorrowedFd<'_> {
+        self.channel.socket.as_fd()
+    }
+
+    pub(super) fn cancel(&mut self) -> Result<()> {
+        self.channel
+            .send(&Order::Cancel, &[])
+            .or_cannot("reach the sandbox")
+    }
+
+    pub(super) fn finish(&mut self) -> Result<Facts> {
+        let (outcome, _) = self
+            .channel
+            .receive::<Outcome>()
+            .or_cannot("hear from the sandbox")?;
+        let facts = outcome.map_err(Error::Failed)?;
+        if self.spec.isolation != Isolation::Namespaces {
+            self.check_free_space(&facts)?;
+        }
+        Ok(facts)
+    }
+
+    /// On the host's disk, a program can fail for want of space that it was entitled to.
+    fn check_free_space(&self, facts: &Facts) -> Result<()> {
+        let disk =
+            rustix::fs::fstatvfs(self.folder.handle()).or_cannot("measure the free space")?;
+        // A linker that runs out of space removes its output, which frees some again.
+        let needed = match self.spec.tasks {
+            Tasks::Processes if !facts.succeeded() => Bytes::mib(32),
+            _ => Bytes::kib(256),
+        };
+        let has_no_inodes = disk.f_files > 0 && disk.f_favail < 16;
+        if disk.f_blocks > 0 && Bytes(disk.f_bavail.saturating_mul(disk.f_frsize)) < needed
+            || has_no_inodes
+        {
+            let place = std::env::temp_dir();
+            return Err(Error::Failed(format!(
+                "the disk that holds {} is full; free some space or set TMPDIR",
+                place.display()
+            )));
+        }
+        Ok(())
+    }
+}
+
+fn handshake(channel: &mut Channel, setup: &Setup) -> Result<(Support, Folder)> {
+    channel.send(setup, &[]).or_cannot("reach the sandbox")?;
+    let (ready, mut files) = channel
+        .receive::<Ready>()
+        .or_cannot("hear from the sandbox")?;
+    ready.map_err(Error::Failed)?;
+    let folder = Folder::from_handle(
+        files
+            .pop()
+            .ok_or("none came")
+            .or_cannot("get the scratch folder")?,
+    );
+    let (ready, _) = channel
+        .receive::<Ready>()
+        .or_cannot("hear from the sandbox")?;
+    folder.clear().or_cannot("prepare the scratch folder")?;
+    Ok((ready.map_err(Error::Failed)?, folder))
+}
+
+impl Drop for Cell {
+    fn drop(&mut self) {
+        // The helper kills any running program and ends when the socket does.
+        let _ = net::shutdown(&self.channel.socket, net::Shutdown::Both);
+        let _ = self.helper.wait();
+        let _ = self.folder.clear();
+    }
+}

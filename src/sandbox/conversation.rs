@@ -1,0 +1,267 @@
+//! Runs two programs that talk to each other, and records which of them ended first.
+//!
+//! The judge keeps every end of both pipes open until it has heard of an exit. So neither side
+//! can see the end of its input, or get SIGPIPE, and die of it before the exit that caused it is
+//! on record: the order never depends on scheduling.
+
+use std::io;
+use std::os::fd::{AsFd, OwnedFd};
+
+use rustix::event::{PollFd, PollFlags, poll};
+use rustix::io::{Errno, retry_on_intr};
+use rustix::pipe::{self, PipeFlags};
+
+use super::{Allowance, Cell, Facts, Invocation, Limit, Streams};
+use crate::error::{Blame, Result};
+use crate::units::Bytes;
+
+const LONGEST_TRANSCRIPT: Bytes = Bytes::mib(1);
+const CHUNK: usize = 64 << 10;
+
+pub(crate) struct Party<'a> {
+    pub cell: &'a mut Cell,
+    pub invocation: Invocation,
+    pub allowance: Allowance,
+}
+
+/// Where the interactor finds the submission.
+pub(crate) enum Wiring {
+    /// On its standard streams.
+    Standard,
+    /// On descriptors 3 (to read) and 4 (to write); these are its standard streams.
+    Beside { stdin: OwnedFd, stdout: OwnedFd },
+}
+
+pub(crate) struct Conversation {
+    pub submission: Facts,
+    pub interactor: Facts,
+    pub interactor_ended_first: bool,
+    /// Each line starts with `>` from the submission or `<` to it.
+    pub transcript: Vec<u8>,
+}
+
+/// One direction. When it is recorded the judge stands in the middle, and there are two pipes.
+struct Line {
+    speaker_end: Option<OwnedFd>,
+    listener_end: OwnedFd,
+    relay: Option<Relay>,
+    /// What the speaker said after the listener had gone.
+    unheard: Bytes,
+}
+
+struct Relay {
+    from: Option<OwnedFd>,
+    to: Option<OwnedFd>,
+    pending: Vec<u8>,
+}
+
+impl Line {
+    fn new(recorded: bool) -> io::Result<Self> {
+        let (mut listener_end, speaker_end) = pipe::pipe_with(PipeFlags::CLOEXEC)?;
+        // A large pipe spares a talkative pair most context switches; a small one works too.
+        let _ = pipe::fcntl_setpipe_size(&speaker_end, 1 << 20);
+        let mut relay = None;
+        if recorded {
+            let (second_end, to) = pipe::pipe_with(PipeFlags::CLOEXEC)?;
+            rustix::io::ioctl_fionbio(&to, true)?;
+            let from = std::mem::replace(&mut listener_end, second_end);
+            relay = Some(Relay {
+                from: Some(from),
+                to: Some(to),
+                pending: Vec::new(),
+            });
+        }
+        Ok(Self {
+            speaker_end: Some(speaker_end),
+            listener_end,
+            relay,
+            unheard: Bytes(0),
+        })
+    }
+
+    /// What the judge has to wait for on this line.
+    fn interest(&self, listener_is_gone: bool) -> Option<PollFd<'_>> {
+        match &self.relay {
+            None => listener_is_gone.then(|| PollFd::new(&self.listener_end, PollFlags::IN)),
+            Some(relay) if relay.pending.is_empty() || listener_is_gone => {
+                Some(PollFd::new(relay.from.as_ref()?, PollFlags::IN))
+            }
+            Some(relay) => Some(PollFd::new(relay.to.as_ref()?, PollFlags::OUT)),
+        }
+    }
+
+    /// Does what [`Line::interest`] waited for, and returns what was newly said.
+    fn advance(&mut self, listener_is_gone: bool) -> io::Result<Vec<u8>> {
+        let source = match &mut self.relay {
+            Some(Relay {
+                to: Some(to),
+                pending,
+                ..
+            }) if !pending.is_empty() && !listener_is_gone => {
+                match rustix::io::write(to, pending) {
+                    Ok(written) => drop(pending.drain(..written)),
+                    Err(Errno::AGAIN | Errno::INTR) => {}
+                    Err(error) => return Err(error.into()),
+                }
+                return Ok(Vec::new());
+            }
+            Some(Relay {
+                from: Some(from), ..
+            }) => &*from,
+            _ => &self.listener_end,
+        };
+        let mut said = Vec::with_capacity(CHUNK);
+        retry_on_intr(|| rustix::io::read(source, rustix::buffer::spare_capacity(&mut said)))?;
+        if listener_is_gone {
+            self.unheard = self.unheard + Bytes(said.len() as u64);
+        }
+        if let Some(relay) = &mut self.relay {
+            relay.pending.clone_from(&said);
+            if said.is_empty() {
+                (relay.from, relay.to) = (None, None);
+            }
+        }
+        Ok(said)
+    }
+}
+
+#[derive(Default)]
+struct Transcript {
+    text: Vec<u8>,
+    last_speaker: usize,
+    is_cut: bool,
+}
+
+impl Transcript {
+    fn record(&mut self, speaker: usize, said: &[u8]) {
+        for piece in said.split_inclusive(|&byte| byte == b'\n') {
+            if self.is_cut {
+                return;
+            }
+            self.is_cut = (self.text.len() + piece.len()) as u64 > LONGEST_TRANSCRIPT.0;
+            let mid_line = self.text.last().is_some_and(|&last| last != b'\n');
+            if mid_line && (speaker != self.last_speaker || self.is_cut) {
+                self.text.push(b'\n');
+            }
+            if self.is_cut {
+                self.text
+                    .extend(format!("[cut at {LONGEST_TRANSCRIPT}]\n").bytes());
+            } else {
+                if !mid_line || speaker != self.last_speaker {
+                    self.text.extend([b"> ", b"< "][speaker]);
+                }
+                self.text.extend(piece);
+            }
+            self.last_speaker = speaker;
+        }
+    }
+}
+
+const SUBMISSION: usize = 0;
+const INTERACTOR: usize = 1;
+
+/// `is_decisive` tells whether an interactor that ended in this way, first, settles the result;
+/// the submission is then stopped at once.
+pub(crate) fn converse(
+    submission: Party,
+    interactor: Party,
+    wiring: Wiring,
+    recorded: bool,
+    is_decisive: impl Fn(&Facts) -> bool,
+) -> Result<Conversation> {
+    let new_line = || Line::new(recorded).or_cannot("make a pipe");
+    // Indexed by speaker.
+    let mut lines = [new_line()?, new_line()?];
+    let output_limit = submission.allowance.output;
+    let ends = |speaker: usize| {
+        let written = lines[speaker].speaker_end.as_ref().map(AsFd::as_fd);
+        Streams {
+            stdin: lines[1 - speaker].listener_end.as_fd(),
+            stdout: written,
+            extra: None,
+        }
+    };
+    let interactor_streams = match (&wiring, ends(INTERACTOR)) {
+        (Wiring::Standard, streams) => streams,
+        (Wiring::Beside { stdin, stdout }, pipes) => Streams {
+            stdin: stdin.as_fd(),
+            stdout: Some(stdout.as_fd()),
+            extra: pipes.stdout.map(|written| [pipes.stdin, written]),
+        },
+    };
+    interactor.cell.begin(
+        interactor.invocation,
+        interactor.allowance,
+        interactor_streams,
+    )?;
+    submission.cell.begin(
+        submission.invocation,
+        submission.allowance,
+        ends(SUBMISSION),
+    )?;
+
+    let cells = [submission.cell, interactor.cell];
+    let mut ended: [Option<Facts>; 2] = [None, None];
+    let mut interactor_ended_first = false;
+    let mut transcript = Transcript::default();
+    loop {
+        let gone = [ended[0].is_some(), ended[1].is_some()];
+        if let [Some(submission), Some(interactor)] = &mut ended {
+            if lines[SUBMISSION].unheard > output_limit {
+                submission.exceeded = Some(Limit::Output);
+            }
+            let (submission, interactor) = (std::mem::take(submission), std::mem::take(interactor));
+            return Ok(Conversation {
+                submission,
+                interactor,
+                interactor_ended_first,
+                transcript: transcript.text,
+            });
+        }
+        let exits = [0, 1].map(|side| {
+            (!gone[side]).then(|| PollFd::from_borrowed_fd(cells[side].readiness(), PollFlags::IN))
+        });
+        let talk = [0, 1].map(|side| lines[side].interest(gone[1 - side]));
+        let ready = wait_for([exits, talk].concat()).or_cannot("wait for the interactor")?;
+        for side in [SUBMISSION, INTERACTOR]
+            .into_iter()
+            .filter(|side| ready[2 + side])
+        {
+            let was_within_limit = lines[side].unheard <= output_limit;
+            let said = lines[side]
+                .advance(gone[1 - side])
+                .or_cannot("relay the conversation")?;
+            if recorded {
+                transcript.record(side, &said);
+            }
+            if side == SUBMISSION && was_within_limit && lines[side].unheard > output_limit {
+                cells[SUBMISSION].cancel()?;
+            }
+        }
+        // Two exits heard of together did not cause each other; the rejection then counts first.
+        for side in [INTERACTOR, SUBMISSION]
+            .into_iter()
+            .filter(|&side| ready[side])
+        {
+            let facts = cells[side].finish()?;
+            if side == INTERACTOR && ended[SUBMISSION].is_none() {
+                interactor_ended_first = true;
+                if is_decisive(&facts) {
+                    cells[SUBMISSION].cancel()?;
+                }
+            }
+            ended[side] = Some(facts);
+            lines[side].speaker_end = None;
+        }
+    }
+}
+
+fn wait_for(interests: Vec<Option<PollFd>>) -> io::Result<Vec<bool>> {
+    let mut polled: Vec<PollFd> = interests.iter().flatten().cloned().collect();
+    retry_on_intr(|| poll(&mut polled, None))?;
+    let mut fired = polled.iter().map(|entry| !entry.revents().is_empty());
+    Ok(interests
+        .iter()
+        .map(|interest| interest.is_some() && fired.next() == Some(true))
+        .collect())
+}

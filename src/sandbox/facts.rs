@@ -1,0 +1,168 @@
+//! What a run is allowed, and what is known of it afterwards.
+
+use std::fmt;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use crate::units::Bytes;
+
+/// The points at which a program is stopped.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Allowance {
+    pub cpu: Duration,
+    /// Time spent waiting for a free core does not count.
+    pub wall: Duration,
+    /// Resident memory, shared memory and scratch files together.
+    pub memory: Bytes,
+    /// Standard output, and each file.
+    pub output: Bytes,
+    /// Standard error.
+    pub messages: Option<Bytes>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Limit {
+    Cpu,
+    Wall,
+    /// The wall limit, stretched as far as it goes, while the host had no core to spare.
+    Starved,
+    Memory,
+    Output,
+    Messages,
+    Tasks,
+    Files,
+    /// The judge no longer needed the run.
+    Cancelled,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Exit {
+    Code(i32),
+    Signal(i32),
+}
+
+impl Default for Exit {
+    fn default() -> Self {
+        Self::Code(0)
+    }
+}
+
+impl fmt::Display for Exit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let signal = match *self {
+            Self::Code(code) => return write!(f, "exit code {code}"),
+            Self::Signal(signal) => signal,
+        };
+        let name = match signal {
+            libc::SIGSEGV => "SIGSEGV (invalid memory access)",
+            libc::SIGABRT => "SIGABRT (aborted)",
+            libc::SIGFPE => "SIGFPE (arithmetic error, such as a division by zero)",
+            libc::SIGILL => "SIGILL (illegal instruction)",
+            libc::SIGBUS => "SIGBUS (invalid memory access)",
+            libc::SIGSYS => "SIGSYS (a system call of another architecture)",
+            libc::SIGTRAP => "SIGTRAP",
+            libc::SIGHUP => "SIGHUP",
+            libc::SIGINT => "SIGINT",
+            libc::SIGQUIT => "SIGQUIT",
+            libc::SIGKILL => "SIGKILL",
+            libc::SIGUSR1 => "SIGUSR1",
+            libc::SIGUSR2 => "SIGUSR2",
+            libc::SIGPIPE => "SIGPIPE",
+            libc::SIGALRM => "SIGALRM",
+            libc::SIGTERM => "SIGTERM",
+            libc::SIGXCPU => "SIGXCPU",
+            libc::SIGXFSZ => "SIGXFSZ",
+            libc::SIGVTALRM => "SIGVTALRM",
+            libc::SIGPROF => "SIGPROF",
+            _ => return write!(f, "killed by signal {signal}"),
+        };
+        write!(f, "killed by {name}")
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Facts {
+    pub exit: Exit,
+    /// User plus system, over all threads and processes.
+    pub cpu: Duration,
+    pub wall: Duration,
+    /// The peak, counted as [`Allowance::memory`] is.
+    pub memory: Bytes,
+    /// The limit that fired, if one did.
+    pub exceeded: Option<Limit>,
+    /// The largest allocation that the kernel would not grant.
+    pub refused_allocation: Option<Bytes>,
+    /// The program died of a SIGKILL that neither it nor the sandbox sent.
+    pub killed_from_outside: bool,
+    pub stderr: Capture,
+}
+
+impl Facts {
+    pub fn succeeded(&self) -> bool {
+        self.exit == Exit::Code(0) && self.exceeded.is_none()
+    }
+}
+
+/// The start and the end of a stream of any length.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Capture {
+    head: Vec<u8>,
+    /// Directly follows `head`, unless something between them was dropped.
+    tail: Vec<u8>,
+    total: u64,
+}
+
+impl Capture {
+    const HEAD: usize = 16 << 10;
+    const TAIL: usize = 4 << 10;
+
+    pub fn push(&mut self, bytes: &[u8]) {
+        self.total += bytes.len() as u64;
+        let (start, rest) = bytes.split_at(bytes.len().min(Self::HEAD - self.head.len()));
+        self.head.extend_from_slice(start);
+        self.tail
+            .extend_from_slice(&rest[rest.len().saturating_sub(Self::TAIL)..]);
+        self.tail
+            .drain(..self.tail.len().saturating_sub(Self::TAIL));
+    }
+
+    pub fn total(&self) -> Bytes {
+        Bytes(self.total)
+    }
+
+    pub fn head(&self) -> &[u8] {
+        &self.head
+    }
+
+    /// The last `count` bytes, as far as they were kept.
+    pub fn end(&self, count: usize) -> Vec<u8> {
+        let is_whole = self.total == (self.head.len() + self.tail.len()) as u64;
+        let kept = [if is_whole { &self.head[..] } else { &[] }, &self.tail].concat();
+        kept[kept.len().saturating_sub(count)..].to_vec()
+    }
+
+    pub fn contains(&self, text: &str) -> bool {
+        [&self.head, &self.end(2 * Self::TAIL)]
+            .iter()
+            .any(|part| memchr::memmem::find(part, text.as_bytes()).is_some())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(crate::seeded(64))]
+        #[test]
+        fn a_capture_keeps_both_ends(length in 0usize..40_000, piece in 1usize..9000) {
+            let stream: Vec<u8> = (0..length).map(|index| (index % 251) as u8).collect();
+            let mut capture = Capture::default();
+            stream.chunks(piece).for_each(|chunk| capture.push(chunk));
+            prop_assert_eq!(capture.head(), &stream[..length.min(Capture::HEAD)]);
+            prop_assert_eq!(capture.end(1000), &stream[length.saturating_sub(1000)..]);
+        }
+    }
+}

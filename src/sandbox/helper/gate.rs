@@ -1,0 +1,152 @@
+//! Answers the system calls that the filter reports, and notes what they reveal.
+
+use std::ffi::{OsStr, c_long};
+use std::fs::File;
+use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::unix::fs::FileExt;
+
+use super::key::Key;
+use super::meter::{self, MOST_THREADS};
+use crate::units::Bytes;
+
+#[derive(Default)]
+pub(super) struct Gate {
+    pub refused_allocation: Option<Bytes>,
+    /// All the anonymous shared memory asked for. It stays allocated even when not resident.
+    pub shared_memory: Bytes,
+    pub killed_itself: bool,
+}
+
+enum Answer {
+    Proceed,
+    /// Skip the call and return this error number, or success for 0.
+    Return(i32),
+}
+
+impl Gate {
+    /// Answers one waiting call. A caller that has died meanwhile needs no answer.
+    pub fn serve(&mut self, listener: &OwnedFd, key: Key) {
+        // SAFETY: all zeros is what the kernel requires of the request that it fills in.
+        let mut request: libc::seccomp_notif = unsafe { std::mem::zeroed() };
+        // SAFETY: the request has the type that this command expects.
+        if unsafe {
+            libc::ioctl(
+                listener.as_raw_fd(),
+                libc::SECCOMP_IOCTL_NOTIF_RECV,
+                &mut request,
+            )
+        } != 0
+        {
+            return;
+        }
+        let (error, flags) = match self.decide(
+            request.pid as i32,
+            request.data.nr.into(),
+            request.data.args,
+            key,
+        ) {
+            Answer::Proceed => (0, libc::SECCOMP_USER_NOTIF_FLAG_CONTINUE as u32),
+            Answer::Return(errno) => (-errno, 0),
+        };
+        let response = libc::seccomp_notif_resp {
+            id: request.id,
+            val: 0,
+            error,
+            flags,
+        };
+        // SAFETY: the response has the type that this command expects.
+        unsafe {
+            libc::ioctl(
+                listener.as_raw_fd(),
+                libc::SECCOMP_IOCTL_NOTIF_SEND,
+                &response,
+            )
+        };
+    }
+
+    fn decide(&mut self, caller: i32, call: c_long, args: [u64; 6], key: Key) -> Answer {
+        match call {
+            libc::SYS_clone if meter::thread_count(caller) >= MOST_THREADS => {
+                return Answer::Return(libc::EAGAIN);
+            }
+            // The kernel discards the CPU time of children that nobody has to wait for.
+            libc::SYS_rt_sigaction if disowns_children(caller, args[1]) => {
+                return Answer::Return(0);
+            }
+            libc::SYS_kill | libc::SYS_tkill | libc::SYS_tgkill => self.killed_itself = true,
+            libc::SYS_mmap if args[3] as i32 & libc::MAP_ANONYMOUS != 0 => {
+                let (size, flags) = (Bytes(args[1]), args[3] as i32);
+                if self.try_allocation(size, flags & libc::MAP_NORESERVE, key)
+                    && flags & libc::MAP_SHARED != 0
+                {
+                    self.shared_memory = self.shared_memory + size;
+                }
+            }
+            _ => {}
+        }
+        Answer::Proceed
+    }
+
+    /// Whether the kernel would grant `size`, found by asking for the same without touching it.
+    fn try_allocation(&mut self, size: Bytes, flags: i32, key: Key) -> bool {
+        let protection = libc::PROT_READ | libc::PROT_WRITE;
+        let flags = flags | libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
+        // SAFETY: the mapping is new, is never used, and is removed at once.
+        let granted = unsafe {
+            key.call(
+                libc::SYS_mmap,
+                [0, size.0 as c_long, protection.into(), flags.into()],
+            )
+            .map(|address| libc::munmap(address as *mut _, size.0 as usize))
+        };
+        if granted.is_err_and(|error| error.raw_os_error() == Some(libc::ENOMEM)) {
+            self.refused_allocation = self.refused_allocation.max(Some(size));
+            return false;
+        }
+        true
+    }
+
+    /// Static arrays are allocated by exec itself, which answers a refusal with SIGSEGV.
+    pub fn try_static_data(&mut self, executable: &OsStr, key: Key) {
+        if let Some(size) = largest_segment(executable) {
+            self.try_allocation(size, 0, key);
+        }
+    }
+}
+
+fn word_at(file: &File, offset: u64) -> Option<u64> {
+    let mut bytes = [0; 8];
+    file.read_exact_at(&mut bytes, offset)
+        .ok()
+        .map(|()| u64::from_ne_bytes(bytes))
+}
+
+/// Whether the `sigaction` at `address` ignores the signal or has `SA_NOCLDWAIT`.
+fn disowns_children(caller: i32, address: u64) -> bool {
+    File::open(format!("/proc/{caller}/mem")).is_ok_and(|memory| {
+        word_at(&memory, address) == Some(libc::SIG_IGN as u64)
+            || word_at(&memory, address.wrapping_add(8))
+                .is_some_and(|flags| flags & libc::SA_NOCLDWAIT as u64 != 0)
+    })
+}
+
+/// The largest size in memory among the program headers of a 64-bit ELF file.
+fn largest_segment(executable: &OsStr) -> Option<Bytes> {
+    const TABLE_OFFSET: u64 = 32;
+    const HEADER_COUNT: u64 = 56;
+    const HEADER_SIZE: u64 = 56;
+    const SIZE_IN_MEMORY: u64 = 40;
+    let file = File::open(executable).ok()?;
+    word_at(&file, 0).filter(|magic| magic.to_ne_bytes().starts_with(b"\x7fELF\x02"))?;
+    let (table, count) = (
+        word_at(&file, TABLE_OFFSET)?,
+        word_at(&file, HEADER_COUNT)? & 0xff,
+    );
+    let sizes = (0..count).filter_map(|index| {
+        word_at(
+            &file,
+            table.checked_add(index * HEADER_SIZE + SIZE_IN_MEMORY)?,
+        )
+    });
+    sizes.max().map(Bytes)
+}

@@ -1,0 +1,227 @@
+//! Measures a running program, from `/proc` and its scratch folder.
+
+use std::collections::HashMap;
+use std::ffi::OsStr;
+use std::fs;
+use std::io;
+use std::time::Duration;
+
+use crate::sandbox::folder::space_of;
+use crate::sandbox::host::field;
+use crate::sandbox::{Folder, Tasks};
+use crate::units::Bytes;
+
+/// A program of one process can start no more threads than this.
+pub(super) const MOST_THREADS: usize = 128;
+/// A program found with more threads and processes than this is stopped.
+pub(super) const MOST_TASKS: usize = 256;
+
+fn read(path: String) -> String {
+    // A process names itself, with any bytes that it likes. One that has gone reads as empty.
+    String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned()
+}
+
+fn threads_of(process: i32) -> Vec<i32> {
+    let entries = fs::read_dir(format!("/proc/{process}/task"))
+        .into_iter()
+        .flatten()
+        .flatten();
+    entries
+        .filter_map(|entry| entry.file_name().to_str()?.parse().ok())
+        .take(MOST_TASKS + 1)
+        .collect()
+}
+
+fn children_of(process: i32, thread: i32) -> Vec<i32> {
+    let list = read(format!("/proc/{process}/task/{thread}/children"));
+    list.split_whitespace()
+        .filter_map(|child| child.parse().ok())
+        .collect()
+}
+
+pub(super) fn thread_count(thread: i32) -> usize {
+    field(&read(format!("/proc/{thread}/status")), "Threads:").unwrap_or(0) as usize
+}
+
+/// One look at all of a program's processes.
+#[derive(Default)]
+pub(super) struct Sample {
+    pub cpu: Duration,
+    pub tasks: usize,
+    /// Resident or swapped out.
+    pub memory: Bytes,
+    /// The part of `memory` that is in shared memory or in mapped scratch files.
+    pub shared: Bytes,
+    /// A thread that is still alive, for each process.
+    living: Vec<i32>,
+    threads: Vec<i32>,
+}
+
+impl Sample {
+    pub fn take(leader: i32, tasks: Tasks, memory_limit: Bytes) -> Self {
+        let mut sample = Self::default();
+        let helper = rustix::process::getpid().as_raw_pid();
+        let mut pending = vec![leader];
+        if tasks == Tasks::Processes {
+            pending.extend(
+                children_of(helper, helper)
+                    .into_iter()
+                    .filter(|&orphan| orphan != leader),
+            );
+        }
+        // Parents come before children, so that a child reaped meanwhile is not counted twice.
+        while let Some(process) = pending.pop().filter(|_| sample.tasks <= MOST_TASKS) {
+            let threads = threads_of(process);
+            sample.add(process, &threads);
+            if tasks == Tasks::Processes {
+                pending.extend(
+                    threads
+                        .iter()
+                        .flat_map(|&thread| children_of(process, thread)),
+                );
+            }
+            sample.threads.extend(threads);
+        }
+        if sample.living.len() > 1 && sample.memory > memory_limit {
+            // Forked processes share pages. Apportioning them is slow, so it waits until it matters.
+            let shares = sample
+                .living
+                .iter()
+                .map(|thread| read(format!("/proc/{thread}/smaps_rollup")));
+            let kib = shares
+                .flat_map(|table| [field(&table, "Pss:"), field(&table, "SwapPss:")])
+                .flatten()
+                .sum();
+            sample.memory = Bytes::kib(kib);
+        }
+        sample
+    }
+
+    fn add(&mut self, process: i32, threads: &[i32]) {
+        self.tasks += threads.len();
+        let stat = read(format!("/proc/{process}/stat"));
+        // utime, stime, cutime and cstime.
+        let times = stat
+            .rsplit(')')
+            .next()
+            .unwrap_or_default()
+            .split_whitespace()
+            .skip(11)
+            .take(4);
+        let ticks: u64 = times.filter_map(|ticks| ticks.parse::<u64>().ok()).sum();
+        self.cpu += Duration::from_millis(ticks * 1000 / rustix::param::clock_ticks_per_second());
+        // The first thread may have exited, and then it shows no memory.
+        for &thread in threads {
+            let status = read(format!("/proc/{thread}/status"));
+            let size = |label| field(&status, label).map(Bytes::kib);
+            if let Some(resident) = size("VmRSS:") {
+                // Reading untouched pages far apart grows only the page tables.
+                let used = (resident + size("VmSwap:").unwrap_or_default())
+                    .max(size("VmPTE:").unwrap_or_default());
+                self.memory = self.memory + used;
+                self.shared = self.shared + size("RssShmem:").unwrap_or_default();
+                self.living.push(thread);
+                return;
+            }
+        }
+    }
+
+    /// The longest that any thread has spent ready to run but without a core.
+    pub fn time_without_a_core(&self) -> Duration {
+        let waits = self
+            .threads
+            .iter()
+            .map(|thread| read(format!("/proc/{thread}/schedstat")));
+        let waits = waits.filter_map(|stats| stats.split_whitespace().nth(1)?.parse().ok());
+        Duration::from_nanos(waits.max().unwrap_or(0))
+    }
+
+    /// The space held by removed files of the folder `scratch` that are still open or mapped.
+    /// A mapped one cannot be measured, so it counts as the largest that a file can be.
+    pub fn removed_files(&self, scratch: &str, largest_file: Bytes) -> Bytes {
+        let mut held = HashMap::new();
+        for thread in &self.living {
+            for mapping in read(format!("/proc/{thread}/maps")).lines() {
+                if mapping.ends_with(" (deleted)") && mapping.contains(scratch) {
+                    held.extend(
+                        mapping
+                            .split_whitespace()
+                            .nth(4)
+                            .and_then(|inode| Some((inode.parse().ok()?, largest_file))),
+                    );
+                }
+            }
+        }
+        for thread in &self.living {
+            for open in fs::read_dir(format!("/proc/{thread}/fd"))
+                .into_iter()
+                .flatten()
+                .flatten()
+            {
+                if let Ok(stat) = rustix::fs::stat(open.path())
+                    && stat.st_nlink == 0
+                    && open
+                        .path()
+                        .read_link()
+                        .map_or(true, |target| target.starts_with(scratch))
+                {
+                    held.insert(stat.st_ino, space_of(&stat));
+                }
+            }
+        }
+        Bytes(held.values().map(|space| space.0).sum())
+    }
+}
+
+/// One look at the scratch folder.
+#[derive(Default, Clone, Copy)]
+pub(super) struct Scratch {
+    pub is_touched: bool,
+    /// Not counting the output file.
+    pub space: Bytes,
+    /// How many files have run into the limit on a file's size.
+    pub full_files: usize,
+    pub overflows: bool,
+}
+
+impl Scratch {
+    /// `is_own_filesystem` lets the kernel do the counting, removed files included.
+    pub fn take(
+        folder: &Folder,
+        is_own_filesystem: bool,
+        output_file: Option<&OsStr>,
+        largest_file: Bytes,
+    ) -> io::Result<Self> {
+        if !folder.is_touched()? {
+            return Ok(Self::default());
+        }
+        // Counted first: the output file may grow meanwhile, which must not look like memory.
+        let filesystem = is_own_filesystem
+            .then(|| rustix::fs::fstatvfs(folder.handle()))
+            .transpose()?;
+        let contents = folder.contents()?;
+        let space = |wanted: &dyn Fn(&OsStr) -> bool| {
+            let files = contents
+                .files
+                .iter()
+                .filter(|(path, _)| wanted(path.as_os_str()));
+            Bytes(files.map(|(_, stat)| space_of(stat).0).sum())
+        };
+        Ok(Self {
+            is_touched: true,
+            space: match filesystem {
+                Some(usage) => {
+                    Bytes((usage.f_blocks - usage.f_bfree) * usage.f_frsize)
+                        - space(&|path| Some(path) == output_file)
+                }
+                None => space(&|path| Some(path) != output_file),
+            },
+            full_files: contents
+                .files
+                .iter()
+                .filter(|(_, stat)| stat.st_size as u64 == largest_file.0 + 1)
+                .count(),
+            overflows: contents.overflows,
+        })
+    }
+}

@@ -1,0 +1,201 @@
+//! The helper process behind a cell: it confines itself, then starts and watches programs.
+//!
+//! It is small and single-threaded, because a program's peak memory starts at that of whatever
+//! called exec. In a PID namespace it is process 1, so that its own death ends every program.
+
+mod filter;
+mod gate;
+mod key;
+mod landlock;
+mod meter;
+mod namespaces;
+mod spawn;
+mod syscalls;
+mod watch;
+
+use std::fmt::Display;
+use std::io;
+use std::os::fd::{AsFd, OwnedFd};
+use std::path::Path;
+
+use rustix::process::{self, DumpableBehavior, Pid, WaitOptions};
+use rustix::thread::{self, CapabilitySet, CapabilitySets};
+
+use super::channel::{Channel, Order, Outcome, Ready, Setup};
+use super::{Folder, Isolation, Support, Tasks};
+use filter::SignalFilter;
+use key::Key;
+use spawn::Launcher;
+
+/// Names the step that failed.
+fn step<T, E: Into<io::Error>>(what: impl Display, result: Result<T, E>) -> Result<T, String> {
+    result.map_err(|error| format!("cannot {what}: {}", error.into()))
+}
+
+/// Everything that a run needs.
+struct Helper {
+    channel: Channel,
+    isolation: Isolation,
+    tasks: Tasks,
+    key: Key,
+    folder: Folder,
+    launcher: Launcher,
+    /// Where the system calls that need a decision arrive.
+    listener: Option<OwnedFd>,
+}
+
+pub(crate) fn main() {
+    let Ok(socket) = io::stdin().as_fd().try_clone_to_owned() else {
+        return;
+    };
+    let mut channel = Channel::new(socket);
+    let Ok((setup, _)) = channel.receive::<Setup>() else {
+        return;
+    };
+    let key = Key::random();
+    let prepared = key.and_then(|key| Ok((key, confine(&setup, key, &mut channel)?)));
+    let ready: Ready = match &prepared {
+        Ok((_, (_, _, listener))) => Ok(Support {
+            notifications: listener.is_some(),
+        }),
+        Err(error) => Err(error.clone()),
+    };
+    let (Ok(()), Ok((key, (folder, launcher, listener)))) = (channel.send(&ready, &[]), prepared)
+    else {
+        return;
+    };
+    let mut helper = Helper {
+        channel,
+        isolation: setup.isolation,
+        tasks: setup.tasks,
+        key,
+        folder,
+        launcher,
+        listener,
+    };
+    drop(setup);
+    while let Ok((order, streams)) = helper.channel.receive::<Order>() {
+        // A cancellation may arrive just after the run that it was meant for.
+        if let Order::Run {
+            invocation,
+            allowance,
+        } = order
+        {
+            let outcome: Outcome = watch::run(&mut helper, &invocation, allowance, &streams);
+            drop(streams);
+            if helper.channel.send(&outcome, &[]).is_err() {
+                return;
+            }
+        }
+    }
+}
+
+fn confine(
+    setup: &Setup,
+    key: Key,
+    channel: &mut Channel,
+) -> Result<(Folder, Launcher, Option<OwnedFd>), String> {
+    forget_inheritance(channel)?;
+    if setup.isolation == Isolation::Namespaces {
+        namespaces::enter()?;
+    }
+    // The copy is the first process of a new PID namespace, and leaves behind the pages that
+    // starting up has touched.
+    continue_in_child(channel)?;
+    step("leave the terminal", process::setsid())?;
+    step(
+        "adopt orphans",
+        process::set_child_subreaper(Some(process::getpid())),
+    )?;
+    let mut rules = None;
+    match setup.isolation {
+        Isolation::Namespaces => namespaces::build_root(setup)?,
+        Isolation::Landlock => rules = Some(landlock::rules(setup)?),
+        Isolation::None => {}
+    }
+    if setup.isolation != Isolation::Namespaces {
+        step("enter the scratch folder", process::chdir(&setup.folder))?;
+    }
+    let folder = step("open the scratch folder", Folder::open(Path::new(".")))?;
+    step(
+        "reach the judge",
+        channel.send(&Ready::Ok(Support::default()), &[folder.handle()]),
+    )?;
+    if setup.isolation == Isolation::None {
+        return Ok((folder, Launcher::new(key, None, None), None));
+    }
+
+    let none = CapabilitySet::empty();
+    let powerless = CapabilitySets {
+        effective: none,
+        permitted: none,
+        inheritable: none,
+    };
+    step(
+        "drop capabilities",
+        thread::set_capabilities(None, powerless),
+    )?;
+    step("forbid new privileges", thread::set_no_new_privs(true))?;
+    step(
+        "hide the helper",
+        process::set_dumpable_behavior(DumpableBehavior::NotDumpable),
+    )?;
+    // The filter lets a program signal only its first process, which is too little for a tree.
+    let needs_filter = rules
+        .as_ref()
+        .is_some_and(|rules| setup.tasks == Tasks::Threads || !rules.scopes_signals);
+    let signals = needs_filter.then(SignalFilter::new).transpose()?;
+    let listener = filter::install(setup.tasks, key)?;
+    Ok((
+        folder,
+        Launcher::new(key, rules.map(|rules| rules.handle), signals),
+        listener,
+    ))
+}
+
+/// Programs get none of the judge's ignored signals, blocked signals or open files.
+fn forget_inheritance(channel: &Channel) -> Result<(), String> {
+    use std::os::fd::AsRawFd;
+    let open: Vec<i32> = step("list open files", std::fs::read_dir("/proc/self/fd"))?
+        .filter_map(|entry| entry.ok()?.file_name().to_str()?.parse().ok())
+        .collect();
+    // SAFETY: nothing in this process owns a descriptor above 2 but the channel, and nothing
+    // relies on a signal handler. The set is initialised before it is read.
+    unsafe {
+        for file in open
+            .into_iter()
+            .filter(|&file| file > 2 && file != channel.socket.as_raw_fd())
+        {
+            libc::close(file);
+        }
+        for signal in 1..=libc::SIGRTMAX() {
+            libc::signal(signal, libc::SIG_DFL);
+        }
+        let mut empty = std::mem::zeroed();
+        libc::sigemptyset(&mut empty);
+        libc::sigprocmask(libc::SIG_SETMASK, &empty, std::ptr::null_mut());
+    }
+    process::umask(rustix::fs::Mode::from_raw_mode(0o022));
+    step(
+        "close standard input",
+        rustix::stdio::dup2_stdin(io::stdout()),
+    )
+}
+
+/// Returns in a child; this process only waits for it.
+fn continue_in_child(channel: &Channel) -> Result<(), String> {
+    use std::os::fd::AsRawFd;
+    // SAFETY: the process has one thread, so the child may do anything.
+    match unsafe { libc::fork() } {
+        0 => Ok(()),
+        -1 => step("fork", Err(io::Error::last_os_error())),
+        child => {
+            // SAFETY: the channel is not used again; closing it lets the judge see the child die.
+            unsafe { libc::close(channel.socket.as_raw_fd()) };
+            let _ = rustix::io::retry_on_intr(|| {
+                process::waitpid(Pid::from_raw(child), WaitOptions::empty())
+            });
+            std::process::exit(0)
+        }
+    }
+}

@@ -1,0 +1,306 @@
+//! Starts a program with vfork and exec, and ends it.
+
+use std::ffi::{CString, OsString, c_char, c_int, c_long, c_void};
+use std::io;
+use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
+use std::os::unix::ffi::OsStrExt;
+use std::time::Duration;
+
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+
+use super::filter::SignalFilter;
+use super::key::Key;
+use super::step;
+use crate::sandbox::{Allowance, Exit, Invocation, Tasks};
+use crate::units::Bytes;
+
+const CHILD_STACK: usize = 64 << 10;
+/// The lowest descriptor that is not one of a program's streams.
+const ABOVE_STREAMS: c_int = 5;
+
+pub(super) struct Launcher {
+    key: Key,
+    landlock: Option<OwnedFd>,
+    signals: Option<SignalFilter>,
+    stack: Vec<u8>,
+    /// The hard limits that we were given, which cannot be raised.
+    ceilings: [(Resource, u64); 5],
+}
+
+/// A started program. Dropping it kills it, so no error can leave one running.
+pub(super) struct Process {
+    /// Also the id of its process group, which it cannot leave.
+    pub id: i32,
+    pub pidfd: OwnedFd,
+    key: Key,
+    is_reaped: bool,
+}
+
+/// What the kernel says of a program that has ended.
+#[derive(Default)]
+pub(super) struct Remains {
+    pub exit: Exit,
+    pub cpu: Duration,
+    pub peak_resident: Bytes,
+}
+
+/// What the child needs between vfork and exec, where it shares our memory and may not allocate.
+struct Plan<'a> {
+    key: Key,
+    landlock: Option<&'a OwnedFd>,
+    signals: Option<&'a mut SignalFilter>,
+    executable: &'a CString,
+    args: &'a [*const c_char],
+    environment: &'a [*const c_char],
+    streams: &'a [BorrowedFd<'a>],
+    limits: [(Resource, Rlimit); 5],
+    failure: Option<io::Error>,
+}
+
+fn c_strings(strings: &[OsString]) -> io::Result<(Vec<CString>, Vec<*const c_char>)> {
+    let owned: Vec<CString> = strings
+        .iter()
+        .map(|string| CString::new(string.as_bytes()))
+        .collect::<Result<_, _>>()?;
+    let pointers = owned
+        .iter()
+        .map(|string| string.as_ptr())
+        .chain([std::ptr::null()])
+        .collect();
+    Ok((owned, pointers))
+}
+
+impl Launcher {
+    pub fn new(key: Key, landlock: Option<OwnedFd>, signals: Option<SignalFilter>) -> Self {
+        let resources = [
+            Resource::Cpu,
+            Resource::Fsize,
+            Resource::Nofile,
+            Resource::Core,
+            Resource::Stack,
+        ];
+        let ceilings =
+            resources.map(|resource| (resource, getrlimit(resource).maximum.unwrap_or(u64::MAX)));
+        Self {
+            key,
+            landlock,
+            signals,
+            stack: vec![0; CHILD_STACK],
+            ceilings,
+        }
+    }
+
+    fn limits(
+        &self,
+        allowance: Allowance,
+        tasks: Tasks,
+    ) -> Result<[(Resource, Rlimit); 5], String> {
+        let limits = self.ceilings.map(|(resource, ceiling)| {
+            let wanted = match resource {
+                // A backstop, should the helper stall.
+                Resource::Cpu => allowance.cpu.as_secs() + 3,
+                // One byte more, so that an overrun shows.
+                Resource::Fsize => allowance.output.0 + 1,
+                // This also bounds the memory in pipes and sockets.
+                Resource::Nofile if tasks == Tasks::Threads => 64,
+                Resource::Nofile => 512,
+                // A little more, so that runaway recursion meets the memory limit first.
+                Resource::Stack => (allowance.memory + Bytes::mib(8)).0,
+                // At 1 byte the kernel also declines to pipe a dump to a crash handler.
+                _ => ceiling.min(1),
+            };
+            // Programs commonly raise their own stack limit, which is harmless.
+            let maximum = if resource == Resource::Stack {
+                ceiling
+            } else {
+                wanted
+            };
+            (
+                resource,
+                Rlimit {
+                    current: Some(wanted),
+                    maximum: Some(maximum),
+                },
+            )
+        });
+        match limits
+            .iter()
+            .zip(self.ceilings)
+            .find(|((_, limit), (_, ceiling))| limit.current > Some(*ceiling))
+        {
+            None => Ok(limits),
+            Some(((resource, limit), (_, ceiling))) => Err(format!(
+                "the judge's own hard limit on {resource:?} is {ceiling}, and this run needs {}; raise it with `ulimit -H`",
+                limit.current.unwrap_or_default()
+            )),
+        }
+    }
+
+    /// `streams` become descriptors 0, 1, 2 and so on.
+    pub fn start(
+        &mut self,
+        invocation: &Invocation,
+        allowance: Allowance,
+        tasks: Tasks,
+        streams: &[BorrowedFd],
+    ) -> Result<Process, String> {
+        let what = format!("start {}", invocation.executable.display());
+        let executable = step(&what, CString::new(invocation.executable.as_bytes()))?;
+        let (_args, args) = step(&what, c_strings(&invocation.args))?;
+        let (_environment, environment) = step(&what, c_strings(&invocation.environment))?;
+        let mut plan = Plan {
+            key: self.key,
+            limits: self.limits(allowance, tasks)?,
+            landlock: self.landlock.as_ref(),
+            signals: self.signals.as_mut(),
+            executable: &executable,
+            args: &args,
+            environment: &environment,
+            streams,
+            failure: None,
+        };
+        let stack_top = self
+            .stack
+            .as_mut_ptr_range()
+            .end
+            .map_addr(|address| address & !15);
+        let flags = libc::CLONE_VM | libc::CLONE_VFORK | libc::CLONE_PIDFD | libc::SIGCHLD;
+        let mut pidfd: c_int = -1;
+        // SAFETY: this process sleeps until the child calls exec or exits, so the child has the
+        // plan and the stack to itself. The key fills both unused arguments, whose order differs
+        // between architectures.
+        let id = unsafe {
+            libc::clone(
+                child,
+                stack_top.cast(),
+                flags,
+                (&raw mut plan).cast(),
+                &raw mut pidfd,
+                self.key.0,
+                self.key.0,
+            )
+        };
+        if id < 0 {
+            return step(what, Err(io::Error::last_os_error()));
+        }
+        // SAFETY: the kernel has just made this descriptor for us.
+        let process = Process {
+            id,
+            pidfd: unsafe { OwnedFd::from_raw_fd(pidfd) },
+            key: self.key,
+            is_reaped: false,
+        };
+        step(what, plan.failure.map_or(Ok(process), Err))
+    }
+}
+
+extern "C" fn child(plan: *mut c_void) -> c_int {
+    // SAFETY: `Launcher::start` passes its plan and does not touch it until we are gone.
+    let plan = unsafe { &mut *plan.cast::<Plan>() };
+    plan.failure = Some(match confine(plan) {
+        Err(error) => error,
+        Ok(()) => {
+            // SAFETY: all three are terminated as exec requires.
+            unsafe {
+                libc::execve(
+                    plan.executable.as_ptr(),
+                    plan.args.as_ptr(),
+                    plan.environment.as_ptr(),
+                )
+            };
+            io::Error::last_os_error()
+        }
+    });
+    127
+}
+
+fn confine(plan: &mut Plan) -> io::Result<()> {
+    let key = plan.key;
+    // SAFETY: these calls take only numbers, and the descriptors are the child's own copies.
+    unsafe {
+        key.call(libc::SYS_setpgid, [0; 4])?;
+        key.call(
+            libc::SYS_prctl,
+            [libc::PR_SET_PDEATHSIG.into(), libc::SIGKILL.into(), 0, 0],
+        )?;
+        if let Some(rules) = plan.landlock {
+            key.call(
+                libc::SYS_landlock_restrict_self,
+                [rules.as_raw_fd().into(), 0, 0, 0],
+            )?;
+        }
+        // A stream may sit on the number that another is to get.
+        let mut sources = [0; ABOVE_STREAMS as usize];
+        for (source, stream) in sources.iter_mut().zip(plan.streams) {
+            *source = match stream.as_raw_fd() {
+                low if (low as usize) < plan.streams.len() => {
+                    libc::fcntl(low, libc::F_DUPFD_CLOEXEC, ABOVE_STREAMS)
+                }
+                high => high,
+            };
+        }
+        for (target, &source) in sources[..plan.streams.len()].iter().enumerate() {
+            key.call(libc::SYS_dup3, [source.into(), target as c_long, 0, 0])?;
+        }
+    }
+    for (resource, limit) in plan.limits {
+        setrlimit(resource, limit)?;
+    }
+    plan.signals
+        .as_mut()
+        .map_or(Ok(()), |filter| filter.install(key))
+}
+
+impl Process {
+    /// Kills whatever is left of the program and waits for all of it.
+    pub fn reap(&mut self) -> Remains {
+        self.is_reaped = true;
+        // SAFETY: these take only numbers. The leader is not yet reaped, so the id is still ours.
+        unsafe {
+            for target in [-self.id, self.id] {
+                let _ = self
+                    .key
+                    .call(libc::SYS_kill, [target.into(), libc::SIGKILL.into(), 0, 0]);
+            }
+        }
+        let mut remains = Remains::default();
+        let duration =
+            |time: libc::timeval| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000);
+        // The leader first, then the orphans that we adopted from it.
+        let mut target = self.id;
+        loop {
+            let mut status = 0;
+            // SAFETY: all zeros is a valid `rusage`, and both pointers are to locals.
+            let (reaped, usage) = unsafe {
+                let mut usage: libc::rusage = std::mem::zeroed();
+                (
+                    libc::wait4(target, &mut status, libc::__WALL, &mut usage),
+                    usage,
+                )
+            };
+            if reaped < 0 {
+                return remains;
+            }
+            remains.cpu += duration(usage.ru_utime) + duration(usage.ru_stime);
+            remains.peak_resident = remains
+                .peak_resident
+                .max(Bytes::kib(usage.ru_maxrss as u64));
+            if reaped == self.id {
+                remains.exit = if libc::WIFSIGNALED(status) {
+                    Exit::Signal(libc::WTERMSIG(status))
+                } else {
+                    Exit::Code(libc::WEXITSTATUS(status))
+                };
+            }
+            target = -self.id;
+        }
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        if !self.is_reaped {
+            self.reap();
+        }
+    }
+}

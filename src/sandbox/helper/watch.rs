@@ -1,0 +1,270 @@
+//! Watches one run from its start to its end.
+//!
+//! The helper sleeps on the program's pidfd, so an exit is seen at once. Only a program that
+//! lives longer than one sampling interval is ever sampled.
+
+use std::io;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use std::time::{Duration, Instant};
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::io::Errno;
+use rustix::pipe::{PipeFlags, pipe_with};
+
+use super::gate::Gate;
+use super::meter::{MOST_TASKS, Sample, Scratch};
+use super::spawn::Process;
+use super::{Helper, step};
+use crate::sandbox::channel::Outcome;
+use crate::sandbox::{Allowance, Capture, Exit, Facts, Invocation, Isolation, Limit, Tasks};
+use crate::units::Bytes;
+
+const SAMPLING_INTERVAL: Duration = Duration::from_millis(10);
+/// Waking for each small write to standard error would cost the program CPU time.
+const STDERR_PAUSE: Duration = Duration::from_millis(1);
+const STDERR_PIPE: Bytes = Bytes::mib(1);
+/// How far waiting for a core may stretch the wall limit.
+const MOST_WALL_STRETCH: u32 = 5;
+
+struct Run<'a> {
+    helper: &'a Helper,
+    invocation: &'a Invocation,
+    allowance: Allowance,
+    stdout: Option<BorrowedFd<'a>>,
+    started: Instant,
+    gate: Gate,
+    /// What the judge put in the scratch folder, which is not the program's doing.
+    placed: Scratch,
+    peak_memory: Bytes,
+    stderr: Capture,
+}
+
+pub(super) fn run(
+    helper: &mut Helper,
+    invocation: &Invocation,
+    allowance: Allowance,
+    streams: &[OwnedFd],
+) -> Outcome {
+    let (stderr, stderr_end) = step("make a pipe", pipe_with(PipeFlags::CLOEXEC))?;
+    step("set up a pipe", rustix::io::ioctl_fionbio(&stderr, true))?;
+    let mut descriptors: Vec<BorrowedFd> = streams.iter().map(AsFd::as_fd).collect();
+    let stdout = descriptors.get(1).copied();
+    descriptors.resize(descriptors.len().max(2), stderr_end.as_fd());
+    descriptors.insert(2, stderr_end.as_fd());
+    let placed = step(
+        "measure the scratch folder",
+        look_at_scratch(helper, invocation, allowance),
+    )?;
+
+    let started = Instant::now();
+    let mut process = helper
+        .launcher
+        .start(invocation, allowance, helper.tasks, &descriptors)?;
+    let mut run = Run {
+        helper,
+        invocation,
+        allowance,
+        stdout,
+        started,
+        gate: Gate::default(),
+        placed,
+        peak_memory: Bytes(0),
+        stderr: Capture::default(),
+    };
+    let facts = run
+        .wait(&process, &stderr)
+        .and_then(|stopped| run.conclude(&mut process, &stderr, stopped));
+    step("watch the program", facts)
+}
+
+fn look_at_scratch(
+    helper: &Helper,
+    invocation: &Invocation,
+    allowance: Allowance,
+) -> io::Result<Scratch> {
+    let is_own_filesystem = helper.isolation == Isolation::Namespaces;
+    Scratch::take(
+        &helper.folder,
+        is_own_filesystem,
+        invocation.output_file.as_deref(),
+        allowance.output,
+    )
+}
+
+impl Run<'_> {
+    /// Returns when the program has ended, or with the limit for which it must be stopped.
+    fn wait(&mut self, process: &Process, stderr: &OwnedFd) -> io::Result<Option<Limit>> {
+        let helper = self.helper;
+        let mut next_sample = self.started + SAMPLING_INTERVAL;
+        let mut stderr_resumes = self.started;
+        loop {
+            let now = Instant::now();
+            if now >= next_sample {
+                if let Some(limit) = self.sample(process)? {
+                    return Ok(Some(limit));
+                }
+                next_sample = Instant::now() + SAMPLING_INTERVAL;
+            }
+            let is_paused = now < stderr_resumes;
+            let wake = if is_paused {
+                next_sample.min(stderr_resumes)
+            } else {
+                next_sample
+            };
+            let timeout = Timespec::try_from(wake.saturating_duration_since(now))
+                .map_err(io::Error::other)?;
+            let mut polled = [
+                PollFd::new(&process.pidfd, PollFlags::IN),
+                PollFd::new(&helper.channel.socket, PollFlags::IN),
+                PollFd::new(
+                    stderr,
+                    if is_paused {
+                        PollFlags::empty()
+                    } else {
+                        PollFlags::IN
+                    },
+                ),
+                PollFd::new(
+                    helper.listener.as_ref().unwrap_or(&process.pidfd),
+                    PollFlags::IN,
+                ),
+            ];
+            rustix::io::retry_on_intr(|| poll(&mut polled, Some(&timeout)))?;
+            let [has_ended, judge_spoke, has_stderr, has_call] =
+                polled.map(|entry| !entry.revents().is_empty());
+            if has_ended {
+                return Ok(None);
+            }
+            if judge_spoke {
+                // A cancellation, or the judge's death.
+                return Ok(Some(Limit::Cancelled));
+            }
+            if has_stderr && self.drain(stderr) < Bytes::kib(32) {
+                stderr_resumes = Instant::now() + STDERR_PAUSE;
+            }
+            if has_call && let Some(listener) = &helper.listener {
+                self.gate.serve(listener, helper.key);
+            }
+        }
+    }
+
+    /// Reads what is in the pipe, at most one pipeful, and returns how much that was.
+    fn drain(&mut self, stderr: &OwnedFd) -> Bytes {
+        let before = self.stderr.total();
+        let mut buffer = Vec::with_capacity(64 << 10);
+        while self.stderr.total() - before < STDERR_PIPE {
+            buffer.clear();
+            match rustix::io::read(stderr, rustix::buffer::spare_capacity(&mut buffer)) {
+                Err(Errno::INTR) => {}
+                Ok(0) | Err(_) => break,
+                Ok(_) => self.stderr.push(&buffer),
+            }
+        }
+        if before == Bytes(0) && self.stderr.total() > before {
+            let args = [
+                stderr.as_raw_fd().into(),
+                libc::F_SETPIPE_SZ.into(),
+                STDERR_PIPE.0 as _,
+                0,
+            ];
+            // SAFETY: the call takes only numbers. If it fails, the small pipe still works.
+            let _ = unsafe { self.helper.key.call(libc::SYS_fcntl, args) };
+        }
+        self.stderr.total() - before
+    }
+
+    fn sample(&mut self, process: &Process) -> io::Result<Option<Limit>> {
+        let allowance = self.allowance;
+        // With no filter, nothing keeps a program from forking.
+        let tasks = if self.helper.isolation == Isolation::None {
+            Tasks::Processes
+        } else {
+            self.helper.tasks
+        };
+        let sample = Sample::take(process.id, tasks, allowance.memory);
+        let scratch = look_at_scratch(self.helper, self.invocation, allowance)?;
+        let mut stored = scratch.space - self.placed.space + self.gate.shared_memory;
+        if scratch.is_touched && self.helper.isolation != Isolation::Namespaces {
+            stored = stored
+                + sample.removed_files(
+                    &std::env::current_dir()?.to_string_lossy(),
+                    allowance.output,
+                );
+        }
+        self.peak_memory = self
+            .peak_memory
+            .max(sample.memory - sample.shared + sample.shared.max(stored));
+        let wall = self.started.elapsed();
+        Ok(self.size_limit(scratch)?.or(if sample.tasks > MOST_TASKS {
+            Some(Limit::Tasks)
+        } else if sample.cpu > allowance.cpu {
+            Some(Limit::Cpu)
+        } else if wall <= allowance.wall {
+            None
+        } else if wall > allowance.wall + sample.time_without_a_core() {
+            Some(Limit::Wall)
+        } else {
+            (wall > allowance.wall * MOST_WALL_STRETCH).then_some(Limit::Starved)
+        }))
+    }
+
+    fn size_limit(&self, scratch: Scratch) -> io::Result<Option<Limit>> {
+        let written = self
+            .stdout
+            .map(rustix::fs::fstat)
+            .transpose()?
+            .map_or(0, |stat| stat.st_size as u64);
+        Ok(if self.peak_memory > self.allowance.memory {
+            Some(Limit::Memory)
+        } else if Bytes(written) > self.allowance.output
+            || scratch.full_files > self.placed.full_files
+        {
+            Some(Limit::Output)
+        } else if self
+            .allowance
+            .messages
+            .is_some_and(|limit| self.stderr.total() > limit)
+        {
+            Some(Limit::Messages)
+        } else {
+            scratch.overflows.then_some(Limit::Files)
+        })
+    }
+
+    fn conclude(
+        mut self,
+        process: &mut Process,
+        stderr: &OwnedFd,
+        stopped: Option<Limit>,
+    ) -> io::Result<Facts> {
+        let wall = self.started.elapsed();
+        let remains = process.reap();
+        self.drain(stderr);
+        let scratch = look_at_scratch(self.helper, self.invocation, self.allowance)?;
+        // What was mapped may be in both counts, so they are not added.
+        let stored = scratch.space - self.placed.space + self.gate.shared_memory;
+        self.peak_memory = self.peak_memory.max(remains.peak_resident).max(stored);
+        if remains.exit == Exit::Signal(libc::SIGSEGV) {
+            self.gate
+                .try_static_data(&self.invocation.executable, self.helper.key);
+        }
+        let exceeded = stopped
+            .or(self.size_limit(scratch)?)
+            .or(match remains.exit {
+                Exit::Signal(libc::SIGXFSZ) => Some(Limit::Output),
+                _ => (remains.cpu > self.allowance.cpu).then_some(Limit::Cpu),
+            });
+        Ok(Facts {
+            exit: remains.exit,
+            cpu: remains.cpu,
+            wall,
+            memory: self.peak_memory,
+            exceeded,
+            refused_allocation: self.gate.refused_allocation,
+            killed_from_outside: remains.exit == Exit::Signal(libc::SIGKILL)
+                && exceeded.is_none()
+                && !self.gate.killed_itself,
+            stderr: self.stderr,
+        })
+    }
+}

@@ -1,0 +1,53 @@
+//! Runs programs under limits and returns facts. It knows no verdicts.
+//!
+//! A [`Cell`] is a sandbox made for one program and used for many runs. Its costly parts (the
+//! namespaces, the mounts, the Landlock rules, the seccomp filters) are built once, in a small
+//! single-threaded helper process. For each run the helper calls vfork and exec, watches the
+//! program until it ends, kills what is left of it, and sends back the [`Facts`].
+//!
+//! Only three things could carry state from one run to the next, and each is renewed: the
+//! processes, the standard streams (anonymous files in memory) and the scratch [`Folder`].
+
+mod cell;
+mod channel;
+mod conversation;
+mod facts;
+mod folder;
+mod helper;
+mod host;
+mod streams;
+mod view;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use cell::{Cell, CellSpec, Invocation, Streams, Tasks};
+pub(crate) use conversation::{Conversation, Party, Wiring, converse};
+pub(crate) use facts::{Allowance, Capture, Exit, Facts, Limit};
+pub(crate) use folder::Folder;
+pub(crate) use helper::main as helper_main;
+pub(crate) use host::{Support, choose_isolation, default_workers, probe};
+pub(crate) use streams::{Blob, Sink};
+pub(crate) use view::View;
+
+/// How strongly programs are confined.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Isolation {
+    /// Private namespaces, a read-only root of toolchains, seccomp and limits.
+    Namespaces,
+    /// Landlock, seccomp and limits, for hosts without user namespaces.
+    Landlock,
+    /// Limits alone: for trusted code only.
+    None,
+}
+
+impl std::fmt::Display for Isolation {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(match self {
+            Self::Namespaces => "namespaces",
+            Self::Landlock => "landlock",
+            Self::None => "none",
+        })
+    }
+}

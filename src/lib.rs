@@ -1,11 +1,16 @@
 //! An online-judge grading harness.
 
+mod atomic;
 mod builtin;
+mod cache;
 mod error;
+mod hash;
+mod language;
 mod problem;
 mod role;
 mod sandbox;
 mod scratch;
+mod settings;
 mod text;
 mod units;
 mod verdict;

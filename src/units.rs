@@ -111,7 +111,7 @@ impl FromStr for TimeLimit {
 }
 
 /// A size as written in a setting or a flag, known to be possible.
-#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Written")]
 pub(crate) struct Size(pub Bytes);
 

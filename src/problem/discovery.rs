@@ -127,7 +127,7 @@ fn read_file_name(file: &str, folder_role: Option<Role>) -> Option<(Role, String
 }
 
 /// Whether a test of this name is a sample.
-pub(super) fn is_sample(name: &str) -> bool {
+pub(crate) fn is_sample(name: &str) -> bool {
     let mut folders = name.split('/').rev().skip(1);
     folders.any(|folder| {
         ["sample", "samples"]

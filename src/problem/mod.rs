@@ -10,13 +10,14 @@ mod scheme;
 use std::path::Path;
 
 pub(crate) use checking::*;
+pub(crate) use discovery::{is_litter, is_sample};
 pub(crate) use expectation::*;
 pub use model::Problem;
 pub(crate) use model::*;
 pub(crate) use scheme::*;
 
 use crate::error::{Error, Result};
-use crate::units::Bytes;
+use crate::units::{Bytes, Size, TimeLimit};
 
 /// What a problem's surroundings contribute to it.
 #[derive(Debug, Clone, Copy)]
@@ -44,6 +45,20 @@ pub(crate) fn load(path: &Path, surroundings: Surroundings) -> Result<Problem> {
 pub(crate) use formats::is_package;
 
 impl Limits {
+    /// These limits, but for those that a setting or a flag replaces.
+    pub(crate) fn with(
+        self,
+        time: Option<TimeLimit>,
+        memory: Option<Size>,
+        output: Option<Size>,
+    ) -> Self {
+        Self {
+            time: time.map_or(self.time, |limit| limit.0),
+            memory: memory.map_or(self.memory, |limit| limit.0),
+            output: output.map_or(self.output, |limit| limit.0),
+        }
+    }
+
     pub(crate) fn check(&self) -> Result<(), String> {
         if self.memory < Bytes::mib(1) {
             Err(format!(

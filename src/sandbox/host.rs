@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cell, CellSpec, Isolation, Tasks, View};
+use super::{Cell, CellSpec, Isolation, Secrets, Tasks, View};
 use crate::error::{Error, Result};
 use crate::units::Bytes;
 
@@ -18,7 +18,7 @@ pub(crate) struct Support {
 
 /// Sets up a sandbox of this level, to see whether that works.
 pub(crate) fn probe(isolation: Isolation) -> Result<Support> {
-    let view = Arc::new(View::new(&[], &[])?);
+    let view = Arc::new(View::new(&[], &Secrets::default())?);
     let spec = CellSpec {
         isolation,
         view,

@@ -27,7 +27,7 @@ pub(crate) use folder::Folder;
 pub(crate) use helper::main as helper_main;
 pub(crate) use host::{Support, choose_isolation, default_workers, probe};
 pub(crate) use streams::{Blob, Sink};
-pub(crate) use view::View;
+pub(crate) use view::{Secrets, View};
 
 /// How strongly programs are confined.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]

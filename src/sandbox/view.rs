@@ -42,6 +42,33 @@ pub(super) enum Entry {
     Link { at: PathBuf, target: PathBuf },
 }
 
+/// What programs must not read, wherever it lies. All are real paths.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Secrets {
+    required: BTreeSet<PathBuf>,
+    /// Left readable if they are the very folders that programs need.
+    desired: BTreeSet<PathBuf>,
+}
+
+impl Secrets {
+    pub fn hide(&mut self, folder: &Path) {
+        self.required.extend(folder.canonicalize());
+    }
+
+    /// Hides the folder that holds `path`, whose neighbours are probably of its kind.
+    pub fn hide_surroundings(&mut self, path: &Path) {
+        self.desired.extend(
+            path.canonicalize()
+                .ok()
+                .and_then(|real| Some(real.parent()?.to_owned())),
+        );
+    }
+
+    pub fn hide_if_possible(&mut self, folder: &Path) {
+        self.desired.extend(folder.canonicalize());
+    }
+}
+
 /// The system's and a toolchain's files, less everything secret among them.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct View {
@@ -49,9 +76,9 @@ pub(crate) struct View {
 }
 
 impl View {
-    /// `secrets` are real paths. One that lies inside a readable folder is cut out of it, by
+    /// A secret that lies inside a readable folder is cut out of it, by
     /// granting its siblings instead; a readable folder inside a secret one stays readable.
-    pub fn new(toolchain: &[PathBuf], secrets: &[PathBuf]) -> Result<Self> {
+    pub fn new(toolchain: &[PathBuf], secrets: &Secrets) -> Result<Self> {
         let mut entries = BTreeSet::new();
         let wanted = SYSTEM
             .iter()
@@ -60,13 +87,19 @@ impl View {
         let real: BTreeSet<PathBuf> = wanted
             .filter_map(|path| resolve(path, &mut entries))
             .collect();
+        let hidden: Vec<PathBuf> = secrets
+            .desired
+            .difference(&real)
+            .chain(&secrets.required)
+            .cloned()
+            .collect();
         for path in &real {
-            if secrets.contains(path) {
-                let fault = "programs need to read this folder, so it cannot hold a problem, a submission \
+            if secrets.required.contains(path) {
+                let fault = "programs need to read this folder, so it cannot hold a problem \
                              or the cache; move those into a folder of their own";
                 return Err(Error::in_file(path, fault));
             }
-            grant(path, secrets, &mut entries);
+            grant(path, &hidden, &mut entries);
         }
         let granted: BTreeSet<PathBuf> = entries
             .iter()
@@ -148,11 +181,10 @@ mod tests {
             std::fs::create_dir_all(at(folder)).unwrap();
         }
         std::os::unix::fs::symlink("tools", at("current")).unwrap();
-        let view = View::new(
-            &[at("current")],
-            &[at("tools/share/problems"), home.path().into()],
-        )
-        .unwrap();
+        let mut secrets = Secrets::default();
+        secrets.hide(&at("tools/share/problems"));
+        secrets.hide(home.path());
+        let view = View::new(&[at("current")], &secrets).unwrap();
         let mut entries = view.entries;
         entries.retain(|(Entry::Read { at, .. } | Entry::Link { at, .. })| {
             at.starts_with(home.path())

@@ -23,17 +23,11 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     } else {
         Settings::default()
     };
-    let limits = Limits {
-        time: settings
-            .time_limit
-            .map_or(surroundings.limits.time, |limit| limit.0),
-        memory: settings
-            .memory_limit
-            .map_or(surroundings.limits.memory, |limit| limit.0),
-        output: settings
-            .output_limit
-            .map_or(surroundings.limits.output, |limit| limit.0),
-    };
+    let limits = surroundings.limits.with(
+        settings.time_limit,
+        settings.memory_limit,
+        settings.output_limit,
+    );
     let mut problem = Problem::new(name, "judge", folder.to_owned(), limits);
     let test_data = surroundings
         .root
@@ -53,12 +47,8 @@ fn apply(settings: &Settings, problem: &mut Problem) -> Result<(), String> {
     problem.binary = settings.binary;
     problem.output_only = settings.output_only;
     problem.languages = settings.languages.clone();
-    problem.jury_limits.time = settings
-        .jury_time_limit
-        .map_or(Limits::JURY.time, |limit| limit.0);
-    problem.jury_limits.memory = settings
-        .jury_memory_limit
-        .map_or(Limits::JURY.memory, |limit| limit.0);
+    problem.jury_limits =
+        Limits::JURY.with(settings.jury_time_limit, settings.jury_memory_limit, None);
     problem.jury_limits.check()?;
     problem.passes = settings.passes.unwrap_or(1);
     if !(1..=MOST_PASSES).contains(&problem.passes) {

@@ -1,0 +1,178 @@
+//! What is kept between commands. It only ever saves time: a missing, damaged or unwritable
+//! entry is a miss, never an error.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::SystemTime;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use walkdir::WalkDir;
+
+use crate::atomic;
+use crate::hash::Digest;
+use crate::units::Bytes;
+
+/// The kinds of entry; each has a folder.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Shelf {
+    Builds,
+    Headers,
+    Versions,
+    Results,
+    Downloads,
+}
+
+impl Shelf {
+    const ALL: [Self; 5] = [
+        Self::Builds,
+        Self::Headers,
+        Self::Versions,
+        Self::Results,
+        Self::Downloads,
+    ];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Builds => "builds-1",
+            Self::Headers => "headers-1",
+            Self::Versions => "versions-1",
+            Self::Results => "results-1",
+            Self::Downloads => "downloads-1",
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Cache {
+    /// Absent when caching is off.
+    folder: Option<PathBuf>,
+    capacity: Bytes,
+    has_grown: AtomicBool,
+}
+
+impl Cache {
+    /// `$JUDGE_CACHE_DIR`, else the user's cache folder.
+    pub fn default_folder() -> Option<PathBuf> {
+        let variable = |name| {
+            std::env::var_os(name)
+                .filter(|value| !value.is_empty())
+                .map(PathBuf::from)
+        };
+        let folder = variable("JUDGE_CACHE_DIR")
+            .or_else(|| Some(variable("XDG_CACHE_HOME")?.join("judge")))
+            .or_else(|| Some(std::env::home_dir()?.join(".cache/judge")))?;
+        std::path::absolute(folder).ok()
+    }
+
+    pub fn new(folder: Option<PathBuf>, capacity: Bytes) -> Self {
+        use std::os::unix::fs::DirBuilderExt;
+        let usable = |folder: &PathBuf| {
+            fs::DirBuilder::new()
+                .recursive(true)
+                .mode(0o700)
+                .create(folder)
+                .is_ok()
+        };
+        Self {
+            folder: folder.filter(usable),
+            capacity,
+            has_grown: AtomicBool::new(false),
+        }
+    }
+
+    pub fn folder(&self) -> Option<&Path> {
+        self.folder.as_deref()
+    }
+
+    /// Where the entry is, or would be.
+    pub fn path(&self, shelf: Shelf, key: Digest) -> Option<PathBuf> {
+        Some(self.folder()?.join(shelf.name()).join(key.to_string()))
+    }
+
+    /// As [`Cache::path`], for an entry that is about to be written.
+    pub fn path_to_write(&self, shelf: Shelf, key: Digest) -> Option<PathBuf> {
+        let path = self.path(shelf, key)?;
+        fs::create_dir_all(path.parent()?).ok()?;
+        self.has_grown.store(true, Ordering::Relaxed);
+        Some(path)
+    }
+
+    /// Opens an entry and marks it as recently used.
+    pub fn open(path: &Path) -> Option<File> {
+        let file = File::open(path).ok()?;
+        let _ = file.set_modified(SystemTime::now());
+        Some(file)
+    }
+
+    pub fn get<T: DeserializeOwned>(&self, shelf: Shelf, key: Digest) -> Option<T> {
+        let mut entry = Vec::new();
+        Self::open(&self.path(shelf, key)?)?
+            .read_to_end(&mut entry)
+            .ok()?;
+        let (checksum, body) = entry.split_first_chunk::<32>()?;
+        (checksum == blake3::keyed_hash(&key.0, body).as_bytes())
+            .then(|| postcard::from_bytes(body).ok())?
+    }
+
+    pub fn put(&self, shelf: Shelf, key: Digest, value: &impl Serialize) {
+        if let (Some(path), Ok(body)) = (self.path_to_write(shelf, key), postcard::to_stdvec(value))
+        {
+            let checksum = blake3::keyed_hash(&key.0, &body);
+            let _ = atomic::replace(&path, checksum.as_bytes().chain(&body[..]));
+        }
+    }
+
+    /// Every entry, with its last use and its size.
+    fn entries(&self) -> Vec<(SystemTime, Bytes, PathBuf)> {
+        let shelves = self
+            .folder
+            .iter()
+            .flat_map(|folder| Shelf::ALL.map(|shelf| folder.join(shelf.name())));
+        let paths = shelves.flat_map(|shelf| shelf.read_dir().into_iter().flatten().flatten());
+        let measure = |path: PathBuf| {
+            let parts = WalkDir::new(&path)
+                .into_iter()
+                .filter_map(|part| part.ok()?.metadata().ok());
+            let size = Bytes(parts.map(|part| part.len().next_multiple_of(4096)).sum());
+            Some((path.metadata().ok()?.modified().ok()?, size, path))
+        };
+        paths.filter_map(|entry| measure(entry.path())).collect()
+    }
+
+    pub fn size(&self) -> Bytes {
+        Bytes(self.entries().iter().map(|entry| entry.1.0).sum())
+    }
+
+    /// Removes the least recently used entries until the rest take at most `size`.
+    pub fn shrink_to(&self, size: Bytes) -> io::Result<()> {
+        let mut entries = self.entries();
+        entries.sort();
+        let mut kept = Bytes(0);
+        for (_, entry_size, path) in entries.into_iter().rev() {
+            if size > Bytes(0) && kept + entry_size <= size {
+                kept = kept + entry_size;
+            } else if let Err(error) = fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path))
+                && error.kind() != io::ErrorKind::NotFound
+            {
+                return Err(error);
+            }
+        }
+        Ok(())
+    }
+
+    /// Holds the cache to its capacity, if anything was added.
+    pub fn trim(&self) {
+        if self.has_grown.swap(false, Ordering::Relaxed) {
+            let _ = self.shrink_to(self.capacity);
+        }
+    }
+}
+
+impl Drop for Cache {
+    fn drop(&mut self) {
+        self.trim();
+    }
+}

@@ -1,0 +1,586 @@
+//! Compiles programs in the sandbox, once each.
+
+use std::fs::File;
+use std::io::Read;
+use std::os::fd::AsFd;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use globset::{Glob, GlobSetBuilder};
+use serde::{Deserialize, Serialize};
+
+use super::definition::EXECUTABLE;
+use super::executable::{Executable, Form};
+use super::sources::{self, Files, Layout, Purpose};
+use super::template::Values;
+use super::toolchain::Toolchain;
+use super::{Language, header};
+use crate::builtin::Builtin;
+use crate::cache::{Cache, Shelf};
+use crate::error::{Blame, Error, Result};
+use crate::hash::Digest;
+use crate::problem::{Limits, Program, Source, is_litter};
+use crate::sandbox::{
+    Allowance, Blob, Cell, CellSpec, Exit, Facts, Folder, Isolation, Limit, Secrets, Streams, Tasks,
+};
+use crate::scratch;
+use crate::settings::Settings;
+use crate::text::printable;
+use crate::units::{Bytes, show_duration};
+
+/// How much of a compiler's message a report keeps.
+const SHOWN_MESSAGE: Bytes = Bytes::kib(8);
+
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct CompileLimits {
+    /// Its `output` bounds the size of the binary.
+    pub run: Limits,
+    pub messages: Bytes,
+}
+
+/// Everything that decides what a program is, gathered without compiling anything.
+#[derive(Debug)]
+pub(crate) struct Recipe {
+    pub toolchain: Arc<Toolchain>,
+    /// Covers the files, the flags and the toolchain.
+    pub key: Digest,
+    /// Of the program's own files, as they were handed in.
+    pub source_digest: Digest,
+    pub flags: Vec<String>,
+    pub builtin: Option<&'static Builtin>,
+    layout: Layout,
+}
+
+pub(crate) enum Built {
+    Ready(Executable),
+    /// A compile error, with its printable message.
+    Rejected {
+        message: String,
+        is_repeatable: bool,
+    },
+}
+
+#[derive(Serialize, Deserialize)]
+enum Product {
+    Files(Vec<(PathBuf, serde_bytes::ByteBuf)>),
+    /// A limit that was hit may not be hit again, so only the compiler's own refusal is repeatable.
+    Rejected {
+        message: String,
+        is_repeatable: bool,
+    },
+}
+
+pub(crate) struct Compiler {
+    pub isolation: Isolation,
+    pub cache: Cache,
+    settings: Settings,
+    secrets: Secrets,
+    /// One for each of the settings' languages.
+    toolchains: Vec<OnceLock<Result<Arc<Toolchain>>>>,
+}
+
+impl Compiler {
+    pub fn new(settings: Settings, isolation: Isolation, cache: Cache, secrets: Secrets) -> Self {
+        let toolchains = settings.languages.iter().map(|_| OnceLock::new()).collect();
+        Self {
+            isolation,
+            cache,
+            settings,
+            secrets,
+            toolchains,
+        }
+    }
+
+    pub fn languages(&self) -> &[Language] {
+        &self.settings.languages
+    }
+
+    /// Fails, with what to install, if the language's tool is not on this host.
+    pub fn toolchain(&self, name: &str) -> Result<Arc<Toolchain>> {
+        let language = sources::language_named(name, self.languages()).map_err(Error::Invalid)?;
+        let index = self
+            .languages()
+            .iter()
+            .position(|known| known.name == language.name)
+            .unwrap_or_default();
+        self.toolchains[index]
+            .get_or_init(|| Toolchain::find(language, &self.secrets, &self.cache).map(Arc::new))
+            .clone()
+    }
+
+    /// The language of a submission, whether or not its tool is on this host.
+    pub fn language_of(
+        source: &Source,
+        files: &Files,
+        purpose: Purpose,
+        languages: &[Language],
+    ) -> Result<String> {
+        let language = match &source.language {
+            Some(name) => sources::language_named(name, languages),
+            None => sources::detect(files, purpose, languages),
+        };
+        language
+            .map(|language| language.name.clone())
+            .in_file(&source.path)
+    }
+
+    pub fn prepare(&self, program: &Program, purpose: Purpose) -> Result<Recipe> {
+        let source = match program {
+            Program::Source(source) => source,
+            Program::Builtin(builtin) => {
+                let key = Digest::of(&(builtin.name, env!("CARGO_PKG_VERSION")));
+                let recipe = Recipe::new(self.toolchain(EXECUTABLE)?, Layout::default(), &[], key);
+                return Ok(Recipe {
+                    builtin: Some(builtin),
+                    ..recipe
+                });
+            }
+        };
+        let files = sources::read_files(&source.path, purpose)?;
+        let language = Self::language_of(source, &files, purpose, self.languages())?;
+        let toolchain = self
+            .toolchain(&language)
+            .map_err(|error| error.about(source.path.display()))?;
+        let mut companions = source.companions.clone();
+        if matches!(purpose, Purpose::Jury) {
+            companions.extend(sources::headers_in(&self.settings.include));
+        }
+        let digest = sources::digest(&files);
+        let layout = Layout::new(files, source, &companions, &toolchain.language, purpose)?;
+        Ok(Recipe::new(toolchain, layout, &source.flags, digest))
+    }
+
+    /// The language's own example program.
+    pub fn example(toolchain: &Arc<Toolchain>) -> Result<Recipe> {
+        let files = Files::from([(
+            "example".to_owned(),
+            toolchain.language.example.clone().into_bytes(),
+        )]);
+        let layout = Layout::new(
+            files,
+            &Source::default(),
+            &[],
+            &toolchain.language,
+            Purpose::Jury,
+        )?;
+        Ok(Recipe::new(
+            toolchain.clone(),
+            layout,
+            &[],
+            Digest::default(),
+        ))
+    }
+
+    pub fn build(&self, recipe: &Recipe) -> Result<Built> {
+        let form = match (recipe.builtin, &recipe.layout.defect) {
+            (Some(builtin), _) => Form::Solver(builtin),
+            (_, Some(defect)) => {
+                return Ok(Built::Rejected {
+                    message: defect.clone(),
+                    is_repeatable: true,
+                });
+            }
+            _ => match self.product(recipe)? {
+                Product::Rejected {
+                    message,
+                    is_repeatable,
+                } => {
+                    return Ok(Built::Rejected {
+                        message,
+                        is_repeatable,
+                    });
+                }
+                Product::Files(files) => {
+                    let folder = scratch::folder()?;
+                    let written = Folder::open(folder.path()).and_then(|folder| {
+                        files
+                            .iter()
+                            .try_for_each(|(path, content)| folder.write(path, &content[..]))
+                    });
+                    written.or_cannot("store the compiled program")?;
+                    Form::Compiled {
+                        folder,
+                        main: recipe.layout.main.clone(),
+                        entry: recipe.layout.entry.clone(),
+                    }
+                }
+            },
+        };
+        Ok(Built::Ready(Executable {
+            toolchain: recipe.toolchain.clone(),
+            isolation: self.isolation,
+            form,
+        }))
+    }
+
+    /// What a result depends on besides the recipe itself.
+    pub fn key_of(&self, recipe: &Recipe) -> Digest {
+        // What was compiled unconfined may have read anything.
+        Digest::of(&(
+            recipe.key,
+            self.settings.compile,
+            self.isolation == Isolation::None,
+        ))
+    }
+
+    fn product(&self, recipe: &Recipe) -> Result<Product> {
+        let toolchain = &recipe.toolchain;
+        if toolchain.language.compile.is_empty() {
+            let files = recipe
+                .layout
+                .files
+                .iter()
+                .map(|(name, content)| (name.into(), content.clone().into()));
+            return Ok(Product::Files(files.collect()));
+        }
+        let key = self.key_of(recipe);
+        if let Some(product) = self.cache.get(Shelf::Builds, key) {
+            return Ok(product);
+        }
+        let all = toolchain.language.optional_flags.len();
+        let assumed = toolchain
+            .working_flags
+            .get()
+            .cloned()
+            .transpose()?
+            .unwrap_or(all);
+        let mut product = self.compile_with_header(recipe, assumed)?;
+        if matches!(
+            product,
+            Product::Rejected {
+                is_repeatable: true,
+                ..
+            }
+        ) {
+            // Before blaming the source, make sure that the toolchain can compile anything at all.
+            let working = toolchain
+                .working_flags
+                .get_or_init(|| self.count_working_flags(toolchain))
+                .clone()?;
+            if working != assumed || working > 0 && failed_in_linker(&product) {
+                product =
+                    self.compile_with_header(recipe, if working != assumed { working } else { 0 })?;
+            }
+        }
+        if !matches!(
+            product,
+            Product::Rejected {
+                is_repeatable: false,
+                ..
+            }
+        ) {
+            self.cache.put(Shelf::Builds, key, &product);
+        }
+        Ok(product)
+    }
+
+    fn count_working_flags(&self, toolchain: &Arc<Toolchain>) -> Result<usize> {
+        let language = &toolchain.language;
+        if language.example.is_empty() {
+            return Ok(language.optional_flags.len());
+        }
+        let example = Self::example(toolchain)?;
+        let mut complaint = String::new();
+        for count in (0..=language.optional_flags.len()).rev() {
+            match self.compile(&example, count, None)? {
+                Product::Files(_) => return Ok(count),
+                Product::Rejected { message, .. } => complaint = message,
+            }
+        }
+        Err(Error::Failed(format!(
+            "the {} toolchain cannot compile even a trivial program; check it, and its flags in judge.toml:\n{complaint}",
+            language.name
+        )))
+    }
+
+    fn compile_with_header(&self, recipe: &Recipe, optional_flags: usize) -> Result<Product> {
+        let Some(header) = self.header_for(recipe) else {
+            return self.compile(recipe, optional_flags, None);
+        };
+        if let Ok(product @ Product::Files(_)) = self.compile(recipe, optional_flags, Some(&header))
+        {
+            return Ok(product);
+        }
+        // The header may be damaged, and no source is rejected on its word.
+        let product = self.compile(recipe, optional_flags, None)?;
+        if matches!(product, Product::Files(_)) {
+            header::discard(&header);
+        }
+        Ok(product)
+    }
+
+    fn header_for(&self, recipe: &Recipe) -> Option<PathBuf> {
+        let language = &recipe.toolchain.language;
+        let layout = &recipe.layout;
+        let opens_well = |name: &String| {
+            layout
+                .files
+                .get(name)
+                .is_some_and(|source| header::opens_with_include(source))
+        };
+        let brings_its_own = layout.files.keys().any(|name| name.starts_with("bits/"));
+        if language.precompile.is_empty()
+            || brings_its_own
+            || !layout.sources.iter().all(opens_well)
+        {
+            return None;
+        }
+        let key = Digest::of(&(
+            recipe.toolchain.identity,
+            &recipe.flags,
+            &language.precompile,
+            &language.environment,
+        ));
+        header::obtain(&self.cache, key, || self.precompile(recipe))
+    }
+
+    fn precompile(&self, recipe: &Recipe) -> Option<File> {
+        let main = "header.h".to_owned();
+        let layout = Layout {
+            files: Files::from([(main.clone(), header::INCLUDE.into())]),
+            main,
+            ..Layout::default()
+        };
+        let limits = CompileLimits {
+            run: Limits {
+                output: Bytes::mib(1024),
+                ..Limits::JURY
+            },
+            ..self.settings.compile
+        };
+        let command = &recipe.toolchain.language.precompile;
+        let (cell, facts) = self
+            .run_tool(
+                &recipe.toolchain,
+                command,
+                &layout,
+                recipe.flags.clone(),
+                None,
+                limits,
+            )
+            .ok()?;
+        cell.folder()
+            .read("program")
+            .ok()?
+            .filter(|_| facts.succeeded())
+    }
+
+    fn compile(
+        &self,
+        recipe: &Recipe,
+        optional_flags: usize,
+        header: Option<&Path>,
+    ) -> Result<Product> {
+        let language = &recipe.toolchain.language;
+        let flags = [
+            &recipe.flags[..],
+            &language.optional_flags[..optional_flags],
+        ]
+        .concat();
+        let limits = self.settings.compile;
+        let (cell, facts) = self.run_tool(
+            &recipe.toolchain,
+            &language.compile,
+            &recipe.layout,
+            flags,
+            header,
+            limits,
+        )?;
+        if facts.succeeded() {
+            collect(cell.folder(), language, limits)
+        } else {
+            rejection(&facts, limits)
+        }
+    }
+
+    fn run_tool(
+        &self,
+        toolchain: &Toolchain,
+        command: &[String],
+        layout: &Layout,
+        mut flags: Vec<String>,
+        header: Option<&Path>,
+        limits: CompileLimits,
+    ) -> Result<(Cell, Facts)> {
+        let Limits {
+            time,
+            memory,
+            output,
+        } = limits.run;
+        let spec = CellSpec {
+            isolation: self.isolation,
+            view: toolchain.view.clone(),
+            attachments: Vec::from_iter(header.map(Path::to_owned)),
+            tasks: Tasks::Processes,
+            capacity: memory + Bytes::mib(256),
+        };
+        flags.extend(header.map(|_| format!("-I{}", spec.attachment(0).display())));
+        let mut cell = Cell::start(spec)?;
+        let placed = layout
+            .files
+            .iter()
+            .try_for_each(|(name, content)| cell.folder().write(name, &content[..]));
+        let nothing = placed
+            .and_then(|()| Blob::sealed(&[][..])?.stream())
+            .or_cannot("hand the source to the compiler")?;
+        let Layout {
+            main,
+            entry,
+            sources,
+            ..
+        } = layout;
+        let values = Values {
+            tool: &toolchain.tool,
+            prefix: &toolchain.prefix,
+            built: Path::new("."),
+            main,
+            entry,
+            memory,
+            flags: &flags,
+            sources,
+        };
+        let allowance = Allowance {
+            cpu: time,
+            wall: time * 2,
+            memory,
+            output,
+            messages: Some(limits.messages),
+        };
+        let streams = Streams {
+            stdin: nothing.as_fd(),
+            stdout: None,
+            extra: None,
+        };
+        let facts = cell.run(toolchain.invocation(command, values), allowance, streams)?;
+        Ok((cell, facts))
+    }
+}
+
+impl Recipe {
+    fn new(
+        toolchain: Arc<Toolchain>,
+        layout: Layout,
+        more_flags: &[String],
+        source_digest: Digest,
+    ) -> Self {
+        let flags = [&toolchain.language.flags, more_flags].concat();
+        let files: Vec<_> = layout
+            .files
+            .iter()
+            .map(|(name, content)| (name, Digest::of_bytes(content)))
+            .collect();
+        let start = (&layout.sources, &layout.main, &layout.entry, &layout.defect);
+        let own = files.is_empty().then_some(source_digest);
+        let key = Digest::of(&(
+            toolchain.identity,
+            &toolchain.language,
+            &flags,
+            files,
+            start,
+            own,
+        ));
+        Self {
+            toolchain,
+            key,
+            source_digest,
+            flags,
+            builtin: None,
+            layout,
+        }
+    }
+}
+
+/// The optional flags change how a program is linked, which must not cost it a verdict.
+fn failed_in_linker(product: &Product) -> bool {
+    matches!(product, Product::Rejected { message, .. } if message.contains("ld returned") || message.contains("linking with"))
+}
+
+fn collect(folder: &Folder, language: &Language, limits: CompileLimits) -> Result<Product> {
+    let mut wanted = GlobSetBuilder::new();
+    for pattern in &language.keep {
+        wanted.add(Glob::new(pattern).or_cannot("read `keep`")?);
+    }
+    let wanted = wanted.build().or_cannot("read `keep`")?;
+    let mut found = folder.contents().or_cannot("list what was compiled")?.files;
+    found.retain(|(path, _)| wanted.is_match(path) && !path.iter().any(is_litter));
+    if Bytes(found.iter().map(|(_, stat)| stat.st_size as u64).sum()) > limits.run.output {
+        return rejection(
+            &Facts {
+                exceeded: Some(Limit::Output),
+                ..Facts::default()
+            },
+            limits,
+        );
+    }
+    if found.is_empty() {
+        return Ok(Product::Rejected {
+            message: "compiling it produced no program".to_owned(),
+            is_repeatable: true,
+        });
+    }
+    let mut files = Vec::new();
+    for (path, _) in found {
+        let mut content = Vec::new();
+        if let Some(mut file) = folder.read(&path).or_cannot("read what was compiled")? {
+            file.read_to_end(&mut content)
+                .or_cannot("read what was compiled")?;
+        }
+        files.push((path, content.into()));
+    }
+    Ok(Product::Files(files))
+}
+
+fn rejection(facts: &Facts, limits: CompileLimits) -> Result<Product> {
+    let said = &facts.stderr.head()[..facts.stderr.head().len().min(SHOWN_MESSAGE.0 as usize)];
+    let mut message = printable(said).trim_end().to_owned();
+    if facts.stderr.total() > SHOWN_MESSAGE {
+        message += &format!(
+            "\n[the message is cut to the first {SHOWN_MESSAGE} of {}]",
+            facts.stderr.total()
+        );
+    }
+    let says = |text| facts.stderr.contains(text);
+    let was_killed = facts.killed_from_outside
+        || facts.exceeded.is_none() && says("Killed signal terminated program");
+    let limit = match facts.exceeded {
+        _ if was_killed => {
+            return Err(Error::Failed(
+                "the compiler was killed from outside; is the host out of memory?".to_owned(),
+            ));
+        }
+        Some(Limit::Starved | Limit::Cancelled) => {
+            return Err(Error::Failed("the host is too busy to compile".to_owned()));
+        }
+        Some(Limit::Cpu | Limit::Wall) => {
+            format!("time limit of {}", show_duration(limits.run.time))
+        }
+        Some(Limit::Memory) => format!("memory limit of {}", limits.run.memory),
+        Some(Limit::Output) => format!("binary size limit of {}", limits.run.output),
+        Some(Limit::Messages) => format!("message length limit of {}", limits.messages),
+        Some(Limit::Tasks) => "limit on processes".to_owned(),
+        Some(Limit::Files) => "limit on files".to_owned(),
+        // The tool that ran into the limit is often a child, which removes its output as it dies.
+        None if says("File size limit exceeded") || says("File too large") => {
+            format!("binary size limit of {}", limits.run.output)
+        }
+        None if facts.refused_allocation.is_some() => {
+            format!("memory limit of {}", limits.run.memory)
+        }
+        None => {
+            if message.is_empty() {
+                message = format!("the compiler failed: {}", facts.exit);
+            }
+            return Ok(Product::Rejected {
+                message,
+                is_repeatable: matches!(facts.exit, Exit::Code(_)),
+            });
+        }
+    };
+    let message = format!("compiling exceeded its {limit}\n{message}")
+        .trim_end()
+        .to_owned();
+    Ok(Product::Rejected {
+        message,
+        is_repeatable: false,
+    })
+}

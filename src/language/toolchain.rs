@@ -1,0 +1,271 @@
+//! Finds a language's tool on this host, and what it must be able to read.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::{Arc, OnceLock};
+
+use globset::Glob;
+
+use super::Language;
+use super::template::Values;
+use crate::cache::{Cache, Shelf};
+use crate::error::{Error, Result};
+use crate::hash::Digest;
+use crate::sandbox::{Invocation, Secrets, View};
+use crate::text::{natural_order, printable_line};
+
+/// The parts of an installation that hold no user's files, even when it is `~` or `~/.local`.
+const INSTALLATION_PARTS: [&str; 5] = ["bin", "lib", "lib64", "libexec", "include"];
+/// They pose as compilers, but need a daemon or a cache that no sandbox has.
+const WRAPPERS: [&str; 4] = ["ccache", "sccache", "distcc", "icecc"];
+
+#[derive(Debug)]
+pub(crate) struct Toolchain {
+    pub language: Language,
+    pub tool: PathBuf,
+    /// The folder above the tool's `bin`.
+    pub(super) prefix: PathBuf,
+    /// Other commands that the language names, such as a runtime beside its compiler.
+    others: BTreeMap<String, PathBuf>,
+    pub version: String,
+    pub(super) identity: Digest,
+    pub(super) view: Arc<View>,
+    /// How many of the optional flags work, once a failed compilation has made us find out.
+    pub(super) working_flags: OnceLock<Result<usize>>,
+}
+
+impl Toolchain {
+    pub(super) fn find(language: &Language, secrets: &Secrets, cache: &Cache) -> Result<Self> {
+        let locate = |names: &[String]| {
+            names
+                .iter()
+                .find_map(|name| find_tool(language, name))
+                .ok_or_else(|| missing(language, &names[0]))
+        };
+        let tool = if language.tool.is_empty() {
+            PathBuf::new()
+        } else {
+            locate(&language.tool)?
+        };
+        let commands = [&language.compile, &language.run]
+            .into_iter()
+            .filter_map(|command| command.first());
+        let others: BTreeMap<String, PathBuf> = commands
+            .filter(|command| !command.contains('{'))
+            .map(|command| Ok((command.clone(), locate(std::slice::from_ref(command))?)))
+            .collect::<Result<_>>()?;
+        let prefix = prefix_of(&tool).unwrap_or_default();
+
+        let tools: Vec<&PathBuf> = others
+            .values()
+            .chain([&tool])
+            .filter(|tool| tool.is_absolute())
+            .collect();
+        let mut readable: Vec<PathBuf> = tools.iter().copied().cloned().collect();
+        for prefix in tools.iter().filter_map(|tool| prefix_of(tool)) {
+            readable.extend(INSTALLATION_PARTS.map(|part| prefix.join(part)));
+        }
+        // A tool installed straight into a shared prefix must not open all of it.
+        let is_own = prefix.iter().count() > 2
+            && prefix != Path::new("/usr/local")
+            && Some(&prefix) != std::env::home_dir().as_ref();
+        for pattern in language
+            .paths
+            .iter()
+            .filter(|pattern| is_own || *pattern != "{prefix}")
+        {
+            readable.extend(matching_paths(
+                &pattern.replace("{prefix}", &prefix.to_string_lossy()),
+            ));
+        }
+
+        let stamps = tools.iter().map(|tool| {
+            Some((
+                tool.as_os_str(),
+                tool.metadata()
+                    .ok()
+                    .map(|file| (file.len(), file.mtime(), file.mtime_nsec()))?,
+            ))
+        });
+        let files = Digest::of(&(stamps.collect::<Vec<_>>(), &language.version));
+        let version = cache.get(Shelf::Versions, files).unwrap_or_else(|| {
+            let printed = if language.version.is_empty() {
+                None
+            } else {
+                ask(&tool, &language.version)
+            };
+            let version = printed
+                .iter()
+                .flat_map(|text| text.lines())
+                .find(|line| !line.trim().is_empty());
+            let version = printable_line(version.unwrap_or_default().trim());
+            cache.put(Shelf::Versions, files, &version);
+            version
+        });
+        Ok(Self {
+            identity: Digest::of(&(files, &version)),
+            view: Arc::new(View::new(&readable, secrets)?),
+            language: language.clone(),
+            tool,
+            prefix,
+            others,
+            version,
+            working_flags: OnceLock::new(),
+        })
+    }
+
+    /// One of the language's commands, filled in and with its environment.
+    pub(super) fn invocation(&self, command: &[String], values: Values) -> Invocation {
+        let mut args = values.command(command);
+        if let Some((path, first)) = command
+            .first()
+            .and_then(|name| self.others.get(name))
+            .zip(args.first_mut())
+        {
+            *first = path.into();
+        }
+        let mut path = OsString::from("PATH=");
+        if let Some(folder) = self.tool.parent() {
+            path.push(folder);
+            path.push(":");
+        }
+        path.push("/usr/local/bin:/usr/bin:/bin");
+        let own = self
+            .language
+            .environment
+            .iter()
+            .map(|(name, value)| values.word(&format!("{name}={value}")));
+        Invocation {
+            executable: args.first().cloned().unwrap_or_default(),
+            args,
+            environment: [path, "LANG=C.UTF-8".into()]
+                .into_iter()
+                .chain(own)
+                .collect(),
+            output_file: None,
+        }
+    }
+}
+
+fn missing(language: &Language, tool: &str) -> Error {
+    let remedy = match language.install.as_str() {
+        "" => "install it".to_owned(),
+        package => format!("install it (on Debian or Ubuntu: `apt install {package}`)"),
+    };
+    let name = &language.name;
+    Error::Invalid(format!(
+        "{name} needs `{tool}`, which was not found: {remedy}, or set `languages.{name}.tool` in judge.toml"
+    ))
+}
+
+fn prefix_of(tool: &Path) -> Option<PathBuf> {
+    let real = tool.canonicalize().ok()?;
+    Some(
+        real.parent()
+            .filter(|folder| folder.ends_with("bin"))?
+            .parent()?
+            .to_owned(),
+    )
+}
+
+fn find_tool(language: &Language, name: &str) -> Option<PathBuf> {
+    if name.contains('/') {
+        return matching_paths(name)
+            .iter()
+            .find_map(|path| see_through(language, path));
+    }
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let searched = language
+        .search
+        .iter()
+        .flat_map(|pattern| matching_paths(pattern));
+    let mut folders = std::env::split_paths(&path)
+        .filter(|folder| folder.is_absolute())
+        .chain(searched);
+    folders.find_map(|folder| see_through(language, &folder.join(name)))
+}
+
+/// The tool that `candidate` is, or that it stands for if it is a version manager's shim.
+fn see_through(language: &Language, candidate: &Path) -> Option<PathBuf> {
+    let real = candidate.canonicalize().ok()?;
+    real.metadata()
+        .ok()
+        .filter(|file| file.is_file() && file.mode() & 0o111 != 0)?;
+    let (name, real_name) = (
+        candidate.file_name()?.to_str()?,
+        real.file_name()?.to_str()?,
+    );
+    if WRAPPERS.contains(&real_name) {
+        return None;
+    }
+    if language.locate.is_empty() {
+        // Some tools behave by the name that they were called by.
+        return Some(candidate.to_owned());
+    }
+    let beside = |other: &str| real.with_file_name(other).exists();
+    let mut magic = [0; 4];
+    let is_binary = std::fs::File::open(&real)
+        .and_then(|mut file| std::io::Read::read_exact(&mut file, &mut magic))
+        .is_ok()
+        && magic == *b"\x7fELF";
+    if is_binary && real_name.starts_with(name) && !beside("rustup") {
+        return Some(real);
+    }
+    let printed = ask(candidate, &language.locate)?;
+    let mut paths = printed
+        .lines()
+        .filter_map(|line| line.trim().strip_prefix(&language.locate_label));
+    let found = Path::new(paths.find(|path| path.trim().starts_with('/'))?.trim());
+    if found.is_dir() {
+        found.join("bin").join(name)
+    } else {
+        found.to_owned()
+    }
+    .canonicalize()
+    .ok()
+}
+
+/// What the tool prints. It runs in `/`, where no package can pick a toolchain for it.
+fn ask(tool: &Path, args: &[String]) -> Option<String> {
+    let output = Command::new(tool)
+        .args(args)
+        .current_dir("/")
+        .stdin(Stdio::null())
+        .output()
+        .ok()?;
+    output
+        .status
+        .success()
+        .then(|| String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned())
+}
+
+/// The absolute paths that match `pattern`, highest version first. It may begin with `~/`.
+fn matching_paths(pattern: &str) -> Vec<PathBuf> {
+    let (mut found, rest) = match pattern.strip_prefix("~/") {
+        Some(rest) => (Vec::from_iter(std::env::home_dir()), rest),
+        None => (
+            Vec::from_iter(pattern.starts_with('/').then(|| PathBuf::from("/"))),
+            pattern,
+        ),
+    };
+    for part in rest.split('/').filter(|part| !part.is_empty()) {
+        found = match Glob::new(part) {
+            Ok(glob) if part.contains('*') => {
+                let matcher = glob.compile_matcher();
+                let entries = found
+                    .iter()
+                    .flat_map(|folder| folder.read_dir().into_iter().flatten().flatten());
+                entries
+                    .filter(|entry| matcher.is_match(entry.file_name()))
+                    .map(|entry| entry.path())
+                    .collect()
+            }
+            _ => found.iter().map(|folder| folder.join(part)).collect(),
+        };
+    }
+    found.sort_by(|a, b| natural_order(&b.to_string_lossy(), &a.to_string_lossy()));
+    found
+}

@@ -1,0 +1,127 @@
+//! `judge.toml`: defaults and languages. It marks the root, which is found by walking upward.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use serde::Deserialize;
+
+use crate::error::{Error, Result};
+use crate::language::{CompileLimits, Language, LanguageEntry};
+use crate::problem::{Limits, Surroundings};
+use crate::text::read_toml;
+use crate::units::{Bytes, Size, TimeLimit};
+
+const FILE_NAME: &str = "judge.toml";
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Written {
+    time_limit: Option<TimeLimit>,
+    memory_limit: Option<Size>,
+    output_limit: Option<Size>,
+    include: Vec<PathBuf>,
+    cache_size: Option<Size>,
+    compile: WrittenCompileLimits,
+    languages: BTreeMap<String, LanguageEntry>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct WrittenCompileLimits {
+    time_limit: Option<TimeLimit>,
+    memory_limit: Option<Size>,
+    binary_limit: Option<Size>,
+    message_limit: Option<Size>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Settings {
+    pub root: Option<PathBuf>,
+    pub limits: Limits,
+    /// Folders whose headers jury programs may include.
+    pub include: Vec<PathBuf>,
+    pub cache_size: Bytes,
+    pub compile: CompileLimits,
+    pub languages: Vec<Language>,
+}
+
+impl Settings {
+    /// The settings of the nearest root above `path`, else of the one above the working folder,
+    /// else the defaults. In the second case `path` is not under the root, and has none.
+    pub fn for_path(path: &Path) -> Result<Self> {
+        let root_above = |path: &Path| {
+            let real = path.canonicalize().ok()?;
+            real.ancestors()
+                .find(|folder| folder.join(FILE_NAME).is_file())
+                .map(Path::to_owned)
+        };
+        match root_above(path) {
+            Some(root) => Self::read(Some(root)),
+            None => Ok(Self {
+                root: None,
+                ..Self::read(root_above(Path::new(".")))?
+            }),
+        }
+    }
+
+    fn read(root: Option<PathBuf>) -> Result<Self> {
+        let folder = root.clone().unwrap_or_default();
+        let file = folder.join(FILE_NAME);
+        let written: Written = if root.is_some() {
+            read_toml(&file)?
+        } else {
+            Written::default()
+        };
+        let in_file = |fault: String| Error::in_file(&file, fault);
+        let size = |written: Option<Size>, default| written.map_or(default, |size| size.0);
+        let limits = Limits::DEFAULT.with(
+            written.time_limit,
+            written.memory_limit,
+            written.output_limit,
+        );
+        limits.check().map_err(in_file)?;
+        let compile = Limits {
+            time: Duration::from_secs(30),
+            memory: Bytes::mib(2048),
+            output: Bytes::mib(256),
+        };
+        let compile = compile.with(
+            written.compile.time_limit,
+            written.compile.memory_limit,
+            written.compile.binary_limit,
+        );
+        compile
+            .check()
+            .map_err(|fault| in_file(format!("`compile`: {fault}")))?;
+        let include: Vec<PathBuf> = written
+            .include
+            .iter()
+            .map(|path| folder.join(path))
+            .collect();
+        if let Some(missing) = include.iter().find(|path| !path.is_dir()) {
+            return Err(in_file(format!(
+                "`include`: {} is not a folder",
+                missing.display()
+            )));
+        }
+        Ok(Self {
+            root,
+            limits,
+            include,
+            cache_size: size(written.cache_size, Bytes::mib(2048)),
+            compile: CompileLimits {
+                run: compile,
+                messages: size(written.compile.message_limit, Bytes::mib(8)),
+            },
+            languages: Language::all(written.languages).map_err(in_file)?,
+        })
+    }
+
+    pub fn surroundings(&self) -> Surroundings<'_> {
+        Surroundings {
+            root: self.root.as_deref(),
+            limits: self.limits,
+        }
+    }
+}

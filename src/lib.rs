@@ -3,6 +3,8 @@
 mod atomic;
 mod builtin;
 mod cache;
+mod checker;
+mod engine;
 mod error;
 mod hash;
 mod language;

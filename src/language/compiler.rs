@@ -54,10 +54,7 @@ pub(crate) struct Recipe {
 pub(crate) enum Built {
     Ready(Executable),
     /// A compile error, with its printable message.
-    Rejected {
-        message: String,
-        is_repeatable: bool,
-    },
+    Rejected(String),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -175,21 +172,10 @@ impl Compiler {
         let form = match (recipe.builtin, &recipe.layout.defect) {
             (Some(builtin), _) => Form::Solver(builtin),
             (_, Some(defect)) => {
-                return Ok(Built::Rejected {
-                    message: defect.clone(),
-                    is_repeatable: true,
-                });
+                return Ok(Built::Rejected(defect.clone()));
             }
             _ => match self.product(recipe)? {
-                Product::Rejected {
-                    message,
-                    is_repeatable,
-                } => {
-                    return Ok(Built::Rejected {
-                        message,
-                        is_repeatable,
-                    });
-                }
+                Product::Rejected { message, .. } => return Ok(Built::Rejected(message)),
                 Product::Files(files) => {
                     let folder = scratch::folder()?;
                     let written = Folder::open(folder.path()).and_then(|folder| {

@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::sync::Arc;
+use std::time::Duration;
 
 use tempfile::TempDir;
 
@@ -12,7 +13,7 @@ use crate::builtin::Builtin;
 use crate::error::{Blame, Result};
 use crate::problem::Limits;
 use crate::role::Role;
-use crate::sandbox::{CellSpec, Invocation, Isolation, Tasks};
+use crate::sandbox::{Allowance, Cell, CellSpec, Cells, Invocation, Isolation, Tasks};
 use crate::units::Bytes;
 
 #[derive(Debug)]
@@ -38,15 +39,16 @@ impl Executable {
         &self.toolchain.language
     }
 
-    /// A cell for this program, whose scratch folder holds at least `room`.
-    pub fn cell_spec(&self, room: Bytes) -> Result<CellSpec> {
+    /// A cell for runs under `limits`, with room for `placed` of files from the judge.
+    pub fn cell(&self, cells: &mut Cells, limits: Limits, placed: Bytes) -> Result<Cell> {
+        let room = self.language().adjust(limits).memory + limits.output + placed;
         let attachment = match &self.form {
             Form::Compiled { folder, .. } => folder.path().to_owned(),
             Form::Solver(_) => {
                 std::env::current_exe().or_cannot("find the judge's own executable")?
             }
         };
-        Ok(CellSpec {
+        cells.take(CellSpec {
             isolation: self.isolation,
             view: self.toolchain.view.clone(),
             attachments: vec![attachment],
@@ -60,14 +62,30 @@ impl Executable {
         })
     }
 
+    /// What this program may use as one of the jury's, where no verdict hangs on its time.
+    pub fn jury_allowance(&self, limits: Limits) -> Allowance {
+        let Limits {
+            time,
+            memory,
+            output,
+        } = self.language().adjust(limits);
+        Allowance {
+            cpu: time,
+            wall: time + Duration::from_secs(2),
+            memory,
+            output,
+            messages: None,
+        }
+    }
+
     /// `limits` are the problem's own, before the language's allowance.
     pub fn invocation(
         &self,
-        spec: &CellSpec,
+        cell: &Cell,
         limits: Limits,
         args: impl IntoIterator<Item = OsString>,
     ) -> Invocation {
-        let built = spec.attachment(0);
+        let built = cell.spec().attachment(0);
         let Toolchain {
             language,
             tool,

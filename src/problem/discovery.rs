@@ -145,8 +145,9 @@ pub(super) fn sort(tests: &mut [Test]) {
     });
 }
 
-/// Every input under `folder`, with its answer if it has one, in test order.
-pub(super) fn find_tests(folder: &Path) -> Result<Vec<Test>> {
+/// Every input under `folder`, with its answer if it has one, in test order. The links that
+/// were followed are added to `links`.
+pub(super) fn find_tests(folder: &Path, links: &mut Vec<PathBuf>) -> Result<Vec<Test>> {
     let mut files: BTreeMap<String, Vec<(Role, String, PathBuf)>> = BTreeMap::new();
     let walk = WalkDir::new(folder)
         .min_depth(1)
@@ -157,6 +158,9 @@ pub(super) fn find_tests(folder: &Path) -> Result<Vec<Test>> {
             && (entry.depth() > 1 || NOT_TESTS.iter().all(|name| entry.file_name() != *name))
     }) {
         let entry = entry.in_file(folder)?;
+        if entry.path_is_symlink() {
+            links.push(entry.path().to_owned());
+        }
         let relative = entry.path().strip_prefix(folder).unwrap_or(entry.path());
         if entry.file_type().is_file()
             && let Some(reading) = read_path(&relative.to_string_lossy())

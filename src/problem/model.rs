@@ -20,6 +20,8 @@ pub struct Problem {
     pub(crate) folder: PathBuf,
     /// Where the tests are, and where new ones go.
     pub(crate) test_folder: PathBuf,
+    /// Tests and folders of tests that are links, and may lead anywhere.
+    pub(crate) linked_files: Vec<PathBuf>,
     pub(crate) limits: Limits,
     /// Present when the package states no time limit but a rule for deriving one.
     pub(crate) derived_time_limit: Option<TimeDerivation>,
@@ -62,6 +64,7 @@ impl Problem {
             test_folder: folder.clone(),
             folder,
             limits,
+            linked_files: Vec::new(),
             derived_time_limit: None,
             jury_limits: Limits::JURY,
             tests: Vec::new(),
@@ -118,7 +121,7 @@ impl Limits {
         output: Bytes::mib(64),
     };
     pub const JURY: Self = Self {
-        time: Duration::from_secs(20),
+        time: Duration::from_secs(10),
         memory: Bytes::mib(2048),
         output: Bytes::mib(256),
     };
@@ -208,6 +211,15 @@ pub(crate) enum Program {
 impl std::fmt::Debug for Builtin {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "builtin:{}", self.name)
+    }
+}
+
+impl std::fmt::Display for Program {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Builtin(builtin) => write!(f, "{builtin:?}"),
+            Self::Source(source) => source.path.display().fmt(f),
+        }
     }
 }
 

@@ -12,7 +12,7 @@ use tempfile::TempDir;
 
 use super::channel::{Channel, Order, Outcome, Ready, Setup};
 use super::view::Entry;
-use super::{Allowance, Facts, Folder, Isolation, Support, View};
+use super::{Allowance, Blob, Facts, Folder, Isolation, Sink, Support, View};
 use crate::error::{Blame, Error, Result};
 use crate::role::Role;
 use crate::scratch;
@@ -158,6 +158,23 @@ impl Cell {
         self.finish()
     }
 
+    /// Runs with `input` on standard input, and returns standard output too.
+    pub fn feed(
+        &mut self,
+        invocation: Invocation,
+        allowance: Allowance,
+        input: &Blob,
+    ) -> Result<(Facts, Blob)> {
+        let stdin = input.stream().or_cannot("open the input")?;
+        let stdout = Sink::new().or_cannot("make room for the output")?;
+        let streams = Streams {
+            stdin: stdin.as_fd(),
+            stdout: Some(stdout.stream.as_fd()),
+            extra: None,
+        };
+        Ok((self.run(invocation, allowance, streams)?, stdout.finish()))
+    }
+
     pub(super) fn begin(
         &mut self,
         mut invocation: Invocation,
@@ -230,6 +247,32 @@ impl Cell {
             )));
         }
         Ok(())
+    }
+}
+
+/// The cells that one worker has used lately, kept for its next runs.
+#[derive(Default)]
+pub(crate) struct Cells(Vec<Cell>);
+
+impl Cells {
+    /// A submission, a reference, an interactor, a checker, a validator and a generator.
+    const MOST: usize = 6;
+
+    /// A cell with an empty scratch folder. One that is not given back is simply made anew.
+    pub fn take(&mut self, spec: CellSpec) -> Result<Cell> {
+        match self.0.iter().position(|cell| cell.spec == spec) {
+            Some(index) => Ok(self.0.remove(index)),
+            None => Cell::start(spec),
+        }
+    }
+
+    pub fn give_back(&mut self, cell: Cell) {
+        if cell.reset().is_ok() {
+            self.0.push(cell);
+        }
+        if self.0.len() > Self::MOST {
+            self.0.remove(0);
+        }
     }
 }
 

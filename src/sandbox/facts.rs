@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::units::Bytes;
+use crate::text::printable;
+use crate::units::{Bytes, show_duration};
 
 /// The points at which a program is stopped.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -102,6 +103,31 @@ impl Facts {
     pub fn succeeded(&self) -> bool {
         self.exit == Exit::Code(0) && self.exceeded.is_none()
     }
+
+    /// How a jury's program ended, with its last words, to follow its name in a message.
+    pub fn ending(&self, allowance: Allowance) -> String {
+        let how = match self.exceeded {
+            Some(Limit::Cpu) => format!(
+                "exceeded its time limit of {}",
+                show_duration(allowance.cpu)
+            ),
+            Some(Limit::Wall | Limit::Starved | Limit::Cancelled) => {
+                format!("was still running after {}", show_duration(allowance.wall))
+            }
+            Some(Limit::Memory) => format!("exceeded its memory limit of {}", allowance.memory),
+            Some(Limit::Output | Limit::Messages) => {
+                format!("exceeded its output limit of {}", allowance.output)
+            }
+            Some(Limit::Tasks) => "started too many processes".to_owned(),
+            Some(Limit::Files) => "made too many files".to_owned(),
+            None if matches!(self.exit, Exit::Code(_)) => format!("ended with {}", self.exit),
+            None => format!("was {}", self.exit),
+        };
+        match self.stderr.last_lines().as_str() {
+            "" => how,
+            said => format!("{how}: {said}"),
+        }
+    }
 }
 
 /// The start and the end of a stream of any length.
@@ -140,6 +166,25 @@ impl Capture {
         let is_whole = self.total == (self.head.len() + self.tail.len()) as u64;
         let kept = [if is_whole { &self.head[..] } else { &[] }, &self.tail].concat();
         kept[kept.len().saturating_sub(count)..].to_vec()
+    }
+
+    /// The end, short and printable.
+    pub fn last_lines(&self) -> String {
+        const MOST_BYTES: usize = 1000;
+        const MOST_LINES: usize = 10;
+        let end = self.end(MOST_BYTES);
+        let kept = end.trim_ascii_end();
+        let start = memchr::memrchr_iter(b'\n', kept)
+            .nth(MOST_LINES - 1)
+            .map_or(0, |newline| newline + 1);
+        match Bytes(self.total - (end.len() - start) as u64) {
+            Bytes(0) => printable(kept),
+            dropped => format!("[{dropped} left out]\n{}", printable(&kept[start..])),
+        }
+    }
+
+    pub fn starts_a_line(&self, text: &str) -> bool {
+        self.head.starts_with(text.as_bytes()) || self.contains(&format!("\n{text}"))
     }
 
     pub fn contains(&self, text: &str) -> bool {

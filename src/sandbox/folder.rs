@@ -102,6 +102,11 @@ impl Folder {
         .map(drop)
     }
 
+    pub fn remove(&self, path: impl AsRef<Path>) -> io::Result<()> {
+        let (parent, name) = self.parent_of(path.as_ref(), false)?;
+        Ok(fs::unlinkat(parent, name, AtFlags::empty())?)
+    }
+
     /// Opens `path` if it is a regular file. Only for use when the program has ended.
     pub fn read(&self, path: impl AsRef<Path>) -> io::Result<Option<File>> {
         let opened = self

@@ -20,7 +20,7 @@ mod view;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use cell::{Cell, CellSpec, Invocation, Streams, Tasks};
+pub(crate) use cell::{Cell, CellSpec, Cells, Invocation, Streams, Tasks};
 pub(crate) use conversation::{Conversation, Party, Wiring, converse};
 pub(crate) use facts::{Allowance, Capture, Exit, Facts, Limit};
 pub(crate) use folder::Folder;

@@ -5,7 +5,9 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 /// What became of a test, a group or a submission.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 #[non_exhaustive]
 pub enum Verdict {
     /// `AC`: right, and within every limit.
@@ -36,6 +38,7 @@ pub enum Verdict {
     #[serde(rename = "JE")]
     JudgeError,
     /// `SKIP`: not run.
+    #[default]
     #[serde(rename = "SKIP")]
     Skipped,
 }

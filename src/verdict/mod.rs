@@ -1,5 +1,14 @@
 //! Turns facts into verdicts, and verdicts into scores. Everything here is pure.
 
 mod kind;
+mod pruning;
+mod result;
+mod run;
+mod score;
 
 pub use kind::Verdict;
+pub(crate) use pruning::Pruner;
+pub(crate) use result::{Attempt, Compilation, ReportedLimits};
+pub use result::{GroupResult, SubmissionResult, TestResult};
+pub(crate) use run::{Failure, interactor_decides, of_run};
+pub(crate) use score::Scorer;

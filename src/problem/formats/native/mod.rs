@@ -35,7 +35,7 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     if let Some(test_data) = test_data.filter(|test_data| test_data.is_dir()) {
         problem.test_folder = test_data;
     }
-    problem.tests = discovery::find_tests(&problem.test_folder)?;
+    problem.tests = discovery::find_tests(&problem.test_folder, &mut problem.linked_files)?;
     apply(&settings, &mut problem).map_err(|fault| Error::in_file(&file, fault))?;
     problem.jury = jury::find(&settings, &problem)?;
     Ok(problem)

@@ -1,0 +1,247 @@
+//! Runs a jury's checker or interactor in a sandbox of its own.
+
+use std::ffi::OsString;
+use std::io;
+use std::time::Duration;
+
+use super::protocol::{self, Feedback, Reply};
+use super::{Data, Ruling};
+use crate::error::{Blame, Error, Result};
+use crate::language::Executable;
+use crate::problem::{JuryProgram, Limits, Protocol};
+use crate::sandbox::{
+    Allowance, Blob, Cell, Cells, Conversation, Exit, Facts, Party, Sink, Wiring, converse,
+};
+use crate::units::Bytes;
+
+const INPUT: &str = "input.txt";
+const OUTPUT: &str = "output.txt";
+const ANSWER: &str = "answer.txt";
+const FEEDBACK: &str = "feedback/";
+const LONGEST_REPLY: Bytes = Bytes::kib(16);
+
+/// A test, as the jury's programs get it.
+#[derive(Clone, Copy)]
+pub(crate) struct Case<'a> {
+    /// Sealed.
+    pub input: &'a Blob,
+    pub answer: Data<'a>,
+    pub args: &'a [String],
+}
+
+/// One program's work on one test. Its folder lasts over all the passes.
+pub(crate) struct Session<'a> {
+    program: &'a JuryProgram,
+    executable: &'a Executable,
+    limits: Limits,
+    cell: Cell,
+}
+
+impl<'a> Session<'a> {
+    pub fn open(
+        program: &'a JuryProgram,
+        executable: &'a Executable,
+        limits: Limits,
+        room: Bytes,
+        cells: &mut Cells,
+    ) -> Result<Self> {
+        Ok(Self {
+            program,
+            executable,
+            limits,
+            cell: executable.cell(cells, limits, room)?,
+        })
+    }
+
+    pub fn close(self, cells: &mut Cells) {
+        cells.give_back(self.cell);
+    }
+
+    fn place(&self, case: Case, output: Option<Data>) -> Result<()> {
+        let files = [
+            (INPUT, Some(Data::Blob(case.input))),
+            (ANSWER, Some(case.answer)),
+            (OUTPUT, output),
+        ];
+        let folder = self.cell.folder();
+        let mut present = files
+            .into_iter()
+            .filter_map(|(name, data)| Some((name, data?)));
+        let placed = present.try_for_each(|(name, data)| folder.write(name, data.open()?));
+        placed
+            .and_then(|()| folder.make_folder(FEEDBACK))
+            .or_cannot("hand the test to the jury's program")
+    }
+
+    /// The protocol's own arguments, as full paths, and the test's.
+    fn arguments(&self, files: &[&str], case: Case) -> Vec<OsString> {
+        let paths = files
+            .iter()
+            .map(|file| self.cell.working_folder().join(file).into());
+        paths.chain(case.args.iter().map(OsString::from)).collect()
+    }
+
+    pub fn check(&mut self, case: Case, output: Data) -> Result<Ruling> {
+        let (files, stdin) = match self.program.protocol {
+            Protocol::Kattis => ([INPUT, ANSWER, FEEDBACK], Some(output)),
+            Protocol::Cms => ([INPUT, ANSWER, OUTPUT], None),
+            Protocol::Testlib | Protocol::Dmoj | Protocol::Coci => ([INPUT, OUTPUT, ANSWER], None),
+        };
+        self.place(case, stdin.is_none().then_some(output))?;
+        let stdin = stdin
+            .unwrap_or(Data::Bytes(&[]))
+            .seal()
+            .or_cannot("hand the output to the checker")?;
+        let invocation =
+            self.executable
+                .invocation(&self.cell, self.limits, self.arguments(&files, case));
+        let allowance = self.executable.jury_allowance(self.limits);
+        let (facts, stdout) = self.cell.feed(invocation, allowance, &stdin)?;
+        self.ruling("checker", &facts, allowance, Some(&stdout))
+    }
+
+    /// The outer error is the host's; the inner one is the interactor's.
+    pub fn interact(
+        &mut self,
+        case: Case,
+        submission: Party,
+        recorded: bool,
+    ) -> Result<(Conversation, Result<Ruling>)> {
+        self.place(case, None)?;
+        let protocol = self.program.protocol;
+        let (mut wiring, mut stdout) = (Wiring::Standard, None);
+        let files: &[&str] = match protocol {
+            Protocol::Kattis => &[INPUT, ANSWER, FEEDBACK],
+            Protocol::Testlib => &[INPUT, OUTPUT, ANSWER],
+            Protocol::Dmoj | Protocol::Coci => &[INPUT, ANSWER],
+            Protocol::Cms => {
+                let streams = Sink::new()
+                    .and_then(|sink| Ok((case.input.stream()?, sink.stream.try_clone()?, sink)));
+                let (stdin, written, sink) = streams.or_cannot("make the interactor's streams")?;
+                (wiring, stdout) = (
+                    Wiring::Beside {
+                        stdin,
+                        stdout: written,
+                    },
+                    Some(sink.finish()),
+                );
+                &["/dev/fd/3", "/dev/fd/4"]
+            }
+        };
+        let invocation =
+            self.executable
+                .invocation(&self.cell, self.limits, self.arguments(files, case));
+        let mut allowance = self.executable.jury_allowance(self.limits);
+        // It must outlast a submission that is kept waiting for a core.
+        allowance.wall = allowance
+            .wall
+            .max(submission.allowance.wall + Duration::from_secs(2))
+            + submission.allowance.wall;
+        let interactor = Party {
+            cell: &mut self.cell,
+            invocation,
+            allowance,
+        };
+        let lets_it_finish = |facts: &Facts| match protocol {
+            Protocol::Kattis => facts.exit == Exit::Code(42),
+            _ => !matches!(facts.exit, Exit::Code(1..=4) | Exit::Signal(_)),
+        };
+        let conversation = converse(submission, interactor, wiring, recorded, |facts| {
+            !lets_it_finish(facts)
+        })?;
+        let ruling = self.ruling(
+            "interactor",
+            &conversation.interactor,
+            allowance,
+            stdout.as_ref(),
+        );
+        Ok((conversation, ruling))
+    }
+
+    fn file(&self, name: &str) -> Result<Option<Blob>> {
+        Ok(self
+            .cell
+            .folder()
+            .read(name)
+            .or_cannot(format_args!("read {name}"))?
+            .map(Blob::from))
+    }
+
+    /// What a testlib interactor has left for the checker.
+    pub fn output_for_checker(&self) -> Result<Blob> {
+        self.file(OUTPUT)?.map_or_else(
+            || Blob::sealed(io::empty()).or_cannot("make an empty output"),
+            Ok,
+        )
+    }
+
+    /// The input for another pass, if the program has asked for one.
+    pub fn take_next_input(&self) -> Result<Option<Blob>> {
+        let name = format!("{FEEDBACK}nextpass.in");
+        let Some(file) = self.file(&name)? else {
+            return Ok(None);
+        };
+        let taken = Data::Blob(&file)
+            .seal()
+            .and_then(|sealed| self.cell.folder().remove(&name).map(|()| sealed));
+        taken.map(Some).or_cannot("take the next pass's input")
+    }
+
+    fn ruling(
+        &self,
+        role: &str,
+        facts: &Facts,
+        allowance: Allowance,
+        stdout: Option<&Blob>,
+    ) -> Result<Ruling> {
+        let failure = |how: String| Error::Failed(format!("the {role} {how}"));
+        let (Exit::Code(code), None) = (facts.exit, facts.exceeded) else {
+            return Err(failure(facts.ending(allowance)));
+        };
+        let start = |blob: Option<&Blob>| {
+            blob.map(|blob| blob.start(LONGEST_REPLY))
+                .transpose()
+                .or_cannot("read the jury's reply")
+        };
+        let feedback = |name: &str| start(self.file(&format!("{FEEDBACK}{name}"))?.as_ref());
+        let feedback = match self.program.protocol {
+            Protocol::Kattis => Feedback {
+                message: feedback("judgemessage.txt")?
+                    .filter(|text| !text.is_empty())
+                    .or(feedback("teammessage.txt")?),
+                // The common validator library opens these before it knows its verdict.
+                score: feedback("score.txt")?.filter(|text| code == 42 || !text.is_empty()),
+                multiplier: feedback("score_multiplier.txt")?
+                    .filter(|text| code == 42 || !text.is_empty()),
+            },
+            _ => Feedback::default(),
+        };
+        // A Python or Java checker that crashes exits with 1, which must not pass for a rejection.
+        let crashed = [
+            "Traceback (most recent call last)",
+            "Exception in thread \"main\"",
+            "Node.js v",
+            "goroutine 1 [running]",
+        ];
+        if code != 0
+            && self.program.protocol != Protocol::Kattis
+            && crashed.iter().any(|sign| facts.stderr.starts_a_line(sign))
+        {
+            return Err(failure(facts.ending(allowance)));
+        }
+        let stderr = if self.program.protocol == Protocol::Cms {
+            facts.stderr.head().to_vec()
+        } else {
+            facts.stderr.end(LONGEST_REPLY.0 as usize)
+        };
+        let reply = Reply {
+            code,
+            stdout: &start(stdout)?.unwrap_or_default(),
+            stderr: &stderr,
+            feedback,
+        };
+        protocol::interpret(self.program.protocol, self.program.points, &reply)
+            .map_err(failure)?
+            .ok_or_else(|| failure(facts.ending(allowance)))
+    }
+}

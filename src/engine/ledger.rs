@@ -1,0 +1,87 @@
+//! The cached results of one program under one way of judging.
+//!
+//! A line is appended after each test, so a judge that is killed loses only the tests that were
+//! running. A line that is torn or damaged fails its checksum and is passed over.
+
+use std::collections::HashMap;
+use std::fs::{File, OpenOptions};
+use std::io::{BufRead, BufReader, Write};
+use std::sync::OnceLock;
+
+use crate::cache::{Cache, Shelf};
+use crate::hash::Digest;
+use crate::verdict::{TestResult, Verdict};
+
+/// Tells this build of the judge from any other, whose checkers or rules may differ.
+pub(super) fn judge_identity() -> Digest {
+    static IDENTITY: OnceLock<Digest> = OnceLock::new();
+    // One that cannot be read is taken to be new each time.
+    *IDENTITY.get_or_init(|| {
+        Digest::of_file("/proc/self/exe".as_ref())
+            .unwrap_or_else(|_| Digest::of(&std::time::SystemTime::now()))
+    })
+}
+
+pub(super) struct Ledger<'a> {
+    cache: &'a Cache,
+    key: Digest,
+    /// By the digest of the test, in hexadecimal.
+    known: HashMap<String, TestResult>,
+    file: OnceLock<Option<File>>,
+}
+
+impl<'a> Ledger<'a> {
+    pub fn open(cache: &'a Cache, key: Digest) -> Self {
+        let file = cache
+            .path(Shelf::Results, key)
+            .and_then(|path| Cache::open(&path));
+        let lines = file
+            .into_iter()
+            .flat_map(|file| BufReader::new(file).split(b'\n').map_while(Result::ok));
+        let read = |line: Vec<u8>| {
+            let (checksum, entry) = str::from_utf8(&line).ok()?.split_once(' ')?;
+            serde_json::from_str(entry)
+                .ok()
+                .filter(|_| checksum == Digest::of(&(key, entry)).to_string())
+        };
+        Self {
+            cache,
+            key,
+            known: lines
+                .filter_map(read)
+                .collect::<Vec<(String, TestResult)>>()
+                .into_iter()
+                .collect(),
+            file: OnceLock::new(),
+        }
+    }
+
+    pub fn get(&self, test: Digest) -> Option<TestResult> {
+        self.known.get(&test.to_string()).map(|result| TestResult {
+            cached: true,
+            ..result.clone()
+        })
+    }
+
+    /// A judge error is never kept: its cause may be gone next time.
+    pub fn record(&self, test: Digest, result: &TestResult) {
+        if result.verdict == Verdict::JudgeError {
+            return;
+        }
+        let open = || {
+            OpenOptions::new()
+                .append(true)
+                .create(true)
+                .open(self.cache.path_to_write(Shelf::Results, self.key)?)
+                .ok()
+        };
+        if let (Some(mut file), Ok(entry)) = (
+            self.file.get_or_init(open).as_ref(),
+            serde_json::to_string(&(test.to_string(), result)),
+        ) {
+            // The newline comes first, to end a line that an earlier judge left torn.
+            let _ =
+                file.write_all(format!("\n{} {entry}", Digest::of(&(self.key, &entry))).as_bytes());
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! The one engine behind every command: it compiles, runs, checks and scores, in parallel, and
+//! reports its progress as events.
+
+mod attempt;
+mod ledger;
+mod outputs;
+mod queue;
+mod submission;
+mod task;
+mod time_limit;
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
+
+pub(crate) use attempt::{Candidate, Trial, stopping_time};
+pub(crate) use task::{JurySlot, Task};
+
+use crate::cache::Cache;
+use crate::error::{Blame, Result};
+use crate::language::Compiler;
+use crate::problem::{Problem, Program};
+use crate::sandbox::{self, Cells, Isolation, Secrets};
+use crate::settings::Settings;
+use crate::units::Bytes;
+use crate::verdict::SubmissionResult;
+
+/// What a worker may need when it is compiling rather than running.
+const TYPICAL_COMPILER: Bytes = Bytes::mib(512);
+
+/// How to judge. The default is right for most uses.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// How many programs run at once. By default, one for each physical core, as memory allows.
+    pub jobs: Option<std::num::NonZeroUsize>,
+    /// By default the strongest level that the host has, and never [`Isolation::None`].
+    pub isolation: Option<Isolation>,
+    /// Neither read nor write the cache.
+    pub no_cache: bool,
+}
+
+/// One submission to one problem.
+pub(crate) struct Job<'a> {
+    pub task: &'a Task<'a>,
+    /// For an output-only problem, the folder of outputs.
+    pub program: Program,
+    pub label: String,
+    pub contestant: Option<String>,
+    /// A folder in which to save outputs and transcripts.
+    pub keep: Option<PathBuf>,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(task: &'a Task<'a>, program: Program, label: impl Into<String>) -> Self {
+        Self {
+            task,
+            program,
+            label: label.into(),
+            contestant: None,
+            keep: None,
+        }
+    }
+}
+
+/// Which tests are left out. It always follows from earlier tests alone, never from timing.
+#[derive(Debug, Clone, Copy, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Skip {
+    #[default]
+    Nothing,
+    AfterFailure,
+    /// Those that can no longer change the score.
+    Settled,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Policy {
+    pub skip: Skip,
+    /// Whether results are taken from the cache, and put there.
+    pub reuse: bool,
+}
+
+pub(crate) enum Event<'a> {
+    /// This many tests are ahead, of this many submissions.
+    Planned { submissions: usize, tests: usize },
+    /// This many more tests are dealt with.
+    Advanced(usize),
+    /// The job of this index is done.
+    Finished(usize, &'a SubmissionResult),
+}
+
+pub(crate) type Listener<'a> = &'a (dyn Fn(Event) + Sync);
+
+pub(crate) struct Engine {
+    pub compiler: Compiler,
+    pool: rayon::ThreadPool,
+    /// One for each worker.
+    cells: Vec<Mutex<Cells>>,
+    /// Held shared by whatever uses a core, and exclusively by a run that is to be alone.
+    cores: RwLock<()>,
+}
+
+/// A panic in one worker is reported when the pool joins; the others need not repeat it.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Engine {
+    /// No program will be able to read `problems`, or what lies beside `submissions`.
+    pub fn new(
+        settings: &Settings,
+        options: &Options,
+        problems: &[&Problem],
+        submissions: &[&Path],
+    ) -> Result<Self> {
+        let isolation = sandbox::choose_isolation(options.isolation)?;
+        let cache_folder = Cache::default_folder();
+        let cache = Cache::new(
+            cache_folder.clone().filter(|_| !options.no_cache),
+            settings.cache_size,
+        );
+        let mut secrets = Secrets::default();
+        secrets.hide(crate::scratch::root()?);
+        cache_folder.iter().for_each(|folder| secrets.hide(folder));
+        let surroundings = [settings.root.clone(), std::env::home_dir()];
+        surroundings
+            .iter()
+            .flatten()
+            .for_each(|folder| secrets.hide_if_possible(folder));
+        for problem in problems {
+            secrets.hide(&problem.folder);
+            secrets.hide(&problem.test_folder);
+            secrets.hide_surroundings(&problem.folder);
+            problem
+                .linked_files
+                .iter()
+                .for_each(|file| secrets.hide(file));
+        }
+        submissions
+            .iter()
+            .for_each(|path| secrets.hide_surroundings(path));
+
+        // Scratch files count as memory, but inputs and outputs are held in memory besides.
+        let needs = problems
+            .iter()
+            .map(|problem| problem.limits.memory + problem.limits.output + problem.limits.output);
+        let workers = options.jobs.map_or_else(
+            || sandbox::default_workers(needs.fold(TYPICAL_COMPILER, Bytes::max)),
+            usize::from,
+        );
+        Ok(Self {
+            compiler: Compiler::new(settings.clone(), isolation, cache, secrets),
+            pool: rayon::ThreadPoolBuilder::new()
+                .num_threads(workers)
+                .build()
+                .or_cannot("start the workers")?,
+            cells: (0..workers).map(|_| Mutex::default()).collect(),
+            cores: RwLock::default(),
+        })
+    }
+
+    pub fn isolation(&self) -> Isolation {
+        self.compiler.isolation
+    }
+
+    pub fn workers(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// Judges every job, and returns the results in the jobs' order.
+    pub fn judge(&self, jobs: &[Job], policy: Policy, listener: Listener) -> Vec<SubmissionResult> {
+        listener(Event::Planned {
+            submissions: jobs.len(),
+            tests: jobs.iter().map(|job| job.task.selected()).sum(),
+        });
+        let queue = queue::Queue::new(self, jobs, policy, listener);
+        self.pool
+            .broadcast(|worker| queue.work(&mut lock(&self.cells[worker.index()])));
+        queue.into_results()
+    }
+
+    /// Applies `work` to every item in parallel, in their order as far as starting goes.
+    pub fn map<T: Sync, R: Send>(
+        &self,
+        items: &[T],
+        work: impl Fn(&T, &mut Cells) -> R + Sync,
+    ) -> Vec<R> {
+        let next = AtomicUsize::new(0);
+        let by_worker = self.pool.broadcast(|worker| {
+            let cells = &mut lock(&self.cells[worker.index()]);
+            let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+            indices
+                .map_while(|index| Some((index, work(items.get(index)?, cells))))
+                .collect::<Vec<_>>()
+        });
+        let mut results: Vec<(usize, R)> = by_worker.into_iter().flatten().collect();
+        results.sort_by_key(|result| result.0);
+        results.into_iter().map(|result| result.1).collect()
+    }
+
+    /// Does `work` on this thread, with a worker's cells.
+    pub fn with_cells<R>(&self, work: impl FnOnce(&mut Cells) -> R) -> R {
+        work(&mut lock(&self.cells[0]))
+    }
+
+    fn sharing_cores<R>(&self, work: impl FnOnce() -> R) -> R {
+        let _shared = self.cores.read().unwrap_or_else(PoisonError::into_inner);
+        work()
+    }
+
+    fn alone<R>(&self, work: impl FnOnce() -> R) -> R {
+        let _exclusive = self.cores.write().unwrap_or_else(PoisonError::into_inner);
+        work()
+    }
+}

@@ -1,0 +1,108 @@
+//! Matches the files of an output-only submission to the tests.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
+
+use crate::error::{Blame, Error, Result};
+use crate::problem::{Test, is_litter};
+
+/// The ways in which a name can point at a test, from the most exact to the least: its whole
+/// path, its last part, and the last number in that.
+fn keys(name: &str) -> [Option<String>; 3] {
+    let name = name.to_lowercase();
+    let last = name.rsplit('/').next().unwrap_or_default();
+    let number = last
+        .rsplit(|c: char| !c.is_ascii_digit())
+        .find(|digits| !digits.is_empty());
+    [
+        Some(name.clone()),
+        Some(last.to_owned()),
+        number.map(|digits| digits.trim_start_matches('0').to_owned()),
+    ]
+}
+
+/// For each test, its file under `submission`. A file never counts for two tests, and one that
+/// could mean several is an error rather than a guess.
+pub(super) fn assign(submission: &Path, tests: &[Test]) -> Result<Vec<Option<PathBuf>>> {
+    let mut by_key: HashMap<(usize, String), Vec<usize>> = HashMap::new();
+    for (index, test) in tests.iter().enumerate() {
+        for (way, key) in keys(&test.name).into_iter().enumerate() {
+            key.into_iter()
+                .for_each(|key| by_key.entry((way, key)).or_default().push(index));
+        }
+    }
+    let mut assigned: Vec<Option<PathBuf>> = vec![None; tests.len()];
+    for entry in WalkDir::new(submission)
+        .sort_by_file_name()
+        .into_iter()
+        .filter_entry(|entry| entry.depth() == 0 || !is_litter(entry.file_name()))
+    {
+        let entry = entry.in_file(submission)?;
+        let path = entry.path();
+        let relative = if entry.depth() == 0 {
+            entry.file_name().as_ref()
+        } else {
+            path.strip_prefix(submission).unwrap_or(path)
+        };
+        let ending = relative
+            .extension()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
+        let is_output =
+            ["", "out", "ans", "txt", "output", "sol", "ok", "a", "dat"].contains(&&*ending);
+        if !entry.file_type().is_file()
+            || !is_output
+            || relative
+                .to_string_lossy()
+                .to_lowercase()
+                .rsplit('/')
+                .next()
+                .is_some_and(|name| name.starts_with("input") && ending == "txt")
+        {
+            continue;
+        }
+        let mut ways = keys(&relative.with_extension("").to_string_lossy())
+            .into_iter()
+            .enumerate();
+        let Some(matches) = ways.find_map(|(way, key)| by_key.get(&(way, key?))) else {
+            continue;
+        };
+        let scoring: Vec<usize> = matches
+            .iter()
+            .copied()
+            .filter(|&index| matches.len() == 1 || !tests[index].sample)
+            .collect();
+        let [index] = scoring[..] else {
+            return Err(Error::in_file(
+                path,
+                format!(
+                    "it could be for several tests; name it after one, such as {}.out",
+                    tests[matches[0]].name
+                ),
+            ));
+        };
+        if let Some(other) = assigned[index].replace(path.to_owned()) {
+            return Err(Error::in_file(
+                path,
+                format!(
+                    "{} is for test {} too; remove one",
+                    other.display(),
+                    tests[index].name
+                ),
+            ));
+        }
+    }
+    if assigned.iter().all(Option::is_none) {
+        let example = tests.first().map_or("1", |test| &test.name);
+        return Err(Error::in_file(
+            submission,
+            format!(
+                "this problem takes outputs, and none is named after a test, such as {example}.out"
+            ),
+        ));
+    }
+    Ok(assigned)
+}

@@ -1,0 +1,190 @@
+//! The verdict that follows from the facts of a run.
+
+use super::Verdict;
+use crate::problem::Limits;
+use crate::sandbox::{Facts, Limit};
+use crate::units::show_duration;
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Failure {
+    pub verdict: Verdict,
+    pub message: String,
+}
+
+/// How a run failed, or `None` if it is for the checker to decide. `memory_errors` are what the
+/// language's runtime prints when its own heap is exhausted.
+pub(crate) fn of_run(facts: &Facts, limits: Limits, memory_errors: &[String]) -> Option<Failure> {
+    use Verdict::*;
+    let Limits {
+        time,
+        memory,
+        output,
+    } = limits;
+    let refusal = facts.refused_allocation.filter(|_| !facts.succeeded());
+    let (verdict, message) = match facts.exceeded {
+        _ if facts.killed_from_outside => (
+            JudgeError,
+            "the program was killed from outside; is the host out of memory?".to_owned(),
+        ),
+        // Programs may run on past the time limit; what happens to them there does not count.
+        _ if facts.cpu > time => (
+            TimeLimit,
+            format!("over the CPU time limit of {}", show_duration(time)),
+        ),
+        Some(Limit::Cpu) => (
+            TimeLimit,
+            format!("over the CPU time limit of {}", show_duration(time)),
+        ),
+        Some(Limit::Wall) => {
+            let (wall, cpu) = (show_duration(facts.wall), show_duration(facts.cpu));
+            (
+                TimeLimit,
+                format!(
+                    "stopped by the wall time limit after {wall}, with {cpu} of CPU time used; is it asleep, or waiting for input?"
+                ),
+            )
+        }
+        Some(Limit::Starved) => (
+            JudgeError,
+            "the host is too busy: the program hardly got to run".to_owned(),
+        ),
+        Some(Limit::Cancelled) => (JudgeError, "the run was cancelled".to_owned()),
+        Some(Limit::Memory) => (MemoryLimit, format!("over the memory limit of {memory}")),
+        Some(Limit::Output | Limit::Messages) => {
+            (OutputLimit, format!("over the output limit of {output}"))
+        }
+        Some(Limit::Files) => (
+            OutputLimit,
+            "too many files, or folders nested too deep".to_owned(),
+        ),
+        Some(Limit::Tasks) => (RuntimeError, "too many threads or processes".to_owned()),
+        None if facts.succeeded() => return None,
+        None => match refusal {
+            Some(size) if size > memory => (
+                MemoryLimit,
+                format!("asked for {size} at once, over the memory limit of {memory}"),
+            ),
+            Some(size) => (
+                JudgeError,
+                format!("the host could not grant {size}, which is within the memory limit"),
+            ),
+            None if memory_errors
+                .iter()
+                .any(|error| facts.stderr.contains(error)) =>
+            {
+                (
+                    MemoryLimit,
+                    format!("the heap outgrew the memory limit of {memory}"),
+                )
+            }
+            None => (RuntimeError, facts.exit.to_string()),
+        },
+    };
+    Some(Failure { verdict, message })
+}
+
+/// Whether a sound interactor's ruling stands whatever became of the submission: it does if it
+/// is a rejection and came first, for the submission may then have failed because of it.
+pub(crate) fn interactor_decides(is_accepted: bool, interactor_ended_first: bool) -> bool {
+    !is_accepted && interactor_ended_first
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sandbox::Exit;
+    use crate::units::Bytes;
+    use Verdict::*;
+    use std::time::Duration;
+
+    #[test]
+    fn every_kind_of_ending_has_its_verdict() {
+        let limit = Limits::DEFAULT.time;
+        let clean = Facts::default;
+        let ended = |exit| Facts { exit, ..clean() };
+        let stopped = |limit| Facts {
+            exceeded: Some(limit),
+            ..ended(Exit::Signal(9))
+        };
+        let refused = |mib, exit| Facts {
+            refused_allocation: Some(Bytes::mib(mib)),
+            ..ended(exit)
+        };
+        let saying = |exit| {
+            let mut facts = ended(exit);
+            facts.stderr.push(b"OutOfMemoryError");
+            facts
+        };
+        for (facts, verdict, words) in [
+            (clean(), None, ""),
+            (
+                Facts {
+                    cpu: limit,
+                    ..clean()
+                },
+                None,
+                "",
+            ),
+            (
+                Facts {
+                    cpu: limit + Duration::from_micros(1),
+                    ..clean()
+                },
+                Some(TimeLimit),
+                "CPU time limit",
+            ),
+            (
+                Facts {
+                    cpu: limit * 2,
+                    ..stopped(Limit::Memory)
+                },
+                Some(TimeLimit),
+                "CPU time limit",
+            ),
+            (stopped(Limit::Wall), Some(TimeLimit), "wall time limit"),
+            (stopped(Limit::Starved), Some(JudgeError), "busy"),
+            (stopped(Limit::Memory), Some(MemoryLimit), "256 MiB"),
+            (
+                Facts {
+                    exceeded: Some(Limit::Memory),
+                    ..clean()
+                },
+                Some(MemoryLimit),
+                "256 MiB",
+            ),
+            (stopped(Limit::Output), Some(OutputLimit), "64 MiB"),
+            (stopped(Limit::Tasks), Some(RuntimeError), "too many"),
+            (ended(Exit::Code(139)), Some(RuntimeError), "exit code 139"),
+            (ended(Exit::Signal(6)), Some(RuntimeError), "SIGABRT"),
+            (ended(Exit::Signal(9)), Some(RuntimeError), "SIGKILL"),
+            (
+                Facts {
+                    killed_from_outside: true,
+                    ..ended(Exit::Signal(9))
+                },
+                Some(JudgeError),
+                "outside",
+            ),
+            (
+                refused(1 << 20, Exit::Signal(11)),
+                Some(MemoryLimit),
+                "1024 GiB",
+            ),
+            (refused(1 << 20, Exit::Code(0)), None, ""),
+            (refused(100, Exit::Signal(6)), Some(JudgeError), "host"),
+            (saying(Exit::Code(1)), Some(MemoryLimit), "heap"),
+            (saying(Exit::Code(0)), None, ""),
+        ] {
+            let failure = of_run(&facts, Limits::DEFAULT, &["OutOfMemoryError".to_owned()]);
+            assert_eq!(
+                failure.as_ref().map(|failure| failure.verdict),
+                verdict,
+                "{facts:?}"
+            );
+            assert!(
+                failure.is_none_or(|failure| failure.message.contains(words)),
+                "{facts:?}"
+            );
+        }
+    }
+}

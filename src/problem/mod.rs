@@ -1,6 +1,8 @@
 //! Loads a problem, in any format, into the one model.
 
+mod archive;
 mod checking;
+mod containment;
 mod discovery;
 mod expectation;
 mod formats;
@@ -9,6 +11,7 @@ mod scheme;
 
 use std::path::Path;
 
+pub(crate) use archive::unpack;
 pub(crate) use checking::*;
 pub(crate) use discovery::{is_litter, is_sample};
 pub(crate) use expectation::*;

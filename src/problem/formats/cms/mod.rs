@@ -1,0 +1,122 @@
+//! CMS tasks in the Italian layout, described by `task.yaml`.
+
+mod programs;
+mod scoring;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+
+use super::document::{Node, yaml};
+use super::files;
+use crate::error::{Error, Result};
+use crate::problem::{NamedFiles, Problem, Surroundings, Test};
+use crate::units::Bytes;
+
+pub(super) const SETTINGS: &str = "task.yaml";
+
+const JUDGING_KEYS: &str = "name nome_breve title nome n_input time_limit timeout memory_limit \
+    memlimit output_only total_value infile outfile num_processes user_io score_type \
+    score_type_parameters";
+/// These concern a contest, not the result of one submission.
+const CONTEST_KEYS: &str = "public_testcases risultati primary_language score_mode \
+    score_precision feedback_level version difficulty syllabuslevel max_submission_number \
+    max_user_test_number min_submission_interval min_user_test_interval";
+
+pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> Result<Problem> {
+    let root = yaml::read(&folder.join(SETTINGS))?;
+    let mut problem = Problem::new(name, "cms", folder.to_owned(), surroundings.limits);
+    problem.binary = true;
+    problem.test_folder = folder.join("input");
+    review_keys(&root, &mut problem)?;
+    problem.title = root
+        .get_any(&["title", "nome"])
+        .map(Node::string)
+        .transpose()?;
+    problem.output_only = root.read("output_only", Node::flag)?.unwrap_or(false);
+    if !problem.output_only {
+        if let Some(limit) = root.get_any(&["time_limit", "timeout"]) {
+            problem.limits.time = limit.time(1.0)?;
+        }
+        if let Some(limit) = root.get_any(&["memory_limit", "memlimit"]) {
+            problem.limits.memory = limit.size(Bytes::mib(1))?;
+        }
+    }
+    let args = programs::apply(&root, &mut problem)?;
+    if problem.interactor.is_none() && !problem.output_only {
+        // An empty value means the standard stream, and no value at all the usual file.
+        let named = |key, usual: &str| {
+            root.all(key)
+                .next()
+                .map_or(Ok(Some(usual.to_owned())), files::stream_name)
+        };
+        problem.named_files = NamedFiles {
+            input: named("infile", "input.txt")?,
+            output: named("outfile", "output.txt")?,
+        };
+    }
+    let plan = scoring::Plan::read(&root, folder)?;
+    add_tests(plan.test_count, &args, &mut problem)?;
+    problem.scheme = plan.scheme(&root, &problem.tests)?;
+    Ok(problem)
+}
+
+/// For the sources from which task-maker builds a task.
+pub(super) fn refuse_unbuilt(_: String, folder: &Path, _: Surroundings) -> Result<Problem> {
+    let fault = "this task is not built; run task-maker in it to write task.yaml and the tests";
+    Err(Error::in_file(folder, fault))
+}
+
+/// CMS passes over keys that it does not know, and real tasks have many; only a likely
+/// misspelling is refused.
+fn review_keys(root: &Node, problem: &mut Problem) -> Result<()> {
+    let among = |keys: &str, key: &str| keys.split(' ').any(|known| known == key);
+    for entry in root.entries()? {
+        let key = entry.key();
+        if among(JUDGING_KEYS, key) || among(CONTEST_KEYS, key) || key.starts_with("token_") {
+            continue;
+        }
+        if among("output_only_testcases output_optional_testcases", key) {
+            return Err(entry.unsupported("mixing programs and outputs", "remove this key"));
+        }
+        let start: String = key.to_lowercase().chars().take(64).collect();
+        let is_near = |known: &&str| strsim::osa_distance(known, &start) <= known.len() / 5;
+        if let Some(near) = JUDGING_KEYS.split(' ').find(is_near) {
+            return Err(entry.fault(format!("unknown key; did you mean `{near}`?")));
+        }
+        problem
+            .unchecked
+            .push(format!("`{key}` in {SETTINGS} is not a CMS setting"));
+    }
+    Ok(())
+}
+
+fn add_tests(count: usize, args: &[String], problem: &mut Problem) -> Result<()> {
+    for number in 0..count {
+        let file = |kind| problem.folder.join(format!("{kind}/{kind}{number}.txt"));
+        let (input, answer) = (file("input"), file("output"));
+        let needed = [&input]
+            .into_iter()
+            .chain(problem.interactor.is_none().then_some(&answer));
+        if let Some(missing) = needed.into_iter().find(|path| !path.is_file()) {
+            let fault = "this test file is missing; generate the tests with task-maker or cmsMake";
+            return Err(Error::in_file(missing, fault));
+        }
+        problem.tests.push(Test {
+            name: format!("{number:03}"),
+            input,
+            answer: answer.is_file().then_some(answer),
+            args: args.to_vec(),
+            ..Test::default()
+        });
+    }
+    let extra = problem.test_folder.join(format!("input{count}.txt"));
+    if extra.exists() {
+        let note = format!(
+            "input/{} is not run: the task has {count} tests",
+            files::name(&extra)
+        );
+        problem.unchecked.push(note);
+    }
+    Ok(())
+}

@@ -1,0 +1,185 @@
+//! A task's checker or manager, its graders, and the solutions in `sol/`.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::Result;
+use crate::problem::formats::document::Node;
+use crate::problem::formats::{files, languages};
+use crate::problem::{
+    Checker, Comparison, Expectation, Grader, JuryProgram, JurySubmission, PointScale, Problem,
+    Program, Protocol, Source, Spacing,
+};
+
+/// The endings of source files, with their languages.
+const SOURCES: [(&str, &str); 12] = [
+    ("cpp", "cpp"),
+    ("cc", "cpp"),
+    ("c", "c"),
+    ("py", "python"),
+    ("java", "java"),
+    ("pas", "pascal"),
+    ("rs", "rust"),
+    ("go", "go"),
+    ("js", "javascript"),
+    ("cs", "csharp"),
+    ("hs", "haskell"),
+    ("php", "php"),
+];
+
+/// Returns the arguments with which a submission is run.
+pub(super) fn apply(root: &Node, problem: &mut Problem) -> Result<Vec<String>> {
+    let folder = &problem.folder.clone();
+    let white_diff = Comparison {
+        spacing: Spacing::Lines,
+        ..Comparison::default()
+    };
+    let checker = jury_program(folder, ["check/checker", "cor/correttore"])?;
+    problem.checkers = vec![checker.map_or(Checker::Compare(white_diff), Checker::Program)];
+    if !problem.output_only {
+        problem.interactor = jury_program(folder, ["check/manager", "cor/manager"])?;
+    }
+    let sol = files::entries(&folder.join("sol"))?;
+    let task = root
+        .get_any(&["name", "nome_breve"])
+        .map(files::stream_name)
+        .transpose()?;
+    let task = task.flatten().unwrap_or_else(|| problem.name.clone());
+    add_graders(&sol, &task, problem);
+    add_solutions(&sol, problem);
+    for path in files::entries(&folder.join("gen"))? {
+        if ["validator", "valida"].contains(&&*files::stem(&path)) && language(&path).is_some() {
+            problem
+                .unchecked
+                .push(format!("gen/{} is not run", files::name(&path)));
+        }
+    }
+    if problem.interactor.is_none() {
+        return Ok(Vec::new());
+    }
+    problem.checkers.clear();
+    if let Some(processes) = root.get("num_processes")
+        && processes.count()? != 1
+    {
+        return Err(processes.unsupported("more than one solution process", "set it to 1"));
+    }
+    let on_pipes = root.read("user_io", |io| {
+        io.choice(&[("fifo_io", true), ("std_io", false)])
+    })?;
+    Ok(match on_pipes.unwrap_or(!problem.graders.is_empty()) {
+        true => vec!["/dev/stdin".to_owned(), "/dev/stdout".to_owned()],
+        false => Vec::new(),
+    })
+}
+
+fn language(path: &Path) -> Option<&'static str> {
+    let ending = files::ending(path);
+    SOURCES
+        .iter()
+        .find(|source| source.0 == ending)
+        .map(|source| source.1)
+}
+
+/// A source is preferred to the built program beside it, which may be for another machine.
+fn jury_program(folder: &Path, places: [&str; 2]) -> Result<Option<JuryProgram>> {
+    for built in places.map(|place| folder.join(place)) {
+        let home = built.parent().unwrap_or(folder);
+        let is_source = |path: &PathBuf| path.with_extension("") == built && *path != built;
+        let mut candidates = files::entries(home)?;
+        candidates.retain(is_source);
+        let source = match candidates.iter().find(|path| language(path).is_some()) {
+            Some(path) => Source {
+                companions: files::headers_in(home)?,
+                ..Source::at(path)
+            },
+            None if built.is_file() => Source {
+                language: Some(
+                    languages::python_of(&built)
+                        .unwrap_or("executable")
+                        .to_owned(),
+                ),
+                ..Source::at(built)
+            },
+            None => match candidates.pop() {
+                Some(in_another_language) => Source::at(in_another_language),
+                None => continue,
+            },
+        };
+        return Ok(Some(JuryProgram {
+            source,
+            protocol: Protocol::Cms,
+            points: PointScale::Fraction,
+        }));
+    }
+    Ok(None)
+}
+
+fn is_pascal_library(path: &Path) -> bool {
+    files::name(path).ends_with("lib.pas")
+}
+
+fn add_graders(sol: &[PathBuf], task: &str, problem: &mut Problem) {
+    let stem = if problem.interactor.is_some() {
+        "stub"
+    } else {
+        "grader"
+    };
+    for path in sol.iter().filter(|path| files::stem(path) == stem) {
+        let Some(language) = language(path) else {
+            continue;
+        };
+        let has_linker = ["c", "cpp"].contains(&language);
+        let libraries = sol.iter().filter(|other| match language {
+            "pascal" => is_pascal_library(other),
+            _ => has_linker && files::is_header(other),
+        });
+        for language in languages::implementations(language.to_owned()) {
+            // A submission in a language without a grader would lack half of its program.
+            problem.languages.push(language.clone());
+            problem.graders.push(Grader {
+                language: Some(language),
+                files: [path]
+                    .into_iter()
+                    .chain(libraries.clone())
+                    .cloned()
+                    .collect(),
+                entry: (!has_linker).then(|| files::name(path)),
+                submission_stem: Some(task.to_owned()),
+                prelude: String::new(),
+            });
+        }
+    }
+}
+
+/// The format states an expectation only for the official solution.
+fn add_solutions(sol: &[PathBuf], problem: &mut Problem) {
+    for path in sol
+        .iter()
+        .filter(|path| language(path).is_some() && path.is_file())
+    {
+        let (name, stem) = (format!("sol/{}", files::name(path)), files::stem(path));
+        if ["grader", "stub"].contains(&&*stem)
+            || stem.starts_with("template")
+            || is_pascal_library(path)
+        {
+            continue;
+        }
+        if problem.output_only {
+            problem
+                .unchecked
+                .push(format!("{name} is not run: the task is output-only"));
+            continue;
+        }
+        let is_official = ["soluzione", "solution"].contains(&&*stem);
+        if is_official {
+            problem
+                .reference
+                .get_or_insert(Program::Source(Source::at(path)));
+        }
+        problem.jury.push(JurySubmission {
+            name,
+            source: Source::at(path),
+            expectations: Vec::from_iter(is_official.then(|| Expectation::of(&[], &[]))),
+            sets_time_limit: false,
+        });
+    }
+}

@@ -1,0 +1,124 @@
+//! Finds the files of a package.
+
+use std::fs::File;
+use std::io::{ErrorKind, Read};
+use std::path::{Path, PathBuf};
+
+use super::document::Node;
+use crate::error::{Blame, Error, Result};
+use crate::problem::Problem;
+use crate::problem::discovery::is_litter;
+
+pub(super) fn name(path: &Path) -> String {
+    path.file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
+}
+
+pub(super) fn stem(path: &Path) -> String {
+    path.file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
+}
+
+/// In lower case, without the dot.
+pub(super) fn ending(path: &Path) -> String {
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
+}
+
+pub(super) fn is_header(path: &Path) -> bool {
+    ["h", "hh", "hpp"].contains(&&*ending(path)) && path.is_file()
+}
+
+/// What `folder` holds, by name and without litter; nothing if there is no such folder.
+pub(super) fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+    let listing = match folder.read_dir() {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
+        listing => listing.in_file(folder)?,
+    };
+    let mut paths = Vec::new();
+    for entry in listing {
+        let entry = entry.in_file(folder)?;
+        if !is_litter(&entry.file_name()) {
+            paths.push(entry.path());
+        }
+    }
+    paths.sort();
+    Ok(paths)
+}
+
+pub(super) fn headers_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut headers = entries(folder)?;
+    headers.retain(|path| is_header(path));
+    Ok(headers)
+}
+
+/// The start of a source file, where its interpreter and its annotations are.
+pub(super) fn opening(path: &Path) -> String {
+    const LENGTH: u64 = 64 << 10;
+    let mut bytes = Vec::new();
+    // Whoever compiles an unreadable file reports it.
+    let _ = File::open(path).and_then(|file| file.take(LENGTH).read_to_end(&mut bytes));
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+/// The file at `relative` in `folder` if there is one. `setting` is blamed for a path that leaves.
+pub(super) fn find(folder: &Path, relative: &str, setting: &Node) -> Result<Option<PathBuf>> {
+    let path = folder.join(relative.replace('\\', "/"));
+    let inside = match (path.canonicalize(), folder.canonicalize()) {
+        (Ok(real), Ok(root)) => real.starts_with(root),
+        _ => !relative.starts_with('/') && relative.split('/').all(|part| part != ".."),
+    };
+    if !inside {
+        return Err(setting.fault(format!("{relative} leaves the package; copy the file in")));
+    }
+    Ok(path.is_file().then_some(path))
+}
+
+/// The file that `setting` names.
+pub(super) fn named_by(folder: &Path, setting: &Node) -> Result<PathBuf> {
+    let relative = setting.text()?;
+    find(folder, relative, setting)?
+        .ok_or_else(|| setting.fault(format!("{relative} is not in the package")))
+}
+
+/// The file through which a submission reads or writes; none if `setting` is empty.
+pub(super) fn stream_name(setting: &Node) -> Result<Option<String>> {
+    match setting.text()? {
+        "" | "stdin" | "stdout" => Ok(None),
+        name if name.contains(['/', '\0']) || [".", ".."].contains(&name) => {
+            Err(setting.fault("this must be a plain file name, such as input.txt"))
+        }
+        name => Ok(Some(name.to_owned())),
+    }
+}
+
+/// A new folder that lives as long as `problem`.
+pub(super) fn stage(problem: &mut Problem) -> Result<PathBuf> {
+    let folder = crate::scratch::folder()?;
+    let path = folder.path().to_owned();
+    problem.staging.push(folder);
+    Ok(path)
+}
+
+/// A file of `contents` that lives as long as `problem`.
+pub(super) fn stage_file(problem: &mut Problem, name: &str, contents: &[u8]) -> Result<PathBuf> {
+    let path = stage(problem)?.join(name);
+    std::fs::write(&path, contents).or_cannot("write a temporary file")?;
+    Ok(path)
+}
+
+/// Makes `error` name the user's `original` instead of our temporary `copy`.
+pub(super) fn shown_as(error: Error, copy: &Path, original: &Path) -> Error {
+    match error {
+        Error::Invalid(fault) => {
+            Error::Invalid(fault.replace(&*copy.to_string_lossy(), &original.to_string_lossy()))
+        }
+        other => other,
+    }
+}

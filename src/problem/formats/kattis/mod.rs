@@ -1,0 +1,69 @@
+//! The Kattis/ICPC package format in its legacy and 2025-09 versions, with DOMjudge's additions.
+
+mod constants;
+mod data;
+mod domjudge;
+mod flags;
+mod legacy_scoring;
+mod programs;
+mod rules;
+mod scoring;
+mod settings;
+mod submissions;
+#[cfg(test)]
+mod tests;
+
+use std::path::{Path, PathBuf};
+
+use super::files;
+use crate::error::Result;
+use crate::problem::{CheckerScores, Problem, Surroundings};
+use settings::Version;
+
+pub(super) const SETTINGS: &str = "problem.yaml";
+pub(super) const DOMJUDGE_SETTINGS: &str = "domjudge-problem.ini";
+
+const UNCHECKED_FOLDERS: [&str; 6] = [
+    "answer_validators",
+    "data/invalid_input",
+    "data/invalid_inputs",
+    "data/invalid_answer",
+    "data/invalid_output",
+    "data/valid_output",
+];
+
+pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> Result<Problem> {
+    let mut problem = Problem::new(name, "kattis", folder.to_owned(), surroundings.limits);
+    problem.binary = true;
+    problem.test_folder = folder.join("data");
+    let mut settings = settings::read(&mut problem)?;
+    domjudge::apply(&mut settings, &mut problem)?;
+    let sources = settings.constants.apply_to_programs(&mut problem)?;
+    let validators = programs::apply(&sources, &settings, &mut problem)?;
+    let data = data::read(&settings, &validators, &mut problem)?;
+    problem.scheme = if !settings.scoring {
+        data.refuse_scoring_settings()?;
+        let mut scheme = super::pass_fail(problem.tests.len());
+        scheme.total.checker_scores = CheckerScores::Forbidden;
+        scheme
+    } else if settings.version == Version::Legacy || data.has_legacy_settings() {
+        legacy_scoring::scheme(&data, &settings)?
+    } else {
+        scoring::scheme(&data)?
+    };
+    submissions::apply(&sources.join("submissions"), settings.version, &mut problem)
+        .map_err(|error| files::shown_as(error, &sources, folder))?;
+    for name in UNCHECKED_FOLDERS {
+        if folder.join(name).is_dir() {
+            problem.unchecked.push(format!("{name}/ is not checked"));
+        }
+    }
+    Ok(problem)
+}
+
+/// What `folder` holds, without the names that the format ignores.
+fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut entries = files::entries(folder)?;
+    entries.retain(|path| !files::name(path).starts_with('-'));
+    Ok(entries)
+}

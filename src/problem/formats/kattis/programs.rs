@@ -1,0 +1,163 @@
+//! A package's validators and included files.
+
+use std::path::{Path, PathBuf};
+
+use super::entries;
+use super::settings::{Settings, Version};
+use crate::error::{Error, Result};
+use crate::problem::formats::{files, languages};
+use crate::problem::{
+    Checker, Grader, JuryProgram, PointScale, Problem, Program, Protocol, Source, Validator,
+};
+
+const VALID_EXIT: i32 = 42;
+/// An included file of such a name is a driver, in which the program starts.
+const DRIVERS: [&str; 4] = ["__main__.py", "main.py", "Main.java", "main.js"];
+
+/// Finds the programs under `sources`, and returns the names of the input validators.
+pub(super) fn apply(
+    sources: &Path,
+    settings: &Settings,
+    problem: &mut Problem,
+) -> Result<Vec<String>> {
+    for name in ["static_validator", "static_validators"] {
+        let folder = problem.folder.join(name);
+        if folder.exists() {
+            return Err(Error::in_file(
+                &folder,
+                "static validation is not supported; remove it",
+            ));
+        }
+    }
+    output_validators(sources, settings, problem)?;
+    included_files(&sources.join("include"), problem)?;
+    input_validators(sources, settings.version, problem)
+}
+
+/// The program at `path`, with a language where its ending alone would mislead.
+pub(super) fn source(path: &Path, version: Version) -> Result<Source> {
+    let parts = if path.is_dir() {
+        entries(path)?
+    } else {
+        vec![path.to_owned()]
+    };
+    let language = parts.iter().find_map(|part| match &*files::ending(part) {
+        "py2" => Some("python2"),
+        "py3" => Some("python"),
+        "py" if version != Version::Current => {
+            languages::python_of(part).filter(|python| *python == "python2")
+        }
+        _ => None,
+    });
+    Ok(Source {
+        language: language.map(str::to_owned),
+        ..Source::at(path)
+    })
+}
+
+/// The programs in `folder`. Headers that lie among them are theirs to include.
+fn programs_in(folder: &Path, version: Version) -> Result<Vec<Source>> {
+    let (headers, paths): (Vec<PathBuf>, _) = entries(folder)?
+        .into_iter()
+        .partition(|path| files::is_header(path));
+    let paths = paths.iter().filter(|path| !is_note(path));
+    paths
+        .map(|path| {
+            let companions = if path.is_dir() {
+                Vec::new()
+            } else {
+                headers.clone()
+            };
+            Ok(Source {
+                companions,
+                ..source(path, version)?
+            })
+        })
+        .collect()
+}
+
+pub(super) fn is_note(path: &Path) -> bool {
+    files::stem(path).eq_ignore_ascii_case("readme") || files::ending(path) == "md"
+}
+
+fn output_validators(sources: &Path, settings: &Settings, problem: &mut Problem) -> Result<()> {
+    let mut found = programs_in(&sources.join("output_validators"), settings.version)?;
+    let single = sources.join("output_validator");
+    match &entries(&single)?[..] {
+        [] => {}
+        // Packages converted from the legacy layout keep the program one folder deeper.
+        [only] if only.is_dir() => found.push(source(only, settings.version)?),
+        _ => found.push(source(&single, settings.version)?),
+    }
+    let refuse = |fault| Err(Error::in_file(&problem.folder.join(super::SETTINGS), fault));
+    let needs_one = settings.interactive || settings.multi_pass;
+    match found.len() {
+        0 if needs_one || settings.custom => {
+            return refuse("this kind of problem needs an output validator, and there is none");
+        }
+        0 => return Ok(()),
+        _ if settings.version == Version::Legacy && !settings.custom && !needs_one => {
+            return refuse("there is an output validator; add `validation: custom` or remove it");
+        }
+        2.. if needs_one => return refuse("this kind of problem takes one output validator only"),
+        _ => {}
+    }
+    let mut programs = found.into_iter().map(|source| JuryProgram {
+        source,
+        protocol: Protocol::Kattis,
+        points: PointScale::Absolute,
+    });
+    if settings.interactive {
+        problem.interactor = programs.next();
+    }
+    problem.checkers = programs.map(Checker::Program).collect();
+    Ok(())
+}
+
+fn input_validators(
+    sources: &Path,
+    version: Version,
+    problem: &mut Problem,
+) -> Result<Vec<String>> {
+    let mut names = Vec::new();
+    for folder in ["input_validators", "input_format_validators"] {
+        for source in programs_in(&sources.join(folder), version)? {
+            let name = files::name(&source.path);
+            if ["ctd", "viva"].contains(&&*files::ending(&source.path)) {
+                problem.unchecked.push(format!(
+                    "{folder}/{name} is not run: Checktestdata and VIVA are not supported"
+                ));
+                continue;
+            }
+            names.push(name);
+            problem.validators.push(Validator {
+                program: Program::Source(source),
+                valid_exit: VALID_EXIT,
+            });
+        }
+    }
+    Ok(names)
+}
+
+fn included_files(include: &Path, problem: &mut Problem) -> Result<()> {
+    for folder in entries(include)?.into_iter().filter(|path| path.is_dir()) {
+        let code = files::name(&folder);
+        let grader = Grader {
+            files: vec![folder.clone()],
+            ..Grader::default()
+        };
+        if code == "default" {
+            problem.graders.push(grader);
+            continue;
+        }
+        let driver = DRIVERS.iter().find(|driver| folder.join(driver).is_file());
+        for language in languages::implementations(languages::ours(&code)) {
+            problem.graders.push(Grader {
+                language: Some(language),
+                entry: driver.map(|driver| (*driver).to_owned()),
+                ..grader.clone()
+            });
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,69 @@
+//! Other judges' names for languages.
+
+use std::path::Path;
+
+use super::files;
+
+/// Our name for a Kattis code (`python3`), a Polygon type (`cpp.g++17`) or a DMOJ key (`CPP17`).
+/// A language that we do not know keeps its own.
+pub(super) fn ours(theirs: &str) -> String {
+    let lower = theirs.to_lowercase();
+    let (family, variant) = lower.split_once('.').unwrap_or((&lower, ""));
+    let unversioned = family.trim_end_matches(|c: char| c.is_ascii_digit());
+    match (family, unversioned) {
+        ("python2" | "py2" | "pypy" | "pypy2", _) => "python2",
+        ("python", _) if variant == "2" || variant.starts_with("pypy2") => "python2",
+        ("python", _) if variant.starts_with("pypy") => "pypy",
+        (_, "python" | "py") => "python",
+        (_, "pypy") => "pypy",
+        (_, "c" | "clang") => "c",
+        (_, "cpp" | "clangx" | "clpp") => "cpp",
+        (_, "java") => "java",
+        (_, "pas") => "pascal",
+        (_, "js" | "v8js" | "nodejs") => "javascript",
+        (_, "kotlin") => "kotlin",
+        _ => family,
+    }
+    .to_owned()
+}
+
+/// `language`, and the other implementations that take the same sources.
+pub(super) fn implementations(language: String) -> Vec<String> {
+    let alternative = (language == "python").then(|| "pypy".to_owned());
+    [language].into_iter().chain(alternative).collect()
+}
+
+/// The Python that the `#!` line of `script` asks for, if any.
+pub(super) fn python_of(script: &Path) -> Option<&'static str> {
+    let opening = files::opening(script);
+    let line = opening.strip_prefix("#!")?.lines().next()?;
+    let version = line.split_once("python")?.1;
+    Some(if version.starts_with('2') {
+        "python2"
+    } else {
+        "python"
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn names_map_onto_ours_or_pass_through() {
+        for (theirs, ours) in [
+            ("cpp.g++17", "cpp"),
+            ("CPP20", "cpp"),
+            ("C11", "c"),
+            ("python3", "python"),
+            ("python.2", "python2"),
+            ("python.pypy3-64", "pypy"),
+            ("PYPY", "python2"),
+            ("java21", "java"),
+            ("pas.fpc", "pascal"),
+            ("RUST", "rust"),
+            ("algol68", "algol68"),
+            ("cppgmp", "cppgmp"),
+        ] {
+            assert_eq!(super::ours(theirs), ours);
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Polygon's full packages, described by `problem.xml`.
+
+mod assets;
+mod scoring;
+#[cfg(test)]
+mod tests;
+mod testset;
+
+use std::path::Path;
+
+use super::document::{Node, xml};
+use super::files;
+use crate::error::Result;
+use crate::problem::{NamedFiles, PointScale, Problem, Surroundings};
+use crate::units::Bytes;
+
+pub(super) const SETTINGS: &str = "problem.xml";
+
+pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> Result<Problem> {
+    let root = xml::read(&folder.join(SETTINGS))?;
+    let mut problem = Problem::new(name, "polygon", folder.to_owned(), surroundings.limits);
+    problem.test_folder = folder.join("tests");
+    let names = || listed(&root, "names", "name");
+    let name = names()
+        .find(|name| attribute(name, "language") == "english")
+        .or(names().next());
+    problem.title = name.map(|name| attribute(name, "value").to_owned());
+
+    let judging = root.need("judging")?;
+    if let Some(runs) = judging.get("run-count")
+        && runs.count()? != 1
+    {
+        return Err(runs.unsupported("running a solution twice", "use the Kattis format for it"));
+    }
+    problem.named_files = NamedFiles {
+        input: judging.read("input-file", files::stream_name)?.flatten(),
+        output: judging.read("output-file", files::stream_name)?.flatten(),
+    };
+    let points = match judging.read("treat-points-from-checker-as-percent", Node::flag)? {
+        Some(true) => PointScale::Percent,
+        _ => PointScale::Absolute,
+    };
+    assets::apply(&root, points, &mut problem)?;
+
+    let is_main = |testset: &&Node| attribute(testset, "name") == "tests";
+    let main = judging
+        .all("testset")
+        .find(is_main)
+        .map_or_else(|| judging.need("testset"), Ok)?;
+    for other in judging
+        .all("testset")
+        .filter(|other| !std::ptr::eq(*other, main))
+    {
+        let name = attribute(other, "name");
+        problem
+            .unchecked
+            .push(format!("the testset `{name}` is not run"));
+    }
+    problem.limits.time = main.need("time-limit")?.time(1e-3)?;
+    problem.limits.memory = main.need("memory-limit")?.size(Bytes(1))?;
+    testset::apply(main, &mut problem)?;
+    problem.scheme = scoring::scheme(main, problem.tests.len())?;
+    Ok(problem)
+}
+
+/// The `item` elements in the `list` element of `parent`.
+fn listed<'a>(parent: &'a Node, list: &'a str, item: &'a str) -> impl Iterator<Item = &'a Node> {
+    parent.all(list).flat_map(move |list| list.all(item))
+}
+
+/// Empty if it is absent.
+fn attribute<'a>(element: &'a Node, name: &str) -> &'a str {
+    element
+        .get(name)
+        .and_then(|value| value.text().ok())
+        .unwrap_or_default()
+}

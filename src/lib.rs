@@ -1,14 +1,30 @@
-//! An online-judge grading harness.
+//! An online-judge grading harness: it runs a submission on a problem's tests, under limits, in
+//! a sandbox that needs no root, and checks each output.
+//!
+//! ```no_run
+//! # fn main() -> Result<(), judge::Error> {
+//! judge::init();
+//! let judge = judge::Judge::open("problems/akcija", &judge::Options::default())?;
+//! let result = judge.run("sol.cpp")?;
+//! println!("{} {}/{}", result.verdict, result.score, result.max_score);
+//! # Ok(())
+//! # }
+//! ```
 
+#![warn(missing_docs)]
+
+mod api;
 mod atomic;
 mod builtin;
 mod cache;
 mod checker;
+mod cli;
 mod engine;
 mod error;
 mod hash;
 mod language;
 mod problem;
+mod report;
 mod role;
 mod sandbox;
 mod scratch;
@@ -17,9 +33,12 @@ mod text;
 mod units;
 mod verdict;
 
+pub use api::{Judge, init, run_command_line};
+pub use engine::Options;
 pub use error::Error;
 pub use problem::Problem;
-pub use verdict::Verdict;
+pub use sandbox::Isolation;
+pub use verdict::{GroupResult, SubmissionResult, TestResult, Verdict};
 
 /// Property-test settings that try the same `cases` on every run.
 #[cfg(test)]

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `judge` command.
+
+fn main() -> std::process::ExitCode {
+    judge::run_command_line()
+}

@@ -10,7 +10,7 @@ use super::Task;
 use crate::atomic;
 use crate::checker::{self, Case, Data, Ruling, Session};
 use crate::error::{Blame, Error, Result};
-use crate::language::{Compiler, Executable};
+use crate::language::{Compiler, Executable, Purpose};
 use crate::problem::{Checker, JuryProgram, Limits, Spacing, Test};
 use crate::sandbox::{Allowance, Blob, Cell, Cells, Facts, Invocation, Limit, Party};
 use crate::text::printable;
@@ -93,15 +93,36 @@ impl<'a> Trial<'a> {
         result
     }
 
-    /// Runs a program for its output alone.
-    pub fn output_of(
-        &self,
-        executable: &Executable,
-        cells: &mut Cells,
-    ) -> Result<Result<Blob, Failure>> {
+    /// What the reference solver prints for this input.
+    pub fn reference_output(&self, cells: &mut Cells) -> Result<Blob> {
+        let missing = || {
+            Error::Invalid(
+                "there is no answer, and no `reference` in problem.toml to supply one".to_owned(),
+            )
+        };
+        let reference = self.task.reference.as_ref().ok_or_else(missing)?;
+        let executable = reference.executable_for(
+            self.compiler,
+            Purpose::Submission(&self.task.problem.graders),
+        )?;
         let input = self.input.seal().or_cannot("read the input")?;
         let (facts, output) = self.run(executable, &input, cells)?;
-        Ok(self.failure(executable, &facts).map_or(Ok(output), Err))
+        let Some(Failure { verdict, message }) = self.failure(executable, &facts) else {
+            return Ok(output);
+        };
+        let complaint = format!(
+            "the reference solver gets {verdict}: {message}
+{}",
+            facts.stderr.last_lines()
+        )
+        .trim_end()
+        .to_owned();
+        // A solver that gives up by itself has most likely been handed a bad input.
+        Err(if verdict == Verdict::RuntimeError {
+            Error::Invalid(complaint)
+        } else {
+            Error::Failed(complaint)
+        })
     }
 
     fn all_passes(

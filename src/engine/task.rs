@@ -51,7 +51,11 @@ impl JurySlot {
         self.executable_for(compiler, Purpose::Jury)
     }
 
-    pub fn executable_for(&self, compiler: &Compiler, purpose: Purpose) -> Result<&Executable> {
+    pub(super) fn executable_for(
+        &self,
+        compiler: &Compiler,
+        purpose: Purpose,
+    ) -> Result<&Executable> {
         let built = self.executable.get_or_init(|| match compiler.build(self.recipe(compiler, purpose)?)? {
             Built::Ready(executable) => Ok(executable),
             Built::Rejected(message) => {
@@ -74,6 +78,7 @@ pub(crate) struct Task<'a> {
     pub(super) selection: Vec<bool>,
     /// The checkers and the interactor.
     deciders: Vec<(&'a Source, JurySlot)>,
+    pub(super) reference: Option<JurySlot>,
     test_digests: Vec<OnceLock<Result<Digest>>>,
 }
 
@@ -109,6 +114,10 @@ impl<'a> Task<'a> {
                 .map(|test| filter.is_none_or(|filter| filter.is_match(&test.name)))
                 .collect(),
             deciders,
+            reference: problem
+                .reference
+                .clone()
+                .map(|program| JurySlot::new("the reference solver", program)),
             test_digests: problem.tests.iter().map(|_| OnceLock::new()).collect(),
         }
     }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use super::Test;
+use super::{Problem, Test};
 use crate::error::{Blame, Error, Result};
 use crate::text::natural_order;
 
@@ -145,9 +145,9 @@ pub(super) fn sort(tests: &mut [Test]) {
     });
 }
 
-/// Every input under `folder`, with its answer if it has one, in test order. The links that
-/// were followed are added to `links`.
-pub(super) fn find_tests(folder: &Path, links: &mut Vec<PathBuf>) -> Result<Vec<Test>> {
+/// Fills in the problem's tests: every input in its test folder, with its answer if it has one.
+pub(super) fn find_tests(problem: &mut Problem) -> Result<()> {
+    let folder = &problem.test_folder;
     let mut files: BTreeMap<String, Vec<(Role, String, PathBuf)>> = BTreeMap::new();
     let walk = WalkDir::new(folder)
         .min_depth(1)
@@ -159,7 +159,7 @@ pub(super) fn find_tests(folder: &Path, links: &mut Vec<PathBuf>) -> Result<Vec<
     }) {
         let entry = entry.in_file(folder)?;
         if entry.path_is_symlink() {
-            links.push(entry.path().to_owned());
+            problem.linked_files.push(entry.path().to_owned());
         }
         let relative = entry.path().strip_prefix(folder).unwrap_or(entry.path());
         if entry.file_type().is_file()
@@ -186,19 +186,32 @@ pub(super) fn find_tests(folder: &Path, links: &mut Vec<PathBuf>) -> Result<Vec<
             return Err(Error::in_file(&pair[0].2, fault));
         }
         let mut set = set.into_iter();
-        if let Some((Role::Input, name, input)) = set.next() {
-            let answer = set.next().map(|file| file.2);
-            tests.push(Test {
-                sample: is_sample(&name),
-                name,
-                input,
-                answer,
-                ..Test::default()
-            });
+        match set.next() {
+            Some((Role::Input, name, input)) => {
+                let answer = set.next().map(|file| file.2);
+                tests.push(Test {
+                    sample: is_sample(&name),
+                    name,
+                    input,
+                    answer,
+                    ..Test::default()
+                });
+            }
+            // A stray `a.out` or `output.txt` is nothing to speak of.
+            Some((role, name, answer))
+                if role == Role::Answer(0) || name.contains(|c: char| c.is_ascii_digit()) =>
+            {
+                problem.warnings.push(format!(
+                    "{}: this answer has no input, so it is not a test",
+                    answer.display()
+                ));
+            }
+            _ => {}
         }
     }
     sort(&mut tests);
-    Ok(tests)
+    problem.tests = tests;
+    Ok(())
 }
 
 #[cfg(test)]

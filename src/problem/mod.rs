@@ -1,6 +1,7 @@
 //! Loads a problem, in any format, into the one model.
 
 mod archive;
+mod catalogue;
 mod checking;
 mod containment;
 mod discovery;
@@ -12,6 +13,7 @@ mod scheme;
 use std::path::Path;
 
 pub(crate) use archive::unpack;
+pub(crate) use catalogue::{find_all, find_under, is_archive, name_of};
 pub(crate) use checking::*;
 pub(crate) use discovery::{is_litter, is_sample};
 pub(crate) use expectation::*;
@@ -45,7 +47,40 @@ pub(crate) fn load(path: &Path, surroundings: Surroundings) -> Result<Problem> {
     Ok(problem)
 }
 
-pub(crate) use formats::is_package;
+pub(crate) use formats::{is_package, unwrapped};
+
+impl Problem {
+    /// Fails unless there are tests, and each has the files that judging needs.
+    pub(crate) fn require_tests(&self) -> Result<()> {
+        if self.tests.is_empty() {
+            let fault =
+                "there are no tests here; add inputs with their answers, such as 1.in and 1.ans";
+            return Err(Error::in_file(&self.test_folder, fault));
+        }
+        let needs_answer = self.interactor.is_none() && self.answers_are_outputs;
+        let Some(test) = self
+            .tests
+            .iter()
+            .find(|test| test.answer.is_none() && (needs_answer || !test.input.exists()))
+        else {
+            return Ok(());
+        };
+        let fault = if test.input.exists() {
+            let or_generate = if self.reference.is_some() {
+                ", or have `judge gen` write it"
+            } else {
+                ""
+            };
+            format!(
+                "this input has no answer; add {}.ans (or .out){or_generate}",
+                test.name
+            )
+        } else {
+            "this test is listed under [generate] but not written; run `judge gen`".to_owned()
+        };
+        Err(Error::in_file(&test.input, fault))
+    }
+}
 
 impl Limits {
     /// These limits, but for those that a setting or a flag replaces.

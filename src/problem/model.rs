@@ -48,6 +48,11 @@ pub struct Problem {
     pub(crate) generator: Option<Program>,
     pub(crate) generated: Vec<GeneratedTest>,
     pub(crate) jury: Vec<JurySubmission>,
+    /// Every test has an answer, which is itself a right output. Elsewhere an answer may be any
+    /// data for the checker.
+    pub(crate) answers_are_outputs: bool,
+    /// What looks like a mistake, but does not stop judging.
+    pub(crate) warnings: Vec<String>,
     /// What `verify` should tell the user that it did not check.
     pub(crate) unchecked: Vec<String>,
     /// Unpacked archives and rewritten files, which live as long as the problem.
@@ -82,6 +87,8 @@ impl Problem {
             generator: None,
             generated: Vec::new(),
             jury: Vec::new(),
+            answers_are_outputs: false,
+            warnings: Vec::new(),
             unchecked: Vec::new(),
             staging: Vec::new(),
         }
@@ -95,6 +102,28 @@ impl Problem {
     /// The names of the tests, in test order.
     pub fn test_names(&self) -> impl Iterator<Item = &str> {
         self.tests.iter().map(|test| test.name.as_str())
+    }
+
+    /// The settings for an input that is not one of the tests: those of the last one.
+    pub(crate) fn loose_test(&self) -> Test {
+        Test {
+            name: "input".to_owned(),
+            answer: None,
+            ..self.tests.last().cloned().unwrap_or_default()
+        }
+    }
+
+    /// What reports call one of the problem's own programs.
+    pub(crate) fn label(&self, program: &Program) -> String {
+        match program {
+            Program::Source(source) => source
+                .path
+                .strip_prefix(&self.folder)
+                .unwrap_or(&source.path)
+                .display()
+                .to_string(),
+            Program::Builtin(_) => program.to_string(),
+        }
     }
 
     /// The checkers that decide `test`.

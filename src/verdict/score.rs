@@ -98,6 +98,11 @@ impl Scorer {
         (result.verdict, result.message) = (Verdict::JudgeError, format!("the checker {fault}"));
     }
 
+    /// As [`Scorer::settle`], for an input that is in no group.
+    pub fn settle_alone(result: &mut TestResult) {
+        Self::new(&Scheme::default(), 1).settle(0, result);
+    }
+
     /// The results of the groups, and last that of the whole submission.
     pub fn score(&self, tests: &[TestResult]) -> Vec<GroupResult> {
         let mut standings = vec![Standing::default(); self.groups.len()];

@@ -73,7 +73,7 @@ fn load_folder(name: String, folder: &Path, surroundings: Surroundings) -> Resul
 }
 
 /// The package in an unpacked archive, which may have one folder around it.
-fn unwrapped(unpacked: &Path) -> Result<PathBuf> {
+pub(crate) fn unwrapped(unpacked: &Path) -> Result<PathBuf> {
     let holds_samples = |folder| discovery::is_sample(&format!("{}/", files::name(folder)));
     Ok(match &files::entries(unpacked)?[..] {
         [only] if only.is_dir() && !holds_samples(only) => only.clone(),

@@ -35,7 +35,8 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     if let Some(test_data) = test_data.filter(|test_data| test_data.is_dir()) {
         problem.test_folder = test_data;
     }
-    problem.tests = discovery::find_tests(&problem.test_folder, &mut problem.linked_files)?;
+    discovery::find_tests(&mut problem)?;
+    problem.answers_are_outputs = true;
     apply(&settings, &mut problem).map_err(|fault| Error::in_file(&file, fault))?;
     problem.jury = jury::find(&settings, &problem)?;
     Ok(problem)

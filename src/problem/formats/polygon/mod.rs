@@ -20,6 +20,7 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     let root = xml::read(&folder.join(SETTINGS))?;
     let mut problem = Problem::new(name, "polygon", folder.to_owned(), surroundings.limits);
     problem.test_folder = folder.join("tests");
+    problem.answers_are_outputs = true;
     let names = || listed(&root, "names", "name");
     let name = names()
         .find(|name| attribute(name, "language") == "english")

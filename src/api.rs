@@ -1,0 +1,94 @@
+//! The library's public face.
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use crate::engine::{Engine, Job, Options, Policy, Task};
+use crate::error::{Blame, Result};
+use crate::problem::{self, Problem, Program, Source};
+use crate::role::Role;
+use crate::sandbox::{self, Isolation};
+use crate::settings::Settings;
+use crate::verdict::SubmissionResult;
+use crate::{cli, scratch};
+
+/// Must be the first call in `main`, before any thread is started.
+///
+/// The judge runs its sandboxes in copies of the current executable. In such a copy this does
+/// the copy's work and exits; otherwise it returns at once.
+pub fn init() {
+    let code = match Role::of_this_process() {
+        None => return,
+        Some(Role::Command) => cli::main() as i32,
+        Some(Role::Sandbox) => {
+            sandbox::helper_main();
+            0
+        }
+        Some(Role::Janitor) => {
+            std::env::args_os()
+                .skip(1)
+                .for_each(|root| scratch::janitor_main(root.as_ref()));
+            0
+        }
+    };
+    std::process::exit(code)
+}
+
+/// The whole `judge` command, on this process's arguments. It calls [`init`] itself.
+pub fn run_command_line() -> ExitCode {
+    init();
+    ExitCode::from(cli::main() as u8)
+}
+
+/// A problem, with the workers that judge submissions to it.
+pub struct Judge {
+    problem: Problem,
+    engine: Engine,
+}
+
+impl Judge {
+    /// Loads the problem in a folder or a zip, in any supported format, with the `judge.toml`
+    /// above it.
+    ///
+    /// # Errors
+    /// If the problem's files are wrong, no sandbox can be set up, or [`init`] was not called.
+    pub fn open(problem: impl AsRef<Path>, options: &Options) -> Result<Self> {
+        let settings = Settings::for_path(problem.as_ref())?;
+        let mut problem = problem::load(problem.as_ref(), settings.surroundings())?;
+        problem.require_tests()?;
+        let engine = Engine::new(&settings, options, &[&problem], &[])?;
+        engine.settle_time_limit(&mut problem)?;
+        Ok(Self { problem, engine })
+    }
+
+    /// The problem that was loaded.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// The level at which programs are confined.
+    pub fn isolation(&self) -> Isolation {
+        self.engine.isolation()
+    }
+
+    /// Judges a source file, or a folder of them, on every test.
+    ///
+    /// # Errors
+    /// If the submission cannot be read, or its language is unknown or not installed. Whatever
+    /// the submission itself does wrong is a verdict, not an error.
+    pub fn run(&self, submission: impl AsRef<Path>) -> Result<SubmissionResult> {
+        let path = submission.as_ref();
+        let task = Task::new(&self.problem, None);
+        let job = Job::new(
+            &task,
+            Program::Source(Source::at(path)),
+            path.display().to_string(),
+        );
+        self.engine.check_job(&job)?;
+        self.engine
+            .judge(&[job], Policy::default(), &|_| {})
+            .pop()
+            .ok_or("there is none")
+            .or_cannot("get the result")
+    }
+}

@@ -1,0 +1,105 @@
+//! The commands and their flags.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::builder::{PathBufValueParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use globset::Glob;
+
+use crate::report::ReportFile;
+use crate::sandbox::Isolation;
+use crate::units::{Size, TimeLimit};
+
+const EXAMPLES: &str = "\
+Examples:
+  judge run problems/akcija sol.cpp     Judge a source on a problem
+  judge run . sol.py                    Judge it on the 1.in, 1.out, ... in this folder
+  judge grade class.zip --report marks.csv --report marks.html
+  judge new maze && judge verify        Start a problem, and check that it is sound
+  judge stress problems/akcija sol.cpp  Find a small input on which it fails
+
+Exit codes:
+  0  all accepted, as expected, or graded
+  1  not accepted, an expectation missed, a file not placed, or a failing input found
+  2  the call, the settings or the problem's files are wrong
+  3  judge error: a checker, the sandbox or the host failed";
+
+/// Judge programming-contest submissions in a sandbox: one binary, no root, no set-up
+#[derive(Parser)]
+#[command(name = "judge", bin_name = "judge", version, after_help = EXAMPLES, max_term_width = 100)]
+pub(super) struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    Run(super::run::Run),
+    Check(super::check::Check),
+    Solve(super::solve::Solve),
+    List(super::list::List),
+    Doctor(super::doctor::Doctor),
+    Cache(super::cache::CacheCommand),
+    Completions(super::manual::Completions),
+    Man(super::manual::Man),
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Shared options")]
+pub(super) struct Shared {
+    /// Programs to run at once [default: one per physical core, as memory allows]
+    #[arg(short, long, global = true, value_name = "N", value_parser = parse_jobs)]
+    pub jobs: Option<NonZeroUsize>,
+    /// Replace the problem's CPU time limit, as in 2s or 500ms
+    #[arg(long, global = true, value_name = "TIME")]
+    pub time_limit: Option<TimeLimit>,
+    /// Replace the problem's memory limit, as in 256MiB
+    #[arg(long, global = true, value_name = "SIZE")]
+    pub memory_limit: Option<Size>,
+    /// The submissions' language [default: by the file's ending]
+    #[arg(long, global = true, value_name = "NAME")]
+    pub lang: Option<String>,
+    /// Only the tests whose names match, as in 'sample/*'; repeatable
+    #[arg(long, global = true, value_name = "GLOB")]
+    pub test: Vec<Glob>,
+    /// Skip a submission's tests after the first that is not accepted
+    #[arg(long, global = true)]
+    pub fail_fast: bool,
+    /// Neither read nor write the cache
+    #[arg(long, global = true)]
+    pub no_cache: bool,
+    /// How to confine programs [default: the strongest that works, and never none]
+    #[arg(long, global = true, value_name = "LEVEL")]
+    pub isolation: Option<Isolation>,
+    /// What to print on standard output
+    #[arg(long, global = true, default_value = "text")]
+    pub format: Format,
+    /// Also write a report: .json, .xml (JUnit), .csv, .md or .html; repeatable
+    #[arg(long, global = true, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(ReportFile::new))]
+    pub report: Vec<ReportFile>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(super) enum Format {
+    Text,
+    Json,
+}
+
+fn parse_jobs(text: &str) -> Result<NonZeroUsize, String> {
+    const MOST_JOBS: usize = 1024;
+    text.parse()
+        .ok()
+        .filter(|jobs: &NonZeroUsize| jobs.get() <= MOST_JOBS)
+        .ok_or(format!("give a number from 1 to {MOST_JOBS}"))
+}
+
+/// The problem that a command works on.
+#[derive(Args)]
+pub(super) struct ProblemPath {
+    /// A problem's folder or zip, or the name of one under problems/
+    #[arg(value_name = "PROBLEM")]
+    pub path: PathBuf,
+}

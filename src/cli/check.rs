@@ -1,0 +1,84 @@
+//! `judge check`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+
+use super::Status;
+use super::args::{ProblemPath, Shared};
+use crate::checker::Data;
+use crate::engine::{Candidate, Task, Trial};
+use crate::error::{Blame, Error, Result};
+use crate::report::{paint, terminal};
+use crate::verdict::{Scorer, Verdict};
+
+/// Run only the problem's checker on an output
+#[derive(Args)]
+#[command(after_help = "Example:\n  judge check problems/zapallos 1.in mine.out")]
+pub(super) struct Check {
+    #[command(flatten)]
+    problem: ProblemPath,
+    /// The test's input
+    input: PathBuf,
+    /// The output to check
+    output: PathBuf,
+    /// The right answer [default: what the reference solver prints]
+    answer: Option<PathBuf>,
+}
+
+impl Check {
+    pub fn execute(self, shared: &Shared) -> Result<Status> {
+        let (settings, problem) = self.problem.open(shared)?;
+        if problem.checkers.is_empty() || problem.passes > 1 {
+            return Err(Error::in_file(
+                &self.problem.path,
+                "it is interactive or has several passes, so an output alone cannot be checked; use `judge run`",
+            ));
+        }
+        let task = Task::new(&problem, None);
+        let test = problem.loose_test();
+        let engine = shared.engine(&settings, &[&problem], &[])?;
+        task.build_deciders(&engine.compiler)?;
+        let trial = Trial::new(&engine.compiler, &task, &test);
+        // Each file is read once, so a pipe will do.
+        let read = |path: &PathBuf, data: Data| {
+            std::fs::metadata(path)
+                .and_then(|_| data.seal())
+                .in_file(path)
+        };
+        let input = read(&self.input, task.data(&self.input))?;
+        let output = read(&self.output, trial.saved_output(&self.output))?;
+        let trial = Trial {
+            input: Data::Blob(&input),
+            ..trial
+        };
+        let mut result = engine.with_cells(|cells| {
+            let answer = match &self.answer {
+                Some(path) => read(path, task.data(path))?,
+                None => trial
+                    .reference_output(cells)
+                    .map_err(|error| error.about(self.input.display()))?,
+            };
+            Ok(Trial {
+                answer: Data::Blob(&answer),
+                ..trial
+            }
+            .attempt(Candidate::Output(Data::Blob(&output)), cells))
+        })?;
+        Scorer::settle_alone(&mut result);
+        let document = json!({"schema": 1, "verdict": result.verdict, "message": result.message, "diff": result.diff, "credit": result.credit});
+        let headline = format!(
+            "{}  {}",
+            paint(result.verdict, result.verdict),
+            result.message.lines().next().unwrap_or_default()
+        );
+        shared.show(&document, || {
+            format!("{}\n{}", headline.trim_end(), terminal::details(&result))
+        })?;
+        Ok(Status::of(
+            result.verdict == Verdict::JudgeError,
+            result.verdict == Verdict::Accepted,
+        ))
+    }
+}

@@ -1,0 +1,196 @@
+//! `judge doctor`.
+
+use std::path::Path;
+
+use clap::Args;
+use serde::Serialize;
+
+use super::Status;
+use super::args::Shared;
+use crate::checker::Data;
+use crate::engine::{Candidate, Engine, Task, Trial};
+use crate::error::{Error, Result};
+use crate::language::{Built, Compiler, Language};
+use crate::problem::{Limits, Problem};
+use crate::report::{Severity, Table, paint};
+use crate::sandbox::{self, Cells, Isolation};
+use crate::settings::Settings;
+use crate::text::printable;
+use crate::verdict::Verdict;
+
+/// Show what this host can enforce, and try each language
+#[derive(Args)]
+pub(super) struct Doctor;
+
+#[derive(Serialize)]
+struct Diagnosis {
+    schema: u32,
+    /// The level that would be used.
+    isolation: Option<Isolation>,
+    workers: Option<usize>,
+    levels: Vec<Item>,
+    languages: Vec<Item>,
+}
+
+#[derive(Serialize)]
+struct Item {
+    name: String,
+    status: Health,
+    detail: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Health {
+    Ok,
+    Unavailable,
+    Broken,
+}
+
+impl Doctor {
+    pub fn execute(self, shared: &Shared) -> Result<Status> {
+        let settings = Settings::for_path(Path::new("."))?;
+        let engine = shared.engine(&settings, &[], &[]);
+        let wanted = |language: &&Language| {
+            !language.tool.is_empty()
+                && language.name != "scripts"
+                && shared
+                    .lang
+                    .as_ref()
+                    .is_none_or(|name| *name == language.name)
+        };
+        let mut languages: Vec<&Language> = settings.languages.iter().filter(wanted).collect();
+        languages.sort_by_key(|language| &language.name);
+        let diagnosis = Diagnosis {
+            schema: 1,
+            isolation: engine.as_ref().ok().map(Engine::isolation),
+            workers: engine.as_ref().ok().map(Engine::workers),
+            levels: [Isolation::Namespaces, Isolation::Landlock]
+                .map(level)
+                .into(),
+            languages: engine
+                .iter()
+                .flat_map(|engine| {
+                    engine.map(&languages, |language, cells| {
+                        try_language(engine, language, cells)
+                    })
+                })
+                .collect(),
+        };
+        shared.show(&diagnosis, || diagnosis.text())?;
+        engine?;
+        Ok(Status::of(
+            diagnosis
+                .languages
+                .iter()
+                .any(|language| language.status == Health::Broken),
+            true,
+        ))
+    }
+}
+
+fn level(isolation: Isolation) -> Item {
+    let (status, detail) = match sandbox::probe(isolation) {
+        Err(error) => (
+            Health::Unavailable,
+            format!("{error}\nit {}", isolation.remedy()),
+        ),
+        Ok(support) => {
+            let means = if isolation == Isolation::Namespaces {
+                "private namespaces and a read-only root"
+            } else {
+                "Landlock"
+            };
+            let lack = "\nsomething else holds the seccomp listener, so a refused allocation shows as RTE and shared anonymous memory is denied";
+            (
+                Health::Ok,
+                format!(
+                    "{means}, seccomp, limits on time, memory, output and threads{}",
+                    if support.notifications { "" } else { lack }
+                ),
+            )
+        }
+    };
+    Item {
+        name: isolation.to_string(),
+        status,
+        detail,
+    }
+}
+
+fn try_language(engine: &Engine, language: &Language, cells: &mut Cells) -> Item {
+    let item = |status, detail| Item {
+        name: language.name.clone(),
+        status,
+        detail,
+    };
+    let toolchain = match engine.compiler.toolchain(&language.name) {
+        Ok(toolchain) => toolchain,
+        Err(error) => return item(Health::Unavailable, error.to_string()),
+    };
+    let found = format!("{} ({})", toolchain.version, toolchain.tool.display());
+    if language.example.is_empty() {
+        return item(
+            Health::Ok,
+            format!("{found}\nnot tried: it has no `example` in judge.toml"),
+        );
+    }
+    let mut add_two_numbers = || -> Result<()> {
+        let executable = match engine.compiler.build(&Compiler::example(&toolchain)?)? {
+            Built::Ready(executable) => executable,
+            Built::Rejected(message) => return Err(Error::Failed(message)),
+        };
+        let problem = Problem::new(String::new(), "", Default::default(), Limits::DEFAULT);
+        let (task, test) = (Task::new(&problem, None), problem.loose_test());
+        let trial = Trial {
+            input: Data::Bytes(b"19 23\n"),
+            answer: Data::Bytes(b"42\n"),
+            ..Trial::new(&engine.compiler, &task, &test)
+        };
+        match trial.attempt(Candidate::Program(&executable), cells) {
+            result if result.verdict == Verdict::Accepted => Ok(()),
+            result => Err(Error::Failed(format!(
+                "{}: {}\n{}",
+                result.verdict,
+                result.message,
+                result.stderr.unwrap_or_default()
+            ))),
+        }
+    };
+    add_two_numbers().map_or_else(
+        |error| item(Health::Broken, format!("{found}\n{error}")),
+        |()| item(Health::Ok, found.clone()),
+    )
+}
+
+impl Diagnosis {
+    fn text(&self) -> String {
+        let section = |title: &str, items: &[Item]| {
+            let mut table = Table::new("<<<");
+            for item in items {
+                let detail = printable(&item.detail);
+                let mut lines = detail.lines();
+                match item.status {
+                    Health::Ok => table.styled(Verdict::Accepted, "ok"),
+                    Health::Unavailable => table.styled(Severity::Warning, "unavailable"),
+                    Health::Broken => table.styled(Severity::Error, "broken"),
+                };
+                table
+                    .cell(&item.name)
+                    .cell(lines.next().unwrap_or_default());
+                lines.for_each(|line| drop(table.cell("").cell("").cell(line)));
+            }
+            format!("{}\n{table}\n", paint(anstyle::Style::new().bold(), title))
+        };
+        let choice = self
+            .isolation
+            .zip(self.workers)
+            .map(|(isolation, workers)| {
+                format!(
+                    "{}isolation: {isolation}; workers: {workers}\n",
+                    section("Languages", &self.languages)
+                )
+            });
+        section("Sandbox", &self.levels) + &choice.unwrap_or_default()
+    }
+}

@@ -1,0 +1,114 @@
+//! `judge list`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+
+use super::Status;
+use super::args::{ProblemPath, Shared};
+use super::loading::home;
+use super::output::complain;
+use crate::engine::Task;
+use crate::error::Result;
+use crate::problem::{self, Problem};
+use crate::report::{Table, points};
+use crate::settings::Settings;
+use crate::units::show_duration;
+
+/// List the problems under the root, or the tests of one problem
+#[derive(Args)]
+pub(super) struct List {
+    /// A problem, or a folder of problems
+    path: Option<PathBuf>,
+}
+
+impl List {
+    pub fn execute(self, shared: &Shared) -> Result<Status> {
+        let paths = match &self.path {
+            Some(path) => problem::find_under(&super::loading::find_problem(path)?)?,
+            None => problem::find_under(&home()?.join("."))?,
+        };
+        if let (Some(_), [path]) = (&self.path, &paths[..]) {
+            let (_, problem) = ProblemPath { path: path.clone() }.open(shared)?;
+            problem.require_tests()?;
+            return tests(&problem, shared).map(|()| Status::Success);
+        }
+        let mut status = Status::Success;
+        let mut table = Table::new("<>>>><<").heading([
+            "problem", "tests", "points", "time", "memory", "format", "title",
+        ]);
+        let mut documents = Vec::new();
+        for path in paths {
+            let loaded =
+                Settings::for_path(&path).and_then(|settings| shared.load(&path, &settings));
+            let Ok(problem) = loaded.inspect_err(complain) else {
+                status = Status::Invalid;
+                continue;
+            };
+            let time = problem.derived_time_limit.map_or_else(
+                || show_duration(problem.limits.time),
+                |_| "derived".to_owned(),
+            );
+            table
+                .cell(&problem.name)
+                .cell(problem.tests.len().to_string())
+                .cell(points(Task::new(&problem, None).max_score()));
+            table
+                .cell(time)
+                .cell(problem.limits.memory.to_string())
+                .cell(problem.format)
+                .cell(problem.title.as_deref().unwrap_or_default());
+            documents.push(document(&problem));
+        }
+        shared.show(&json!({"schema": 1, "problems": documents}), || {
+            table.to_string()
+        })?;
+        Ok(status)
+    }
+}
+
+fn document(problem: &Problem) -> serde_json::Value {
+    json!({
+        "name": problem.name,
+        "title": problem.title,
+        "format": problem.format,
+        "time_ms": problem.derived_time_limit.is_none().then_some(problem.limits.time.as_secs_f64() * 1e3),
+        "memory_kib": problem.limits.memory.as_kib(),
+        "max_score": Task::new(problem, None).max_score(),
+        "tests": problem.test_names().collect::<Vec<_>>(),
+    })
+}
+
+fn tests(problem: &Problem, shared: &Shared) -> Result<()> {
+    let task = shared.task(problem)?;
+    let mut groups = vec![Vec::new(); problem.tests.len()];
+    for group in &problem.scheme.groups {
+        problem
+            .scheme
+            .tests_in(group)
+            .into_iter()
+            .for_each(|test| groups[test].push(group.name.as_str()));
+    }
+    let mut table = Table::new("<><").heading(["test", "input", "groups"]);
+    for (index, test) in problem
+        .tests
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| task.is_selected(*index))
+    {
+        table
+            .cell(&test.name)
+            .cell(
+                task.data(&test.input)
+                    .size()
+                    .unwrap_or_default()
+                    .to_string(),
+            )
+            .cell(groups[index].join(" "));
+    }
+    shared.show(
+        &json!({"schema": 1, "problems": [document(problem)]}),
+        || table.to_string(),
+    )
+}

@@ -1,0 +1,121 @@
+//! From paths and flags to problems, submissions and an engine.
+
+use std::path::{Path, PathBuf};
+
+use globset::GlobSet;
+use tempfile::TempDir;
+
+use super::args::{ProblemPath, Shared};
+use super::output::warn;
+use crate::engine::{Engine, Options, Task};
+use crate::error::{Blame, Error, Result};
+use crate::problem::{self, Problem, Program, Source};
+use crate::settings::Settings;
+use crate::text::suggestion;
+
+impl ProblemPath {
+    /// The problem as it is, which may lack tests or answers.
+    pub(super) fn open(&self, shared: &Shared) -> Result<(Settings, Problem)> {
+        let path = find_problem(&self.path)?;
+        let settings = Settings::for_path(&path)?;
+        let problem = shared.load(&path, &settings)?;
+        problem.warnings.iter().for_each(|warning| warn(warning));
+        Ok((settings, problem))
+    }
+}
+
+/// The folder above `problems/`: the root, or else the working folder.
+pub(super) fn home() -> Result<PathBuf> {
+    let root = Settings::for_path(Path::new("."))?.root;
+    let here = std::env::current_dir().ok();
+    // Relative where that is simple, so that messages show paths as the user knows them.
+    Ok(root
+        .filter(|root| Some(root) != here.as_ref())
+        .unwrap_or_default())
+}
+
+/// `path` itself, or the problem of that name under `problems/`.
+pub(super) fn find_problem(path: &Path) -> Result<PathBuf> {
+    if path.exists() {
+        return Ok(path.to_owned());
+    }
+    let known = problem::find_all(&home()?.join("problems")).unwrap_or_default();
+    let names: Vec<String> = known.iter().map(|path| problem::name_of(path)).collect();
+    let wanted = path.file_name().unwrap_or_default().to_string_lossy();
+    match names
+        .iter()
+        .position(|name| name.to_lowercase() == path.to_string_lossy().to_lowercase())
+    {
+        Some(index) => Ok(known[index].clone()),
+        None if names.is_empty() => Err(Error::in_file(path, "there is no such problem folder")),
+        None => Err(Error::in_file(
+            path,
+            format!(
+                "there is no such problem; {}",
+                suggestion(&wanted, names.iter().map(String::as_str))
+            ),
+        )),
+    }
+}
+
+impl Shared {
+    pub(super) fn load(&self, path: &Path, settings: &Settings) -> Result<Problem> {
+        let mut problem = problem::load(path, settings.surroundings())?;
+        problem.limits = problem
+            .limits
+            .with(self.time_limit, self.memory_limit, None);
+        problem.limits.check().map_err(Error::Invalid)?;
+        if self.time_limit.is_some() {
+            problem.derived_time_limit = None;
+        }
+        Ok(problem)
+    }
+
+    pub(super) fn options(&self) -> Options {
+        Options {
+            jobs: self.jobs,
+            isolation: self.isolation,
+            no_cache: self.no_cache,
+        }
+    }
+
+    pub(super) fn engine(
+        &self,
+        settings: &Settings,
+        problems: &[&Problem],
+        submissions: &[&Path],
+    ) -> Result<Engine> {
+        Engine::new(settings, &self.options(), problems, submissions)
+    }
+
+    /// The problem with the tests that `--test` selects.
+    pub(super) fn task<'a>(&self, problem: &'a Problem) -> Result<Task<'a>> {
+        let filter =
+            GlobSet::new(&self.test).map_err(|error| Error::Invalid(format!("--test: {error}")))?;
+        let task = Task::new(problem, Some(&filter).filter(|filter| !filter.is_empty()));
+        if task.selected() == 0 && !problem.tests.is_empty() {
+            let names: Vec<&str> = problem.test_names().take(3).collect();
+            return Err(Error::Invalid(format!(
+                "--test matches no test of {}; their names are like {}",
+                problem.name,
+                names.join(", ")
+            )));
+        }
+        Ok(task)
+    }
+
+    /// The submission at `path`. A zip is unpacked into a folder that is added to `staging`.
+    pub(super) fn submission(&self, path: &Path, staging: &mut Vec<TempDir>) -> Result<Program> {
+        path.metadata().in_file(path)?;
+        let mut path = path.to_owned();
+        if problem::is_archive(&path) {
+            let unpacked = problem::unpack(&path)?;
+            path = problem::unwrapped(unpacked.path())?;
+            staging.push(unpacked);
+        }
+        Ok(Program::Source(Source {
+            language: self.lang.clone(),
+            ..Source::at(path)
+        }))
+    }
+}

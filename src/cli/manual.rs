@@ -1,0 +1,53 @@
+//! `judge completions` and `judge man`, both made from the definitions of the commands.
+
+use std::io;
+
+use clap::{Args, CommandFactory};
+use clap_complete::Shell;
+
+use super::Status;
+use super::args::Cli;
+use super::output::write_to;
+use crate::error::{Blame, Result};
+
+/// Print a shell's completion script
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  judge completions bash > ~/.local/share/bash-completion/completions/judge"
+)]
+pub(super) struct Completions {
+    shell: Shell,
+}
+
+impl Completions {
+    pub fn execute(self) -> Result<Status> {
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut Cli::command(), "judge", &mut script);
+        write_to(io::stdout().lock(), &script).map(|()| Status::Success)
+    }
+}
+
+/// Print the manual page, or write a page for each command
+#[derive(Args)]
+#[command(after_help = "Examples:\n  judge man | man -l -\n  judge man ~/.local/share/man/man1")]
+pub(super) struct Man {
+    /// The folder to write the pages to
+    folder: Option<std::path::PathBuf>,
+}
+
+impl Man {
+    pub fn execute(self) -> Result<Status> {
+        if let Some(folder) = self.folder {
+            std::fs::create_dir_all(&folder)
+                .and_then(|()| clap_mangen::generate_to(Cli::command(), &folder))
+                .in_file(&folder)?;
+        } else {
+            let mut page = Vec::new();
+            clap_mangen::Man::new(Cli::command())
+                .render(&mut page)
+                .or_cannot("write the manual page")?;
+            write_to(io::stdout().lock(), &page)?;
+        }
+        Ok(Status::Success)
+    }
+}

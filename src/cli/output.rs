@@ -1,0 +1,70 @@
+//! Standard output and standard error.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::args::{Format, Shared};
+use crate::error::{Blame, Error, Result};
+use crate::report::{Report, Severity, paint};
+use crate::text::printable;
+
+/// A reader that has gone, as `head` does, is no error: the work and the exit code stand.
+pub(super) fn write_to(mut stream: impl Write, bytes: &[u8]) -> Result<()> {
+    match stream.write_all(bytes).and_then(|()| stream.flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => written.or_cannot("write the output"),
+    }
+}
+
+/// Colours are dropped unless standard output is a terminal that wants them.
+pub(super) fn print(text: impl AsRef<str>) -> Result<()> {
+    write_to(anstream::stdout().lock(), text.as_ref().as_bytes())
+}
+
+fn tell(severity: Severity, message: &str) {
+    let _ = writeln!(
+        anstream::stderr(),
+        "{}: {}",
+        paint(severity, severity.label()),
+        printable(message)
+    );
+}
+
+pub(super) fn warn(message: &str) {
+    tell(Severity::Warning, message);
+}
+
+pub(super) fn complain(error: &Error) {
+    tell(
+        if matches!(error, Error::Invalid(_)) {
+            Severity::Error
+        } else {
+            Severity::Failure
+        },
+        &error.to_string(),
+    );
+}
+
+impl Shared {
+    /// Prints `document` or `text`, as `--format` asks.
+    pub(super) fn show(
+        &self,
+        document: &impl Serialize,
+        text: impl FnOnce() -> String,
+    ) -> Result<()> {
+        match self.format {
+            Format::Text => print(text()),
+            Format::Json => write_to(
+                io::stdout().lock(),
+                (serde_json::to_string_pretty(document).or_cannot("write JSON")? + "\n").as_bytes(),
+            ),
+        }
+    }
+
+    /// Shows the report and writes its files. One that fails does not cost the others.
+    pub(super) fn publish(&self, report: &Report, text: impl FnOnce() -> String) -> Result<()> {
+        let written: Vec<Result<()>> = self.report.iter().map(|file| file.write(report)).collect();
+        self.show(report, text).and(written.into_iter().collect())
+    }
+}

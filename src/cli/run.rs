@@ -1,0 +1,130 @@
+//! `judge run`.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use clap::Args;
+
+use super::Status;
+use super::args::{Format, ProblemPath, Shared};
+use super::output::print;
+use crate::engine::{Event, Job, Policy, Skip, lock};
+use crate::error::{Error, Result};
+use crate::report::{Progress, Purpose, Report, terminal};
+use crate::verdict::Verdict;
+
+/// Judge submissions, or with none the problem's reference solver
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  judge run problems/akcija\n  judge run problems/akcija sol.cpp --test 'sample/*'\n  judge run package.zip a.py b.java --format json"
+)]
+pub(super) struct Run {
+    #[command(flatten)]
+    problem: ProblemPath,
+    /// Source files, folders or zips of sources, or ready executables
+    #[arg(value_name = "SUBMISSION")]
+    submissions: Vec<PathBuf>,
+    /// Save each test's output, or transcript, in this folder
+    #[arg(long, value_name = "DIR")]
+    keep: Option<PathBuf>,
+}
+
+/// Prints each submission as soon as all before it are printed.
+#[derive(Default)]
+struct InOrder {
+    printed: usize,
+    waiting: BTreeMap<usize, String>,
+    failure: Option<Error>,
+}
+
+impl InOrder {
+    fn add(&mut self, index: usize, text: String) {
+        self.waiting.insert(
+            index,
+            if index == 0 {
+                text
+            } else {
+                format!("\n{text}")
+            },
+        );
+        while let Some(text) = self.waiting.remove(&self.printed) {
+            self.printed += 1;
+            self.failure = self.failure.take().or(print(text).err());
+        }
+    }
+}
+
+impl Run {
+    pub fn execute(self, shared: &Shared) -> Result<Status> {
+        let (settings, mut problem) = self.problem.open(shared)?;
+        problem.require_tests()?;
+        let mut staging = Vec::new();
+        let mut programs = Vec::new();
+        for path in &self.submissions {
+            programs.push((
+                shared.submission(path, &mut staging)?,
+                path.display().to_string(),
+            ));
+        }
+        if programs.is_empty() {
+            let reference = problem.reference.clone().ok_or_else(|| {
+                Error::in_file(&self.problem.path, "it has no reference solver, so name a submission to judge, or set `reference` in problem.toml")
+            })?;
+            programs.push((reference.clone(), problem.label(&reference)));
+        }
+        let paths: Vec<&Path> = self.submissions.iter().map(PathBuf::as_path).collect();
+        let engine = shared.engine(&settings, &[&problem], &paths)?;
+        let progress = Progress::new();
+        engine.settle_time_limit(&mut problem)?;
+        let task = shared.task(&problem)?;
+        let jobs: Vec<Job> = (programs.into_iter().enumerate())
+            .map(|(index, (program, label))| Job {
+                keep: self.keep_folder(index),
+                ..Job::new(&task, program, label)
+            })
+            .collect();
+        jobs.iter().try_for_each(|job| engine.check_job(job))?;
+        task.build_deciders(&engine.compiler)?;
+
+        let printer = Mutex::new(InOrder::default());
+        let policy = Policy {
+            skip: if shared.fail_fast {
+                Skip::AfterFailure
+            } else {
+                Skip::Nothing
+            },
+            reuse: false,
+        };
+        let results = engine.judge(&jobs, policy, &|event| {
+            progress.hear(&event);
+            if let (Event::Finished(index, result), Format::Text) = (event, shared.format) {
+                progress.aside(|| lock(&printer).add(index, terminal::submission(result)));
+            }
+        });
+        drop(progress);
+        let report = Report::new(Purpose::Run, engine.isolation(), results);
+        shared.publish(&report, String::new)?;
+        let is_accepted = report
+            .results
+            .iter()
+            .all(|result| result.verdict == Verdict::Accepted);
+        lock(&printer)
+            .failure
+            .take()
+            .map_or(Ok(Status::of(report.has_judge_error(), is_accepted)), Err)
+    }
+
+    /// With several submissions, each gets a numbered folder.
+    fn keep_folder(&self, index: usize) -> Option<PathBuf> {
+        let folder = self.keep.as_ref()?;
+        Some(match &self.submissions[..] {
+            [] | [_] => folder.clone(),
+            several => folder.join(format!(
+                "{}-{}",
+                index + 1,
+                several[index].file_name().unwrap_or_default().display()
+            )),
+        })
+    }
+}

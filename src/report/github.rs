@@ -1,0 +1,51 @@
+//! Annotations that GitHub Actions shows beside the files that they concern.
+
+use super::{Report, Severity};
+use crate::text::printable;
+
+fn data(text: &str) -> String {
+    printable(text).replace('%', "%25").replace('\n', "%0A")
+}
+
+fn property(text: &str) -> String {
+    data(text).replace(':', "%3A").replace(',', "%2C")
+}
+
+/// One workflow command to a line.
+pub(crate) fn annotations(report: &Report) -> String {
+    let workspace = std::env::var_os("GITHUB_WORKSPACE")
+        .map(Into::into)
+        .or_else(|| std::env::current_dir().ok())
+        .unwrap_or_default();
+    let findings = report
+        .findings
+        .iter()
+        .filter(|finding| finding.severity > Severity::Note)
+        .map(|finding| {
+            let level = if finding.severity == Severity::Warning {
+                "warning"
+            } else {
+                "error"
+            };
+            let file = finding.file.as_ref().and_then(|file| {
+                let path = std::path::absolute(file).ok()?;
+                Some(format!(
+                    "file={},",
+                    property(path.strip_prefix(&workspace).ok()?.to_str()?)
+                ))
+            });
+            format!(
+                "::{level} {}title={}::{}\n",
+                file.unwrap_or_default(),
+                property(&finding.check),
+                data(&finding.sentence())
+            )
+        });
+    findings
+        .chain(
+            report
+                .regressions()
+                .map(|change| format!("::error title=regression::{}\n", data(&change.sentence()))),
+        )
+        .collect()
+}

@@ -1,0 +1,134 @@
+//! A Markdown summary, for a CI job's page or a pull request.
+
+use super::{Report, Severity};
+use crate::error::Result;
+use crate::text::excerpt;
+use crate::units::show_duration;
+
+/// Text that stays text, in a table's cell too.
+fn literal(text: &str) -> String {
+    let mut escaped = String::new();
+    for character in excerpt(text.lines().next().unwrap_or_default().as_bytes(), 300).chars() {
+        match character {
+            '<' => escaped += "&lt;",
+            '&' => escaped += "&amp;",
+            '\\' | '`' | '*' | '_' | '[' | ']' | '>' | '|' | '#' | '!' | '~' | '$' | '@' => {
+                escaped.extend(['\\', character])
+            }
+            _ => escaped.push(character),
+        }
+    }
+    escaped
+}
+
+fn table(title: &str, heading: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
+    let line = |cells: Vec<String>| {
+        format!(
+            "| {} |\n",
+            cells
+                .iter()
+                .map(|cell| literal(cell))
+                .collect::<Vec<_>>()
+                .join(" | ")
+        )
+    };
+    let body: String = rows.map(line).collect();
+    if body.is_empty() {
+        return body;
+    }
+    let rule = line(vec!["---".to_owned(); heading.len()]);
+    format!(
+        "\n## {title}\n\n{}{rule}{body}",
+        line(heading.iter().map(|title| (*title).to_owned()).collect())
+    )
+}
+
+pub(super) fn render(report: &Report) -> Result<String> {
+    let errors = report.count(Severity::Error) + report.count(Severity::Failure);
+    let mut text = format!(
+        "# judge {}\n\nSubmissions: {}. Errors: {errors}. Warnings: {}. Isolation: {}.\n",
+        format!("{:?}", report.command).to_lowercase(),
+        report.results.len(),
+        report.count(Severity::Warning),
+        report.isolation
+    );
+    if let Some(scoreboard) = &report.scoreboard {
+        let problems = scoreboard
+            .problems
+            .iter()
+            .map(|problem| problem.name.as_str());
+        let heading: Vec<&str> = ["rank", "contestant"]
+            .into_iter()
+            .chain(problems)
+            .chain(["total"])
+            .collect();
+        let rows = scoreboard.standings.iter().map(|standing| {
+            let start = [
+                standing
+                    .rank
+                    .map(|rank| rank.to_string())
+                    .unwrap_or_default(),
+                standing.contestant.clone(),
+            ];
+            start
+                .into_iter()
+                .chain(standing.marks.iter().map(|mark| mark.text()))
+                .chain([standing.total_text()])
+                .collect()
+        });
+        text += &table("Ranking", &heading, rows);
+    }
+    let findings = report
+        .findings
+        .iter()
+        .map(|finding| vec![finding.severity.label().to_owned(), finding.sentence()]);
+    text += &table("Findings", &["severity", "finding"], findings);
+    let changes = report.changes.iter().flatten().map(|change| {
+        vec![
+            change.sentence(),
+            if change.regression { "yes" } else { "" }.to_owned(),
+        ]
+    });
+    text += &table(
+        "Changes since the baseline",
+        &["change", "regression"],
+        changes,
+    );
+    let results = report.results.iter().map(|result| {
+        let note = match result.as_expected {
+            Some(true) => "as expected".to_owned(),
+            Some(false) => "NOT as expected".to_owned(),
+            None => result.reason(),
+        };
+        let (verdict, time) = (result.verdict.to_string(), show_duration(result.slowest()));
+        vec![
+            result.problem.clone(),
+            result.submission.clone(),
+            verdict,
+            result.score_text(),
+            time,
+            note,
+        ]
+    });
+    Ok(text
+        + &table(
+            "Submissions",
+            &[
+                "problem",
+                "submission",
+                "verdict",
+                "score",
+                "slowest",
+                "note",
+            ],
+            results,
+        ))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn markup_in_a_name_stays_text() {
+        assert_eq!(super::literal("<b>|[a](b)\nmore"), "&lt;b\\>\\|\\[a\\](b)");
+    }
+}

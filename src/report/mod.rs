@@ -1,0 +1,78 @@
+//! Shows results. Each format only reads the one [`Report`].
+
+mod baseline;
+mod github;
+mod junit;
+mod markdown;
+mod model;
+mod progress;
+mod spreadsheet;
+mod style;
+pub(crate) mod terminal;
+
+use std::path::{Path, PathBuf};
+
+pub(crate) use baseline::Baseline;
+pub(crate) use github::annotations;
+pub(crate) use model::*;
+pub(crate) use progress::Progress;
+pub(crate) use style::{Table, paint};
+
+use crate::atomic;
+use crate::error::{Blame, Result};
+
+impl Report {
+    pub fn to_json(&self) -> Result<String> {
+        serde_json::to_string_pretty(self)
+            .map(|json| json + "\n")
+            .or_cannot("write JSON")
+    }
+}
+
+type Renderer = fn(&Report) -> Result<String>;
+
+const FORMATS: [(&str, Renderer); 4] = [
+    ("json", Report::to_json),
+    ("xml", junit::render),
+    ("csv", spreadsheet::render),
+    ("md", markdown::render),
+];
+
+/// A file to write a report to, whose ending picks the format.
+#[derive(Debug, Clone)]
+pub(crate) struct ReportFile {
+    pub path: PathBuf,
+    render: Renderer,
+}
+
+impl ReportFile {
+    pub fn new(path: PathBuf) -> Result<Self, String> {
+        let ending = path.extension().unwrap_or_default();
+        let Some(&(_, render)) = FORMATS
+            .iter()
+            .find(|format| ending.eq_ignore_ascii_case(format.0))
+        else {
+            return Err(format!(
+                "the ending picks the format: .{}",
+                FORMATS.map(|format| format.0).join(", .")
+            ));
+        };
+        let existing = path
+            .ancestors()
+            .skip(1)
+            .find(|folder| folder.exists())
+            .unwrap_or(Path::new("."));
+        if path.is_dir()
+            || !existing.is_dir()
+            || rustix::fs::access(existing, rustix::fs::Access::WRITE_OK).is_err() && !path.exists()
+        {
+            return Err("a file cannot be written there".to_owned());
+        }
+        Ok(Self { path, render })
+    }
+
+    pub fn write(&self, report: &Report) -> Result<()> {
+        atomic::save(&self.path, (self.render)(report)?.as_bytes())
+            .or_cannot(format_args!("write {}", self.path.display()))
+    }
+}

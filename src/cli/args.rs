@@ -38,6 +38,11 @@ pub(super) struct Cli {
 #[derive(Subcommand)]
 pub(super) enum Command {
     Run(super::run::Run),
+    Grade(super::grade::Grade),
+    Verify(super::verify::Verify),
+    Gen(super::generate::Generate),
+    Stress(super::stress::Stress),
+    New(super::generate::New),
     Check(super::check::Check),
     Solve(super::solve::Solve),
     List(super::list::List),

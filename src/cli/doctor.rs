@@ -178,7 +178,9 @@ impl Diagnosis {
                 table
                     .cell(&item.name)
                     .cell(lines.next().unwrap_or_default());
-                lines.for_each(|line| drop(table.cell("").cell("").cell(line)));
+                for line in lines {
+                    table.cell("").cell("").cell(line);
+                }
             }
             format!("{}\n{table}\n", paint(anstyle::Style::new().bold(), title))
         };

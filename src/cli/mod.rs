@@ -4,12 +4,17 @@ mod args;
 mod cache;
 mod check;
 mod doctor;
+mod generate;
+mod grade;
 mod list;
 mod loading;
 mod manual;
 mod output;
+mod remote;
 mod run;
 mod solve;
+mod stress;
+mod verify;
 
 use clap::Parser;
 
@@ -17,7 +22,7 @@ use crate::error::{Error, Result};
 use args::{Cli, Command};
 
 /// The exit codes.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Status {
     Success = 0,
     Rejected = 1,
@@ -26,6 +31,13 @@ pub(crate) enum Status {
 }
 
 impl Status {
+    fn of_error(error: &Error) -> Self {
+        match error {
+            Error::Invalid(_) => Self::Invalid,
+            Error::Failed(_) => Self::JudgeError,
+        }
+    }
+
     fn of(has_judge_error: bool, is_success: bool) -> Self {
         match (has_judge_error, is_success) {
             (true, _) => Self::JudgeError,
@@ -40,15 +52,15 @@ pub(crate) fn main() -> Status {
     crate::scratch::remove_all();
     outcome.unwrap_or_else(|error| {
         output::complain(&error);
-        match error {
-            Error::Invalid(_) => Status::Invalid,
-            Error::Failed(_) => Status::JudgeError,
-        }
+        Status::of_error(&error)
     })
 }
 
 fn dispatch(Cli { command, shared }: Cli) -> Result<Status> {
-    let writes_reports = matches!(command, Command::Run(_));
+    let writes_reports = matches!(
+        command,
+        Command::Run(_) | Command::Verify(_) | Command::Grade(_)
+    );
     if !writes_reports && !shared.report.is_empty() {
         return Err(Error::Invalid(
             "only run, verify and grade write a --report".to_owned(),
@@ -56,6 +68,11 @@ fn dispatch(Cli { command, shared }: Cli) -> Result<Status> {
     }
     match command {
         Command::Run(run) => run.execute(&shared),
+        Command::Grade(grade) => grade.execute(&shared),
+        Command::Verify(verify) => verify.execute(&shared),
+        Command::Gen(generate) => generate.execute(&shared),
+        Command::Stress(stress) => stress.execute(&shared),
+        Command::New(new) => new.execute(&shared),
         Command::Check(check) => check.execute(&shared),
         Command::Solve(solve) => solve.execute(),
         Command::List(list) => list.execute(&shared),

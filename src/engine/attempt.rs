@@ -19,7 +19,7 @@ use crate::verdict::{self, Failure, TestResult, Verdict};
 
 /// The CPU time at which a program is stopped. Running on past the limit tells a near miss,
 /// which a busy host may have caused, from a program that is plainly too slow.
-pub(crate) fn stopping_time(limit: Duration) -> Duration {
+fn stopping_time(limit: Duration) -> Duration {
     limit
         + (limit / 2)
             .min(Duration::from_secs(1))

@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
 
-pub(crate) use attempt::{Candidate, Trial, stopping_time};
+pub(crate) use attempt::{Candidate, Trial};
 pub(crate) use task::{JurySlot, Task};
 
 use crate::cache::Cache;

@@ -142,10 +142,7 @@ impl Engine {
 
     fn subject(&self, job: &Job) -> Result<Subject> {
         let problem = job.task.problem;
-        let is_reference = problem
-            .reference
-            .as_ref()
-            .is_some_and(|reference| reference.to_string() == job.program.to_string());
+        let is_reference = problem.reference.as_ref() == Some(&job.program);
         if let Program::Source(source) = &job.program
             && problem.output_only
             && !(is_reference

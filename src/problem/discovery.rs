@@ -126,6 +126,14 @@ fn read_file_name(file: &str, folder_role: Option<Role>) -> Option<(Role, String
     )
 }
 
+/// A path for the answer that pairs with `input`, under whichever scheme that is named by.
+pub(crate) fn answer_beside(input: &Path) -> PathBuf {
+    let file = input.file_name().unwrap_or_default().to_string_lossy();
+    let key =
+        read_file_name(&file, Some(Role::Input)).map_or(file.to_string(), |reading| reading.1);
+    input.with_file_name(format!("{key}.ans"))
+}
+
 /// Whether a test of this name is a sample.
 pub(crate) fn is_sample(name: &str) -> bool {
     let mut folders = name.split('/').rev().skip(1);

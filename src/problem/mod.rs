@@ -15,7 +15,7 @@ use std::path::Path;
 pub(crate) use archive::unpack;
 pub(crate) use catalogue::{find_all, find_under, is_archive, name_of};
 pub(crate) use checking::*;
-pub(crate) use discovery::{is_litter, is_sample};
+pub(crate) use discovery::{answer_beside, is_litter};
 pub(crate) use expectation::*;
 pub use model::Problem;
 pub(crate) use model::*;
@@ -47,7 +47,7 @@ pub(crate) fn load(path: &Path, surroundings: Surroundings) -> Result<Problem> {
     Ok(problem)
 }
 
-pub(crate) use formats::{is_package, unwrapped};
+pub(crate) use formats::{is_package, stays_inside, unwrapped};
 
 impl Problem {
     /// Fails unless there are tests, and each has the files that judging needs.

@@ -205,7 +205,6 @@ pub(crate) struct GeneratedTest {
     /// Replaces the problem's generator for this test.
     pub generator: Option<Program>,
     pub args: Vec<String>,
-    pub validations: Vec<Validation>,
 }
 
 /// Files that a submission may use in place of the standard streams.
@@ -231,10 +230,16 @@ pub(crate) struct Grader {
     pub prelude: String,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Program {
     Builtin(&'static Builtin),
     Source(Source),
+}
+
+impl PartialEq for Builtin {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
 }
 
 impl std::fmt::Debug for Builtin {

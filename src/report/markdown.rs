@@ -43,7 +43,7 @@ fn table(title: &str, heading: &[&str], rows: impl Iterator<Item = Vec<String>>)
     )
 }
 
-pub(super) fn render(report: &Report) -> Result<String> {
+pub(crate) fn render(report: &Report) -> Result<String> {
     let errors = report.count(Severity::Error) + report.count(Severity::Failure);
     let mut text = format!(
         "# judge {}\n\nSubmissions: {}. Errors: {errors}. Warnings: {}. Isolation: {}.\n",

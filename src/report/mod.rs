@@ -14,6 +14,7 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use baseline::Baseline;
 pub(crate) use github::annotations;
+pub(crate) use markdown::render as markdown;
 pub(crate) use model::*;
 pub(crate) use progress::Progress;
 pub(crate) use style::{Table, paint};

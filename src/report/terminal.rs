@@ -263,11 +263,11 @@ pub(crate) fn verification(report: &Report) -> String {
         };
         let mut table = Table::new("<<<>><");
         let status = |table: &mut Table, is_good| {
-            drop(if is_good {
-                table.styled(GREEN, "ok")
+            if is_good {
+                table.styled(GREEN, "ok");
             } else {
-                table.styled(Severity::Error, "FAIL")
-            })
+                table.styled(Severity::Error, "FAIL");
+            }
         };
         let cached = |is_cached| if is_cached { "cached" } else { "" };
         for check in report

@@ -28,7 +28,7 @@ struct Standing {
 }
 
 /// Removes the noise that dividing points among tests leaves in their sum.
-fn rounded(score: f64) -> f64 {
+pub(crate) fn rounded(score: f64) -> f64 {
     if score.abs() < 1e9 {
         (score * 1e6).round() / 1e6 + 0.0
     } else {

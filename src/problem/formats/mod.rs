@@ -16,6 +16,8 @@ use std::path::{Path, PathBuf};
 use super::{Group, Problem, Scheme, Surroundings, archive, containment, discovery, unpack};
 use crate::error::{Blame, Result};
 
+pub(crate) use native::stays_inside;
+
 type Loader = fn(String, &Path, Surroundings) -> Result<Problem>;
 
 /// The files by which other judges' packages are known. The first that is present decides.

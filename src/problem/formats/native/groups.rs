@@ -12,7 +12,12 @@ pub(super) fn apply(entries: &[GroupEntry], problem: &mut Problem) -> Result<(),
     let validators = problem.validators.len();
     let mut groups = Vec::new();
     for test in &mut problem.tests {
-        test.validations = validations(&[], &test.name, validators)?;
+        test.validations = (0..validators)
+            .map(|validator| Validation {
+                validator,
+                args: Vec::new(),
+            })
+            .collect();
     }
     for entry in entries {
         let in_group = |fault| format!("group `{}`: {fault}", entry.name);
@@ -26,32 +31,6 @@ pub(super) fn apply(entries: &[GroupEntry], problem: &mut Problem) -> Result<(),
     }
     problem.scheme = Scheme::sum_of(groups);
     problem.scheme.evaluation_order().map(drop)
-}
-
-/// The validator calls that a test of this name must pass.
-pub(super) fn validations(
-    entries: &[GroupEntry],
-    test: &str,
-    validators: usize,
-) -> Result<Vec<Validation>, String> {
-    let mut calls: Vec<Validation> = (0..validators)
-        .map(|validator| Validation {
-            validator,
-            args: Vec::new(),
-        })
-        .collect();
-    for entry in entries
-        .iter()
-        .filter(|entry| !entry.validator_args.is_empty())
-    {
-        if matcher(entry)?.1.is_match(test) {
-            calls.push(Validation {
-                validator: 0,
-                args: entry.validator_args.clone(),
-            });
-        }
-    }
-    Ok(calls)
 }
 
 fn matcher(entry: &GroupEntry) -> Result<(Vec<String>, GlobSet), String> {

@@ -36,6 +36,14 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
         problem.test_folder = test_data;
     }
     discovery::find_tests(&mut problem)?;
+    let shelf = surroundings
+        .root
+        .map(|root| root.join("testdata"))
+        .filter(|shelf| shelf.is_dir());
+    if let Some(shelf) = shelf.filter(|_| problem.tests.is_empty() && !settings.generate.is_empty())
+    {
+        problem.test_folder = shelf.join(&problem.name);
+    }
     problem.answers_are_outputs = true;
     apply(&settings, &mut problem).map_err(|fault| Error::in_file(&file, fault))?;
     problem.jury = jury::find(&settings, &problem)?;
@@ -71,12 +79,7 @@ fn apply(settings: &Settings, problem: &mut Problem) -> Result<(), String> {
     }
     programs::apply(settings, problem)?;
     plan_generated_tests(settings, problem)?;
-    groups::apply(&settings.groups, problem)?;
-    for planned in &mut problem.generated {
-        planned.validations =
-            groups::validations(&settings.groups, &planned.name, problem.validators.len())?;
-    }
-    Ok(())
+    groups::apply(&settings.groups, problem)
 }
 
 /// Reads `[generate]`. A test that is listed but not yet written joins the tests all the same, so
@@ -112,7 +115,6 @@ fn plan_generated_tests(settings: &Settings, problem: &mut Problem) -> Result<()
             name: name.clone(),
             generator,
             args,
-            validations: Vec::new(),
         });
         if !written.contains(name) {
             problem.tests.push(Test {

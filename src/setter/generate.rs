@@ -1,0 +1,220 @@
+//! Writes tests from their generators, and answers from the reference.
+//!
+//! A record of the hashes of what was written tells our own files, which may be replaced, from
+//! those that a person wrote or edited, which never are.
+
+use std::collections::{BTreeSet, HashMap};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use super::Tools;
+use crate::atomic;
+use crate::checker::Data;
+use crate::engine::{Candidate, Trial, lock};
+use crate::error::{Blame, Error, Result};
+use crate::hash::Digest;
+use crate::problem::{GeneratedTest, Test, answer_beside};
+use crate::sandbox::Cells;
+use crate::text::read_settings;
+use crate::verdict::Verdict;
+
+const RECORD: &str = ".generated";
+
+#[derive(Debug, PartialEq)]
+pub(crate) enum Action {
+    Unchanged,
+    Written,
+    /// Left as it was, for this reason.
+    Refused(String),
+}
+
+/// One line for each file: its path, a space, and its hash.
+struct Record {
+    folder: PathBuf,
+    lines: BTreeSet<String>,
+}
+
+impl Record {
+    fn read(folder: &Path) -> Result<Self> {
+        let path = folder.join(RECORD);
+        let text = if path.exists() {
+            read_settings(&path)?
+        } else {
+            String::new()
+        };
+        Ok(Self {
+            folder: folder.to_owned(),
+            lines: text
+                .lines()
+                .filter(|line| !line.is_empty())
+                .map(str::to_owned)
+                .collect(),
+        })
+    }
+
+    fn line(&self, path: &Path, content: &[u8]) -> String {
+        format!(
+            "{} {}",
+            path.strip_prefix(&self.folder).unwrap_or(path).display(),
+            Digest::of_bytes(content)
+        )
+    }
+
+    /// Appends, so that the file is known as ours even if we are killed just after writing it.
+    fn add(&mut self, path: &Path, content: &[u8]) -> Result<()> {
+        let line = self.line(path, content);
+        if self.lines.contains(&line) {
+            return Ok(());
+        }
+        let record = self.folder.join(RECORD);
+        let opened = std::fs::create_dir_all(&self.folder).and_then(|()| {
+            std::fs::File::options()
+                .append(true)
+                .create(true)
+                .open(&record)
+        });
+        opened
+            .and_then(|mut file| {
+                std::io::Write::write_all(&mut file, format!("\n{line}\n").as_bytes())
+            })
+            .or_cannot(format_args!("write {}", record.display()))?;
+        self.lines.insert(line);
+        Ok(())
+    }
+
+    /// Rewrites the record with only the lines that are still true.
+    fn tidy(&self, tools: &Tools) -> Result<()> {
+        let is_true = |line: &&String| {
+            let path = self
+                .folder
+                .join(line.rsplit_once(' ').map_or("", |parts| parts.0));
+            path.is_file()
+                && tools
+                    .task
+                    .data(&path)
+                    .read_all()
+                    .is_ok_and(|content| self.line(&path, &content) == **line)
+        };
+        let text: String = self
+            .lines
+            .iter()
+            .filter(is_true)
+            .map(|line| format!("{line}\n"))
+            .collect();
+        let record = self.folder.join(RECORD);
+        if self.lines.is_empty()
+            || std::fs::read(&record).is_ok_and(|stored| stored == text.as_bytes())
+        {
+            return Ok(());
+        }
+        atomic::save(&record, text.as_bytes()).or_cannot(format_args!("write {}", record.display()))
+    }
+}
+
+/// What was done about each test that is generated, lacks an answer, or has one of ours.
+pub(crate) fn generate<'a>(tools: &Tools<'a>) -> Result<Vec<(&'a Test, Result<Action>)>> {
+    let problem = tools.problem();
+    let record = Mutex::new(Record::read(&problem.test_folder)?);
+    let plans: HashMap<&str, &GeneratedTest> = problem
+        .generated
+        .iter()
+        .map(|plan| (&*plan.name, plan))
+        .collect();
+    let selected = problem
+        .tests
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| tools.task.is_selected(*index));
+    let tests: Vec<&Test> = selected.map(|(_, test)| test).collect();
+    let actions = tools.engine.map(&tests, |test, cells| {
+        update(tools, test, plans.get(&*test.name).copied(), &record, cells).transpose()
+    });
+    lock(&record).tidy(tools)?;
+    Ok(tests
+        .into_iter()
+        .zip(actions)
+        .filter_map(|(test, action)| Some((test, action?)))
+        .collect())
+}
+
+fn update(
+    tools: &Tools,
+    test: &Test,
+    plan: Option<&GeneratedTest>,
+    record: &Mutex<Record>,
+    cells: &mut Cells,
+) -> Result<Option<Action>> {
+    let problem = tools.problem();
+    let stored = |path: &Path| {
+        path.exists()
+            .then(|| tools.task.data(path).read_all().in_file(path))
+            .transpose()
+    };
+    let is_ours = |path: &Path, content: &[u8]| {
+        let record = lock(record);
+        record.lines.contains(&record.line(path, content))
+    };
+    let answer_path = test
+        .answer
+        .clone()
+        .unwrap_or_else(|| answer_beside(&test.input));
+    let (old_input, old_answer) = (stored(&test.input)?, stored(&answer_path)?);
+    let has_foreign_answer = old_answer
+        .as_ref()
+        .is_some_and(|old| !is_ours(&answer_path, old));
+    let needs_answer = problem.interactor.is_none();
+    let input = match (plan, &old_input) {
+        (Some(plan), _) => tools.generate(tools.generator(Some(plan))?, &plan.args, cells)?,
+        (None, Some(input)) if needs_answer && !has_foreign_answer => input.clone(),
+        _ => return Ok(None),
+    };
+    let refusal = |path: &Path| {
+        let reason = format!(
+            "{} was written or edited by hand, so it is kept; delete it to have it generated",
+            path.display()
+        );
+        Ok(Some(Action::Refused(reason)))
+    };
+    let is_same_input = old_input.as_ref() == Some(&input);
+    if old_input.is_some_and(|old| !is_same_input && !is_ours(&test.input, &old)) {
+        return refusal(&test.input);
+    }
+    if let Some(complaint) = tools.validate(Data::Bytes(&input), &test.validations, cells)? {
+        return Ok(Some(Action::Refused(complaint)));
+    }
+    let answer = tools.answer(test, &input, cells)?;
+    let is_same_answer = old_answer.as_ref() == Some(&answer);
+    let mut files = Vec::new();
+    if needs_answer && has_foreign_answer && !is_same_answer {
+        // Where several answers are right, the stored one need not be the reference's.
+        let trial = Trial {
+            input: Data::Bytes(&input),
+            ..tools.trial(test)
+        };
+        if !is_same_input
+            || problem.passes == 1
+                && trial
+                    .attempt(Candidate::Output(Data::Bytes(&answer)), cells)
+                    .verdict
+                    != Verdict::Accepted
+        {
+            return refusal(&answer_path);
+        }
+    } else if needs_answer {
+        files.push((&answer_path, &answer, is_same_answer));
+    }
+    files.extend(plan.map(|_| (&test.input, &input, is_same_input)));
+    for (path, content, is_same) in &files {
+        lock(record).add(path, content)?;
+        if !is_same {
+            atomic::save(path, &content[..]).map_err(|error| {
+                Error::Failed(format!("cannot write {}: {error}", path.display()))
+            })?;
+        }
+    }
+    Ok(Some(if files.iter().all(|file| file.2) {
+        Action::Unchanged
+    } else {
+        Action::Written
+    }))
+}

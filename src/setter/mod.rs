@@ -1,0 +1,14 @@
+//! A problem setter's work: checking a problem, writing its tests, and stressing a solution.
+
+mod generate;
+mod scaffold;
+mod shrink;
+mod stress;
+mod tools;
+mod verify;
+
+pub(crate) use generate::{Action, generate};
+pub(crate) use scaffold::scaffold;
+pub(crate) use stress::{Counterexample, Search, save_as_test, stress};
+pub(crate) use tools::Tools;
+pub(crate) use verify::{Shard, Verification};

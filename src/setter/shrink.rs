@@ -1,0 +1,223 @@
+//! Simpler versions of an input whose structure is unknown. Most are invalid; the validator
+//! picks out those that are not.
+
+use std::ops::Range;
+
+type Lines<'a> = Vec<Vec<&'a str>>;
+
+/// How many of the numbers before a removed part are tried as its count.
+const MOST_COUNTS: usize = 4;
+
+/// Whether `new` is simpler than `old`, in an order that cannot descend for ever.
+pub(super) fn is_simpler(new: &[u8], old: &[u8]) -> bool {
+    (new.len(), new) < (old.len(), old)
+}
+
+/// The halves of `0..length`, then the quarters, and so on down to single items.
+fn parts(length: usize) -> impl Iterator<Item = Range<usize>> {
+    let sizes = std::iter::successors(Some(length.div_ceil(2)), |&size| {
+        (size > 1).then_some(size.div_ceil(2))
+    });
+    sizes.filter(|&size| size > 0).flat_map(move |size| {
+        (0..length)
+            .step_by(size)
+            .rev()
+            .map(move |start| start..length.min(start + size))
+    })
+}
+
+fn join(lines: &Lines) -> Vec<u8> {
+    lines
+        .iter()
+        .flat_map(|line| (line.join(" ") + "\n").into_bytes())
+        .collect()
+}
+
+fn replaced(lines: &Lines, (row, column): (usize, usize), token: &str) -> Vec<u8> {
+    let mut lines = lines.clone();
+    lines[row][column] = token;
+    join(&lines)
+}
+
+/// `lines` as they are, and then with each number that may be the count of what was removed
+/// lowered to match. Counts stand just before their list, or at the very start.
+fn with_counts<'a>(
+    lines: Lines<'a>,
+    before: (usize, usize),
+    removed: usize,
+) -> impl Iterator<Item = Vec<u8>> + 'a {
+    let places = lines
+        .iter()
+        .enumerate()
+        .flat_map(|(row, line)| (0..line.len()).map(move |column| (row, column)));
+    let counts: Vec<((usize, usize), usize)> = places
+        .take_while(|&place| place < before)
+        .filter_map(|(row, column)| {
+            Some((
+                (row, column),
+                lines[row][column]
+                    .parse::<usize>()
+                    .ok()?
+                    .checked_sub(removed)?,
+            ))
+        })
+        .collect();
+    let is_near = |index: usize, (row, column): (usize, usize)| {
+        index < MOST_COUNTS || row + 1 >= before.0 && column < 2
+    };
+    let chosen: Vec<_> = counts
+        .into_iter()
+        .enumerate()
+        .filter(|(index, count)| is_near(*index, count.0))
+        .collect();
+    std::iter::once(join(&lines)).chain(
+        chosen
+            .into_iter()
+            .map(move |(_, (place, count))| replaced(&lines, place, &count.to_string())),
+    )
+}
+
+fn simpler_tokens(token: &str) -> Vec<String> {
+    let mut simpler: Vec<String> = match token.parse::<i128>() {
+        Ok(number) => [
+            0,
+            1,
+            number / 10,
+            number / 2,
+            number - number / 10,
+            number - number.signum(),
+        ]
+        .map(|number| number.to_string())
+        .into(),
+        Err(_) => {
+            let letters: Vec<char> = token.chars().collect();
+            parts(letters.len())
+                .take(32)
+                .map(|part| {
+                    letters[..part.start]
+                        .iter()
+                        .chain(&letters[part.end..])
+                        .collect()
+                })
+                .collect()
+        }
+    };
+    simpler.dedup();
+    simpler.retain(|new| !new.is_empty() && is_simpler(new.as_bytes(), token.as_bytes()));
+    simpler
+}
+
+/// Boldest first: by lines, by columns, by the tokens of one line, and then by numbers.
+pub(super) fn candidates(input: &[u8]) -> impl Iterator<Item = Vec<u8>> + '_ {
+    let text = str::from_utf8(input).unwrap_or_default();
+    let lines: std::rc::Rc<Lines> = std::rc::Rc::new(
+        text.lines()
+            .map(|line| line.split_whitespace().collect())
+            .collect(),
+    );
+    let (rows, width) = (lines.len(), lines.iter().map(Vec::len).max().unwrap_or(0));
+    let shared = move || lines.clone();
+    let (a, b, c, d) = (shared(), shared(), shared(), shared());
+    let by_lines = parts(rows).flat_map(move |part| {
+        let mut lines = (*a).clone();
+        lines.drain(part.clone());
+        with_counts(lines, (part.start, 0), part.len())
+    });
+    let by_columns = parts(width).flat_map(move |part| {
+        let mut lines = (*b).clone();
+        // The first line usually holds the sizes, even when it is as wide as the rest.
+        lines
+            .iter_mut()
+            .skip(1)
+            .filter(|line| line.len() == width)
+            .for_each(|line| drop(line.drain(part.clone())));
+        with_counts(lines, (1, 0), part.len())
+    });
+    let by_tokens = (0..rows).flat_map(move |row| {
+        let all = c.clone();
+        parts(all[row].len()).flat_map(move |part| {
+            let mut lines = (*all).clone();
+            lines[row].drain(part.clone());
+            with_counts(lines, (row, part.start), part.len())
+        })
+    });
+    let by_values = (0..rows).flat_map(move |row| {
+        let all = d.clone();
+        (0..all[row].len()).flat_map(move |column| {
+            let (all, token) = (all.clone(), all[row][column]);
+            simpler_tokens(token).into_iter().flat_map(move |new| {
+                let mut lines: Lines = (*all).clone();
+                lines[row][column] = &new;
+                let is_word = token.parse::<i128>().is_err();
+                with_counts(lines, (row, column), token.len() - new.len())
+                    .take(if is_word { usize::MAX } else { 1 })
+                    .collect::<Vec<_>>()
+            })
+        })
+    });
+    by_lines
+        .chain(by_columns)
+        .chain(by_tokens)
+        .chain(by_values)
+        .filter(move |candidate| is_simpler(candidate, input))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    fn shrunk(input: &str, fails: impl Fn(&[Vec<i64>]) -> bool) -> String {
+        let numbers = |text: &[u8]| -> Vec<Vec<i64>> {
+            str::from_utf8(text)
+                .unwrap()
+                .lines()
+                .map(|line| {
+                    line.split_whitespace()
+                        .map(|n| n.parse().unwrap())
+                        .collect()
+                })
+                .collect()
+        };
+        let mut input = input.as_bytes().to_vec();
+        loop {
+            let Some(simpler) = candidates(&input).find(|candidate| fails(&numbers(candidate)))
+            else {
+                break;
+            };
+            input = simpler;
+        }
+        String::from_utf8(input).unwrap()
+    }
+
+    #[test]
+    fn a_list_shrinks_together_with_its_count() {
+        let is_list = |lines: &[Vec<i64>]| matches!(lines, [count, list] if *count == [list.len() as i64] && list.iter().any(|&n| n >= 50));
+        assert_eq!(shrunk("6\n3 14 159 2 65 35\n", is_list), "1\n50\n");
+    }
+
+    #[test]
+    fn a_grid_shrinks_in_both_directions() {
+        let is_grid = |lines: &[Vec<i64>]| {
+            let Some(([height, width], rows)) = lines
+                .split_first()
+                .map(|(sizes, rows)| (&sizes[..], rows))
+                .and_then(|(sizes, rows)| Some((<[i64; 2]>::try_from(sizes).ok()?, rows)))
+            else {
+                return false;
+            };
+            rows.len() as i64 == height
+                && rows.iter().all(|row| row.len() as i64 == width)
+                && rows.concat().contains(&7)
+        };
+        assert_eq!(shrunk("3 3\n1 2 3\n4 7 6\n5 8 9\n", is_grid), "1 1\n7\n");
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(128))]
+        #[test]
+        fn every_candidate_is_simpler(input in "[-0-9añ \n]{0,24}") {
+            prop_assert!(candidates(input.as_bytes()).all(|candidate| candidate.len() <= input.len() && candidate != input.as_bytes()));
+        }
+    }
+}

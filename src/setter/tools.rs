@@ -1,0 +1,194 @@
+//! Runs a problem's validators and generators.
+
+use std::ffi::OsString;
+
+use crate::checker::Data;
+use crate::engine::{Engine, JurySlot, Task, Trial};
+use crate::error::{Blame, Error, Result};
+use crate::hash::Digest;
+use crate::problem::{GeneratedTest, Problem, Program, Test, Validation};
+use crate::sandbox::{Allowance, Blob, Cells, Exit, Facts};
+use crate::text::{clean, printable};
+use crate::units::Bytes;
+
+pub(crate) struct Tools<'a> {
+    pub engine: &'a Engine,
+    pub task: Task<'a>,
+    validators: Vec<JurySlot>,
+    generators: Vec<JurySlot>,
+}
+
+impl<'a> Tools<'a> {
+    pub fn new(engine: &'a Engine, task: Task<'a>) -> Self {
+        let problem = task.problem;
+        let mut generators: Vec<JurySlot> = Vec::new();
+        for program in problem.generator.iter().chain(
+            problem
+                .generated
+                .iter()
+                .filter_map(|test| test.generator.as_ref()),
+        ) {
+            if generators.iter().all(|slot| slot.program != *program) {
+                generators.push(JurySlot::new("the generator", program.clone()));
+            }
+        }
+        let validators = problem
+            .validators
+            .iter()
+            .map(|validator| JurySlot::new("the validator", validator.program.clone()))
+            .collect();
+        Self {
+            engine,
+            task,
+            validators,
+            generators,
+        }
+    }
+
+    pub fn problem(&self) -> &'a Problem {
+        self.task.problem
+    }
+
+    pub fn trial<'t>(&'t self, test: &'t Test) -> Trial<'t> {
+        Trial::new(&self.engine.compiler, &self.task, test)
+    }
+
+    fn run(
+        &self,
+        slot: &JurySlot,
+        args: &[String],
+        input: Data,
+        cells: &mut Cells,
+    ) -> Result<(Facts, Blob, Allowance)> {
+        let executable = slot.executable(&self.engine.compiler)?;
+        let limits = self.problem().jury_limits;
+        let input = input.seal().or_cannot("read the input")?;
+        let mut cell = executable.cell(cells, limits, Bytes(0))?;
+        let allowance = executable.jury_allowance(limits);
+        let invocation = executable.invocation(&cell, limits, args.iter().map(OsString::from));
+        let (facts, output) = cell.feed(invocation, allowance, &input)?;
+        cells.give_back(cell);
+        Ok((facts, output, allowance))
+    }
+
+    /// Why the input is invalid, if it is.
+    pub fn validate(
+        &self,
+        input: Data,
+        validations: &[Validation],
+        cells: &mut Cells,
+    ) -> Result<Option<String>> {
+        for Validation { validator, args } in validations {
+            let slot = &self.validators[*validator];
+            let complaint = match &slot.program {
+                Program::Builtin(builtin) => {
+                    (builtin.validate)(&input.read_all().or_cannot("read the input")?, args)
+                        .err()
+                        .map(|fault| printable(fault.to_string()))
+                }
+                Program::Source(_) => {
+                    let (facts, _, allowance) = self.run(slot, args, input, cells)?;
+                    let ending = format!(
+                        "the validator {} {}",
+                        self.problem().label(&slot.program),
+                        facts.ending(allowance)
+                    );
+                    if facts.exceeded.is_some() || facts.killed_from_outside {
+                        return Err(Error::Failed(ending));
+                    }
+                    (facts.exit != Exit::Code(self.problem().validators[*validator].valid_exit))
+                        .then_some(ending)
+                }
+            };
+            if let Some(complaint) = complaint {
+                let under = if args.is_empty() {
+                    String::new()
+                } else {
+                    format!(" under {}", args.join(" "))
+                };
+                return Ok(Some(format!("the input is invalid{under}: {complaint}")));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Changes whenever [`Tools::validate`] may answer differently for one input.
+    pub fn validation_key(&self, validations: &[Validation]) -> Result<Digest> {
+        let key = |call: &Validation| {
+            let valid_exit = self.problem().validators[call.validator].valid_exit;
+            Ok((
+                self.validators[call.validator].key(&self.engine.compiler)?,
+                valid_exit,
+                call.args.clone(),
+            ))
+        };
+        Ok(Digest::of(
+            &validations.iter().map(key).collect::<Result<Vec<_>>>()?,
+        ))
+    }
+
+    /// The test's own generator, or the problem's.
+    pub fn generator(&self, test: Option<&GeneratedTest>) -> Result<&JurySlot> {
+        let program = test
+            .and_then(|test| test.generator.as_ref())
+            .or(self.problem().generator.as_ref());
+        self.generators.iter().find(|slot| Some(&slot.program) == program).ok_or_else(|| {
+            Error::in_file(&self.problem().folder, "it has no generator; add `generator = { program = \"gen.py\" }` to problem.toml")
+        })
+    }
+
+    pub fn generate(
+        &self,
+        generator: &JurySlot,
+        args: &[String],
+        cells: &mut Cells,
+    ) -> Result<Vec<u8>> {
+        let call = || {
+            format!(
+                "the generator {} {}",
+                self.problem().label(&generator.program),
+                args.join(" ")
+            )
+        };
+        if let Program::Builtin(builtin) = &generator.program {
+            return (builtin.generate)(args)
+                .map(String::into_bytes)
+                .map_err(|fault| Error::Invalid(format!("{}: {fault}", call())));
+        }
+        let (facts, output, allowance) = self.run(generator, args, Data::Bytes(&[]), cells)?;
+        if !facts.succeeded() {
+            return Err(Error::Failed(format!(
+                "{} {}",
+                call(),
+                facts.ending(allowance)
+            )));
+        }
+        self.content(&output)
+    }
+
+    /// What a program printed, as it will read once it is stored as a test.
+    pub fn content(&self, output: &Blob) -> Result<Vec<u8>> {
+        let bytes = Data::Blob(output)
+            .read_all()
+            .or_cannot("read a program's output")?;
+        Ok(if self.problem().binary {
+            bytes
+        } else {
+            clean(&bytes)
+        })
+    }
+
+    /// The reference's answer. Where an interactor or further passes decide, there is none.
+    pub fn answer(&self, test: &Test, input: &[u8], cells: &mut Cells) -> Result<Vec<u8>> {
+        if self.problem().interactor.is_some() || self.problem().passes > 1 {
+            return Ok(Vec::new());
+        }
+        self.content(
+            &Trial {
+                input: Data::Bytes(input),
+                ..self.trial(test)
+            }
+            .reference_output(cells)?,
+        )
+    }
+}

@@ -1,0 +1,128 @@
+//! What can be seen in a problem's files without running anything.
+
+use std::collections::{HashMap, HashSet};
+use std::io::{self, BufRead};
+
+use super::finding;
+use crate::hash::Digest;
+use crate::report::{Finding, Severity};
+use crate::setter::Tools;
+use crate::text::counted;
+
+/// The first line with whitespace that a strict reader would trip on, and what it is.
+fn stray_whitespace(mut text: impl BufRead) -> io::Result<Option<String>> {
+    let (mut line, mut recent) = (1, [0; 2]);
+    while let chunk @ [_, ..] = text.fill_buf()? {
+        for end in memchr::memchr_iter(b'\n', chunk) {
+            if matches!(
+                end.checked_sub(1).map_or(recent[1], |before| chunk[before]),
+                b' ' | b'\t'
+            ) {
+                return Ok(Some(format!("line {line} ends in a space")));
+            }
+            line += 1;
+        }
+        recent = chunk[chunk.len().saturating_sub(2)..]
+            .iter()
+            .fold(recent, |recent, &byte| [recent[1], byte]);
+        let length = chunk.len();
+        text.consume(length);
+    }
+    Ok((recent == *b"\n\n").then(|| "it ends in a blank line".to_owned()))
+}
+
+pub(super) fn inspect(tools: &Tools) -> Vec<Finding> {
+    let (problem, task) = (tools.problem(), &tools.task);
+    let warning = |check, subject: &str, message: String| {
+        finding(problem, Severity::Warning, check, subject, message)
+    };
+    let mut findings: Vec<Finding> = problem
+        .warnings
+        .iter()
+        .map(|message| warning("tests", "", message.clone()))
+        .collect();
+    findings.extend(
+        problem
+            .unchecked
+            .iter()
+            .map(|message| finding(problem, Severity::Note, "unchecked", "", message)),
+    );
+    if problem.validators.is_empty() {
+        findings.push(finding(
+            problem,
+            Severity::Note,
+            "unchecked",
+            "",
+            "there is no validator, so the inputs are not checked",
+        ));
+    }
+    if problem.reference.is_none() && problem.jury.is_empty() {
+        findings.push(warning(
+            "submissions",
+            "",
+            "there is no reference and no jury submission, so nothing shows that it can be solved"
+                .to_owned(),
+        ));
+    }
+    let grouped: HashSet<usize> = problem
+        .scheme
+        .tests_in(&problem.scheme.total)
+        .into_iter()
+        .collect();
+    let loose: Vec<&str> = (problem.tests.iter().enumerate())
+        .filter(|(index, test)| !test.sample && !grouped.contains(index))
+        .map(|(_, test)| &*test.name)
+        .collect();
+    if let Some(first) = loose.first() {
+        findings.push(warning(
+            "tests",
+            first,
+            format!(
+                "it is in no group, so it scores nothing ({} in all)",
+                counted(loose.len(), "such test")
+            ),
+        ));
+    }
+    let mut seen = HashMap::new();
+    for test in problem.tests.iter().filter(|test| test.files.is_none()) {
+        // A file that cannot be read is reported by whatever runs it.
+        if let Ok(digest) = task.data(&test.input).open().and_then(Digest::of_stream) {
+            let first = *seen
+                .entry((digest, &test.args, &test.checker_args))
+                .or_insert(test);
+            // A link is the usual way to put one test in two groups.
+            if first.name != test.name
+                && first.input.canonicalize().ok() != test.input.canonicalize().ok()
+            {
+                findings.push(
+                    warning(
+                        "duplicates",
+                        &test.name,
+                        format!("its input is a duplicate of {}", first.name),
+                    )
+                    .in_file(Some(&test.input)),
+                );
+            }
+        }
+    }
+    for test in problem.tests.iter().filter(|_| !problem.binary) {
+        for (kind, path) in [
+            ("input", Some(&test.input)),
+            ("answer", test.answer.as_ref()),
+        ] {
+            if let Some(stray) =
+                path.and_then(|path| task.data(path).open().and_then(stray_whitespace).ok()?)
+            {
+                findings.push(
+                    warning(
+                        "whitespace",
+                        &test.name,
+                        format!("stray whitespace in the {kind}: {stray}"),
+                    )
+                    .in_file(path.map(|path| &**path)),
+                );
+            }
+        }
+    }
+    findings
+}

@@ -1,0 +1,68 @@
+//! How much room the time limit leaves on either side.
+
+use std::time::Duration;
+
+use super::finding;
+use crate::problem::{Expectation, Problem};
+use crate::report::{Finding, Severity};
+use crate::units::show_duration;
+use crate::verdict::{SubmissionResult, Verdict};
+
+/// A submission that must not time out should use at most this share of the limit.
+const SAFE_SHARE: f64 = 0.5;
+/// The suggested limit is this many times the slowest accepted run.
+const SUGGESTED_FACTOR: f64 = 3.0;
+
+fn limit_of(result: &SubmissionResult) -> Option<Duration> {
+    Duration::try_from_secs_f64(result.limits?.time_ms / 1e3).ok()
+}
+
+pub(super) fn thin_margin(
+    result: &SubmissionResult,
+    expectations: &[Expectation],
+) -> Option<String> {
+    let (limit, slowest) = (limit_of(result)?, result.slowest());
+    let (shown_limit, shown_slowest) = (show_duration(limit), show_duration(slowest));
+    let mut timeouts = result
+        .tests
+        .iter()
+        .filter(|test| test.verdict == Verdict::TimeLimit)
+        .peekable();
+    if timeouts.peek().is_some() {
+        let must_time_out = expectations.iter().any(|expected| {
+            [&expected.required, &expected.overall].contains(&&vec![Verdict::TimeLimit])
+        });
+        let is_barely_over = must_time_out && timeouts.all(|test| !test.stopped);
+        return is_barely_over.then(|| format!("it is barely over the time limit, at {shown_slowest} of {shown_limit}; a faster machine may accept it"));
+    }
+    (slowest > limit.mul_f64(SAFE_SHARE)).then(|| format!("it is near the time limit, at {shown_slowest} of {shown_limit}; a slower machine may reject it"))
+}
+
+pub(super) fn suggest_limit(problem: &Problem, results: &[SubmissionResult]) -> Option<Finding> {
+    let accepted = results.iter().filter(|result| {
+        result.problem == problem.name
+            && result.verdict == Verdict::Accepted
+            && !problem.output_only
+    });
+    // Each time is taken before its language's factor.
+    let times = accepted.filter_map(|result| {
+        Some((
+            result
+                .slowest()
+                .mul_f64(problem.limits.time.div_duration_f64(limit_of(result)?)),
+            result,
+        ))
+    });
+    let (slowest, result) = times.max_by_key(|time| time.0)?;
+    let wanted = slowest.as_secs_f64() * SUGGESTED_FACTOR;
+    let step = if wanted < 1.0 { 0.1 } else { 0.5 };
+    let suggested = Duration::from_secs_f64((wanted / step).ceil().max(1.0) * step);
+    let message = format!(
+        "suggested time limit: {} or more (it is {}); the slowest accepted run is {} of {}",
+        show_duration(suggested),
+        show_duration(problem.limits.time),
+        show_duration(slowest),
+        result.submission
+    );
+    Some(finding(problem, Severity::Note, "time limit", "", message))
+}

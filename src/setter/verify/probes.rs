@@ -1,0 +1,227 @@
+//! The checks that are made on one test at a time. Each outcome is cached by all that it rests on.
+
+use super::{Verification, finding, severity_of};
+use crate::cache::Shelf;
+use crate::checker::Data;
+use crate::engine::Candidate;
+use crate::error::{Blame, Result};
+use crate::hash::Digest;
+use crate::problem::{Checker, GeneratedTest, Test};
+use crate::report::{Check, Severity};
+use crate::sandbox::Cells;
+use crate::setter::Tools;
+use crate::verdict::Verdict;
+
+/// A checker is fed bad outputs on at most this many tests.
+const MOST_JUNK_TESTS: usize = 6;
+
+#[derive(Clone, Copy)]
+enum Kind<'a> {
+    Input,
+    Generated(&'a GeneratedTest),
+    Answer,
+    Junk,
+}
+
+pub(super) struct Probe<'a> {
+    tools: &'a Tools<'a>,
+    index: usize,
+    kind: Kind<'a>,
+}
+
+type Faults = Vec<(Severity, String)>;
+
+impl<'a> Probe<'a> {
+    pub fn all(tools: &'a Tools<'a>, can_check: bool) -> impl Iterator<Item = Self> {
+        let problem = tools.problem();
+        let plans: std::collections::HashMap<&str, &GeneratedTest> = problem
+            .generated
+            .iter()
+            .map(|plan| (&*plan.name, plan))
+            .collect();
+        let stride = problem.tests.len().div_ceil(MOST_JUNK_TESTS).max(1);
+        let tests = problem
+            .tests
+            .iter()
+            .enumerate()
+            .filter(|(index, test)| tools.task.is_selected(*index) && test.input.exists());
+        tests.flat_map(move |(index, test)| {
+            let has_own_logic = problem
+                .checkers_of(test)
+                .iter()
+                .any(|checker| !matches!(checker, Checker::Compare(_)));
+            let is_checkable =
+                can_check && has_own_logic && test.answer.is_some() && problem.interactor.is_none();
+            let kinds = [
+                (!test.validations.is_empty()).then_some(Kind::Input),
+                plans.get(&*test.name).copied().map(Kind::Generated),
+                (is_checkable && problem.answers_are_outputs && problem.passes == 1)
+                    .then_some(Kind::Answer),
+                (is_checkable && index % stride == 0).then_some(Kind::Junk),
+            ];
+            kinds
+                .into_iter()
+                .flatten()
+                .map(move |kind| Self { tools, index, kind })
+        })
+    }
+
+    fn test(&self) -> &'a Test {
+        &self.tools.problem().tests[self.index]
+    }
+
+    fn name(&self) -> &'static str {
+        match self.kind {
+            Kind::Input => "inputs",
+            Kind::Generated(_) => "generated tests",
+            Kind::Answer => "answers",
+            Kind::Junk => "checker",
+        }
+    }
+
+    fn key(&self) -> Result<Digest> {
+        let (tools, compiler) = (self.tools, &self.tools.engine.compiler);
+        let programs = match self.kind {
+            Kind::Input => tools.validation_key(&self.test().validations)?,
+            Kind::Generated(plan) => {
+                Digest::of(&(tools.generator(Some(plan))?.key(compiler)?, &plan.args))
+            }
+            Kind::Answer | Kind::Junk => tools.task.checking_digest(compiler)?,
+        };
+        let manner = (
+            tools.problem().jury_limits,
+            tools.problem().binary,
+            compiler.isolation,
+        );
+        Ok(Digest::of(&(
+            self.name(),
+            programs,
+            manner,
+            tools.task.test_digest(self.index)?,
+        )))
+    }
+
+    /// The faults, and whether they come from the cache. Only a clean outcome is cached, so that
+    /// no passing failure of the host can stick.
+    pub fn outcome(&self, cells: &mut Cells) -> Result<(Faults, bool)> {
+        let (cache, key) = (&self.tools.engine.compiler.cache, self.key()?);
+        if cache.get::<()>(Shelf::Results, key).is_some() {
+            return Ok((Vec::new(), true));
+        }
+        let faults = self.faults(cells)?;
+        if faults.is_empty() {
+            cache.put(Shelf::Results, key, &());
+        }
+        Ok((faults, false))
+    }
+
+    fn faults(&self, cells: &mut Cells) -> Result<Faults> {
+        let (tools, test) = (self.tools, self.test());
+        let trial = tools.trial(test);
+        let fault = match self.kind {
+            Kind::Input => tools.validate(trial.input, &test.validations, cells)?,
+            Kind::Generated(plan) => {
+                let generated = tools.generate(tools.generator(Some(plan))?, &plan.args, cells)?;
+                let differs = generated != trial.input.read_all().in_file(&test.input)?;
+                differs.then(|| "the input differs from what its generator gives; run `judge gen`, or take it out of [generate]".to_owned())
+            }
+            Kind::Answer => {
+                let result = trial.attempt(Candidate::Output(trial.answer), cells);
+                (result.verdict != Verdict::Accepted).then(|| {
+                    format!(
+                        "the stored answer fails the checker with {}: {}",
+                        result.verdict, result.message
+                    )
+                })
+            }
+            Kind::Junk => return self.feed_junk(cells),
+        };
+        Ok(Vec::from_iter(fault.map(|fault| (Severity::Error, fault))))
+    }
+
+    fn feed_junk(&self, cells: &mut Cells) -> Result<Faults> {
+        let trial = self.tools.trial(self.test());
+        let answer = trial.answer.read_all().in_file(&self.test().input)?;
+        let is_blank = answer.trim_ascii().is_empty();
+        let all_bytes: Vec<u8> = (0..=u8::MAX).rev().collect();
+        let huge_numbers = "-99999999999999999999999999 99999999999999999999999999\n".repeat(3);
+        // With each, how bad it is if the checker accepts it.
+        let outputs: [(&str, &[u8], Option<Severity>); 5] = [
+            ("junk", b"#$%& this is junk {[(<\n", Some(Severity::Error)),
+            ("binary junk", &all_bytes, Some(Severity::Error)),
+            ("huge numbers", huge_numbers.as_bytes(), None),
+            (
+                "an empty output",
+                b"",
+                (!is_blank).then_some(Severity::Warning),
+            ),
+            ("a cut-off output", &answer[..answer.len() / 2], None),
+        ];
+        let mut faults = Vec::new();
+        for (name, output, if_accepted) in outputs {
+            let result = trial.attempt(Candidate::Output(Data::Bytes(output)), cells);
+            let has_credit = matches!(
+                result.credit,
+                None | Some(
+                    crate::checker::Credit::Fraction(0.001..)
+                        | crate::checker::Credit::Points(0.001..)
+                )
+            );
+            match result.verdict {
+                Verdict::JudgeError => faults.push((
+                    Severity::Error,
+                    format!("the checker fails on {name}: {}", result.message),
+                )),
+                // Accepting in order to ask for another pass is no verdict yet.
+                Verdict::Accepted if has_credit && self.tools.problem().passes == 1 => {
+                    faults.extend(
+                        if_accepted
+                            .map(|severity| (severity, format!("the checker accepts {name}"))),
+                    );
+                }
+                _ => {}
+            }
+        }
+        Ok(faults)
+    }
+
+    pub fn record(&self, outcome: Result<(Faults, bool)>, verification: &mut Verification) {
+        let (problem, test) = (self.tools.problem(), self.test());
+        let (faults, is_cached) =
+            outcome.unwrap_or_else(|error| (vec![(severity_of(&error), error.to_string())], false));
+        let file = if matches!(self.kind, Kind::Answer) {
+            test.answer.as_deref()
+        } else {
+            Some(&*test.input)
+        };
+        for (severity, message) in faults {
+            // A fault of a program, rather than of the test, is the same on every test.
+            let is_general =
+                matches!(self.kind, Kind::Junk) || message.contains(" does not compile:");
+            let kind_of = |message: &str| message.split(':').next().unwrap_or_default().to_owned();
+            let is_known = |known: &crate::report::Finding| {
+                known.problem == problem.name && kind_of(&known.message) == kind_of(&message)
+            };
+            if !is_general || !verification.findings.iter().any(is_known) {
+                verification.findings.push(
+                    finding(problem, severity, self.name(), &test.name, message).in_file(file),
+                );
+            }
+        }
+        let checks = &mut verification.checks;
+        let known = checks
+            .iter()
+            .rposition(|check| check.problem == problem.name && check.name == self.name());
+        let index = known.unwrap_or_else(|| {
+            checks.push(Check {
+                problem: problem.name.clone(),
+                name: self.name().to_owned(),
+                count: 0,
+                cached: 0,
+            });
+            checks.len() - 1
+        });
+        checks[index].count += 1;
+        checks[index].cached += usize::from(is_cached);
+    }
+}

@@ -25,6 +25,8 @@ mod grade;
 mod hash;
 mod language;
 mod problem;
+#[cfg(feature = "queue")]
+mod queue;
 mod report;
 mod role;
 mod sandbox;

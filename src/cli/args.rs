@@ -43,6 +43,7 @@ pub(super) enum Command {
     Gen(super::generate::Generate),
     Stress(super::stress::Stress),
     New(super::generate::New),
+    Worker(super::remote::Worker),
     Check(super::check::Check),
     Solve(super::solve::Solve),
     List(super::list::List),

@@ -61,13 +61,7 @@ pub(super) fn find_problem(path: &Path) -> Result<PathBuf> {
 impl Shared {
     pub(super) fn load(&self, path: &Path, settings: &Settings) -> Result<Problem> {
         let mut problem = problem::load(path, settings.surroundings())?;
-        problem.limits = problem
-            .limits
-            .with(self.time_limit, self.memory_limit, None);
-        problem.limits.check().map_err(Error::Invalid)?;
-        if self.time_limit.is_some() {
-            problem.derived_time_limit = None;
-        }
+        problem.override_limits(self.time_limit, self.memory_limit, None)?;
         Ok(problem)
     }
 

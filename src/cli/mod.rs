@@ -73,6 +73,7 @@ fn dispatch(Cli { command, shared }: Cli) -> Result<Status> {
         Command::Gen(generate) => generate.execute(&shared),
         Command::Stress(stress) => stress.execute(&shared),
         Command::New(new) => new.execute(&shared),
+        Command::Worker(worker) => worker.execute(&shared),
         Command::Check(check) => check.execute(&shared),
         Command::Solve(solve) => solve.execute(),
         Command::List(list) => list.execute(&shared),

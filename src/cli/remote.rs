@@ -1,42 +1,93 @@
-//! The flags for a queue.
+//! `judge worker`, and the flags by which it and `judge grade` reach a queue.
+
+// Without the feature the flags still parse, so that the error can say how to get it.
+#![cfg_attr(not(feature = "queue"), allow(dead_code))]
+
+use std::path::PathBuf;
 
 use clap::Args;
 
+use super::Status;
 use super::args::Shared;
 use crate::engine::{Job, Policy};
 use crate::error::{Error, Result};
 use crate::report::Progress;
 use crate::sandbox::Isolation;
 use crate::settings::Settings;
+use crate::units::TimeLimit;
 use crate::verdict::SubmissionResult;
 
 #[derive(Args)]
-pub(super) struct Remote {
-    /// Have workers on this NATS server do the judging
+#[command(next_help_heading = "Queue options")]
+struct Connection {
+    /// The NATS server, as in nats://host:4222. NATS_USER and NATS_PASSWORD, or NATS_TOKEN, are read
     #[arg(long, value_name = "URL")]
     queue: Option<String>,
+    /// A NATS credentials file
+    #[arg(long, value_name = "FILE", requires = "queue")]
+    creds: Option<PathBuf>,
+    /// A file with an NKey seed
+    #[arg(long, value_name = "FILE", requires = "queue")]
+    nkey: Option<PathBuf>,
+    /// Require TLS, and trust this certificate authority
+    #[arg(long, value_name = "FILE", requires = "queue")]
+    tls_ca: Option<PathBuf>,
+    /// The certificate to present to the server
+    #[arg(long, value_name = "FILE", requires_all = ["queue", "tls_key"])]
+    tls_cert: Option<PathBuf>,
+    /// That certificate's key
+    #[arg(long, value_name = "FILE", requires = "tls_cert")]
+    tls_key: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct Remote {
+    #[command(flatten)]
+    connection: Connection,
+    /// Give up on a submission after no worker could take it for this long
+    #[arg(
+        long,
+        value_name = "TIME",
+        default_value = "60s",
+        help_heading = "Queue options"
+    )]
+    queue_timeout: TimeLimit,
+}
+
+/// Take work from `judge grade --queue`, or from a website
+#[derive(Args)]
+#[command(after_help = "Example:\n  judge worker --queue nats://127.0.0.1:4222", mut_arg("queue", |queue| queue.required(true)))]
+pub(super) struct Worker {
+    /// What results call this worker [default: HOST-PID]
+    #[arg(long)]
+    name: Option<String>,
+    /// How long a silent worker keeps its job; at least 3s
+    #[arg(long, value_name = "TIME", default_value = "15s")]
+    lease: TimeLimit,
+    #[command(flatten)]
+    connection: Connection,
 }
 
 fn not_built() -> Error {
-    Error::Invalid(
-        "this judge was built without the queue; install it with `cargo install --features queue`"
-            .to_owned(),
-    )
+    Error::Invalid("this judge was built without the queue; add `--features queue` to `cargo install` or `cargo build`".to_owned())
 }
 
 impl Remote {
     pub fn is_local(&self) -> bool {
-        self.queue.is_none()
+        self.connection.queue.is_none()
     }
 
     pub fn check(&self) -> Result<()> {
-        if self.is_local() {
+        if self.is_local() || cfg!(feature = "queue") {
             Ok(())
         } else {
             Err(not_built())
         }
     }
+}
 
+#[cfg(not(feature = "queue"))]
+impl Remote {
     pub fn judge(
         &self,
         _: &Shared,
@@ -46,5 +97,119 @@ impl Remote {
         _: &Progress,
     ) -> Result<(Isolation, Vec<SubmissionResult>)> {
         Err(not_built())
+    }
+}
+
+#[cfg(not(feature = "queue"))]
+impl Worker {
+    pub fn execute(self, _: &Shared) -> Result<Status> {
+        Err(not_built())
+    }
+}
+
+#[cfg(feature = "queue")]
+impl Connection {
+    fn access(&self) -> crate::queue::Access {
+        crate::queue::Access {
+            url: self.queue.clone().unwrap_or_default(),
+            credentials: self.creds.clone(),
+            nkey: self.nkey.clone(),
+            authority: self.tls_ca.clone(),
+            identity: self.tls_cert.clone().zip(self.tls_key.clone()),
+        }
+    }
+}
+
+#[cfg(feature = "queue")]
+impl Remote {
+    /// The results, and the weakest isolation that any of them had.
+    pub fn judge(
+        &self,
+        shared: &Shared,
+        settings: &Settings,
+        jobs: &[Job],
+        policy: Policy,
+        progress: &Progress,
+    ) -> Result<(Isolation, Vec<SubmissionResult>)> {
+        if shared.isolation.is_some() {
+            return Err(Error::Invalid(
+                "each worker chooses its own isolation; give --isolation to `judge worker`"
+                    .to_owned(),
+            ));
+        }
+        let results = crate::queue::judge(&crate::queue::Request {
+            access: self.connection.access(),
+            settings,
+            jobs,
+            tests: shared
+                .test
+                .iter()
+                .map(|glob| glob.glob().to_owned())
+                .collect(),
+            skip: policy.skip,
+            is_fresh: shared.no_cache,
+            patience: self.queue_timeout.0,
+            listener: &|event| progress.hear(&event),
+            warn: &|warning| progress.aside(|| super::output::warn(warning)),
+        })?;
+        let weakest = results
+            .iter()
+            .filter_map(|result| result.isolation)
+            .max_by_key(|&level| level as u8);
+        let nothing_judged = || {
+            Error::Failed(format!(
+                "nothing was judged: {}",
+                results.first().map_or("", |result| &result.message)
+            ))
+        };
+        Ok((weakest.ok_or_else(nothing_judged)?, results))
+    }
+}
+
+#[cfg(feature = "queue")]
+impl Worker {
+    pub fn execute(self, shared: &Shared) -> Result<Status> {
+        use std::io::Write;
+        if self.lease.0 < std::time::Duration::from_secs(3) {
+            return Err(Error::Invalid(
+                "--lease must be at least 3s, because it is renewed every second".to_owned(),
+            ));
+        }
+        let settings = Settings::for_path(".".as_ref())?;
+        let Connection {
+            creds,
+            nkey,
+            tls_key,
+            ..
+        } = &self.connection;
+        let secrets: Vec<&std::path::Path> = [creds, nkey, tls_key]
+            .into_iter()
+            .flatten()
+            .map(PathBuf::as_path)
+            .collect();
+        let engine = shared.engine(&settings, &[], &secrets)?;
+        let name = self.name.unwrap_or_else(|| {
+            format!(
+                "{}-{}",
+                rustix::system::uname().nodename().to_string_lossy(),
+                std::process::id()
+            )
+        });
+        let log = |line: &str| {
+            drop(writeln!(
+                std::io::stderr(),
+                "{}",
+                crate::text::printable_line(line)
+            ))
+        };
+        crate::queue::serve(
+            &self.connection.access(),
+            &engine,
+            &settings,
+            &name,
+            self.lease.0,
+            &log,
+        )
+        .map(|()| Status::Success)
     }
 }

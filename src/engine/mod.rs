@@ -11,7 +11,7 @@ mod time_limit;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 
 pub(crate) use attempt::{Candidate, Trial};
 pub(crate) use task::{JurySlot, Task};
@@ -94,11 +94,11 @@ pub(crate) type Listener<'a> = &'a (dyn Fn(Event) + Sync);
 
 pub(crate) struct Engine {
     pub compiler: Compiler,
-    pool: rayon::ThreadPool,
+    pool: Arc<rayon::ThreadPool>,
     /// One for each worker.
-    cells: Vec<Mutex<Cells>>,
+    cells: Arc<[Mutex<Cells>]>,
     /// Held shared by whatever uses a core, and exclusively by a run that is to be alone.
-    cores: RwLock<()>,
+    cores: Arc<RwLock<()>>,
 }
 
 /// A panic in one worker is reported when the pool joins; the others need not repeat it.
@@ -150,13 +150,14 @@ impl Engine {
             usize::from,
         );
         Ok(Self {
-            compiler: Compiler::new(settings.clone(), isolation, cache, secrets),
+            compiler: Compiler::new(settings.clone(), isolation, Arc::new(cache), secrets),
             pool: rayon::ThreadPoolBuilder::new()
                 .num_threads(workers)
                 .build()
-                .or_cannot("start the workers")?,
+                .or_cannot("start the workers")?
+                .into(),
             cells: (0..workers).map(|_| Mutex::default()).collect(),
-            cores: RwLock::default(),
+            cores: Arc::default(),
         })
     }
 
@@ -178,6 +179,36 @@ impl Engine {
         self.pool
             .broadcast(|worker| queue.work(&mut lock(&self.cells[worker.index()])));
         queue.into_results()
+    }
+
+    /// Judges one job on this thread alone, beside whatever other threads are judging.
+    #[cfg(feature = "queue")]
+    pub fn judge_here(
+        &self,
+        job: Job,
+        policy: Policy,
+        cells: &mut Cells,
+    ) -> Result<SubmissionResult> {
+        let jobs = [job];
+        let queue = queue::Queue::new(self, &jobs, policy, &|_| {});
+        queue.work(cells);
+        queue
+            .into_results()
+            .pop()
+            .ok_or("there is none")
+            .or_cannot("get the result")
+    }
+
+    /// An engine with other settings that shares this one's workers, cache and secrets.
+    #[cfg(feature = "queue")]
+    pub fn with_settings(&self, settings: Settings) -> Self {
+        let compiler = self.compiler.with_settings(settings);
+        Self {
+            compiler,
+            pool: self.pool.clone(),
+            cells: self.cells.clone(),
+            cores: self.cores.clone(),
+        }
     }
 
     /// Applies `work` to every item in parallel, in their order as far as starting goes.

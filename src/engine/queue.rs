@@ -6,10 +6,10 @@
 
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
-use super::submission::{Submission, blank_result, unrun};
+use super::submission::Submission;
 use super::{Engine, Event, Job, Listener, Policy, lock};
 use crate::sandbox::Cells;
-use crate::verdict::{SubmissionResult, Verdict};
+use crate::verdict::SubmissionResult;
 
 pub(super) struct Queue<'a> {
     engine: &'a Engine,
@@ -91,17 +91,7 @@ impl<'a> Queue<'a> {
         };
         let submission = match Submission::prepare(self.engine, job, self.policy) {
             Ok(submission) => Arc::new(submission),
-            Err(error) => {
-                return give_up(
-                    unrun(
-                        job,
-                        blank_result(self.engine, job),
-                        Verdict::JudgeError,
-                        &error.to_string(),
-                    ),
-                    0,
-                );
-            }
+            Err(error) => return give_up(job.unjudged(&error.to_string()), 0),
         };
         // If every result is cached, there is nothing to compile.
         let (first, passed) = submission.claim();

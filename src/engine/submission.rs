@@ -75,28 +75,34 @@ impl Progress<'_> {
     }
 }
 
-/// What is known of a job before any of it is read.
-pub(super) fn blank_result(engine: &Engine, job: &Job) -> SubmissionResult {
-    SubmissionResult {
-        contestant: job.contestant.clone(),
-        problem: job.task.problem.name.clone(),
-        submission: job.label.clone(),
-        isolation: Some(engine.isolation()),
-        source: match &job.program {
-            Program::Source(source) => Some(source.path.clone()),
-            Program::Builtin(_) => None,
-        },
-        ..SubmissionResult::default()
+impl Job<'_> {
+    /// `result`, under this job's names.
+    pub fn adopt(&self, result: SubmissionResult) -> SubmissionResult {
+        SubmissionResult {
+            contestant: self.contestant.clone(),
+            problem: self.task.problem.name.clone(),
+            submission: self.label.clone(),
+            source: match &self.program {
+                Program::Source(source) => Some(source.path.clone()),
+                Program::Builtin(_) => None,
+            },
+            ..result
+        }
+    }
+
+    /// The result of a job that could not be started.
+    pub fn unjudged(&self, reason: &str) -> SubmissionResult {
+        unrun(
+            self,
+            self.adopt(SubmissionResult::default()),
+            Verdict::JudgeError,
+            reason,
+        )
     }
 }
 
 /// The result of a job that ran no test.
-pub(super) fn unrun(
-    job: &Job,
-    header: SubmissionResult,
-    verdict: Verdict,
-    message: &str,
-) -> SubmissionResult {
+fn unrun(job: &Job, header: SubmissionResult, verdict: Verdict, message: &str) -> SubmissionResult {
     let tests = vec![TestResult::default(); job.task.problem.tests.len()];
     SubmissionResult {
         verdict,
@@ -172,7 +178,8 @@ impl<'a> Submission<'a> {
     pub fn prepare(engine: &'a Engine, job: &'a Job<'a>, policy: Policy) -> Result<Self> {
         let (task, compiler) = (job.task, &engine.compiler);
         let subject = engine.subject(job)?;
-        let mut header = blank_result(engine, job);
+        let mut header = job.adopt(SubmissionResult::default());
+        header.isolation = Some(engine.isolation());
         let mut limits = task.problem.limits;
         let key = match &subject {
             Subject::Program(recipe) => {

@@ -199,7 +199,7 @@ impl<'a> Task<'a> {
     }
 
     /// Covers every selected test, and its name.
-    pub(super) fn tests_digest(&self) -> Result<Digest> {
+    pub fn tests_digest(&self) -> Result<Digest> {
         let selected = (0..self.selection.len()).filter(|&index| self.selection[index]);
         let digests =
             selected.map(|index| Ok((&self.problem.tests[index].name, self.test_digest(index)?)));

@@ -69,7 +69,7 @@ enum Product {
 
 pub(crate) struct Compiler {
     pub isolation: Isolation,
-    pub cache: Cache,
+    pub cache: Arc<Cache>,
     settings: Settings,
     secrets: Secrets,
     /// One for each of the settings' languages.
@@ -77,7 +77,12 @@ pub(crate) struct Compiler {
 }
 
 impl Compiler {
-    pub fn new(settings: Settings, isolation: Isolation, cache: Cache, secrets: Secrets) -> Self {
+    pub fn new(
+        settings: Settings,
+        isolation: Isolation,
+        cache: Arc<Cache>,
+        secrets: Secrets,
+    ) -> Self {
         let toolchains = settings.languages.iter().map(|_| OnceLock::new()).collect();
         Self {
             isolation,
@@ -86,6 +91,16 @@ impl Compiler {
             secrets,
             toolchains,
         }
+    }
+
+    #[cfg(feature = "queue")]
+    pub fn with_settings(&self, settings: Settings) -> Self {
+        Self::new(
+            settings,
+            self.isolation,
+            self.cache.clone(),
+            self.secrets.clone(),
+        )
     }
 
     pub fn languages(&self) -> &[Language] {

@@ -111,7 +111,8 @@ impl Language {
         Ok(all)
     }
 
-    fn tidy(&mut self) -> Result<(), String> {
+    /// Checks the keys and fills in those that follow from others.
+    pub fn tidy(&mut self) -> Result<(), String> {
         if !(0.01..=100.0).contains(&self.time_factor) {
             return Err("`time_factor` must be from 0.01 to 100".to_owned());
         }

@@ -12,4 +12,6 @@ mod toolchain;
 pub(crate) use compiler::{Built, CompileLimits, Compiler, Recipe};
 pub(crate) use definition::{Language, LanguageEntry};
 pub(crate) use executable::Executable;
+#[cfg(feature = "queue")]
+pub(crate) use sources::headers_in;
 pub(crate) use sources::{Purpose, has_known_ending, read_files};

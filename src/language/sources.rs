@@ -254,7 +254,7 @@ fn tidy(content: &[u8], language: &Language) -> Vec<u8> {
 }
 
 /// The headers directly in these folders.
-pub(super) fn headers_in(folders: &[PathBuf]) -> Vec<PathBuf> {
+pub(crate) fn headers_in(folders: &[PathBuf]) -> Vec<PathBuf> {
     let entries = folders
         .iter()
         .flat_map(|folder| folder.read_dir().into_iter().flatten().flatten());

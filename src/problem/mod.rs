@@ -50,6 +50,17 @@ pub(crate) fn load(path: &Path, surroundings: Surroundings) -> Result<Problem> {
 pub(crate) use formats::{is_package, stays_inside, unwrapped};
 
 impl Problem {
+    pub(crate) fn override_limits(
+        &mut self,
+        time: Option<TimeLimit>,
+        memory: Option<Size>,
+        output: Option<Size>,
+    ) -> Result<()> {
+        self.limits = self.limits.with(time, memory, output);
+        self.derived_time_limit = self.derived_time_limit.filter(|_| time.is_none());
+        self.limits.check().map_err(Error::Invalid)
+    }
+
     /// Fails unless there are tests, and each has the files that judging needs.
     pub(crate) fn require_tests(&self) -> Result<()> {
         if self.tests.is_empty() {

@@ -34,7 +34,11 @@ pub fn skipped(reason: &str) -> bool {
     assert!(std::env::var("CI").as_deref() != Ok("true"), "{reason}");
     // Written directly, because the test harness hides what a passing test prints.
     let test = std::thread::current();
-    let _ = writeln!(std::io::stderr(), "skipped {}: {reason}", test.name().unwrap_or("a test"));
+    let _ = writeln!(
+        std::io::stderr(),
+        "skipped {}: {reason}",
+        test.name().unwrap_or("a test")
+    );
     false
 }
 
@@ -46,13 +50,19 @@ pub struct Workspace {
 
 impl Workspace {
     pub fn new() -> Self {
-        Self { folder: TempDir::new().unwrap(), cache: TempDir::new().unwrap() }
+        Self {
+            folder: TempDir::new().unwrap(),
+            cache: TempDir::new().unwrap(),
+        }
     }
 
     /// With a problem `p` of one test, which asks for the sum of two numbers, and `sum.c`.
     pub fn with_sum() -> Self {
         let workspace = Self::new();
-        workspace.write("p/1.in", "19 23\n").write("p/1.ans", "42\n").write("sum.c", SUM_C);
+        workspace
+            .write("p/1.in", "19 23\n")
+            .write("p/1.ans", "42\n")
+            .write("sum.c", SUM_C);
         workspace
     }
 
@@ -74,8 +84,14 @@ impl Workspace {
     /// Copies a folder of this repository.
     pub fn copy(&self, from: &str, to: &str) -> &Self {
         let from = repository(from);
-        for entry in walkdir::WalkDir::new(&from).into_iter().map(Result::unwrap).filter(|entry| entry.path().is_file()) {
-            let target = self.path(to).join(entry.path().strip_prefix(&from).unwrap());
+        for entry in walkdir::WalkDir::new(&from)
+            .into_iter()
+            .map(Result::unwrap)
+            .filter(|entry| entry.path().is_file())
+        {
+            let target = self
+                .path(to)
+                .join(entry.path().strip_prefix(&from).unwrap());
             fs::create_dir_all(target.parent().unwrap()).unwrap();
             fs::copy(entry.path(), target).unwrap();
         }
@@ -85,9 +101,20 @@ impl Workspace {
     /// Packs the contents of `folder` into the archive `name`.
     pub fn zip(&self, folder: &str, name: &str) -> &Self {
         let mut archive = zip::ZipWriter::new(fs::File::create(self.path(name)).unwrap());
-        for entry in walkdir::WalkDir::new(self.path(folder)).into_iter().map(Result::unwrap).filter(|entry| entry.path().is_file()) {
-            let member = entry.path().strip_prefix(self.path(folder)).unwrap().to_str().unwrap();
-            archive.start_file(member, zip::write::SimpleFileOptions::default()).unwrap();
+        for entry in walkdir::WalkDir::new(self.path(folder))
+            .into_iter()
+            .map(Result::unwrap)
+            .filter(|entry| entry.path().is_file())
+        {
+            let member = entry
+                .path()
+                .strip_prefix(self.path(folder))
+                .unwrap()
+                .to_str()
+                .unwrap();
+            archive
+                .start_file(member, zip::write::SimpleFileOptions::default())
+                .unwrap();
             std::io::copy(&mut fs::File::open(entry.path()).unwrap(), &mut archive).unwrap();
         }
         archive.finish().unwrap();
@@ -97,9 +124,17 @@ impl Workspace {
     /// The binary, to be started in this folder.
     pub fn command(&self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
         let mut command = Command::new(JUDGE);
-        command.args(args).current_dir(self.folder.path()).stdin(Stdio::null());
+        command
+            .args(args)
+            .current_dir(self.folder.path())
+            .stdin(Stdio::null());
         command.env("JUDGE_CACHE_DIR", self.cache.path());
-        for name in ["GITHUB_ACTIONS", "GITHUB_STEP_SUMMARY", "CLICOLOR_FORCE", "NO_COLOR"] {
+        for name in [
+            "GITHUB_ACTIONS",
+            "GITHUB_STEP_SUMMARY",
+            "CLICOLOR_FORCE",
+            "NO_COLOR",
+        ] {
             command.env_remove(name);
         }
         command
@@ -125,9 +160,17 @@ pub struct Outcome {
 
 impl Outcome {
     pub fn of(command: &mut Command) -> Self {
-        let Output { status, stdout, stderr } = command.output().unwrap();
+        let Output {
+            status,
+            stdout,
+            stderr,
+        } = command.output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Self { code: status.code(), stdout: text(stdout), stderr: text(stderr) }
+        Self {
+            code: status.code(),
+            stdout: text(stdout),
+            stderr: text(stderr),
+        }
     }
 
     #[track_caller]
@@ -139,19 +182,30 @@ impl Outcome {
     /// On either stream.
     #[track_caller]
     pub fn says(self, text: &str) -> Self {
-        assert!(self.stdout.contains(text) || self.stderr.contains(text), "no {text:?} in:\n{}\n{}", self.stdout, self.stderr);
+        assert!(
+            self.stdout.contains(text) || self.stderr.contains(text),
+            "no {text:?} in:\n{}\n{}",
+            self.stdout,
+            self.stderr
+        );
         self
     }
 
     #[track_caller]
     pub fn never_says(self, text: &str) -> Self {
-        assert!(!self.stdout.contains(text) && !self.stderr.contains(text), "{text:?} in:\n{}\n{}", self.stdout, self.stderr);
+        assert!(
+            !self.stdout.contains(text) && !self.stderr.contains(text),
+            "{text:?} in:\n{}\n{}",
+            self.stdout,
+            self.stderr
+        );
         self
     }
 
     #[track_caller]
     pub fn report(&self) -> Value {
-        serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}:\n{}\n{}", self.stdout, self.stderr))
+        serde_json::from_str(&self.stdout)
+            .unwrap_or_else(|error| panic!("{error}:\n{}\n{}", self.stdout, self.stderr))
     }
 
     /// The first result of the JSON report.
@@ -170,6 +224,15 @@ impl Outcome {
 /// One field of each element of `list`, separated by spaces.
 #[track_caller]
 pub fn column(list: &Value, field: &str) -> String {
-    let cell = |item: &Value| item[field].as_str().map_or_else(|| item[field].to_string(), str::to_owned);
-    list.as_array().unwrap().iter().map(cell).collect::<Vec<_>>().join(" ")
+    let cell = |item: &Value| {
+        item[field]
+            .as_str()
+            .map_or_else(|| item[field].to_string(), str::to_owned)
+    };
+    list.as_array()
+        .unwrap()
+        .iter()
+        .map(cell)
+        .collect::<Vec<_>>()
+        .join(" ")
 }

@@ -1,0 +1,3 @@
+#pragma once
+
+long long divisor(long long a, long long b);

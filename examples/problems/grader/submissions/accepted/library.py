@@ -1,0 +1,5 @@
+from math import gcd
+
+
+def divisor(a, b):
+    return gcd(a, b)

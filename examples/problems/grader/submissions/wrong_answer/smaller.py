@@ -1,0 +1,2 @@
+def divisor(a, b):
+    return min(a, b)

@@ -1,0 +1,3 @@
+from circle import area
+
+print(area(float(input())))

@@ -1,0 +1,102 @@
+//! Packs a problem, or a submission of several files, into a zip; and opens it on the worker.
+
+use std::fs::File;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
+use zip::write::SimpleFileOptions;
+
+use crate::error::{Blame, Result};
+use crate::language::headers_in;
+use crate::problem::{self, Problem, Surroundings};
+use crate::settings::Settings;
+
+/// A bundle is laid out as a root with this one problem.
+const PROBLEM: &str = "problems/problem";
+const TESTS: &str = "testdata/problem";
+const INCLUDE: &str = "include";
+
+/// The same files always give the same bytes, so the hash of a zip names its content.
+fn pack(parts: &[(PathBuf, PathBuf)], archive: &Path) -> Result<()> {
+    let mut zip = zip::ZipWriter::new(File::create(archive).or_cannot("make an archive")?);
+    for (from, to) in parts {
+        let walk = WalkDir::new(from)
+            .follow_links(true)
+            .sort_by_file_name()
+            .into_iter();
+        for entry in walk.filter_entry(|entry| entry.file_name() != ".git") {
+            let entry = entry.in_file(from)?;
+            let (path, metadata) = (entry.path(), entry.path().metadata().in_file(entry.path())?);
+            let name: PathBuf = to
+                .iter()
+                .chain(path.strip_prefix(from).unwrap_or(path))
+                .collect();
+            let mode = if metadata.permissions().mode() & 0o100 == 0 {
+                0o644
+            } else {
+                0o755
+            };
+            let options = SimpleFileOptions::default()
+                .last_modified_time(zip::DateTime::default())
+                .unix_permissions(mode)
+                .compression_level(Some(1));
+            if metadata.is_file() {
+                zip.start_file(name.to_string_lossy(), options)
+                    .or_cannot("make an archive")?;
+                std::io::copy(&mut File::open(path).in_file(path)?, &mut zip)
+                    .or_cannot("make an archive")?;
+            } else if metadata.is_dir() && !name.as_os_str().is_empty() {
+                zip.add_directory(name.to_string_lossy(), options)
+                    .or_cannot("make an archive")?;
+            }
+        }
+    }
+    zip.finish().map(drop).or_cannot("make an archive")
+}
+
+/// With one folder around the files, which is what the worker takes off again.
+pub(super) fn pack_submission(folder: &Path, archive: &Path) -> Result<()> {
+    pack(&[(folder.to_owned(), "submission".into())], archive)
+}
+
+pub(super) fn pack_problem(problem: &Problem, settings: &Settings, archive: &Path) -> Result<()> {
+    let mut parts = vec![(problem.folder.clone(), PROBLEM.into())];
+    if !problem.test_folder.starts_with(&problem.folder) && problem.staging.is_empty() {
+        parts.push((problem.test_folder.clone(), TESTS.into()));
+    }
+    for header in headers_in(&settings.include) {
+        let name = Path::new(INCLUDE).join(header.file_name().unwrap_or_default());
+        if parts.iter().all(|part| part.1 != name) {
+            parts.push((header, name));
+        }
+    }
+    pack(&parts, archive)
+}
+
+/// Opens a bundle, or a package as its author zipped it. Returns its folder of headers too.
+/// No `judge.toml` in it is read.
+pub(super) fn open_problem(
+    archive: &Path,
+    settings: &Settings,
+) -> Result<(Problem, Option<PathBuf>)> {
+    let unpacked = problem::unpack(archive)?;
+    let root = unpacked.path();
+    let is_bundle = root.join(PROBLEM).is_dir();
+    let folder = if is_bundle {
+        root.join(PROBLEM)
+    } else {
+        problem::unwrapped(root)?
+    };
+    let mut problem = problem::load(
+        &folder,
+        Surroundings {
+            root: is_bundle.then_some(root),
+            limits: settings.limits,
+        },
+    )?;
+    problem.require_tests()?;
+    let include = Some(root.join(INCLUDE)).filter(|include| is_bundle && include.is_dir());
+    problem.staging.push(unpacked);
+    Ok((problem, include))
+}

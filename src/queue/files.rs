@@ -1,0 +1,111 @@
+//! Files in the object store, each named by its SHA-256.
+
+use std::fs::File;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use async_nats::jetstream::object_store::GetErrorKind;
+use sha2::{Digest as _, Sha256};
+use tokio::io::AsyncReadExt;
+
+use super::server::{RETENTION, Server, patiently};
+use crate::error::{Blame, Error, Result};
+use crate::units::Bytes;
+
+/// A download that stays silent for this long was cut off.
+const SILENCE: Duration = Duration::from_secs(10);
+
+fn hexadecimal(hasher: Sha256) -> String {
+    format!("{:x}", hasher.finalize())
+}
+
+pub(super) fn name_of(path: &Path) -> Result<String> {
+    let mut hasher = Sha256::new();
+    File::open(path)
+        .and_then(|mut file| std::io::copy(&mut file, &mut hasher))
+        .in_file(path)?;
+    Ok(hexadecimal(hasher))
+}
+
+impl Server {
+    /// Uploads the file, unless the store has it and will keep it for a good while yet.
+    pub(super) async fn upload(&self, name: &str, path: &Path) -> Result<()> {
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+        let is_fresh = |stored: i64| {
+            now.saturating_sub(Duration::from_secs(stored.unsigned_abs())) < RETENTION / 2
+        };
+        patiently(async || {
+            if self.files.info(name).await.is_ok_and(|info| {
+                !info.deleted
+                    && info
+                        .modified
+                        .is_some_and(|time| is_fresh(time.unix_timestamp()))
+            }) {
+                return Ok(());
+            }
+            let mut file = tokio::fs::File::open(path).await.in_file(path)?;
+            self.files
+                .put(name, &mut file)
+                .await
+                .map(drop)
+                .or_cannot("upload a file to the NATS server")
+        })
+        .await
+    }
+
+    /// Makes `path` hold the object `name`, checked against its hash, whether or not it did.
+    pub(super) async fn download(
+        &self,
+        name: &str,
+        path: PathBuf,
+        largest: Bytes,
+    ) -> Result<PathBuf> {
+        if crate::cache::Cache::open(&path).is_some()
+            && name_of(&path).is_ok_and(|found| found == name)
+        {
+            return Ok(path);
+        }
+        let refuse = |fault: String| Error::Invalid(format!("the object {name} {fault}"));
+        patiently(async || {
+            let mut object = match self.files.get(name).await {
+                Err(error) if error.kind() == GetErrorKind::NotFound => {
+                    return Err(refuse("is not in the store; upload it first".to_owned()));
+                }
+                other => other.or_cannot("download a file")?,
+            };
+            let mut staged = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))
+                .map_err(|error| refuse(format!("cannot be stored: {error}")))?;
+            let (mut hasher, mut buffer, mut size) = (Sha256::new(), vec![0; 128 << 10], Bytes(0));
+            let stated = Bytes(object.info().size as u64);
+            while size < stated {
+                if size.max(stated) > largest {
+                    return Err(refuse(format!("is larger than {largest}")));
+                }
+                let count = tokio::time::timeout(SILENCE, object.read(&mut buffer))
+                    .await
+                    .or_cannot("download a file")?
+                    .or_cannot("download a file")?;
+                if count == 0 {
+                    break;
+                }
+                hasher.update(&buffer[..count]);
+                staged
+                    .write_all(&buffer[..count])
+                    .map_err(|error| refuse(format!("cannot be stored: {error}")))?;
+                size = size + Bytes(count as u64);
+            }
+            if hexadecimal(hasher) != name {
+                return Err(refuse(
+                    "does not have the hash that it is named by".to_owned(),
+                ));
+            }
+            staged
+                .persist(&path)
+                .map(drop)
+                .or_cannot("store a download")
+        })
+        .await?;
+        Ok(path)
+    }
+}

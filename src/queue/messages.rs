@@ -1,0 +1,188 @@
+//! The subjects and messages of version 1. Other people's programs depend on them.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::engine::Skip;
+use crate::units::Bytes;
+use crate::verdict::SubmissionResult;
+
+pub(super) const VERSION: u32 = 1;
+pub(super) const JOBS: &str = "judge.v1.jobs";
+pub(super) const RESULTS: &str = "judge.v1.results";
+/// Every worker answers a request here with its [`Presence`].
+pub(super) const WORKERS: &str = "judge.v1.workers";
+/// The language of a submission that is a set of outputs.
+pub(super) const OUTPUTS: &str = "output";
+/// Of a job, and of a result that is sent whole.
+pub(super) const LARGEST_MESSAGE: Bytes = Bytes::kib(512);
+
+/// A language's name as one part of a subject.
+pub(super) fn subject_token(language: &str) -> String {
+    let escape = |byte: u8| {
+        if byte.is_ascii_alphanumeric() || byte == b'-' {
+            char::from(byte).to_string()
+        } else {
+            format!("_{byte:02x}")
+        }
+    };
+    language.bytes().map(escape).collect()
+}
+
+/// Published on `judge.v1.jobs.LANGUAGE.RUN.ID`. Nothing in it can name a tool, a path on the
+/// worker or a level of isolation.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct JobMessage {
+    pub version: u32,
+    pub source: SourceFile,
+    #[serde(flatten)]
+    pub terms: Terms,
+}
+
+/// What the jobs for one problem have in common.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Terms {
+    /// The SHA-256 of a zip in the object store.
+    pub problem: String,
+    #[serde(default)]
+    pub problem_name: String,
+    pub time_limit_ms: Option<f64>,
+    pub memory_limit_kib: Option<u64>,
+    pub output_limit_bytes: Option<u64>,
+    #[serde(default)]
+    pub tests: Vec<String>,
+    #[serde(default)]
+    pub skip: Skip,
+    /// The worker must measure afresh rather than use its cached results.
+    #[serde(default)]
+    pub fresh: bool,
+    #[serde(default)]
+    pub languages: BTreeMap<String, Tuning>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct SourceFile {
+    /// One that ends in `.zip` is unpacked.
+    pub name: String,
+    /// Either the text itself or the SHA-256 of an object.
+    pub text: Option<String>,
+    pub object: Option<String>,
+}
+
+/// The settings of a language that take effect only inside the sandbox.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Tuning {
+    pub flags: Option<Vec<String>>,
+    pub time_factor: Option<f64>,
+    pub memory_allowance_kib: Option<u64>,
+}
+
+impl JobMessage {
+    pub fn parse(payload: &[u8]) -> Result<Self, String> {
+        if payload.len() as u64 > LARGEST_MESSAGE.0 {
+            return Err(format!(
+                "a job may be at most {LARGEST_MESSAGE}; put a large source in the object store"
+            ));
+        }
+        let value: serde_json::Value = serde_json::from_slice(payload)
+            .map_err(|error| format!("the job is not JSON: {error}"))?;
+        if value["version"] != VERSION {
+            return Err(format!("the job must have \"version\": {VERSION}"));
+        }
+        let job: Self = serde_json::from_value(value)
+            .map_err(|error| format!("the job is malformed: {error}"))?;
+        let is_hash = |text: &String| {
+            text.len() == 64
+                && text
+                    .bytes()
+                    .all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
+        };
+        let SourceFile { name, text, object } = &job.source;
+        if !object.iter().chain([&job.terms.problem]).all(is_hash) {
+            Err("an object is named by its SHA-256, in 64 lower-case hexadecimal digits".to_owned())
+        } else if text.is_some() == object.is_some() {
+            Err("`source` needs either `text` or `object`".to_owned())
+        } else if name.contains('/') || name.len() > 255 || !crate::problem::stays_inside(name) {
+            Err("`source.name` must be a plain file name".to_owned())
+        } else {
+            Ok(job)
+        }
+    }
+}
+
+/// Stored on `judge.v1.results.RUN.ID`, with exactly one of its three outcomes.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(super) struct ResultMessage {
+    pub version: u32,
+    pub worker: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub result: Option<SubmissionResult>,
+    /// The SHA-256 of the result, if it is too large for a message.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub result_object: Option<String>,
+    /// Why the job was refused.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Presence {
+    pub version: u32,
+    pub worker: String,
+    pub languages: Vec<String>,
+    pub jobs: usize,
+    pub isolation: crate::sandbox::Isolation,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    fn job(more: &str, name: &str) -> Result<JobMessage, String> {
+        let source = serde_json::json!({"name": name, "text": ""});
+        JobMessage::parse(
+            format!(
+                r#"{{"version": 1, "problem": "{}", "source": {source}{more}}}"#,
+                "a".repeat(64)
+            )
+            .as_bytes(),
+        )
+    }
+
+    #[test]
+    fn a_job_cannot_name_an_isolation_level_or_a_command() {
+        assert_eq!(
+            job(r#", "time_limit_ms": 500, "skip": "settled""#, "a.c")
+                .unwrap()
+                .terms
+                .time_limit_ms,
+            Some(500.0)
+        );
+        assert!(
+            job(r#", "isolation": "none""#, "a.c")
+                .unwrap_err()
+                .contains("isolation")
+        );
+        assert!(
+            job(r#", "languages": {"c": {"tool": ["sh"]}}"#, "a.c")
+                .unwrap_err()
+                .contains("tool")
+        );
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(256))]
+        #[test]
+        fn an_accepted_name_stays_in_its_folder(name in "[./a\\x00]{0,4}") {
+            if job("", &name).is_ok() {
+                prop_assert_eq!(std::path::Path::new("/x").join(&name).parent().map(ToOwned::to_owned), Some("/x".into()));
+                prop_assert!(name != "..");
+            }
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! Judging on other machines, through NATS JetStream. The server does all the scheduling: a
+//! work-queue stream hands each job to one worker, and hands it on if its lease runs out.
+
+mod bundle;
+mod client;
+mod files;
+mod lane;
+mod messages;
+mod server;
+mod worker;
+
+pub(crate) use client::{Request, judge};
+pub(crate) use server::Access;
+pub(crate) use worker::serve;
+
+use crate::error::{Blame, Result};
+
+fn block_on<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+    tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
+        .or_cannot("start the network runtime")?
+        .block_on(work)
+}

@@ -1,0 +1,206 @@
+//! The connection to the NATS server, and the streams on it.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use async_nats::jetstream::context::PublishErrorKind;
+use async_nats::jetstream::message::PublishMessage;
+use async_nats::jetstream::stream::{self, LastRawMessageErrorKind, Stream};
+use async_nats::jetstream::{self, object_store};
+use async_nats::{Client, ConnectOptions, ServerAddr};
+
+use super::messages::{JOBS, RESULTS};
+use crate::error::{Blame, Error, Result};
+
+/// How long jobs, results and files are kept.
+pub(super) const RETENTION: Duration = Duration::from_secs(7 * 24 * 3600);
+const FILES: &str = "judge-files";
+
+/// How to reach the server. It has no `Debug`, because the address may hold a password.
+pub(crate) struct Access {
+    pub url: String,
+    pub credentials: Option<PathBuf>,
+    pub nkey: Option<PathBuf>,
+    pub authority: Option<PathBuf>,
+    /// A certificate and its key.
+    pub identity: Option<(PathBuf, PathBuf)>,
+}
+
+pub(super) struct Server {
+    pub client: Client,
+    pub context: jetstream::Context,
+    pub jobs: Stream,
+    pub results: Stream,
+    pub files: object_store::ObjectStore,
+    /// The host and port, with nothing secret.
+    pub address: String,
+}
+
+impl Access {
+    fn options(&self, address: &ServerAddr) -> Result<ConnectOptions> {
+        let decoded = |text: &str| {
+            percent_encoding::percent_decode_str(text)
+                .decode_utf8_lossy()
+                .into_owned()
+        };
+        let variable = |name| std::env::var(name).ok();
+        let mut options = ConnectOptions::new()
+            .name("judge")
+            .reconnect_delay_callback(|tries| {
+                Duration::from_millis(100) * tries.saturating_sub(1).min(20) as u32
+            });
+        options = match (
+            address.username().map(decoded).or(variable("NATS_USER")),
+            address
+                .password()
+                .map(decoded)
+                .or(variable("NATS_PASSWORD")),
+        ) {
+            (Some(user), Some(password)) => options.user_and_password(user, password),
+            (token, _) => token
+                .or(variable("NATS_TOKEN"))
+                .into_iter()
+                .fold(options, ConnectOptions::token),
+        };
+        if let Some(path) = &self.credentials {
+            let text = crate::text::read_settings(path)?;
+            options = options
+                .credentials(&text)
+                .map_err(|_| Error::in_file(path, "this is not a NATS credentials file"))?;
+        }
+        if let Some(path) = &self.nkey {
+            options = options.nkey(crate::text::read_settings(path)?.trim().to_owned());
+        }
+        if let Some(path) = &self.authority {
+            path.metadata().in_file(path)?;
+            options = options
+                .add_root_certificates(path.clone())
+                .require_tls(true);
+        }
+        if let Some((certificate, key)) = self.identity.clone() {
+            options = options
+                .add_client_certificate(certificate, key)
+                .require_tls(true);
+        }
+        Ok(options)
+    }
+
+    /// Connects, and creates whatever is not on the server yet.
+    pub(super) async fn connect(&self) -> Result<Server> {
+        // The parser's own error could repeat the password.
+        let invalid = || {
+            Error::Invalid(
+                "--queue takes an address such as nats://host:4222, or several with commas between"
+                    .to_owned(),
+            )
+        };
+        let addresses: Vec<ServerAddr> = self
+            .url
+            .split(',')
+            .map(str::parse)
+            .collect::<Result<_, _>>()
+            .map_err(|_| invalid())?;
+        let first = addresses.first().ok_or_else(invalid)?;
+        let address = format!("{}:{}", first.host(), first.port());
+        let client = self
+            .options(first)?
+            .connect(&addresses)
+            .await
+            .or_cannot(format_args!("connect to the NATS server at {address}"))?;
+        let context = jetstream::new(client.clone());
+        let stream = async |name: &str, subjects: String, retention| {
+            let config = stream::Config {
+                name: name.to_owned(),
+                subjects: vec![subjects],
+                retention,
+                max_age: RETENTION,
+                ..Default::default()
+            };
+            context
+                .get_or_create_stream(config)
+                .await
+                .or_cannot(format_args!(
+                    "set up the stream {name} (was the server started with -js?)"
+                ))
+        };
+        let jobs = stream(
+            "JUDGE_JOBS",
+            format!("{JOBS}.*.*.*"),
+            stream::RetentionPolicy::WorkQueue,
+        )
+        .await?;
+        let results = stream(
+            "JUDGE_RESULTS",
+            format!("{RESULTS}.*.*"),
+            stream::RetentionPolicy::Limits,
+        )
+        .await?;
+        let files = match context.get_object_store(FILES).await {
+            Ok(files) => files,
+            Err(_) => {
+                let config = object_store::Config {
+                    bucket: FILES.to_owned(),
+                    max_age: RETENTION,
+                    ..Default::default()
+                };
+                context
+                    .create_object_store(config)
+                    .await
+                    .or_cannot("set up the object store")?
+            }
+        };
+        Ok(Server {
+            client,
+            context,
+            jobs,
+            results,
+            files,
+            address,
+        })
+    }
+}
+
+impl Server {
+    /// Stores a message unless its subject has one already. So repeating it is always safe.
+    pub async fn publish_once(&self, subject: &str, payload: Vec<u8>) -> Result<()> {
+        let message = PublishMessage::build()
+            .payload(payload.into())
+            .expected_last_subject_sequence(0);
+        let stored = async {
+            self.context
+                .send_publish(subject.to_owned(), message)
+                .await?
+                .await
+        }
+        .await;
+        match stored {
+            Err(error) if error.kind() == PublishErrorKind::WrongLastSequence => Ok(()),
+            other => other
+                .map(drop)
+                .or_cannot("store a message on the NATS server"),
+        }
+    }
+
+    pub async fn stored_result(&self, subject: &str) -> Result<Option<Vec<u8>>> {
+        match self.results.get_last_raw_message_by_subject(subject).await {
+            Ok(message) => Ok(Some(message.payload.to_vec())),
+            Err(error) if error.kind() == LastRawMessageErrorKind::NoMessageFound => Ok(None),
+            Err(error) => Err(error).or_cannot("ask the NATS server for a result"),
+        }
+    }
+}
+
+/// Tries `work` again for long enough to outlast a restart of the server. An `Invalid` error is
+/// final.
+pub(super) async fn patiently<T>(mut work: impl AsyncFnMut() -> Result<T>) -> Result<T> {
+    const PATIENCE: Duration = Duration::from_secs(120);
+    let started = std::time::Instant::now();
+    loop {
+        match work().await {
+            Err(Error::Failed(_)) if started.elapsed() < PATIENCE => {
+                tokio::time::sleep(Duration::from_millis(500)).await
+            }
+            outcome => return outcome,
+        }
+    }
+}

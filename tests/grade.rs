@@ -1,0 +1,294 @@
+//! `grade`, as a teacher uses it.
+
+mod common;
+
+use std::time::Duration;
+
+use common::{SUM_C, Workspace, column};
+use serde_json::Value;
+
+/// Problems `sum` and `año`, each with a group `low` of 40 points and a group `high` of 60.
+fn course() -> Workspace {
+    let workspace = Workspace::new();
+    for problem in ["sum", "año"] {
+        for (name, first) in [("low/1", 1), ("low/2", 2), ("high/1", 100), ("high/2", 200)] {
+            workspace
+                .write(
+                    format!("problems/{problem}/{name}.in"),
+                    format!("{first} 0\n"),
+                )
+                .write(
+                    format!("problems/{problem}/{name}.ans"),
+                    format!("{first}\n"),
+                );
+        }
+        workspace.write(
+            format!("problems/{problem}/problem.toml"),
+            "groups = [{ name = 'low', points = 40 }, { name = 'high', points = 60 }]",
+        );
+    }
+    workspace
+}
+
+fn right_if(condition: &str) -> String {
+    SUM_C.replace("a + b", &format!("{condition} ? a : -1"))
+}
+
+/// Each contestant as `rank name mark mark total`.
+fn ranking(report: &Value) -> Vec<String> {
+    let mark = |mark: &Value| {
+        mark["score"]
+            .as_f64()
+            .map_or(mark["status"].as_str().unwrap().to_owned(), |score| {
+                score.to_string()
+            })
+    };
+    let row = |row: &Value| {
+        let marks: Vec<String> = row["marks"].as_array().unwrap().iter().map(mark).collect();
+        format!(
+            "{} {} {} {}",
+            row["rank"],
+            row["contestant"].as_str().unwrap(),
+            marks.join(" "),
+            row["total"]
+        )
+    };
+    report["scoreboard"]["standings"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(row)
+        .collect()
+}
+
+#[test]
+fn a_folder_and_its_zip_give_the_same_ranking_in_which_missing_is_not_zero() {
+    let workspace = course();
+    workspace
+        .write("all/class/team é/SUM.C", SUM_C)
+        .write("all/class/team é/An\u{303}o/try.c", right_if("a < 9"));
+    workspace
+        .write("all/class/team b/sum.c", "does not compile")
+        .write("all/class/team b/.DS_Store", "");
+    workspace
+        .write("all/class/team c/sum/main.c", "#include \"part.h\"")
+        .write("all/class/team c/sum/part.h", SUM_C);
+    workspace
+        .write("all/class/team d/año (2).c", SUM_C)
+        .zip("all", "class.zip");
+    for line in ["grade all/class", "grade class.zip"] {
+        let report = workspace.json(line).exits(0).report();
+        let expected = [
+            "1 team é 40 100 140.0",
+            "2 team c missing 100 100.0",
+            "2 team d 100 missing 100.0",
+            "4 team b missing 0 0.0",
+        ];
+        assert_eq!(ranking(&report), expected);
+        let result = &report["results"][1];
+        assert_eq!(result["contestant"], "team c");
+        assert!(
+            ["source_hash", "tests_hash", "isolation"]
+                .iter()
+                .all(|field| result[field].is_string())
+        );
+        assert!(
+            result["compiler"]["flags"][0].is_string() && result["limits"]["time_ms"].is_number()
+        );
+    }
+}
+
+#[test]
+fn several_attempts_are_all_graded_under_either_rule() {
+    let workspace = course();
+    workspace
+        .write("class/a/sum/1.c", right_if("a < 9"))
+        .write("class/a/sum/2.c", right_if("a > 9"))
+        .write("class/a/sum_old.c", "?");
+    let report = workspace.json("grade class").exits(0).report();
+    assert_eq!(
+        (column(&report["results"], "score"), ranking(&report)),
+        (
+            "0.0 40.0 60.0".to_owned(),
+            vec!["1 a missing 60 60.0".to_owned()]
+        )
+    );
+    assert_eq!(
+        ranking(&workspace.json("grade class --rule best-subtask").report()),
+        ["1 a missing 100 100.0"]
+    );
+}
+
+#[test]
+fn flat_folders_and_platform_downloads_are_read() {
+    let workspace = course();
+    let layouts: [(&str, &[&str], &str); 4] = [
+        ("flat", &["Team Ñ.c", "sum.c"], "sum Team Ñ"),
+        (
+            "moodle",
+            &[
+                "Team Ñ_11_assignsubmission_file_/x.c",
+                "Team Ñ_12_assignsubmission_file/y.c",
+            ],
+            "Team Ñ (11) Team Ñ (12)",
+        ),
+        (
+            "flat-moodle",
+            &["Team A_11_assignsubmission_file_my_try.c"],
+            "Team A",
+        ),
+        (
+            "canvas",
+            &[
+                "teama_11_901_x.c",
+                "teama_11_902_x-1.c",
+                "teamb_LATE_12_903_y.c",
+            ],
+            "teama teamb",
+        ),
+    ];
+    for (folder, files, contestants) in layouts {
+        for file in files {
+            workspace.write(format!("{folder}/{file}"), SUM_C);
+        }
+        let report = workspace
+            .zip(folder, "download.zip")
+            .json("grade download.zip --problem SUM")
+            .exits(0)
+            .report();
+        assert_eq!(
+            column(&report["scoreboard"]["standings"], "contestant"),
+            contestants
+        );
+        assert_eq!(
+            column(&report["results"], "verdict"),
+            vec!["AC"; files.len()].join(" ")
+        );
+    }
+    workspace
+        .judge("grade flat")
+        .exits(2)
+        .says("--problem NAME");
+}
+
+#[test]
+fn what_cannot_be_placed_or_judged_is_flagged_everywhere_and_stops_nothing() {
+    let workspace = course();
+    workspace
+        .write("class/=1+1/sum.c", SUM_C)
+        .write("class/=1+1/summ.c", SUM_C)
+        .write("class/loose.c", SUM_C);
+    std::os::unix::fs::symlink(
+        workspace.path("problems/sum/low/1.ans"),
+        workspace.path("class/=1+1/año.c"),
+    )
+    .unwrap();
+    workspace
+        .judge("grade class")
+        .exits(1)
+        .says("summ.c: not graded")
+        .says("did you mean `sum`")
+        .says("in no contestant's folder")
+        .says("it is a link");
+    workspace
+        .write("judge.toml", "[languages.go]\ntool = ['no-such-go']")
+        .write("class/b/sum.go", "")
+        .write("class/b/año.c", SUM_C);
+    let report = workspace
+        .json("grade class --report r.csv --report r.md --report r.xml")
+        .exits(3)
+        .report();
+    assert_eq!(
+        ranking(&report),
+        ["1 =1+1 missing 100 100.0", "null b 100 error null"]
+    );
+    assert!(workspace.read("r.csv").starts_with(
+        "\u{feff}rank,contestant,año,sum,total,isolation,note\r\n1,'=1+1,missing,100,100,"
+    ));
+    assert!(
+        workspace
+            .read("r.csv")
+            .contains("\r\n,b,100,JE,incomplete,")
+    );
+    for file in ["r.csv", "r.md", "r.xml"] {
+        assert!(
+            ["no-such-go", "loose.c"]
+                .iter()
+                .all(|words| workspace.read(file).contains(words)),
+            "{file}"
+        );
+    }
+}
+
+#[test]
+fn tests_that_cannot_change_a_mark_are_skipped_whatever_the_scheduling() {
+    let workspace = course();
+    workspace.write("class/a/sum.c", right_if("a != 100"));
+    for (flags, verdicts) in [
+        ("-j1", "WA SKIP AC AC"),
+        ("-j4 --no-cache", "WA SKIP AC AC"),
+        ("--all-tests", "WA AC AC AC"),
+        ("", "WA SKIP AC AC"),
+    ] {
+        let result = workspace
+            .json(&format!("grade class {flags}"))
+            .exits(0)
+            .result();
+        assert_eq!(
+            (column(&result["tests"], "verdict"), &result["score"]),
+            (verdicts.to_owned(), &40.0.into())
+        );
+    }
+}
+
+#[test]
+fn a_corrected_test_is_all_that_runs_again_and_the_baseline_shows_whose_marks_changed() {
+    let workspace = course();
+    workspace
+        .write("class/a/sum.c", SUM_C)
+        .write("class/b/sum.c", right_if("a > 9"))
+        .write("problems/sum/low/2.ans", "typo");
+    workspace.judge("grade class --report before.json").exits(0);
+    let report = workspace
+        .write("problems/sum/low/2.ans", "2")
+        .json("grade class --baseline before.json")
+        .exits(0)
+        .report();
+    assert_eq!(
+        column(&report["results"][0]["tests"], "cached"),
+        "true true true null"
+    );
+    assert_eq!(
+        ["subject", "before", "after"].map(|field| column(&report["changes"], field)),
+        ["a", "60", "100"]
+    );
+}
+
+#[test]
+fn a_killed_grade_carries_on_where_it_stopped() {
+    let workspace = course();
+    for number in 0..3 {
+        workspace.write(
+            format!("class/{number}/sum.c"),
+            format!(
+                "#include <unistd.h>\n{}",
+                SUM_C.replace("printf", &format!("usleep(20000{number}); printf"))
+            ),
+        );
+    }
+    let mut first = workspace
+        .command(["grade", "class", "-j1", "--report", "r.json"])
+        .stdout(std::process::Stdio::null())
+        .spawn()
+        .unwrap();
+    while std::fs::read_dir(workspace.cache.path().join("results-1")).map_or(0, Iterator::count) < 2
+        && first.try_wait().unwrap().is_none()
+    {
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    first.kill().unwrap();
+    first.wait().unwrap();
+    let report = workspace.json("grade class").exits(0).report();
+    assert_eq!(column(&report["results"], "score"), "100.0 100.0 100.0");
+    assert_eq!(report["results"][0]["cached"], true);
+}

@@ -128,6 +128,13 @@ impl Cluster {
         self.server = Some(server);
     }
 
+    #[allow(dead_code, reason = "only the benchmark asks")]
+    pub fn server_cpu_seconds(&self) -> f64 {
+        let stat = std::fs::read_to_string(format!("/proc/{}/stat", self.server.as_ref().unwrap().child.id())).unwrap();
+        let ticks: f64 = stat.split(' ').skip(13).take(2).map(|ticks| ticks.parse::<f64>().unwrap()).sum();
+        ticks / rustix::param::clock_ticks_per_second() as f64
+    }
+
     pub fn url(&self) -> String {
         format!("nats://127.0.0.1:{}", self.port)
     }

@@ -1,0 +1,37 @@
+//! Measures the figures in `docs/performance.md`, each as a ratio taken side by side.
+//!
+//! `cargo bench` runs the main table. Name sections to run only those, or the long ones:
+//! `cargo bench --all-features -- class queue flips`.
+
+#[path = "../../tests/common/mod.rs"]
+mod common;
+
+mod class;
+mod flips;
+mod measure;
+mod overhead;
+mod peers;
+#[cfg(feature = "queue")]
+mod queue;
+mod work;
+
+fn main() {
+    let sections: &[(&str, bool, fn())] = &[
+        ("overhead", true, overhead::run),
+        ("peers", true, peers::run),
+        ("compile", true, work::compile),
+        ("tokens", true, work::tokens),
+        ("solvers", true, work::solvers),
+        ("class", false, class::run),
+        #[cfg(feature = "queue")]
+        ("queue", false, queue::run),
+        ("flips", false, flips::run),
+    ];
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
+    for (name, is_default, run) in sections {
+        if wanted.iter().any(|wanted| wanted == name) || wanted.is_empty() && *is_default {
+            println!("\n{name}");
+            run();
+        }
+    }
+}

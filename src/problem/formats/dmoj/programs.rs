@@ -56,7 +56,10 @@ pub(super) fn bridged(args: &Node, data: &Data, problem: &mut Problem) -> Result
     if let Some(format) = args.get("args_format_string") {
         return Err(format.unsupported("choosing the arguments", "take those of the `type`"));
     }
-    args.allow_keys(&[PROGRAM_KEYS, "files lang preprocessing_time unbuffered"])?;
+    args.allow_keys(&[
+        PROGRAM_KEYS,
+        "files lang cached preprocessing_time unbuffered",
+    ])?;
     let protocols = [
         ("default", Protocol::Dmoj),
         ("testlib", Protocol::Testlib),

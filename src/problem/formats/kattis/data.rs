@@ -129,7 +129,7 @@ impl Reader<'_> {
                 self.problem.tests.push(test);
             }
         }
-        let has_legacy_file = path.join(LEGACY_FILE).exists();
+        let has_legacy_file = own_settings.is_some() && path.join(LEGACY_FILE).exists();
         Ok(Folder {
             name,
             own_settings,
@@ -147,6 +147,10 @@ impl Reader<'_> {
         };
         let (file, keys) = match (legacy.exists(), current.exists(), self.settings.version) {
             (false, false, _) => return Ok(None),
+            // Templates leave such files behind, with nothing in them but comments.
+            (true, false, Version::Current) if yaml::read(&legacy)?.entries()?.is_empty() => {
+                return Ok(None);
+            }
             (_, true, Version::Legacy) => return misplaced(&current, LEGACY_FILE),
             (true, _, Version::Current) | (true, true, _) => return misplaced(&legacy, GROUP_FILE),
             (true, false, _) => (legacy, LEGACY_KEYS),

@@ -10,6 +10,19 @@ use crate::problem::formats::files;
 use crate::problem::{Expectation, JurySubmission, Problem, Program};
 use crate::verdict::Verdict;
 
+/// The format's script languages that are not built in here, by ending. Unnamed, a script with a
+/// `#!` line would be taken for a ready program instead of being skipped.
+const SCRIPT_LANGUAGES: [(&str, &str); 8] = [
+    ("rb", "ruby"),
+    ("php", "php"),
+    ("pl", "prolog"),
+    ("pm", "perl"),
+    ("lua", "lua"),
+    ("jl", "julia"),
+    ("lisp", "lisp"),
+    ("rkt", "racket"),
+];
+
 pub(super) fn apply(submissions: &Path, version: Version, problem: &mut Problem) -> Result<()> {
     let rules = rules::read(&submissions.join("submissions.yaml"), problem)?;
     for folder in entries(submissions)?.iter().filter(|path| path.is_dir()) {
@@ -58,6 +71,10 @@ fn submission(
 ) -> Result<JurySubmission> {
     let name = format!("{folder}/{}", files::name(path));
     let mut source = programs::source(path, version)?;
+    let ending = files::ending(path);
+    if let Some((_, language)) = SCRIPT_LANGUAGES.iter().find(|script| script.0 == ending) {
+        source.language = Some((*language).to_owned());
+    }
     let mut default = match of_folder(folder, version) {
         None => domjudge::expectation(path, folder)?,
         default => default,

@@ -204,6 +204,7 @@ fn domjudge_additions_are_read() {
             "/* @EXPECTED_RESULTS@: CORRECT, TIMELIMIT */",
         ),
         ("submissions/mixed/b.py", "#!/usr/bin/python2"),
+        ("submissions/mixed/c.rb", "#!/usr/bin/ruby"),
         ("include/python3/__main__.py", ""),
     ];
     let problem = package("", &files).unwrap();
@@ -217,6 +218,7 @@ fn domjudge_additions_are_read() {
         [Accepted, TimeLimit]
     );
     assert_eq!(problem.jury[1].source.language.as_deref(), Some("python2"));
+    assert_eq!(problem.jury[2].source.language.as_deref(), Some("ruby"));
     assert_eq!(problem.graders[0].entry.as_deref(), Some("__main__.py"));
     assert_eq!(
         package("", &[(".timelimit", "3\n")]).unwrap().limits.time,

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use globset::{GlobBuilder, GlobMatcher};
+use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 
 use crate::error::Result;
 use crate::problem::formats::document::{Node, yaml};
@@ -23,7 +23,7 @@ const LONGEST_PATTERN: usize = 1000;
 
 pub(super) struct Rule {
     pub pattern: String,
-    matcher: GlobMatcher,
+    matcher: GlobSet,
     pub language: Option<String>,
     pub entry: Option<String>,
     pub model_solution: bool,
@@ -200,7 +200,7 @@ fn score_range(setting: &Node) -> Result<(f64, f64)> {
 }
 
 /// The pattern that is the key of `entry`.
-fn matcher(entry: &Node) -> Result<GlobMatcher> {
+fn matcher(entry: &Node) -> Result<GlobSet> {
     let pattern = entry.key().trim_end_matches('/');
     if pattern.contains("**") || pattern.contains('[') || pattern.len() > LONGEST_PATTERN {
         return Err(entry.unsupported(
@@ -212,13 +212,13 @@ fn matcher(entry: &Node) -> Result<GlobMatcher> {
         .literal_separator(true)
         .empty_alternates(true)
         .build();
-    Ok(glob
-        .map_err(|cause| entry.fault(cause.kind()))?
-        .compile_matcher())
+    // A set, because compiling a lone glob panics on braces that nest too deeply.
+    glob.and_then(|glob| GlobSetBuilder::new().add(glob).build())
+        .map_err(|cause| entry.fault(cause.kind()))
 }
 
 /// A pattern that matches a folder covers all that is in it.
-fn covers(matcher: &GlobMatcher, name: &str) -> bool {
+fn covers(matcher: &GlobSet, name: &str) -> bool {
     let mut paths = Path::new(name).ancestors();
     paths.any(|path| path != Path::new("") && matcher.is_match(path))
 }

@@ -292,6 +292,13 @@ fn what_would_change_a_result_is_refused_by_name() {
     }
 }
 
+#[test]
+fn a_pattern_too_deep_to_compile_is_refused() {
+    let rules = format!("'{}b{}': {{}}", "{a,".repeat(200), "}".repeat(200));
+    let files = [("submissions/submissions.yaml", &*rules)];
+    assert_refused(current("", &files), "submissions.yaml:1");
+}
+
 proptest! {
     #![proptest_config(crate::seeded(256))]
     #[test]

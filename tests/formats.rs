@@ -117,6 +117,39 @@ fn an_unbuffered_dmoj_conversation_needs_no_flush() {
 }
 
 #[test]
+fn every_jury_submission_meets_what_its_package_expects() {
+    if !has("python3") || !has("gcc") {
+        return;
+    }
+    for (fixture, verdicts) in [
+        ("kattis-legacy", "AC WA MLE"),
+        ("kattis-interactive", "PA AC WA"),
+        ("kattis-multi-pass", "AC WA"),
+        ("cms-grader", "PA AC"),
+    ] {
+        let outcome = packaged(fixture).json("verify wrapped.zip").exits(0);
+        assert_eq!(outcome.verdicts(), verdicts, "{fixture}");
+    }
+}
+
+#[test]
+fn verify_skips_an_unknown_language_and_holds_solutions_to_their_tags() {
+    if has("python3") && has("gcc") {
+        let workspace = packaged("polygon");
+        workspace
+            .judge("verify p")
+            .exits(0)
+            .says("double.a68")
+            .says("skipped");
+        workspace.write(
+            "p/solutions/small.py",
+            workspace.read("p/solutions/double.py"),
+        );
+        workspace.judge("verify p").exits(1).says("small.py");
+    }
+}
+
+#[test]
 fn a_zip_of_our_own_format_is_judged() {
     if has("gcc") {
         let workspace = Workspace::with_sum();

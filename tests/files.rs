@@ -149,6 +149,19 @@ fn a_wrong_setting_is_exit_2_with_the_file_the_place_and_the_fix() {
 }
 
 #[test]
+fn a_link_may_not_leave_the_problem() {
+    let workspace = Workspace::with_sum();
+    std::os::unix::fs::symlink("1.in", workspace.path("p/2.in")).unwrap();
+    std::os::unix::fs::symlink("../private", workspace.path("p/2.ans")).unwrap();
+    workspace.write("private", "hidden");
+    workspace
+        .judge("run p sum.c")
+        .exits(2)
+        .says("2.ans: it is reached by a link that leaves")
+        .never_says("hidden");
+}
+
+#[test]
 fn missing_files_are_exit_2_and_an_answer_without_an_input_is_a_warning() {
     let workspace = Workspace::with_sum();
     workspace.judge("run p absent.c").exits(2).says("absent.c");

@@ -14,12 +14,20 @@ pub fn run() {
     let folder = Workspace::new();
     let write_tests = |name: &str, count: usize, steps: f64| {
         for number in 0..count {
-            folder.write(format!("{name}/{number}.in"), format!("{steps:.0}\n")).write(format!("{name}/{number}.ans"), "");
+            folder
+                .write(format!("{name}/{number}.in"), format!("{steps:.0}\n"))
+                .write(format!("{name}/{number}.ans"), "");
         }
     };
     folder.write("work.c", WORK);
     write_tests("calibration", 9, 1e8);
-    let mut times: Vec<f64> = column(&folder.json("run calibration work.c -j1").result()["tests"], "cpu_ms").split(' ').map(|ms| ms.parse().unwrap()).collect();
+    let mut times: Vec<f64> = column(
+        &folder.json("run calibration work.c -j1").result()["tests"],
+        "cpu_ms",
+    )
+    .split(' ')
+    .map(|ms| ms.parse().unwrap())
+    .collect();
     times.sort_by(f64::total_cmp);
     let is_done = AtomicBool::new(false);
     std::thread::scope(|scope| {
@@ -28,15 +36,28 @@ pub fn run() {
         }
         let outcomes = [(0.8, "AC"), (1.2, "TLE")].map(|(share, verdict)| {
             write_tests(verdict, RUNS, 1e8 * share * LIMIT_MS / times[4]);
-            (share, verdict, folder.json(&format!("run {verdict} work.c --time-limit {LIMIT_MS}ms")))
+            (
+                share,
+                verdict,
+                folder.json(&format!("run {verdict} work.c --time-limit {LIMIT_MS}ms")),
+            )
         });
         is_done.store(true, Ordering::Relaxed);
         for (share, verdict, outcome) in outcomes {
             let result = outcome.result();
             let tests = result["tests"].as_array().unwrap();
-            let flipped = tests.iter().filter(|test| test["verdict"] != verdict).count();
-            let rerun = tests.iter().filter(|test| test["attempts"].is_array()).count();
-            println!("  at {share} of the limit: {flipped} of {} flipped, {rerun} rerun", tests.len());
+            let flipped = tests
+                .iter()
+                .filter(|test| test["verdict"] != verdict)
+                .count();
+            let rerun = tests
+                .iter()
+                .filter(|test| test["attempts"].is_array())
+                .count();
+            println!(
+                "  at {share} of the limit: {flipped} of {} flipped, {rerun} rerun",
+                tests.len()
+            );
         }
     });
 }

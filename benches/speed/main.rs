@@ -27,7 +27,10 @@ fn main() {
         ("queue", false, queue::run),
         ("flips", false, flips::run),
     ];
-    let wanted: Vec<String> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
+    let wanted: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|arg| !arg.starts_with('-'))
+        .collect();
     for (name, is_default, run) in sections {
         if wanted.iter().any(|wanted| wanted == name) || wanted.is_empty() && *is_default {
             println!("\n{name}");

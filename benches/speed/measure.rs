@@ -16,10 +16,16 @@ pub fn seconds(command: &mut Command) -> f64 {
 }
 
 /// The median of each of several measurements, which take turns so that drift hits all alike.
-pub fn medians<const N: usize>(rounds: usize, mut measurements: [&mut dyn FnMut() -> f64; N]) -> [f64; N] {
+pub fn medians<const N: usize>(
+    rounds: usize,
+    mut measurements: [&mut dyn FnMut() -> f64; N],
+) -> [f64; N] {
     let mut samples = [const { Vec::new() }; N];
     for _ in 0..rounds {
-        measurements.iter_mut().zip(&mut samples).for_each(|(measure, samples)| samples.push(measure()));
+        measurements
+            .iter_mut()
+            .zip(&mut samples)
+            .for_each(|(measure, samples)| samples.push(measure()));
     }
     samples.map(|mut samples| {
         samples.sort_by(f64::total_cmp);
@@ -37,8 +43,15 @@ pub fn seconds_and_memory(command: &mut Command) -> (f64, f64) {
             assert!(status.success(), "{command:?}: {status}");
             return (started.elapsed().as_secs_f64(), peak_kib / 1024.0);
         }
-        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-        let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
+        let status =
+            std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let peak = status.lines().find_map(|line| {
+            line.strip_prefix("VmHWM:")?
+                .split_whitespace()
+                .next()?
+                .parse()
+                .ok()
+        });
         peak_kib = peak_kib.max(peak.unwrap_or(0.0));
         std::thread::sleep(std::time::Duration::from_millis(3));
     }
@@ -49,19 +62,28 @@ impl Workspace {
     pub fn tiny_tests(&self, folder: &str, answer_ending: &str, count: usize) {
         for number in 0..count {
             self.write(format!("{folder}/{number}.in"), format!("{number} 1\n"));
-            self.write(format!("{folder}/{number}.{answer_ending}"), format!("{}\n", number + 1));
+            self.write(
+                format!("{folder}/{number}.{answer_ending}"),
+                format!("{}\n", number + 1),
+            );
         }
     }
 
     /// Any program, to be started in this folder. `line` is split at spaces.
     pub fn tool(&self, program: impl AsRef<std::ffi::OsStr>, line: &str) -> Command {
         let mut command = Command::new(program);
-        command.args(line.split_whitespace()).current_dir(self.path("")).stdin(Stdio::null());
+        command
+            .args(line.split_whitespace())
+            .current_dir(self.path(""))
+            .stdin(Stdio::null());
         command
     }
 
     /// The seconds that `judge` takes, always in the `namespaces` sandbox.
     pub fn time(&self, line: &str) -> f64 {
-        seconds(self.command(line.split(' ')).args(["--isolation", "namespaces"]))
+        seconds(
+            self.command(line.split(' '))
+                .args(["--isolation", "namespaces"]),
+        )
     }
 }

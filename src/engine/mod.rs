@@ -132,10 +132,6 @@ impl Engine {
             secrets.hide(&problem.folder);
             secrets.hide(&problem.test_folder);
             secrets.hide_surroundings(&problem.folder);
-            problem
-                .linked_files
-                .iter()
-                .for_each(|file| secrets.hide(file));
         }
         submissions
             .iter()

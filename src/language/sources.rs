@@ -170,10 +170,12 @@ pub(super) fn detect<'a>(
         .collect();
     found.sort_by_key(|language| &language.name);
     found.dedup_by_key(|language| &language.name);
-    let is_ready = |content: &Vec<u8>| is_elf(content) || content.starts_with(b"#!");
+    let is_ready = |(name, content): (&String, &Vec<u8>)| {
+        is_elf(content) || content.starts_with(b"#!") && ending(name).is_empty()
+    };
     match found[..] {
         [only] => Ok(only),
-        [] if files.len() == 1 && files.values().all(is_ready) => {
+        [] if files.len() == 1 && files.iter().all(is_ready) => {
             language_named(EXECUTABLE, languages)
         }
         [] => {

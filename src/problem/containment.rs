@@ -1,6 +1,6 @@
 //! Keeps an untrusted folder to itself: no link out of it, and no more in it than can be walked.
 
-use std::path::{Component, Path};
+use std::path::{Component, Path, PathBuf};
 
 use walkdir::WalkDir;
 
@@ -59,6 +59,23 @@ pub(super) fn check(folder: &Path, shown: &Path) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Checks that each of `files` really lies in one of the folders `allowed`.
+pub(super) fn check_files<'a>(
+    mut files: impl Iterator<Item = &'a PathBuf>,
+    allowed: impl Iterator<Item = &'a Path>,
+) -> Result<()> {
+    let allowed: Vec<PathBuf> = allowed
+        .filter_map(|folder| folder.canonicalize().ok())
+        .collect();
+    match files.find(|file| allowed.iter().all(|folder| leaves(file, folder))) {
+        Some(file) => Err(Error::in_file(
+            file,
+            "it is reached by a link that leaves the problem; put a copy there instead",
+        )),
+        None => Ok(()),
+    }
 }
 
 /// Whether `link` leads out of `root`, or would if its target existed.

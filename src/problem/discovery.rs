@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use super::{Problem, Test};
+use super::{Problem, Test, containment};
 use crate::error::{Blame, Error, Result};
 use crate::text::natural_order;
 
@@ -154,20 +154,24 @@ pub(super) fn sort(tests: &mut [Test]) {
 }
 
 /// Fills in the problem's tests: every input in its test folder, with its answer if it has one.
-pub(super) fn find_tests(problem: &mut Problem) -> Result<()> {
+/// A link may lead anywhere in the problem or under `root`.
+pub(super) fn find_tests(problem: &mut Problem, root: Option<&Path>) -> Result<()> {
     let folder = &problem.test_folder;
     let mut files: BTreeMap<String, Vec<(Role, String, PathBuf)>> = BTreeMap::new();
     let walk = WalkDir::new(folder)
         .min_depth(1)
         .follow_links(true)
         .into_iter();
-    for entry in walk.filter_entry(|entry| {
+    let mut has_links = false;
+    let walk = walk.filter_entry(|entry| {
         !is_litter(entry.file_name())
             && (entry.depth() > 1 || NOT_TESTS.iter().all(|name| entry.file_name() != *name))
-    }) {
+    });
+    for (count, entry) in walk.enumerate() {
         let entry = entry.in_file(folder)?;
-        if entry.path_is_symlink() {
-            problem.linked_files.push(entry.path().to_owned());
+        has_links |= entry.path_is_symlink();
+        if count > containment::MOST_ENTRIES {
+            return Err(Error::in_file(folder, containment::too_many_entries()));
         }
         let relative = entry.path().strip_prefix(folder).unwrap_or(entry.path());
         if entry.file_type().is_file()
@@ -217,6 +221,16 @@ pub(super) fn find_tests(problem: &mut Problem) -> Result<()> {
             _ => {}
         }
     }
+    let files = tests
+        .iter()
+        .flat_map(|test| test.answer.iter().chain([&test.input]));
+    containment::check_files(
+        files.filter(|_| has_links),
+        [folder, &problem.folder]
+            .map(PathBuf::as_path)
+            .into_iter()
+            .chain(root),
+    )?;
     sort(&mut tests);
     problem.tests = tests;
     Ok(())

@@ -68,14 +68,4 @@ impl Expectation {
             _ => return None,
         })
     }
-
-    pub const FOLDERS: [&str; 7] = [
-        "accepted",
-        "partially_accepted",
-        "wrong_answer",
-        "time_limit_exceeded",
-        "memory_limit_exceeded",
-        "run_time_error",
-        "rejected",
-    ];
 }

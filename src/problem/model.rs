@@ -20,8 +20,6 @@ pub struct Problem {
     pub(crate) folder: PathBuf,
     /// Where the tests are, and where new ones go.
     pub(crate) test_folder: PathBuf,
-    /// Tests and folders of tests that are links, and may lead anywhere.
-    pub(crate) linked_files: Vec<PathBuf>,
     pub(crate) limits: Limits,
     /// Present when the package states no time limit but a rule for deriving one.
     pub(crate) derived_time_limit: Option<TimeDerivation>,
@@ -69,7 +67,6 @@ impl Problem {
             test_folder: folder.clone(),
             folder,
             limits,
-            linked_files: Vec::new(),
             derived_time_limit: None,
             jury_limits: Limits::JURY,
             tests: Vec::new(),

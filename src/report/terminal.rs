@@ -293,7 +293,10 @@ pub(crate) fn verification(report: &Report) -> String {
             .iter()
             .filter(|result| result.problem == *name)
         {
-            status(&mut table, result.as_expected != Some(false));
+            match result.as_expected {
+                Some(is_good) => status(&mut table, is_good),
+                None => _ = table.styled(DIM, "?"),
+            }
             table
                 .cell(&result.submission)
                 .verdict(result.verdict)

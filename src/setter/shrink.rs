@@ -123,7 +123,8 @@ pub(super) fn candidates(input: &[u8]) -> impl Iterator<Item = Vec<u8>> + '_ {
         lines.drain(part.clone());
         with_counts(lines, (part.start, 0), part.len())
     });
-    let by_columns = parts(width).flat_map(move |part| {
+    let has_columns = b.iter().skip(1).any(|line| line.len() == width);
+    let by_columns = parts(if has_columns { width } else { 0 }).flat_map(move |part| {
         let mut lines = (*b).clone();
         // The first line usually holds the sizes, even when it is as wide as the rest.
         lines
@@ -194,6 +195,12 @@ mod tests {
     fn a_list_shrinks_together_with_its_count() {
         let is_list = |lines: &[Vec<i64>]| matches!(lines, [count, list] if *count == [list.len() as i64] && list.iter().any(|&n| n >= 50));
         assert_eq!(shrunk("6\n3 14 159 2 65 35\n", is_list), "1\n50\n");
+    }
+
+    #[test]
+    fn a_large_number_falls_at_once_rather_than_step_by_step() {
+        let keeps_the_first = |candidate: &Vec<u8>| candidate.starts_with(b"12 ");
+        assert_eq!(candidates(b"12 852\n").find(keeps_the_first).unwrap(), b"12 0\n");
     }
 
     #[test]

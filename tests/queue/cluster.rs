@@ -130,8 +130,17 @@ impl Cluster {
 
     #[allow(dead_code, reason = "only the benchmark asks")]
     pub fn server_cpu_seconds(&self) -> f64 {
-        let stat = std::fs::read_to_string(format!("/proc/{}/stat", self.server.as_ref().unwrap().child.id())).unwrap();
-        let ticks: f64 = stat.split(' ').skip(13).take(2).map(|ticks| ticks.parse::<f64>().unwrap()).sum();
+        let stat = std::fs::read_to_string(format!(
+            "/proc/{}/stat",
+            self.server.as_ref().unwrap().child.id()
+        ))
+        .unwrap();
+        let ticks: f64 = stat
+            .split(' ')
+            .skip(13)
+            .take(2)
+            .map(|ticks| ticks.parse::<f64>().unwrap())
+            .sum();
         ticks / rustix::param::clock_ticks_per_second() as f64
     }
 

@@ -202,8 +202,11 @@ impl Verification {
                 }
                 Err(error)
                     if is_reference
-                        && tools.problem().answers_are_outputs
-                        && tools.problem().jury.len() <= 1 =>
+                        && tools
+                            .problem()
+                            .jury
+                            .iter()
+                            .all(|known| known.name != job.label) =>
                 {
                     self.findings.push(finding(
                         tools.problem(),
@@ -218,7 +221,12 @@ impl Verification {
                     Severity::Warning,
                     "skipped",
                     &job.label,
-                    format!("skipped: {error}"),
+                    format!(
+                        "skipped: {}",
+                        error
+                            .to_string()
+                            .trim_start_matches(&format!("{}: ", job.program))
+                    ),
                 )),
             }
         }
@@ -242,10 +250,11 @@ impl Verification {
                 found.extend(misses.map(|miss| (Severity::Error, "submissions", miss)));
                 found.dedup();
             }
-            result.as_expected = Some(found.is_empty());
+            result.as_expected =
+                (!expectations.is_empty() || !found.is_empty()).then_some(found.is_empty());
             if expectations.is_empty() {
-                let folders = Expectation::FOLDERS.join(", ");
-                found.push((Severity::Warning, "submissions", format!("nothing is expected of it; the folders that say what to expect are {folders}")));
+                let message = "nothing is expected of it; a folder such as accepted/ or wrong_answer/ says what is".to_owned();
+                found.push((Severity::Warning, "submissions", message));
             } else if found.is_empty() {
                 found.extend(
                     margins::thin_margin(&result, &expectations)

@@ -9,7 +9,7 @@ use std::collections::HashSet;
 use std::path::{Component, Path};
 
 use crate::error::{Error, Result};
-use crate::problem::{GeneratedTest, Limits, Problem, Surroundings, Test, discovery};
+use crate::problem::{GeneratedTest, Limits, Problem, Surroundings, Test, containment, discovery};
 use crate::text::read_toml;
 use schema::{NameOr, Settings};
 
@@ -35,7 +35,7 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     if let Some(test_data) = test_data.filter(|test_data| test_data.is_dir()) {
         problem.test_folder = test_data;
     }
-    discovery::find_tests(&mut problem)?;
+    discovery::find_tests(&mut problem, surroundings.root)?;
     let shelf = surroundings
         .root
         .map(|root| root.join("testdata"))
@@ -47,6 +47,11 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     problem.answers_are_outputs = true;
     apply(&settings, &mut problem).map_err(|fault| Error::in_file(&file, fault))?;
     problem.jury = jury::find(&settings, &problem)?;
+    let sources = problem
+        .jury
+        .iter()
+        .map(|submission| &submission.source.path);
+    containment::check_files(sources, [folder].into_iter().chain(surroundings.root))?;
     Ok(problem)
 }
 

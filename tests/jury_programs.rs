@@ -280,6 +280,19 @@ fn the_example_of_each_kind_verifies() {
 }
 
 #[test]
+fn a_submission_may_be_named_like_the_grader() {
+    if has("g++") {
+        let workspace = Workspace::new();
+        workspace.copy("examples/problems/grader", "p");
+        let source = workspace.read("p/submissions/accepted/euclid.cpp");
+        workspace
+            .write("grader.cpp", source)
+            .judge("run p grader.cpp")
+            .exits(0);
+    }
+}
+
+#[test]
 fn outputs_may_come_as_a_zip_and_a_missing_one_scores_nothing() {
     if has("python3") {
         let workspace = Workspace::new();

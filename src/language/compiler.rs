@@ -1,17 +1,17 @@
 //! Compiles programs in the sandbox, once each.
 
 use std::fs::File;
-use std::io::Read;
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use globset::{Glob, GlobSetBuilder};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::definition::EXECUTABLE;
 use super::executable::{Executable, Form};
-use super::sources::{self, Files, Layout, Purpose};
+use super::layout::Layout;
+use super::product::{Product, collect, failed_in_linker, rejection};
+use super::sources::{self, Files, Purpose};
 use super::template::Values;
 use super::toolchain::Toolchain;
 use super::{Language, header};
@@ -19,17 +19,13 @@ use crate::builtin::Builtin;
 use crate::cache::{Cache, Shelf};
 use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
-use crate::problem::{Limits, Program, Source, is_litter};
+use crate::problem::{Limits, Program, Source};
 use crate::sandbox::{
-    Allowance, Blob, Cell, CellSpec, Exit, Facts, Folder, Isolation, Limit, Secrets, Streams, Tasks,
+    Allowance, Blob, Cell, CellSpec, Facts, Folder, Isolation, Secrets, Streams, Tasks,
 };
 use crate::scratch;
 use crate::settings::Settings;
-use crate::text::printable;
-use crate::units::{Bytes, show_duration};
-
-/// How much of a compiler's message a report keeps.
-const SHOWN_MESSAGE: Bytes = Bytes::kib(8);
+use crate::units::Bytes;
 
 #[derive(Debug, Clone, Copy, Serialize)]
 pub(crate) struct CompileLimits {
@@ -55,16 +51,6 @@ pub(crate) enum Built {
     Ready(Executable),
     /// A compile error, with its printable message.
     Rejected(String),
-}
-
-#[derive(Serialize, Deserialize)]
-enum Product {
-    Files(Vec<(PathBuf, serde_bytes::ByteBuf)>),
-    /// A limit that was hit may not be hit again, so only the compiler's own refusal is repeatable.
-    Rejected {
-        message: String,
-        is_repeatable: bool,
-    },
 }
 
 pub(crate) struct Compiler {
@@ -489,99 +475,4 @@ impl Recipe {
             layout,
         }
     }
-}
-
-/// The optional flags change how a program is linked, which must not cost it a verdict.
-fn failed_in_linker(product: &Product) -> bool {
-    matches!(product, Product::Rejected { message, .. } if message.contains("ld returned") || message.contains("linking with"))
-}
-
-fn collect(folder: &Folder, language: &Language, limits: CompileLimits) -> Result<Product> {
-    let mut wanted = GlobSetBuilder::new();
-    for pattern in &language.keep {
-        wanted.add(Glob::new(pattern).or_cannot("read `keep`")?);
-    }
-    let wanted = wanted.build().or_cannot("read `keep`")?;
-    let mut found = folder.contents().or_cannot("list what was compiled")?.files;
-    found.retain(|(path, _)| wanted.is_match(path) && !path.iter().any(is_litter));
-    if Bytes(found.iter().map(|(_, stat)| stat.st_size as u64).sum()) > limits.run.output {
-        return rejection(
-            &Facts {
-                exceeded: Some(Limit::Output),
-                ..Facts::default()
-            },
-            limits,
-        );
-    }
-    if found.is_empty() {
-        return Ok(Product::Rejected {
-            message: "compiling it produced no program".to_owned(),
-            is_repeatable: true,
-        });
-    }
-    let mut files = Vec::new();
-    for (path, _) in found {
-        let mut content = Vec::new();
-        if let Some(mut file) = folder.read(&path).or_cannot("read what was compiled")? {
-            file.read_to_end(&mut content)
-                .or_cannot("read what was compiled")?;
-        }
-        files.push((path, content.into()));
-    }
-    Ok(Product::Files(files))
-}
-
-fn rejection(facts: &Facts, limits: CompileLimits) -> Result<Product> {
-    let said = &facts.stderr.head()[..facts.stderr.head().len().min(SHOWN_MESSAGE.0 as usize)];
-    let mut message = printable(said).trim_end().to_owned();
-    if facts.stderr.total() > SHOWN_MESSAGE {
-        message += &format!(
-            "\n[the message is cut to the first {SHOWN_MESSAGE} of {}]",
-            facts.stderr.total()
-        );
-    }
-    let says = |text| facts.stderr.contains(text);
-    let was_killed = facts.killed_from_outside
-        || facts.exceeded.is_none() && says("Killed signal terminated program");
-    let limit = match facts.exceeded {
-        _ if was_killed => {
-            return Err(Error::Failed(
-                "the compiler was killed from outside; is the host out of memory?".to_owned(),
-            ));
-        }
-        Some(Limit::Starved | Limit::Cancelled) => {
-            return Err(Error::Failed("the host is too busy to compile".to_owned()));
-        }
-        Some(Limit::Cpu | Limit::Wall) => {
-            format!("time limit of {}", show_duration(limits.run.time))
-        }
-        Some(Limit::Memory) => format!("memory limit of {}", limits.run.memory),
-        Some(Limit::Output) => format!("binary size limit of {}", limits.run.output),
-        Some(Limit::Messages) => format!("message length limit of {}", limits.messages),
-        Some(Limit::Tasks) => "limit on processes".to_owned(),
-        Some(Limit::Files) => "limit on files".to_owned(),
-        // The tool that ran into the limit is often a child, which removes its output as it dies.
-        None if says("File size limit exceeded") || says("File too large") => {
-            format!("binary size limit of {}", limits.run.output)
-        }
-        None if facts.refused_allocation.is_some() => {
-            format!("memory limit of {}", limits.run.memory)
-        }
-        None => {
-            if message.is_empty() {
-                message = format!("the compiler failed: {}", facts.exit);
-            }
-            return Ok(Product::Rejected {
-                message,
-                is_repeatable: matches!(facts.exit, Exit::Code(_)),
-            });
-        }
-    };
-    let message = format!("compiling exceeded its {limit}\n{message}")
-        .trim_end()
-        .to_owned();
-    Ok(Product::Rejected {
-        message,
-        is_repeatable: false,
-    })
 }

@@ -5,6 +5,8 @@ mod definition;
 mod executable;
 mod header;
 mod java;
+mod layout;
+mod product;
 mod sources;
 mod template;
 mod toolchain;

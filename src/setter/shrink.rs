@@ -26,6 +26,12 @@ fn parts(length: usize) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
+/// The row and the column of every token.
+fn places(lines: &Lines) -> impl Iterator<Item = (usize, usize)> {
+    let rows = lines.iter().enumerate();
+    rows.flat_map(|(row, line)| (0..line.len()).map(move |column| (row, column)))
+}
+
 fn join(lines: &Lines) -> Vec<u8> {
     lines
         .iter()
@@ -46,11 +52,7 @@ fn with_counts<'a>(
     before: (usize, usize),
     removed: usize,
 ) -> impl Iterator<Item = Vec<u8>> + 'a {
-    let places = lines
-        .iter()
-        .enumerate()
-        .flat_map(|(row, line)| (0..line.len()).map(move |column| (row, column)));
-    let counts: Vec<((usize, usize), usize)> = places
+    let counts: Vec<((usize, usize), usize)> = places(&lines)
         .take_while(|&place| place < before)
         .filter_map(|(row, column)| {
             Some((
@@ -79,16 +81,15 @@ fn with_counts<'a>(
 
 fn simpler_tokens(token: &str) -> Vec<String> {
     let mut simpler: Vec<String> = match token.parse::<i128>() {
-        Ok(number) => [
-            0,
-            1,
-            number / 10,
-            number / 2,
-            number - number / 10,
-            number - number.signum(),
-        ]
-        .map(|number| number.to_string())
-        .into(),
+        Ok(number) => {
+            // Ever smaller steps down, so that a threshold is found by bisection.
+            let steps = std::iter::successors(Some(number / 2), |step| Some(step / 2))
+                .take_while(|&step| step != 0);
+            let smaller = [0, 1, number / 10]
+                .into_iter()
+                .chain(steps.map(|step| number - step));
+            smaller.map(|number| number.to_string()).collect()
+        }
         Err(_) => {
             let letters: Vec<char> = token.chars().collect();
             parts(letters.len())
@@ -107,60 +108,80 @@ fn simpler_tokens(token: &str) -> Vec<String> {
     simpler
 }
 
-/// Boldest first: by lines, by columns, by the tokens of one line, and then by numbers.
-pub(super) fn candidates(input: &[u8]) -> impl Iterator<Item = Vec<u8>> + '_ {
-    let text = str::from_utf8(input).unwrap_or_default();
-    let lines: std::rc::Rc<Lines> = std::rc::Rc::new(
-        text.lines()
-            .map(|line| line.split_whitespace().collect())
-            .collect(),
-    );
-    let (rows, width) = (lines.len(), lines.iter().map(Vec::len).max().unwrap_or(0));
-    let shared = move || lines.clone();
-    let (a, b, c, d) = (shared(), shared(), shared(), shared());
-    let by_lines = parts(rows).flat_map(move |part| {
-        let mut lines = (*a).clone();
-        lines.drain(part.clone());
-        with_counts(lines, (part.start, 0), part.len())
-    });
-    let has_columns = b.iter().skip(1).any(|line| line.len() == width);
-    let by_columns = parts(if has_columns { width } else { 0 }).flat_map(move |part| {
-        let mut lines = (*b).clone();
-        // The first line usually holds the sizes, even when it is as wide as the rest.
-        lines
-            .iter_mut()
-            .skip(1)
-            .filter(|line| line.len() == width)
-            .for_each(|line| drop(line.drain(part.clone())));
-        with_counts(lines, (1, 0), part.len())
-    });
-    let by_tokens = (0..rows).flat_map(move |row| {
-        let all = c.clone();
-        parts(all[row].len()).flat_map(move |part| {
-            let mut lines = (*all).clone();
-            lines[row].drain(part.clone());
-            with_counts(lines, (row, part.start), part.len())
+/// An input as lines of tokens.
+pub(super) struct Table<'a> {
+    pub input: &'a [u8],
+    lines: Lines<'a>,
+}
+
+impl<'a> Table<'a> {
+    pub fn new(input: &'a [u8]) -> Self {
+        let text = str::from_utf8(input).unwrap_or_default();
+        Self {
+            input,
+            lines: text
+                .lines()
+                .map(|line| line.split_whitespace().collect())
+                .collect(),
+        }
+    }
+
+    /// Boldest first.
+    pub fn candidates(&self) -> impl Iterator<Item = Vec<u8>> {
+        let all = self
+            .without_lines()
+            .chain(self.without_columns())
+            .chain(self.without_tokens())
+            .chain(self.with_simpler_tokens());
+        all.filter(|candidate| is_simpler(candidate, self.input))
+    }
+
+    fn without_lines(&self) -> impl Iterator<Item = Vec<u8>> {
+        parts(self.lines.len()).flat_map(|part| {
+            let mut lines = self.lines.clone();
+            lines.drain(part.clone());
+            with_counts(lines, (part.start, 0), part.len())
         })
-    });
-    let by_values = (0..rows).flat_map(move |row| {
-        let all = d.clone();
-        (0..all[row].len()).flat_map(move |column| {
-            let (all, token) = (all.clone(), all[row][column]);
-            simpler_tokens(token).into_iter().flat_map(move |new| {
-                let mut lines: Lines = (*all).clone();
-                lines[row][column] = &new;
-                let is_word = token.parse::<i128>().is_err();
-                with_counts(lines, (row, column), token.len() - new.len())
-                    .take(if is_word { usize::MAX } else { 1 })
-                    .collect::<Vec<_>>()
+    }
+
+    /// The first line is spared: it usually holds the sizes, even when it is as wide as the rest.
+    fn without_columns(&self) -> impl Iterator<Item = Vec<u8>> {
+        let width = self.lines.iter().skip(1).map(Vec::len).max().unwrap_or(0);
+        parts(width).flat_map(move |part| {
+            let mut lines = self.lines.clone();
+            for line in lines.iter_mut().skip(1).filter(|line| line.len() == width) {
+                line.drain(part.clone());
+            }
+            with_counts(lines, (1, 0), part.len())
+        })
+    }
+
+    fn without_tokens(&self) -> impl Iterator<Item = Vec<u8>> {
+        let rows = self.lines.iter().enumerate();
+        rows.flat_map(|(row, line)| parts(line.len()).map(move |part| (row, part)))
+            .flat_map(|(row, part)| {
+                let mut lines = self.lines.clone();
+                lines[row].drain(part.clone());
+                with_counts(lines, (row, part.start), part.len())
             })
+    }
+
+    /// A word that gets shorter may have its length stated before it; a number does not.
+    fn with_simpler_tokens(&self) -> impl Iterator<Item = Vec<u8>> {
+        let changes = places(&self.lines).flat_map(|(row, column)| {
+            simpler_tokens(self.lines[row][column])
+                .into_iter()
+                .map(move |new| (row, column, new))
+        });
+        changes.flat_map(|(row, column, new)| {
+            let mut lines: Lines = self.lines.clone();
+            let old = std::mem::replace(&mut lines[row][column], &new);
+            if old.parse::<i128>().is_ok() {
+                return vec![join(&lines)];
+            }
+            with_counts(lines, (row, column), old.len() - new.len()).collect()
         })
-    });
-    by_lines
-        .chain(by_columns)
-        .chain(by_tokens)
-        .chain(by_values)
-        .filter(move |candidate| is_simpler(candidate, input))
+    }
 }
 
 #[cfg(test)]
@@ -181,11 +202,12 @@ mod tests {
                 .collect()
         };
         let mut input = input.as_bytes().to_vec();
-        loop {
-            let Some(simpler) = candidates(&input).find(|candidate| fails(&numbers(candidate)))
-            else {
-                break;
-            };
+        let next = |input: &[u8]| {
+            Table::new(input)
+                .candidates()
+                .find(|candidate| fails(&numbers(candidate)))
+        };
+        while let Some(simpler) = next(&input) {
             input = simpler;
         }
         String::from_utf8(input).unwrap()
@@ -200,7 +222,13 @@ mod tests {
     #[test]
     fn a_large_number_falls_at_once_rather_than_step_by_step() {
         let keeps_the_first = |candidate: &Vec<u8>| candidate.starts_with(b"12 ");
-        assert_eq!(candidates(b"12 852\n").find(keeps_the_first).unwrap(), b"12 0\n");
+        assert_eq!(
+            Table::new(b"12 852\n")
+                .candidates()
+                .find(keeps_the_first)
+                .unwrap(),
+            b"12 0\n"
+        );
     }
 
     #[test]
@@ -224,7 +252,7 @@ mod tests {
         #![proptest_config(crate::seeded(128))]
         #[test]
         fn every_candidate_is_simpler(input in "[-0-9añ \n]{0,24}") {
-            prop_assert!(candidates(input.as_bytes()).all(|candidate| candidate.len() <= input.len() && candidate != input.as_bytes()));
+            prop_assert!(Table::new(input.as_bytes()).candidates().all(|candidate| candidate.len() <= input.len() && candidate != input.as_bytes()));
         }
     }
 }

@@ -131,8 +131,9 @@ pub(crate) fn stress(
     }
     let mut tried_before = HashSet::new();
     loop {
+        let table = shrink::Table::new(&failure.input);
         let fresh = stress
-            .candidates(&failure.input)
+            .candidates(&table)
             .filter(|candidate| !tried_before.contains(&Digest::of_bytes(candidate)));
         let passed = std::sync::Mutex::new(Vec::new());
         let (_, simpler) = stress.first(fresh, deadline, |candidate, cells| {
@@ -239,7 +240,7 @@ impl Stress<'_> {
     }
 
     /// With no validator, nothing could tell that a changed input is still a fair one.
-    fn candidates<'i>(&self, input: &'i [u8]) -> Box<dyn Iterator<Item = Vec<u8>> + 'i> {
+    fn candidates<'i>(&self, table: &'i shrink::Table) -> Box<dyn Iterator<Item = Vec<u8>> + 'i> {
         match self
             .tools
             .problem()
@@ -247,10 +248,12 @@ impl Stress<'_> {
             .first()
             .map(|validator| &validator.program)
         {
-            Some(Program::Builtin(builtin)) => {
-                Box::new((builtin.shrink)(input).into_iter().map(String::into_bytes))
-            }
-            Some(Program::Source(_)) => Box::new(shrink::candidates(input)),
+            Some(Program::Builtin(builtin)) => Box::new(
+                (builtin.shrink)(table.input)
+                    .into_iter()
+                    .map(String::into_bytes),
+            ),
+            Some(Program::Source(_)) => Box::new(table.candidates()),
             None => Box::new(std::iter::empty()),
         }
     }

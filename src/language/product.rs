@@ -1,0 +1,126 @@
+//! What came of running a compiler.
+
+use std::io::Read;
+use std::path::PathBuf;
+
+use globset::{Glob, GlobSetBuilder};
+use serde::{Deserialize, Serialize};
+
+use super::{CompileLimits, Language};
+use crate::error::{Blame, Error, Result};
+use crate::problem::is_litter;
+use crate::sandbox::{Exit, Facts, Folder, Limit};
+use crate::text::printable;
+use crate::units::{Bytes, show_duration};
+
+/// How much of a compiler's message a report keeps.
+const SHOWN_MESSAGE: Bytes = Bytes::kib(8);
+
+#[derive(Serialize, Deserialize)]
+pub(super) enum Product {
+    Files(Vec<(PathBuf, serde_bytes::ByteBuf)>),
+    /// A limit that was hit may not be hit again, so only the compiler's own refusal is repeatable.
+    Rejected {
+        message: String,
+        is_repeatable: bool,
+    },
+}
+
+/// The optional flags change how a program is linked, which must not cost it a verdict.
+pub(super) fn failed_in_linker(product: &Product) -> bool {
+    matches!(product, Product::Rejected { message, .. } if message.contains("ld returned") || message.contains("linking with"))
+}
+
+pub(super) fn collect(
+    folder: &Folder,
+    language: &Language,
+    limits: CompileLimits,
+) -> Result<Product> {
+    let mut wanted = GlobSetBuilder::new();
+    for pattern in &language.keep {
+        wanted.add(Glob::new(pattern).or_cannot("read `keep`")?);
+    }
+    let wanted = wanted.build().or_cannot("read `keep`")?;
+    let mut found = folder.contents().or_cannot("list what was compiled")?.files;
+    found.retain(|(path, _)| wanted.is_match(path) && !path.iter().any(is_litter));
+    if Bytes(found.iter().map(|(_, stat)| stat.st_size as u64).sum()) > limits.run.output {
+        return rejection(
+            &Facts {
+                exceeded: Some(Limit::Output),
+                ..Facts::default()
+            },
+            limits,
+        );
+    }
+    if found.is_empty() {
+        return Ok(Product::Rejected {
+            message: "compiling it produced no program".to_owned(),
+            is_repeatable: true,
+        });
+    }
+    let mut files = Vec::new();
+    for (path, _) in found {
+        let mut content = Vec::new();
+        if let Some(mut file) = folder.read(&path).or_cannot("read what was compiled")? {
+            file.read_to_end(&mut content)
+                .or_cannot("read what was compiled")?;
+        }
+        files.push((path, content.into()));
+    }
+    Ok(Product::Files(files))
+}
+
+pub(super) fn rejection(facts: &Facts, limits: CompileLimits) -> Result<Product> {
+    let said = &facts.stderr.head()[..facts.stderr.head().len().min(SHOWN_MESSAGE.0 as usize)];
+    let mut message = printable(said).trim_end().to_owned();
+    if facts.stderr.total() > SHOWN_MESSAGE {
+        message += &format!(
+            "\n[the message is cut to the first {SHOWN_MESSAGE} of {}]",
+            facts.stderr.total()
+        );
+    }
+    let says = |text| facts.stderr.contains(text);
+    let was_killed = facts.killed_from_outside
+        || facts.exceeded.is_none() && says("Killed signal terminated program");
+    let limit = match facts.exceeded {
+        _ if was_killed => {
+            return Err(Error::Failed(
+                "the compiler was killed from outside; is the host out of memory?".to_owned(),
+            ));
+        }
+        Some(Limit::Starved | Limit::Cancelled) => {
+            return Err(Error::Failed("the host is too busy to compile".to_owned()));
+        }
+        Some(Limit::Cpu | Limit::Wall) => {
+            format!("time limit of {}", show_duration(limits.run.time))
+        }
+        Some(Limit::Memory) => format!("memory limit of {}", limits.run.memory),
+        Some(Limit::Output) => format!("binary size limit of {}", limits.run.output),
+        Some(Limit::Messages) => format!("message length limit of {}", limits.messages),
+        Some(Limit::Tasks) => "limit on processes".to_owned(),
+        Some(Limit::Files) => "limit on files".to_owned(),
+        // The tool that ran into the limit is often a child, which removes its output as it dies.
+        None if says("File size limit exceeded") || says("File too large") => {
+            format!("binary size limit of {}", limits.run.output)
+        }
+        None if facts.refused_allocation.is_some() => {
+            format!("memory limit of {}", limits.run.memory)
+        }
+        None => {
+            if message.is_empty() {
+                message = format!("the compiler failed: {}", facts.exit);
+            }
+            return Ok(Product::Rejected {
+                message,
+                is_repeatable: matches!(facts.exit, Exit::Code(_)),
+            });
+        }
+    };
+    let message = format!("compiling exceeded its {limit}\n{message}")
+        .trim_end()
+        .to_owned();
+    Ok(Product::Rejected {
+        message,
+        is_repeatable: false,
+    })
+}

@@ -2,6 +2,7 @@
 
 mod baseline;
 mod github;
+mod html;
 mod junit;
 mod markdown;
 mod model;
@@ -32,11 +33,12 @@ impl Report {
 
 type Renderer = fn(&Report) -> Result<String>;
 
-const FORMATS: [(&str, Renderer); 4] = [
+const FORMATS: [(&str, Renderer); 5] = [
     ("json", Report::to_json),
     ("xml", junit::render),
     ("csv", spreadsheet::render),
     ("md", markdown::render),
+    ("html", html::render),
 ];
 
 /// A file to write a report to, whose ending picks the format.

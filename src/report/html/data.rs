@@ -1,0 +1,179 @@
+//! A report in the compact form that `script/data.js` reads.
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::sources::Source;
+use super::texts::{Allowance, Text, Texts};
+use crate::report::{Purpose, Report};
+use crate::sandbox::Isolation;
+use crate::text::printable;
+use crate::verdict::{Attempt, ReportedLimits, SubmissionResult, TestResult, Verdict};
+
+const ROOM_FOR_SOURCES: usize = 16 << 20;
+const ROOM_FOR_MESSAGES: usize = 12 << 20;
+
+/// The contestant whom a page is for.
+#[derive(Clone, Copy, Serialize)]
+pub(super) struct Reader<'a> {
+    pub name: &'a str,
+    pub sees_hidden: bool,
+}
+
+#[derive(Serialize)]
+struct Page<'a> {
+    report: Value,
+    results: Vec<Row<'a>>,
+    texts: Texts,
+}
+
+#[derive(Serialize)]
+struct Row<'a> {
+    contestant: Text,
+    problem: Text,
+    submission: Text,
+    language: Text,
+    verdict: Verdict,
+    score: f64,
+    max_score: f64,
+    as_expected: Option<bool>,
+    limits: Option<ReportedLimits>,
+    message: Text,
+    groups: Vec<GroupRow>,
+    tests: Vec<TestRow<'a>>,
+    record: Vec<(Text, Text)>,
+    source: Source,
+}
+
+/// Name, verdict, score, points on offer and message.
+#[derive(Serialize)]
+struct GroupRow(Text, Verdict, f64, f64, Text);
+
+/// Name, verdict, CPU time, wall time, memory, flags, the message with the difference and the
+/// standard error, and every run. There are too many of these to name their fields in the page.
+#[derive(Serialize)]
+struct TestRow<'a>(Text, Verdict, f64, f64, u64, u8, [Text; 3], &'a [Attempt]);
+
+pub(super) fn to_json(report: &Report, reader: Option<Reader>) -> serde_json::Result<String> {
+    let mut texts = Texts::default();
+    let mut for_sources = Allowance::new(ROOM_FOR_SOURCES, report.results.len());
+    let mut for_messages = Allowance::new(ROOM_FOR_MESSAGES, report.results.len());
+    let is_trusted = report.command != Purpose::Grade;
+    let rows = report.results.iter().map(|result| {
+        let source = for_sources.spend(&mut texts, |texts, room| {
+            let read = |path| Source::read(path, is_trusted, texts, room);
+            result.source.as_deref().map(read).unwrap_or_default()
+        });
+        let (message, tests) = for_messages.spend(&mut texts, |texts, room| {
+            (
+                texts.add(start_of(&result.message, room)),
+                tests(result, texts, room),
+            )
+        });
+        let groups = result.groups.iter().map(|group| {
+            let (name, message) = (texts.add(&group.name), texts.add(&group.message));
+            GroupRow(name, group.verdict, group.score, group.max_score, message)
+        });
+        Row {
+            groups: groups.collect(),
+            contestant: texts.add(result.contestant.as_deref().unwrap_or_default()),
+            problem: texts.add(&result.problem),
+            submission: texts.add(&result.submission),
+            language: texts.add(&result.language),
+            verdict: result.verdict,
+            score: result.score,
+            max_score: result.max_score,
+            as_expected: result.as_expected,
+            limits: result.limits,
+            record: record(result, &mut texts),
+            message,
+            tests,
+            source,
+        }
+    });
+    let results = rows.collect();
+    let mut report = json!({
+        "command": report.command,
+        "isolation": report.isolation,
+        "findings": report.findings,
+        "checks": report.checks,
+        "scoreboard": report.scoreboard,
+        "changes": report.changes,
+        "reader": reader,
+    });
+    make_printable(&mut report);
+    serde_json::to_string(&Page {
+        report,
+        results,
+        texts,
+    })
+}
+
+fn make_printable(value: &mut Value) {
+    match value {
+        Value::String(text) => *text = printable(&*text),
+        Value::Array(items) => items.iter_mut().for_each(make_printable),
+        Value::Object(fields) => fields.values_mut().for_each(make_printable),
+        _ => {}
+    }
+}
+
+fn start_of(message: &str, room: usize) -> String {
+    match (0..=room).rev().find(|&end| message.is_char_boundary(end)) {
+        Some(end) if end < message.len() => {
+            format!("{}\n[cut to keep the page small]", &message[..end])
+        }
+        _ => message.to_owned(),
+    }
+}
+
+/// The test that decides the verdict keeps its messages even when `room` is used up.
+fn tests<'a>(result: &'a SubmissionResult, texts: &mut Texts, room: usize) -> Vec<TestRow<'a>> {
+    let (full, deciding) = (texts.size() + room, result.deciding_test());
+    let row = |test: &'a TestResult| {
+        let messages = [
+            Some(&test.message),
+            test.diff.as_ref(),
+            test.stderr.as_ref(),
+        ]
+        .map(|text| text.map_or("", String::as_str));
+        let size: usize = messages.iter().map(|text| text.len()).sum();
+        let is_left_out = size > full.saturating_sub(texts.size())
+            && deciding.is_none_or(|deciding| deciding.name != test.name);
+        let flags =
+            u8::from(test.sample) | u8::from(test.stopped) << 1 | u8::from(is_left_out) << 2;
+        TestRow(
+            texts.add(&test.name),
+            test.verdict,
+            test.cpu_ms,
+            test.wall_ms,
+            test.memory_kib,
+            flags,
+            messages.map(|text| texts.add(if is_left_out { "" } else { text })),
+            &test.attempts,
+        )
+    };
+    result.tests.iter().map(row).collect()
+}
+
+/// What is needed to defend the result, or to get it again.
+fn record(result: &SubmissionResult, texts: &mut Texts) -> Vec<(Text, Text)> {
+    let compiler = result.compiler.as_ref();
+    let facts = [
+        ("Compiler", compiler.map(|used| used.version.clone())),
+        ("Flags", compiler.map(|used| used.flags.join(" "))),
+        (
+            "Isolation",
+            result.isolation.as_ref().map(Isolation::to_string),
+        ),
+        ("Source hash", result.source_hash.clone()),
+        ("Tests hash", result.tests_hash.clone()),
+        ("Worker", result.worker.clone()),
+        ("Taken from", result.cached.then(|| "the cache".to_owned())),
+    ];
+    facts
+        .into_iter()
+        .filter_map(|(name, fact)| Some((name, fact.filter(|fact| !fact.is_empty())?)))
+        .map(|(name, fact)| (texts.add(name), texts.add(fact)))
+        .collect()
+}

@@ -1,0 +1,50 @@
+//! The report as one web page that needs nothing beside it. The page holds data and a script
+//! that draws it, so nobody's text is ever part of the markup.
+
+mod data;
+mod sources;
+mod texts;
+
+use super::Report;
+use crate::error::{Blame, Result};
+use crate::hash::Digest;
+use data::Reader;
+
+const TEMPLATE: &str = include_str!("page.html");
+const STYLE: &str = include_str!("style.css");
+/// Each after those that it imports.
+const MODULES: [&str; 11] = [
+    include_str!("script/data.js"),
+    include_str!("script/dom.js"),
+    include_str!("script/figures.js"),
+    include_str!("script/verdicts.js"),
+    include_str!("script/table.js"),
+    include_str!("script/listings.js"),
+    include_str!("script/details.js"),
+    include_str!("script/scoreboard.js"),
+    include_str!("script/grid.js"),
+    include_str!("script/notices.js"),
+    include_str!("script/main.js"),
+];
+
+pub(super) fn render(report: &Report) -> Result<String> {
+    page(report, None)
+}
+
+fn page(report: &Report, reader: Option<Reader>) -> Result<String> {
+    let json = data::to_json(report, reader).or_cannot("write the page")?;
+    // The modules become one, because a page alone has no files to import.
+    let script: String = MODULES
+        .iter()
+        .flat_map(|module| module.split_inclusive('\n'))
+        .filter(|line| !line.starts_with("import "))
+        .collect();
+    // No text in the data can contain the hash of the data.
+    let nonce = Digest::of_bytes(json.as_bytes()).to_string();
+    let shell = TEMPLATE
+        .replace("{{nonce}}", &nonce)
+        .replace("{{style}}", STYLE)
+        .replace("{{script}}", &script);
+    // Without `<`, nothing can end the element or open a comment in it.
+    Ok(shell.replace("{{data}}", &json.replace('<', "\\u003c")))
+}

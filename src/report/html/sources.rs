@@ -1,0 +1,97 @@
+//! Reads as much of a submission as the page has room for.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use serde::Serialize;
+use walkdir::{DirEntry, WalkDir};
+
+use super::texts::{Text, Texts};
+use crate::problem::is_litter;
+use crate::text::CleanReader;
+
+const MOST_FILES: usize = 50;
+
+#[derive(Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Extent {
+    Whole,
+    Cut,
+    Binary,
+    Link,
+    Unreadable,
+}
+
+#[derive(Serialize)]
+struct SourceFile {
+    name: Text,
+    text: Text,
+    extent: Extent,
+}
+
+#[derive(Default, Serialize)]
+pub(super) struct Source {
+    files: Vec<SourceFile>,
+    /// How many more files there are.
+    more: usize,
+}
+
+impl Source {
+    /// A link could lead to anything, so only `path` itself may be one, and only if `is_trusted`.
+    pub fn read(path: &Path, is_trusted: bool, texts: &mut Texts, mut room: usize) -> Self {
+        let mut entries = WalkDir::new(path)
+            .follow_root_links(is_trusted)
+            .sort_by_file_name()
+            .into_iter()
+            .filter_entry(|entry| entry.depth() == 0 || !is_litter(entry.file_name()))
+            .flatten()
+            .filter(|entry| !entry.file_type().is_dir())
+            .filter(|entry| !(is_trusted && entry.depth() == 0 && path.is_dir()));
+        let files = entries.by_ref().take(MOST_FILES).map(|entry| {
+            let (content, extent) =
+                if entry.path_is_symlink() && !(is_trusted && entry.depth() == 0) {
+                    (Vec::new(), Extent::Link)
+                } else {
+                    start_of(entry.path(), room).unwrap_or((Vec::new(), Extent::Unreadable))
+                };
+            room -= content.len();
+            SourceFile {
+                name: texts.add(name_of(&entry, path)),
+                text: texts.add(content),
+                extent,
+            }
+        });
+        Self {
+            files: files.collect(),
+            more: entries.count(),
+        }
+    }
+}
+
+fn name_of<'a>(entry: &'a DirEntry, root: &Path) -> &'a [u8] {
+    match entry.path().strip_prefix(root) {
+        Ok(inner) if entry.depth() > 0 => inner.as_os_str(),
+        _ => entry.file_name(),
+    }
+    .as_encoded_bytes()
+}
+
+fn start_of(path: &Path, room: usize) -> io::Result<(Vec<u8>, Extent)> {
+    // Opening a pipe would wait for ever.
+    if !path.is_file() {
+        return Err(io::ErrorKind::InvalidInput.into());
+    }
+    let mut content = Vec::new();
+    CleanReader::new(File::open(path)?)
+        .take(room as u64 + 1)
+        .read_to_end(&mut content)?;
+    if content.contains(&0) {
+        return Ok((Vec::new(), Extent::Binary));
+    }
+    if content.len() <= room {
+        return Ok((content, Extent::Whole));
+    }
+    content.truncate(memchr::memrchr(b'\n', &content[..room]).unwrap_or(room));
+    Ok((content, Extent::Cut))
+}

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::sources::Source;
 use super::texts::{Allowance, Text, Texts};
-use crate::report::{Purpose, Report};
+use crate::report::Report;
 use crate::sandbox::Isolation;
 use crate::text::printable;
 use crate::verdict::{Attempt, ReportedLimits, SubmissionResult, TestResult, Verdict};
@@ -58,10 +58,9 @@ pub(super) fn to_json(report: &Report, reader: Option<Reader>) -> serde_json::Re
     let mut texts = Texts::default();
     let mut for_sources = Allowance::new(ROOM_FOR_SOURCES, report.results.len());
     let mut for_messages = Allowance::new(ROOM_FOR_MESSAGES, report.results.len());
-    let is_trusted = report.command != Purpose::Grade;
     let rows = report.results.iter().map(|result| {
         let source = for_sources.spend(&mut texts, |texts, room| {
-            let read = |path| Source::read(path, is_trusted, texts, room);
+            let read = |path| Source::read(path, texts, room);
             result.source.as_deref().map(read).unwrap_or_default()
         });
         let (message, tests) = for_messages.spend(&mut texts, |texts, room| {

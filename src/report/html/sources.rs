@@ -38,23 +38,21 @@ pub(super) struct Source {
 }
 
 impl Source {
-    /// A link could lead to anything, so only `path` itself may be one, and only if `is_trusted`.
-    pub fn read(path: &Path, is_trusted: bool, texts: &mut Texts, mut room: usize) -> Self {
+    /// A link inside a folder could lead to anything, and is not followed.
+    pub fn read(path: &Path, texts: &mut Texts, mut room: usize) -> Self {
         let mut entries = WalkDir::new(path)
-            .follow_root_links(is_trusted)
+            .min_depth(usize::from(path.is_dir()))
             .sort_by_file_name()
             .into_iter()
             .filter_entry(|entry| entry.depth() == 0 || !is_litter(entry.file_name()))
             .flatten()
-            .filter(|entry| !entry.file_type().is_dir())
-            .filter(|entry| !(is_trusted && entry.depth() == 0 && path.is_dir()));
+            .filter(|entry| !entry.file_type().is_dir());
         let files = entries.by_ref().take(MOST_FILES).map(|entry| {
-            let (content, extent) =
-                if entry.path_is_symlink() && !(is_trusted && entry.depth() == 0) {
-                    (Vec::new(), Extent::Link)
-                } else {
-                    start_of(entry.path(), room).unwrap_or((Vec::new(), Extent::Unreadable))
-                };
+            let (content, extent) = if entry.depth() > 0 && entry.path_is_symlink() {
+                (Vec::new(), Extent::Link)
+            } else {
+                start_of(entry.path(), room).unwrap_or((Vec::new(), Extent::Unreadable))
+            };
             room -= content.len();
             SourceFile {
                 name: texts.add(name_of(&entry, path)),

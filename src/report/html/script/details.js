@@ -66,13 +66,13 @@ function testTable({ tests, limits }, chosen) {
     { title: "Test", cell: opener, classes: "name" },
     { title: "Verdict", cell: (test) => badge(test.verdict), key: (test) => test.verdict },
     {
-      title: limits ? `Time of ${duration(limits.time_ms)}` : "Time",
+      title: limits ? `Time (limit ${duration(limits.time_ms)})` : "Time",
       cell: (test) => test.verdict !== "SKIP" && timeMeter(test, limits),
       key: (test) => test.cpu,
       largestFirst: true,
     },
     {
-      title: limits ? `Memory of ${size(limits.memory_kib)}` : "Memory",
+      title: limits ? `Memory (limit ${size(limits.memory_kib)})` : "Memory",
       cell: (test) => test.verdict !== "SKIP" && memoryMeter(test, limits),
       key: (test) => test.memory,
       largestFirst: true,

@@ -55,9 +55,7 @@ function gridOf(all) {
     { title: "Time", cell: (result) => result.hasRun && timeMeter(result, result.limits), key: (result) => (result.hasRun ? result.cpu : null), largestFirst: true },
     { title: "Memory", cell: (result) => result.hasRun && memoryMeter(result, result.limits), key: (result) => (result.hasRun ? result.memory : null), largestFirst: true },
   ];
-  /** @param {number} colSpan */
-  const gap = (colSpan) => Object.assign(el("td"), { colSpan });
-  const above = el("tr", "folders", gap(columns.length));
+  const above = el("tr", "folders", ...columns.map(({ classes }) => el("td", classes)));
   /** @type {HTMLTableCellElement|undefined} */
   let folder;
   names.forEach((name, index) => {

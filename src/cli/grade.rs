@@ -13,7 +13,7 @@ use crate::engine::{Job, Policy, Skip, Task};
 use crate::error::{Blame, Error, Result};
 use crate::grade::{self, Class, MarkRule};
 use crate::problem::{self, Problem, Program, Source};
-use crate::report::{Baseline, Progress, Purpose, Report, Severity, terminal};
+use crate::report::{Baseline, Progress, Purpose, Report, Severity, terminal, write_feedback};
 use crate::settings::Settings;
 
 /// Grade a whole class or contest
@@ -36,6 +36,12 @@ pub(super) struct Grade {
     /// Show whose marks changed since this JSON report
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
+    /// Write a page for each contestant in this folder
+    #[arg(long, value_name = "DIR")]
+    feedback: Option<PathBuf>,
+    /// Let those pages show the messages, differences and standard error of hidden tests
+    #[arg(long, requires = "feedback")]
+    show_hidden: bool,
     #[command(flatten)]
     remote: Remote,
 }
@@ -111,7 +117,12 @@ impl Grade {
         ));
         report.findings = class.unplaced.clone();
         report.changes = baseline.map(|baseline| baseline.changes(&report, true));
-        shared.publish(&report, || terminal::grades(&report))?;
+        let published = shared.publish(&report, || terminal::grades(&report));
+        let feedback = self
+            .feedback
+            .as_deref()
+            .map(|folder| write_feedback(&report, folder, self.show_hidden));
+        published.and(feedback.transpose())?;
         Ok(Status::of(
             report.has_judge_error(),
             report.count(Severity::Error) == 0,

@@ -15,6 +15,7 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use baseline::Baseline;
 pub(crate) use github::annotations;
+pub(crate) use html::write_feedback;
 pub(crate) use markdown::render as markdown;
 pub(crate) use model::*;
 pub(crate) use progress::Progress;

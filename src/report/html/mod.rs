@@ -2,6 +2,8 @@
 //! that draws it, so nobody's text is ever part of the markup.
 
 mod data;
+mod feedback;
+mod file_names;
 mod sources;
 mod texts;
 
@@ -9,6 +11,7 @@ use super::Report;
 use crate::error::{Blame, Result};
 use crate::hash::Digest;
 use data::Reader;
+pub(crate) use feedback::write_feedback;
 
 const TEMPLATE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("style.css");

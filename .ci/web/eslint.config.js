@@ -14,7 +14,10 @@ export default [
       "prefer-const": "error",
       "no-restricted-properties": [
         "error",
-        ...MARKUP.map((property) => ({ property, message: "What contestants wrote must stay text: use dom.js." })),
+        ...MARKUP.map((property) => ({
+          property,
+          message: "What contestants wrote must stay text: use dom.js.",
+        })),
       ],
     },
   },

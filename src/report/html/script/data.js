@@ -94,7 +94,10 @@ function unpackResult(row) {
 
 export const report = packed.report;
 export const results = packed.results.map(unpackResult);
-export const problems = [...new Set(results.map((result) => result.problem))];
+const attempted = new Set(results.map((result) => result.problem));
+export const problems = report.scoreboard?.problems
+  .map(({ name }) => name)
+  .filter((name) => attempted.has(name)) ?? [...attempted];
 
 /**
  * @param {string} contestant

@@ -8,6 +8,7 @@ import { table } from "./table.js";
 import { VERDICTS, badge } from "./verdicts.js";
 
 /** @import { Result, Run, Test } from "./data.js" */
+/** @import { Child } from "./dom.js" */
 /** @import { Column } from "./table.js" */
 
 export const dialog = el("dialog");
@@ -52,12 +53,16 @@ function testDetails(test) {
 function testTable({ tests, limits }, chosen) {
   /** @param {Test} test */
   function opener(test) {
-    const element = button("link opener", () => {
-      const isOpen = element.ariaExpanded !== "true";
-      element.ariaExpanded = String(isOpen);
-      const panel = element.closest("tr")?.nextElementSibling?.querySelector("td > div");
-      panel?.replaceChildren(...(isOpen ? [testDetails(test)] : []));
-    }, test.name);
+    const element = button(
+      "link opener",
+      () => {
+        const isOpen = element.ariaExpanded !== "true";
+        element.ariaExpanded = String(isOpen);
+        const panel = element.closest("tr")?.nextElementSibling?.querySelector("td > div");
+        panel?.replaceChildren(...(isOpen ? [testDetails(test)] : []));
+      },
+      test.name,
+    );
     element.ariaExpanded = String(test === chosen);
     return element;
   }
@@ -104,7 +109,10 @@ function groupTiles({ groups }) {
 function recordList({ record, limits }) {
   const facts = record.map(([name, fact]) => [textAt(name), textAt(fact)]);
   if (limits) {
-    facts.push(["Limits", `${duration(limits.time_ms)}, ${size(limits.memory_kib)}, ${size(limits.output_kib)} of output`]);
+    facts.push([
+      "Limits",
+      `${duration(limits.time_ms)}, ${size(limits.memory_kib)}, ${size(limits.output_kib)} of output`,
+    ]);
   }
   return el("dl", "", ...facts.flatMap(([name, fact]) => [el("dt", "", name), el("dd", "", fact)]));
 }
@@ -113,7 +121,13 @@ function recordList({ record, limits }) {
 function attemptSwitch(result) {
   const attempts = result.contestant ? attemptsOf(result.contestant, result.problem) : [];
   const choices = attempts.map((attempt, index) => {
-    const choice = button("tab", () => openDetails(attempt), `Attempt ${index + 1}`, badge(attempt.verdict), scoreText(attempt));
+    const choice = button(
+      "tab",
+      () => openDetails(attempt),
+      `Attempt ${index + 1}`,
+      badge(attempt.verdict),
+      scoreText(attempt),
+    );
     return Object.assign(choice, { title: attempt.submission, ariaPressed: String(attempt === result) });
   });
   return choices.length > 1 && el("div", "tabs attempts", ...choices);
@@ -121,7 +135,7 @@ function attemptSwitch(result) {
 
 /**
  * @param {string} title
- * @param {Parameters<typeof fill>[1][]} children
+ * @param {Child[]} children
  */
 function part(title, ...children) {
   return el("section", "stack", el("h3", "", title), ...children);
@@ -135,7 +149,10 @@ export function openDetails(result, test) {
   const isUnjudged = result.verdict === "JE";
   const title = `${result.problem}: ${result.contestant || result.submission}`;
   const facts = [result.contestant && result.submission, result.language, VERDICTS[result.verdict].meaning];
-  const close = labelled("Close", button("control", () => dialog.close(), "✕"));
+  const close = labelled(
+    "Close",
+    button("control", () => dialog.close(), "✕"),
+  );
   const source = part("Source", ...sourceListings(result.source));
   const heading = el(
     "header",
@@ -150,7 +167,12 @@ export function openDetails(result, test) {
     "div",
     "content",
     attemptSwitch(result),
-    isUnjudged && el("p", "alarm", "The judge failed on this submission. That is not its author's fault, and it has no mark."),
+    isUnjudged &&
+      el(
+        "p",
+        "alarm",
+        "The judge failed on this submission. That is not its author's fault, and it has no mark.",
+      ),
     listing(result.verdict === "CE" ? "The compiler's message" : "Message", result.message),
     result.hasRun && !isUnjudged && groupTiles(result),
     result.hasRun && part("Tests", testTable(result, test ?? result.deciding)),

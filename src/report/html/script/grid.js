@@ -21,7 +21,8 @@ function folderOf(name) {
 
 /** @param {Result} result */
 function nameCell(result) {
-  const file = report.command === "verify" ? result.submission : result.submission.split("/").findLast(Boolean);
+  const file =
+    report.command === "verify" ? result.submission : result.submission.split("/").findLast(Boolean);
   const contestant = !report.reader && result.contestant;
   const name = button("link", () => openDetails(result), contestant || file);
   name.title = result.submission;
@@ -35,7 +36,10 @@ function nameCell(result) {
  * @param {number} index Where the test is, unless this result has other tests than the rest.
  */
 function testCell(result, name, index) {
-  const test = result.tests[index]?.name === name ? result.tests[index] : result.tests.find((test) => test.name === name);
+  const test =
+    result.tests[index]?.name === name
+      ? result.tests[index]
+      : result.tests.find((test) => test.name === name);
   if (!test) return null;
   const { sign, meaning } = VERDICTS[test.verdict];
   const figures = test.verdict === "SKIP" ? "" : `, ${duration(test.cpu)}, ${size(test.memory)}`;
@@ -44,16 +48,43 @@ function testCell(result, name, index) {
   return labelled(`${name}: ${meaning}${figures}`, cell);
 }
 
+/**
+ * @param {string} title
+ * @param {"cpu"|"memory"} figure
+ * @param {typeof timeMeter | typeof memoryMeter} draw
+ * @returns {Column<Result>}
+ */
+function usageColumn(title, figure, draw) {
+  return {
+    title,
+    cell: (result) => result.hasRun && draw(result, result.limits),
+    key: (result) => (result.hasRun ? result[figure] : null),
+    largestFirst: true,
+    classes: "used",
+  };
+}
+
 /** @param {Result[]} all The results of one problem. */
 function gridOf(all) {
   const names = [...new Set(all.flatMap((result) => result.tests.map((test) => test.name)))];
   /** @type {Column<Result>[]} */
   const columns = [
-    { title: "Submission", cell: nameCell, key: (result) => result.contestant + result.submission, classes: "name" },
+    {
+      title: "Submission",
+      cell: nameCell,
+      key: (result) => result.contestant + result.submission,
+      classes: "name",
+    },
     { title: "Verdict", cell: (result) => badge(result.verdict), key: (result) => result.verdict },
-    { title: "Score", cell: scoreText, key: (result) => (result.verdict === "JE" ? null : result.score), largestFirst: true, classes: "score" },
-    { title: "Time", cell: (result) => result.hasRun && timeMeter(result, result.limits), key: (result) => (result.hasRun ? result.cpu : null), largestFirst: true },
-    { title: "Memory", cell: (result) => result.hasRun && memoryMeter(result, result.limits), key: (result) => (result.hasRun ? result.memory : null), largestFirst: true },
+    {
+      title: "Score",
+      cell: scoreText,
+      key: (result) => (result.verdict === "JE" ? null : result.score),
+      largestFirst: true,
+      classes: "score",
+    },
+    usageColumn("Time", "cpu", timeMeter),
+    usageColumn("Memory", "memory", memoryMeter),
   ];
   const above = el("tr", "folders", ...columns.map(({ classes }) => el("td", classes)));
   /** @type {HTMLTableCellElement|undefined} */
@@ -107,7 +138,11 @@ export function grids() {
   /** @param {Filter} filter */
   function apply({ hasText, hasOutcome }) {
     matches = views.map(({ all, count }) => {
-      const found = all.filter((result) => hasOutcome(result.verdict) && hasText(`${result.contestant} ${result.submission} ${result.language}`));
+      const found = all.filter(
+        (result) =>
+          hasOutcome(result.verdict) &&
+          hasText(`${result.contestant} ${result.submission} ${result.language}`),
+      );
       fill(count, String(found.length));
       return found;
     });

@@ -53,6 +53,8 @@ export function sourceListings({ files, more }) {
     const caption = [textAt(name), EXTENTS[extent]].filter(Boolean).join(": ");
     return captioned(caption, textAt(text) !== "" && numbered(textAt(text)));
   });
-  const note = files.length ? more > 0 && `Not shown: ${counted(more, "more file")}.` : "There is no source to show.";
+  const note = files.length
+    ? more > 0 && `Not shown: ${counted(more, "more file")}.`
+    : "There is no source to show.";
   return [...listings, note && el("p", "quiet", note)];
 }

@@ -11,7 +11,9 @@ import { VERDICTS } from "./verdicts.js";
 
 /** @typedef {{hasText: (text: string) => boolean, hasOutcome: (outcome: string|null) => boolean}} Filter */
 
-const missing = report.scoreboard?.standings.flatMap(({ marks }) => marks).filter(({ status }) => status === "missing").length ?? 0;
+const missing =
+  report.scoreboard?.standings.flatMap(({ marks }) => marks).filter(({ status }) => status === "missing")
+    .length ?? 0;
 
 function themeToggle() {
   const systemIsDark = matchMedia("(prefers-color-scheme: dark)");
@@ -52,12 +54,22 @@ function folded(text) {
 
 /** @param {{apply: (filter: Filter) => void}[]} views */
 function filters(views) {
-  const search = Object.assign(el("input", "control"), { type: "search", placeholder: "Filter by name", ariaLabel: "Filter by name" });
+  const search = Object.assign(el("input", "control"), {
+    type: "search",
+    placeholder: "Filter by name",
+    ariaLabel: "Filter by name",
+  });
   const present = new Set(results.map(({ verdict }) => String(verdict)));
   const options = Object.entries(VERDICTS)
     .filter(([verdict]) => present.has(verdict))
     .map(([verdict, { meaning }]) => new Option(`${verdict}: ${meaning}`, verdict));
-  const select = el("select", "control", new Option("Any verdict", ""), ...options, missing > 0 && new Option("missing"));
+  const select = el(
+    "select",
+    "control",
+    new Option("Any verdict", ""),
+    ...options,
+    missing > 0 && new Option("missing"),
+  );
   select.ariaLabel = "Filter by verdict";
   function update() {
     const words = folded(search.value).split(/\s+/).filter(Boolean);
@@ -76,8 +88,11 @@ function filters(views) {
 
 function drawPage() {
   const { reader, scoreboard, command } = report;
-  const title = reader?.name ?? { run: problems.join(", "), verify: "Verification", grade: "Grades" }[command];
-  const views = [scoreboard && !reader && ranking(scoreboard), results.length > 0 && grids()].flatMap((view) => view || []);
+  const title =
+    reader?.name ?? { run: problems.join(", "), verify: "Verification", grade: "Grades" }[command];
+  const views = [scoreboard && !reader && ranking(scoreboard), results.length > 0 && grids()].flatMap(
+    (view) => view || [],
+  );
   const controls = filters(views);
   document.title = `${title} · judge`;
   document.body.append(
@@ -88,7 +103,15 @@ function drawPage() {
       el("div", "controls", ...(reader ? [] : controls), themeToggle()),
       summary(),
     ),
-    el("main", "", attention(), changeList(), checkList(), scoreboard && reader && ownMarks(scoreboard), ...views.map((view) => view.element)),
+    el(
+      "main",
+      "",
+      attention(),
+      changeList(),
+      checkList(),
+      scoreboard && reader && ownMarks(scoreboard),
+      ...views.map((view) => view.element),
+    ),
     dialog,
   );
 }

@@ -18,18 +18,30 @@ export function isGrave({ severity }) {
   return severity === "error" || severity === "failure";
 }
 
-/** @param {Result} result */
+/**
+ * @param {Result} result
+ * @returns {Notice}
+ */
 function judgeError(result) {
   const message = result.deciding ? `${result.deciding.name}: ${result.deciding.message}` : result.message;
-  /** @type {Notice} */
-  const notice = { severity: "failure", problem: result.problem, check: "", subject: result.submission, message, result };
-  return notice;
+  return {
+    severity: "failure",
+    problem: result.problem,
+    check: "",
+    subject: result.submission,
+    message,
+    result,
+  };
 }
 
 /** @param {Notice} notice */
 function severityBadge({ severity }) {
   if (severity === "failure") return el("span", "badge JE", "judge error");
-  return el("span", `badge ${severity}`, severity === "error" && report.command === "grade" ? "not placed" : severity);
+  return el(
+    "span",
+    `badge ${severity}`,
+    severity === "error" && report.command === "grade" ? "not placed" : severity,
+  );
 }
 
 /** @param {Notice} notice */
@@ -40,7 +52,10 @@ function subjectCell({ problem, subject, result }) {
 }
 
 export function attention() {
-  const notices = [...results.filter((result) => result.verdict === "JE").map(judgeError), ...report.findings];
+  const notices = [
+    ...results.filter((result) => result.verdict === "JE").map(judgeError),
+    ...report.findings,
+  ];
   if (notices.length === 0) return null;
   notices.sort((a, b) => GRAVEST_FIRST.indexOf(a.severity) - GRAVEST_FIRST.indexOf(b.severity));
   /** @type {Column<Notice>[]} */
@@ -57,10 +72,19 @@ export function attention() {
 
 export function checkList() {
   const tiles = [...new Set(report.checks.map((check) => check.problem))].map((problem) => {
-    const lines = report.checks.filter((check) => check.problem === problem).map(({ name, count }) => {
-      const fails = report.findings.some((found) => found.problem === problem && found.check === name && isGrave(found));
-      return el("span", "spread", `${name} (${count})`, el("span", fails ? "badge error" : "badge AC", fails ? "failed" : "ok"));
-    });
+    const lines = report.checks
+      .filter((check) => check.problem === problem)
+      .map(({ name, count }) => {
+        const fails = report.findings.some(
+          (found) => found.problem === problem && found.check === name && isGrave(found),
+        );
+        return el(
+          "span",
+          "spread",
+          `${name} (${count})`,
+          el("span", fails ? "badge error" : "badge AC", fails ? "failed" : "ok"),
+        );
+      });
     return el("li", "", el("b", "", problem), ...lines);
   });
   return tiles.length > 0 && section("checks", "Checks", el("ul", "tiles", ...tiles));
@@ -74,7 +98,11 @@ export function changeList() {
     { title: "Whose", cell: ({ subject }) => subject, key: ({ subject }) => subject, classes: "name" },
     { title: "What", cell: ({ what }) => what },
     { title: "Change", cell: ({ before, after }) => `${before} → ${after}` },
-    { title: "", cell: ({ regression }) => regression && el("span", "badge error", "regression"), classes: "rest" },
+    {
+      title: "",
+      cell: ({ regression }) => regression && el("span", "badge error", "regression"),
+      classes: "rest",
+    },
   ];
   const list = report.changes.length > 0 && table(columns, report.changes, { pageSize: 10 }).element;
   return section("changes", `${counted(report.changes.length, "change")} since the baseline`, list);

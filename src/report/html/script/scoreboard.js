@@ -18,7 +18,8 @@ import { badge } from "./verdicts.js";
  */
 function openMark(contestant, mark) {
   const attempts = attemptsOf(contestant, mark.problem).sort((a, b) => b.score - a.score);
-  const shown = attempts.find(({ verdict }) => verdict === (mark.score === null ? "JE" : mark.verdict)) ?? attempts[0];
+  const shown =
+    attempts.find(({ verdict }) => verdict === (mark.score === null ? "JE" : mark.verdict)) ?? attempts[0];
   if (shown) openDetails(shown);
 }
 
@@ -34,7 +35,13 @@ function markCell({ contestant, marks }, index, most) {
   if (mark.score === null) return button("mark JE", open, "JE: no mark");
   const level = mark.score >= most ? "AC" : mark.score > 0 ? "PA" : "WA";
   const attempts = mark.attempts > 1 && el("small", "", `×${mark.attempts}`);
-  const element = button(`mark ${level}`, open, el("b", "", decimal(mark.score)), attempts, mark.verdict && badge(mark.verdict));
+  const element = button(
+    `mark ${level}`,
+    open,
+    el("b", "", decimal(mark.score)),
+    attempts,
+    mark.verdict && badge(mark.verdict),
+  );
   element.style.setProperty("--share", `${(mark.score / most || 0) * 100}%`);
   element.title = `${decimal(mark.score)} of ${decimal(most)}, from ${counted(mark.attempts, "attempt")}`;
   return element;
@@ -45,7 +52,7 @@ function markCell({ contestant, marks }, index, most) {
  * @param {number} most
  */
 function totalCell({ total }, most) {
-  if (total === null) return el("span", "badge JE", "incomplete");
+  if (total === null) return el("span", "mark JE", "incomplete");
   return el("span", "meter total", el("b", "", decimal(total)), bar(total / most));
 }
 
@@ -76,16 +83,30 @@ export function ranking(scoreboard) {
   /** @type {Column<Standing>[]} */
   const columns = [
     { title: "#", cell: ({ rank }) => String(rank ?? "–"), key: ({ rank }) => rank, classes: "rank" },
-    { title: "Contestant", cell: ({ contestant }) => contestant, key: ({ contestant }) => contestant, classes: "name" },
+    {
+      title: "Contestant",
+      cell: ({ contestant }) => contestant,
+      key: ({ contestant }) => contestant,
+      classes: "name",
+    },
     ...marks,
-    { title: outOf("Total", most), cell: (standing) => totalCell(standing, most), key: ({ total }) => total, largestFirst: true },
+    {
+      title: outOf("Total", most),
+      cell: (standing) => totalCell(standing, most),
+      key: ({ total }) => total,
+      largestFirst: true,
+    },
   ];
   const { element, show } = table(columns, scoreboard.standings, { pageSize: 25 });
   /** @param {Mark} mark */
   const outcome = ({ status, verdict }) => ({ graded: verdict, missing: status, error: "JE" })[status];
   /** @param {Filter} filter */
   function apply({ hasText, hasOutcome }) {
-    show(scoreboard.standings.filter(({ contestant, marks }) => hasText(contestant) && marks.map(outcome).some(hasOutcome)));
+    show(
+      scoreboard.standings.filter(
+        ({ contestant, marks }) => hasText(contestant) && marks.map(outcome).some(hasOutcome),
+      ),
+    );
   }
   return { element: section("scoreboard", "Scoreboard", element), apply };
 }

@@ -26,7 +26,9 @@ function sortedBy(items, key, direction) {
   return [...items].sort((first, second) => {
     const [a, b] = [key(first), key(second)];
     if (a === null || b === null) return Number(a === null) - Number(b === null);
-    return direction * (typeof a === "number" && typeof b === "number" ? a - b : collator.compare(`${a}`, `${b}`));
+    return (
+      direction * (typeof a === "number" && typeof b === "number" ? a - b : collator.compare(`${a}`, `${b}`))
+    );
   });
 }
 
@@ -80,15 +82,23 @@ export function table(columns, items, { pageSize = 50, above, start = 0, below }
   function rows(item) {
     const row = el("tr", "", ...columns.map((column) => el("td", column.classes, column.cell(item))));
     const more = below?.(item);
-    return more ? [row, el("tr", "below", Object.assign(el("td", "", more), { colSpan: columns.length }))] : [row];
+    return more
+      ? [row, el("tr", "below", Object.assign(el("td", "", more), { colSpan: columns.length }))]
+      : [row];
   }
 
   function draw() {
     const first = page * pageSize;
-    const shown = (sorter?.key ? sortedBy(items, sorter.key, direction) : items).slice(first, first + pageSize);
+    const shown = (sorter?.key ? sortedBy(items, sorter.key, direction) : items).slice(
+      first,
+      first + pageSize,
+    );
     fill(body, ...shown.flatMap(rows));
     const hasOnePage = items.length <= pageSize;
-    fill(position, shown.length ? `${first + 1}–${first + shown.length} of ${items.length}` : "Nothing matches.");
+    fill(
+      position,
+      shown.length ? `${first + 1}–${first + shown.length} of ${items.length}` : "Nothing matches.",
+    );
     pager.hidden = hasOnePage && shown.length > 0;
     previous.hidden = next.hidden = hasOnePage;
     // A disabled button would drop the focus.

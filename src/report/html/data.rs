@@ -1,6 +1,9 @@
 //! A report in the compact form that `script/data.js` reads.
 
+use std::io::{self, Write};
+
 use serde::Serialize;
+use serde_json::ser::{Formatter, Serializer};
 use serde_json::{Value, json};
 
 use super::sources::Source;
@@ -54,7 +57,7 @@ struct GroupRow(Text, Verdict, f64, f64, Text);
 #[derive(Serialize)]
 struct TestRow<'a>(Text, Verdict, f64, f64, u64, u8, [Text; 3], &'a [Attempt]);
 
-pub(super) fn to_json(report: &Report, reader: Option<Reader>) -> serde_json::Result<String> {
+pub(super) fn to_json(report: &Report, reader: Option<Reader>) -> io::Result<String> {
     let mut texts = Texts::default();
     let mut for_sources = Allowance::new(ROOM_FOR_SOURCES, report.results.len());
     let mut for_messages = Allowance::new(ROOM_FOR_MESSAGES, report.results.len());
@@ -101,11 +104,27 @@ pub(super) fn to_json(report: &Report, reader: Option<Reader>) -> serde_json::Re
         "reader": reader,
     });
     make_printable(&mut report);
-    serde_json::to_string(&Page {
+    let mut json = Vec::new();
+    Page {
         report,
         results,
         texts,
-    })
+    }
+    .serialize(&mut Serializer::with_formatter(&mut json, WithoutTags))?;
+    String::from_utf8(json).map_err(io::Error::other)
+}
+
+/// Without `<`, nothing can end the element that holds the data, or open a comment in it.
+struct WithoutTags;
+
+impl Formatter for WithoutTags {
+    fn write_string_fragment<W: Write + ?Sized>(
+        &mut self,
+        writer: &mut W,
+        text: &str,
+    ) -> io::Result<()> {
+        writer.write_all(text.replace('<', "\\u003c").as_bytes())
+    }
 }
 
 fn make_printable(value: &mut Value) {
@@ -118,12 +137,11 @@ fn make_printable(value: &mut Value) {
 }
 
 fn start_of(message: &str, room: usize) -> String {
-    match (0..=room).rev().find(|&end| message.is_char_boundary(end)) {
-        Some(end) if end < message.len() => {
-            format!("{}\n[cut to keep the page small]", &message[..end])
-        }
-        _ => message.to_owned(),
+    if message.len() <= room {
+        return message.to_owned();
     }
+    let start = String::from_utf8_lossy(&message.as_bytes()[..room]);
+    format!("{start}\n[cut to keep the page small]")
 }
 
 /// The test that decides the verdict keeps its messages even when `room` is used up.

@@ -35,19 +35,21 @@ pub(super) fn render(report: &Report) -> Result<String> {
 }
 
 fn page(report: &Report, reader: Option<Reader>) -> Result<String> {
-    let json = data::to_json(report, reader).or_cannot("write the page")?;
-    // The modules become one, because a page alone has no files to import.
+    let mut page = data::to_json(report, reader).or_cannot("write the page")?;
+    // A page alone has no files to import, so the modules become one. Each import is one line.
     let script: String = MODULES
         .iter()
         .flat_map(|module| module.split_inclusive('\n'))
         .filter(|line| !line.starts_with("import "))
         .collect();
     // No text in the data can contain the hash of the data.
-    let nonce = Digest::of_bytes(json.as_bytes()).to_string();
+    let nonce = Digest::of_bytes(page.as_bytes()).to_string();
     let shell = TEMPLATE
         .replace("{{nonce}}", &nonce)
         .replace("{{style}}", STYLE)
         .replace("{{script}}", &script);
-    // Without `<`, nothing can end the element or open a comment in it.
-    Ok(shell.replace("{{data}}", &json.replace('<', "\\u003c")))
+    // In place, because the data may be tens of megabytes.
+    let (before, after) = shell.split_once("{{data}}").unwrap_or_default();
+    page.insert_str(0, before);
+    Ok(page + after)
 }

@@ -4,7 +4,7 @@ import { problems, report, results } from "./data.js";
 import { openDetails } from "./details.js";
 import { button, el, fill, labelled, section } from "./dom.js";
 import { duration, memoryMeter, scoreText, size, timeMeter } from "./figures.js";
-import { table } from "./table.js";
+import { sortedBy, table } from "./table.js";
 import { VERDICTS, badge, legend } from "./verdicts.js";
 
 /** @import { Result } from "./data.js" */
@@ -109,7 +109,8 @@ function gridOf(all) {
 
 /** @param {string} problem */
 function problemView(problem) {
-  const all = results.filter((result) => result.problem === problem);
+  const own = results.filter((result) => result.problem === problem);
+  const all = sortedBy(own, (result) => result.contestant, 1);
   const { element, show } = gridOf(all);
   return { problem, all, element, show, count: el("small") };
 }

@@ -22,7 +22,7 @@ const collator = new Intl.Collator(undefined, { numeric: true });
  * @param {(item: Item) => number|string|null} key
  * @param {number} direction
  */
-function sortedBy(items, key, direction) {
+export function sortedBy(items, key, direction) {
   return [...items].sort((first, second) => {
     const [a, b] = [key(first), key(second)];
     if (a === null || b === null) return Number(a === null) - Number(b === null);

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::fs;
-use std::io;
+use std::io::{self, BufRead};
 use std::time::Duration;
 
 use crate::sandbox::folder::space_of;
@@ -15,6 +15,9 @@ use crate::units::Bytes;
 pub(super) const MOST_THREADS: usize = 128;
 /// A program found with more threads and processes than this is stopped.
 pub(super) const MOST_TASKS: usize = 256;
+/// The unit of times in `/proc`, on every architecture that the filter knows. Asking the kernel
+/// would take `/proc/self/auxv`, which only root may read once the helper has hidden itself.
+const TICK: Duration = Duration::from_millis(10);
 
 fn read(path: String) -> String {
     // A process names itself, with any bytes that it likes. One that has gone reads as empty.
@@ -109,7 +112,7 @@ impl Sample {
             .skip(11)
             .take(4);
         let ticks: u64 = times.filter_map(|ticks| ticks.parse::<u64>().ok()).sum();
-        self.cpu += Duration::from_millis(ticks * 1000 / rustix::param::clock_ticks_per_second());
+        self.cpu += TICK * ticks as u32;
         // The first thread may have exited, and then it shows no memory.
         for &thread in threads {
             let status = read(format!("/proc/{thread}/status"));
@@ -141,7 +144,11 @@ impl Sample {
     pub fn removed_files(&self, scratch: &str, largest_file: Bytes) -> Bytes {
         let mut held = HashMap::new();
         for thread in &self.living {
-            for mapping in read(format!("/proc/{thread}/maps")).lines() {
+            // Line by line: the table can be huge, and our own peak is the next program's floor.
+            let table = fs::File::open(format!("/proc/{thread}/maps")).map(io::BufReader::new);
+            let lines = table.into_iter().flat_map(|table| table.split(b'\n'));
+            for line in lines.map_while(Result::ok) {
+                let mapping = String::from_utf8_lossy(&line);
                 if mapping.ends_with(" (deleted)") && mapping.contains(scratch) {
                     held.extend(
                         mapping

@@ -103,6 +103,12 @@ pub(super) fn install(tasks: Tasks, key: Key) -> Result<Option<OwnedFd>, String>
             fail_with(0),
             SeccompAction::Allow,
         )?);
+    } else if listener.is_none() {
+        filters.push(compile(
+            syscalls::fatal(key),
+            fail_with(libc::EPERM),
+            SeccompAction::Allow,
+        )?);
     }
     for filter in &filters {
         step("install the seccomp filter", load(filter, 0, key))?;

@@ -14,7 +14,8 @@ pub(super) struct Gate {
     pub refused_allocation: Option<Bytes>,
     /// All the anonymous shared memory asked for. It stays allocated even when not resident.
     pub shared_memory: Bytes,
-    pub killed_itself: bool,
+    /// It has made one of the calls in [`super::syscalls::fatal`].
+    pub may_kill_itself: bool,
 }
 
 enum Answer {
@@ -73,7 +74,6 @@ impl Gate {
             libc::SYS_rt_sigaction if disowns_children(caller, args[1]) => {
                 return Answer::Return(0);
             }
-            libc::SYS_kill | libc::SYS_tkill | libc::SYS_tgkill => self.killed_itself = true,
             libc::SYS_mmap if args[3] as i32 & libc::MAP_ANONYMOUS != 0 => {
                 let (size, flags) = (Bytes(args[1]), args[3] as i32);
                 if self.try_allocation(size, flags & libc::MAP_NORESERVE, key)
@@ -82,7 +82,8 @@ impl Gate {
                     self.shared_memory = self.shared_memory + size;
                 }
             }
-            _ => {}
+            libc::SYS_clone | libc::SYS_rt_sigaction | libc::SYS_mmap => {}
+            _ => self.may_kill_itself = true,
         }
         Answer::Proceed
     }

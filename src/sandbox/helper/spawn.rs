@@ -6,7 +6,7 @@ use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::time::Duration;
 
-use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+use rustix::process::{Resource, getrlimit};
 
 use super::filter::SignalFilter;
 use super::key::Key;
@@ -53,7 +53,7 @@ struct Plan<'a> {
     args: &'a [*const c_char],
     environment: &'a [*const c_char],
     streams: &'a [BorrowedFd<'a>],
-    limits: [(Resource, Rlimit); 5],
+    limits: [(Resource, libc::rlimit64); 5],
     failure: Option<io::Error>,
 }
 
@@ -94,7 +94,7 @@ impl Launcher {
         &self,
         allowance: Allowance,
         tasks: Tasks,
-    ) -> Result<[(Resource, Rlimit); 5], String> {
+    ) -> Result<[(Resource, libc::rlimit64); 5], String> {
         let limits = self.ceilings.map(|(resource, ceiling)| {
             let wanted = match resource {
                 // A backstop, should the helper stall.
@@ -117,21 +117,21 @@ impl Launcher {
             };
             (
                 resource,
-                Rlimit {
-                    current: Some(wanted),
-                    maximum: Some(maximum),
+                libc::rlimit64 {
+                    rlim_cur: wanted,
+                    rlim_max: maximum,
                 },
             )
         });
         match limits
             .iter()
             .zip(self.ceilings)
-            .find(|((_, limit), (_, ceiling))| limit.current > Some(*ceiling))
+            .find(|((_, limit), (_, ceiling))| limit.rlim_cur > *ceiling)
         {
             None => Ok(limits),
             Some(((resource, limit), (_, ceiling))) => Err(format!(
                 "the judge's own hard limit on {resource:?} is {ceiling}, and this run needs {}; raise it with `ulimit -H`",
-                limit.current.unwrap_or_default()
+                limit.rlim_cur
             )),
         }
     }
@@ -243,8 +243,10 @@ fn confine(plan: &mut Plan) -> io::Result<()> {
             key.call(libc::SYS_dup3, [source.into(), target as c_long, 0, 0])?;
         }
     }
-    for (resource, limit) in plan.limits {
-        setrlimit(resource, limit)?;
+    for (resource, limit) in &plan.limits {
+        let args = [0, *resource as c_long, &raw const *limit as c_long, 0];
+        // SAFETY: the limit outlives the call, which only reads it.
+        unsafe { key.call(libc::SYS_prlimit64, args) }?;
     }
     plan.signals
         .as_mut()

@@ -60,8 +60,9 @@ mod native {
         SYS_stat, SYS_lstat, SYS_access, SYS_readlink, SYS_getdents, SYS_creat, SYS_mkdir, SYS_rmdir,
         SYS_unlink, SYS_rename, SYS_renameat, SYS_link, SYS_symlink, SYS_dup2, SYS_pipe, SYS_poll,
         SYS_select, SYS_epoll_create, SYS_epoll_wait, SYS_time, SYS_alarm, SYS_pause, SYS_getpgrp,
-        SYS_getrlimit, SYS_setrlimit, SYS_arch_prctl,
+        SYS_getrlimit, SETRLIMIT, SYS_arch_prctl,
     ];
+    pub const SETRLIMIT: c_long = SYS_setrlimit;
     /// Each with the index of its flags.
     pub const OPENS: &[(c_long, u8)] = &[(SYS_open, 1), (SYS_openat, 2)];
     pub const FORKS: &[c_long] = &[SYS_fork, SYS_vfork];
@@ -73,7 +74,8 @@ mod native {
     use libc::*;
 
     /// `renameat`, `getrlimit` and `setrlimit`, which `libc` does not name on every target.
-    pub const HARMLESS: &[c_long] = &[38, 163, 164];
+    pub const HARMLESS: &[c_long] = &[38, 163, SETRLIMIT];
+    pub const SETRLIMIT: c_long = 164;
     pub const OPENS: &[(c_long, u8)] = &[(SYS_openat, 2)];
     pub const FORKS: &[c_long] = &[];
     pub const METADATA: &[c_long] = &[];
@@ -107,14 +109,12 @@ pub(super) fn allowed(tasks: Tasks, key: Key, has_listener: bool) -> Vec<Case> {
     ];
     cases.extend(keyed.map(|number| (number, vec![(Key::ARGUMENT, Qword, Eq, key.0)])));
 
-    // Files with no name escape the count of the scratch folder, and before Linux 6.2 Landlock
-    // lets a file be truncated by opening it for anything but writing.
-    let nameless = O_TMPFILE & !O_DIRECTORY;
+    // Files with no name escape the count of the scratch folder. Landlock lets any file or device
+    // be opened in the fourth access mode, and before Linux 6.2 be truncated by a reader.
+    let checked = O_TMPFILE & !O_DIRECTORY | O_ACCMODE;
     for &(open, flags) in native::OPENS {
-        cases.push((open, vec![bits(flags, nameless | O_TRUNC, 0)]));
-        cases.extend(
-            [O_WRONLY, O_RDWR].map(|mode| (open, vec![bits(flags, nameless | O_ACCMODE, mode)])),
-        );
+        cases.push((open, vec![bits(flags, checked | O_TRUNC, O_RDONLY)]));
+        cases.extend([O_WRONLY, O_RDWR].map(|mode| (open, vec![bits(flags, checked, mode)])));
     }
     let commands = [
         F_DUPFD,
@@ -153,11 +153,13 @@ pub(super) fn allowed(tasks: Tasks, key: Key, has_listener: bool) -> Vec<Case> {
             .map(|kind| (SYS_socketpair, vec![equals(0, AF_UNIX), bits(1, 0xf, kind)])),
     );
 
+    // Reserved huge pages do not count as resident.
+    let mapping_without = |flag| (SYS_mmap, vec![bits(3, flag | MAP_HUGETLB, 0)]);
     if has_listener {
-        cases.push((SYS_mmap, Vec::new()));
+        cases.push(mapping_without(0));
     } else {
         // With nobody to count it, anonymous shared memory could be hidden.
-        cases.extend([MAP_SHARED, MAP_ANONYMOUS].map(|flag| (SYS_mmap, vec![bits(3, flag, 0)])));
+        cases.extend([MAP_SHARED, MAP_ANONYMOUS].map(mapping_without));
     }
 
     let escapes = CLONE_NEWNS
@@ -180,7 +182,7 @@ pub(super) fn allowed(tasks: Tasks, key: Key, has_listener: bool) -> Vec<Case> {
 
 /// The calls on which the helper is asked first. None of the containment rests on these.
 pub(super) fn reported(tasks: Tasks, key: Key) -> Vec<Case> {
-    let mut cases = vec![
+    let cases = vec![
         (
             SYS_mmap,
             vec![
@@ -196,9 +198,6 @@ pub(super) fn reported(tasks: Tasks, key: Key) -> Vec<Case> {
                 MAP_SHARED | MAP_ANONYMOUS,
             )],
         ),
-        (SYS_kill, vec![equals(1, SIGKILL)]),
-        (SYS_tkill, vec![equals(1, SIGKILL)]),
-        (SYS_tgkill, vec![equals(2, SIGKILL)]),
         match tasks {
             Tasks::Threads => (SYS_clone, Vec::new()),
             // Forks are not reported: a shell's SIGCHLD could interrupt the wait and fail them.
@@ -208,9 +207,29 @@ pub(super) fn reported(tasks: Tasks, key: Key) -> Vec<Case> {
             ),
         },
     ];
-    cases
-        .iter_mut()
-        .for_each(|(_, tests)| tests.push((Key::ARGUMENT, Qword, Ne, key.0)));
+    [without_key(cases, key), fatal(key)].concat()
+}
+
+/// The calls by which a program can bring SIGKILL on itself, which must not pass for the host's.
+pub(super) fn fatal(key: Key) -> Vec<Case> {
+    let cases = vec![
+        (SYS_kill, vec![equals(1, SIGKILL)]),
+        (SYS_tkill, vec![equals(1, SIGKILL)]),
+        (SYS_tgkill, vec![equals(2, SIGKILL)]),
+        (SYS_timer_create, vec![(1, Qword, Ne, 0)]),
+        (native::SETRLIMIT, vec![equals(0, RLIMIT_CPU)]),
+        (
+            SYS_prlimit64,
+            vec![equals(1, RLIMIT_CPU), (2, Qword, Ne, 0)],
+        ),
+    ];
+    without_key(cases, key)
+}
+
+fn without_key(mut cases: Vec<Case>, key: Key) -> Vec<Case> {
+    for (_, tests) in &mut cases {
+        tests.push((Key::ARGUMENT, Qword, Ne, key.0));
+    }
     cases
 }
 

@@ -263,7 +263,7 @@ impl Run<'_> {
             refused_allocation: self.gate.refused_allocation,
             killed_from_outside: remains.exit == Exit::Signal(libc::SIGKILL)
                 && exceeded.is_none()
-                && !self.gate.killed_itself,
+                && !self.gate.may_kill_itself,
             stderr: self.stderr,
         })
     }

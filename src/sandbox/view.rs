@@ -55,13 +55,12 @@ impl Secrets {
         self.required.extend(folder.canonicalize());
     }
 
-    /// Hides the folder that holds `path`, whose neighbours are probably of its kind.
+    /// Hides `path` and the folder that holds it, since its neighbours are probably of its kind.
     pub fn hide_surroundings(&mut self, path: &Path) {
-        self.desired.extend(
-            path.canonicalize()
-                .ok()
-                .and_then(|real| Some(real.parent()?.to_owned())),
-        );
+        if let Ok(real) = path.canonicalize() {
+            self.desired
+                .extend(real.ancestors().take(2).map(Path::to_owned));
+        }
     }
 
     pub fn hide_if_possible(&mut self, folder: &Path) {

@@ -1,0 +1,28 @@
+// What contest programs do. The input's first word picks the behaviour.
+const fs = require("fs");
+
+const deep = (levels) => levels && deep(levels - 1) + 1;
+
+// Allocates 300 MiB in all, and holds on to the latest `mib` of it.
+function churn(mib) {
+    const kept = [];
+    for (let i = 0; i < 300 << 10; i++) kept[i % (mib << 10)] = new Array(120).fill(i);
+}
+
+const behaviours = {
+    async ordinary() {
+        const notes = require("os").tmpdir() + "/notes";
+        await fs.promises.writeFile(notes, require("crypto").randomBytes(8));
+        await new Promise((resolve) => setTimeout(resolve, 15));
+        console.error(fs.readFileSync("/dev/stdin"), new Date(), process.hrtime(), (1e6).toLocaleString());
+    },
+    deep: () => deep(300000),
+    wasteful: () => churn(40),
+    greedy: () => churn(300),
+    huge: () => new Uint8Array(2 ** 29).fill(1),
+};
+
+require("readline").createInterface({ input: process.stdin }).on("line", async (word) => {
+    await behaviours[word]();
+    console.log("done");
+});

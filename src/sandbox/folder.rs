@@ -15,6 +15,10 @@ use crate::units::Bytes;
 
 const MOST_ENTRIES: usize = 4096;
 const DEEPEST: usize = 24;
+/// A program may have left a link or a FIFO under the name.
+const WARILY: OFlags = OFlags::NOFOLLOW
+    .union(OFlags::NONBLOCK)
+    .union(OFlags::CLOEXEC);
 
 pub(crate) struct Folder(OwnedFd);
 
@@ -92,8 +96,7 @@ impl Folder {
     /// Writes an executable file, and the folders above it.
     pub fn write(&self, path: impl AsRef<Path>, mut content: impl Read) -> io::Result<()> {
         let (parent, name) = self.parent_of(path.as_ref(), true)?;
-        let flags =
-            OFlags::WRONLY | OFlags::CREATE | OFlags::TRUNC | OFlags::NOFOLLOW | OFlags::CLOEXEC;
+        let flags = OFlags::WRONLY | OFlags::CREATE | OFlags::TRUNC | WARILY;
         let file = File::from(fs::openat(parent, name, flags, Mode::RWXU)?);
         io::copy(
             &mut content,
@@ -119,8 +122,7 @@ impl Folder {
                 if !Mode::from_raw_mode(stat.st_mode).contains(Mode::RUSR) {
                     fs::chmodat(&parent, name, Mode::RUSR, AtFlags::empty())?;
                 }
-                let flags = OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::CLOEXEC;
-                fs::openat(&parent, name, flags, Mode::empty())
+                fs::openat(&parent, name, OFlags::RDONLY | WARILY, Mode::empty())
             });
         match opened {
             Ok(file) => Ok(Some(file.into())),
@@ -231,6 +233,9 @@ mod tests {
         fs::mkfifoat(folder.handle(), "fifo", Mode::RWXU).unwrap();
         for name in ["file", "folder/secret", "fifo", "absent"] {
             assert!(folder.read(name).unwrap().is_none(), "{name}");
+        }
+        for name in ["file", "folder/secret", "fifo"] {
+            assert!(folder.write(name, io::empty()).is_err(), "{name}");
         }
         folder.write("d/".repeat(3000) + "deep", &b"x"[..]).unwrap();
         assert!(folder.contents().unwrap().overflows);

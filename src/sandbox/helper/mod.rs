@@ -125,6 +125,10 @@ fn confine(
         return Ok((folder, Launcher::new(key, None, None), None));
     }
 
+    step(
+        "count child processes, which takes a kernel with CONFIG_PROC_CHILDREN",
+        std::fs::metadata("/proc/thread-self/children"),
+    )?;
     let none = CapabilitySet::empty();
     let powerless = CapabilitySets {
         effective: none,

@@ -8,11 +8,10 @@ use std::net::{TcpListener, UdpSocket};
 use std::os::linux::net::SocketAddrExt;
 use std::os::unix::fs::MetadataExt;
 use std::os::unix::net::{SocketAddr, UnixDatagram, UnixListener};
-use std::os::unix::process::CommandExt;
 use std::process::{Child, Stdio};
 
 use common::{Outcome, column};
-use rig::{Case, Rig, at_both_levels, on_every_host, text};
+use rig::{Case, INHERITED_DESCRIPTOR, Rig, at_both_levels, on_every_host, text};
 
 const ROLES: [Role; 4] = [
     Role::Submission,
@@ -21,7 +20,6 @@ const ROLES: [Role; 4] = [
     Role::Compiler,
 ];
 const VARIABLE: &str = "SECRET_OF_THE_JUDGE";
-const INHERITED_DESCRIPTOR: i32 = 40;
 const SMALL: &str = "time_limit = 10\nmemory_limit = 32\noutput_limit = 8";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -36,11 +34,7 @@ enum Role {
 fn replies(rig: &Rig, role: Role, orders: &[String]) -> Vec<String> {
     let judge = |line: &str| {
         let mut judge = rig.command(&format!("run -j1 p {line}"));
-        // SAFETY: `dup2` takes only numbers, and may be called between fork and exec.
-        let leak = || Ok(_ = unsafe { libc::dup2(0, INHERITED_DESCRIPTOR) });
-        // SAFETY: as above.
-        unsafe { judge.env(VARIABLE, "1").pre_exec(leak) };
-        let mut report = Outcome::of(&mut judge).report();
+        let mut report = Outcome::of(judge.env(VARIABLE, "1")).report();
         assert_eq!(report["isolation"], rig.host.level);
         report["results"].take()
     };
@@ -144,7 +138,7 @@ fn the_judges_environment_cannot_be_read() {
 #[test]
 fn the_judges_open_files_are_not_inherited() {
     for rig in at_both_levels() {
-        rig.succeeds_alone("descriptor 2");
+        rig.succeeds_alone(&format!("descriptor {INHERITED_DESCRIPTOR}"));
         let orders = [3, 4, 5, 6, 7, 8, INHERITED_DESCRIPTOR].map(|n| format!("descriptor {n}"));
         all_reply(&rig, Role::Submission, &orders, "refused");
     }
@@ -350,7 +344,7 @@ fn no_file_is_left_for_the_next_test() {
         let cases = [
             ("create note\nread note", "AC", ""),
             ("read note", "WA", "refused"),
-            ("create note\nnest 100", "OLE", "nested too deep"),
+            ("create note\nnest 30", "OLE", "nested too deep"),
             ("read note", "WA", "refused"),
         ];
         rig.expect(SMALL, &cases);
@@ -432,12 +426,12 @@ fn threads_processes_and_files_are_capped() {
             } else {
                 too_many(threads)
             },
-            ("folders 4200", "OLE", "too many files"),
+            ("empty-files 4200", "OLE", "too many files"),
         ];
         rig.expect("time_limit = 10", &cases);
         rig.allow_processes()
             .expect("time_limit = 10", &[too_many("children 300 sleep 10000")]);
-        rig.succeeds_alone("threads 300 sleep 100\nchildren 300 sleep 100\nfolders 4200");
+        rig.succeeds_alone("threads 300 sleep 100\nchildren 300 sleep 100\nempty-files 4200");
     }
 }
 

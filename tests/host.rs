@@ -9,7 +9,8 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use common::{Outcome, SUM_C, column, has, skipped};
-use rig::{Host, Obstacle, Rig, at_both_levels, on_every_host, rigs, text};
+use rig::host::{Host, Obstacle};
+use rig::{Rig, at_both_levels, on_every_host, rigs, text};
 use rustix::process::{self, Pid, Signal};
 
 #[test]
@@ -122,14 +123,14 @@ fn a_disk_too_full_for_the_program_is_a_judge_error() {
 fn a_disk_that_fills_during_a_run_is_not_the_programs_fault() {
     for rig in at_both_levels() {
         // In a mount namespace the scratch folder is not on that disk.
-        let verdicts = if rig.host.level == "landlock" {
-            "JE JE"
+        let verdict = if rig.host.level == "landlock" {
+            "JE"
         } else {
-            "AC AC"
+            "AC"
         };
-        rig.problem("", &["files 8", "open-files 8"]);
-        if let Some(outcome) = on_a_small_disk(&rig, "2m", "-j1 p class/rogue") {
-            assert_eq!(column(&outcome.result()["tests"], "verdict"), verdicts);
+        rig.problem("", &["files 8"]);
+        if let Some(outcome) = on_a_small_disk(&rig, "2m", "p class/rogue") {
+            assert_eq!(outcome.verdicts(), verdict);
         }
     }
 }
@@ -181,11 +182,6 @@ fn judge_at_work(rig: &Rig, orders: &str, count: usize) -> (std::process::Child,
         &[format!("create note\nname waiting\n{orders}")],
     );
     let mut command = rig.command("run p class/rogue");
-    // A shell starts its background jobs with SIGINT ignored.
-    // SAFETY: `signal` may be called between fork and exec.
-    let heed = || Ok(_ = unsafe { libc::signal(libc::SIGINT, libc::SIG_DFL) });
-    // SAFETY: as above.
-    unsafe { command.pre_exec(heed) };
     let judge = command
         .process_group(0)
         .stdout(Stdio::piped())

@@ -3,7 +3,7 @@
 mod common;
 mod rig;
 
-use common::{column, has, repository};
+use common::{column, has, repository, skipped};
 use rig::{Case, at_both_levels, on_every_host, text};
 
 /// So much time that no other limit is met by way of it.
@@ -27,6 +27,18 @@ fn memory_is_limited_by_what_is_touched() {
             },
         ];
         rig.expect(ROOMY, &cases);
+    }
+}
+
+#[test]
+fn a_static_array_too_large_to_grant_is_over_the_memory_limit() {
+    let source = "char table[1L << 46]; int main() { return 1 + table[0]; }";
+    let grants_anything = std::fs::read("/proc/sys/vm/overcommit_memory").unwrap() == b"1\n";
+    for rig in at_both_levels().filter(|_| !grants_anything || skipped("the host overcommits")) {
+        // The C library cannot be linked in statically behind such an array.
+        rig.write("judge.toml", "[languages.c]\noptional_flags = []")
+            .write("a.c", source);
+        rig.expect_of("a.c", ROOMY, &[("", "MLE", "at once")]);
     }
 }
 
@@ -158,6 +170,18 @@ fn a_rerun_that_passes_decides_and_both_attempts_are_shown() {
 }
 
 #[test]
+fn far_more_workers_than_cores_change_no_verdict() {
+    for rig in at_both_levels() {
+        rig.problem(
+            "time_limit = '200ms'",
+            &["spin 60", "spin 60", "spin 5000", "abort"].repeat(3),
+        );
+        let verdicts = column(&rig.tests("-j12 p class/rogue").into(), "verdict");
+        assert_eq!(verdicts, ["AC AC TLE RTE"; 3].join(" "));
+    }
+}
+
+#[test]
 fn a_jury_program_over_its_limits_is_a_judge_error() {
     let checker = "checker = { program = 'rogue', protocol = 'testlib' }";
     for rig in at_both_levels() {
@@ -179,22 +203,22 @@ fn a_jury_program_over_its_limits_is_a_judge_error() {
 
 #[test]
 fn a_compile_error_names_the_limit_that_was_hit() {
-    // Expands to ten million copies of `X`.
+    // `F` expands to a million copies of `X`.
     let tenfold = |(name, part)| format!("#define {name} {}\n", format!("{part} ").repeat(10));
-    let macros = "ABCDEFG"
+    let macros = "ABCDEF"
         .chars()
-        .zip("XABCDEF".chars())
+        .zip("XABCDE".chars())
         .map(tenfold)
         .collect::<String>();
     let cases = [
         (
             "time_limit = '100ms'",
-            "#define X +1\nint x = G;",
+            "#define X +1\nint x = F;",
             "time limit of 100 ms",
         ),
         (
             "memory_limit = 64",
-            "#define X +1\nint x = G;",
+            "#define X +1\nint x = F;",
             "memory limit of 64 MiB",
         ),
         (
@@ -270,6 +294,14 @@ fn python_programs_get_their_verdicts() {
 #[test]
 fn pypy_programs_get_their_verdicts() {
     behaves("pypy3", "ordinary.py", &[]);
+}
+
+#[test]
+fn pypy_collects_garbage_before_it_reaches_the_limit() {
+    let program = format!("{:?} --lang pypy", repository("tests/programs/ordinary.py"));
+    for rig in at_both_levels().take(1).filter(|_| has("pypy3")) {
+        rig.expect_of(&program, "time_limit = 20", COLLECTS_GARBAGE);
+    }
 }
 
 #[test]

@@ -28,7 +28,7 @@ public class Ordinary {
             case "deep": deep(500000); break;
             case "wasteful": churn(48); break;
             case "greedy": churn(300); break;
-            default: System.err.println(new long[2000000000].length);
+            default: System.err.println(new long[200000000].length);
         }
         System.out.println("done");
     }

@@ -30,6 +30,10 @@ if word == "ordinary":
     ordinary()
 elif word == "deep":
     assert deep(50000) == 50000
+elif word == "wasteful":
+    kept = [None] * (100 << 10)
+    for i in range(500 << 10):
+        kept[i % len(kept)] = [i] * 120
 elif word == "greedy":
     hoard = [bytearray(b"x") * (1 << 20) for _ in range(300)]
 else:

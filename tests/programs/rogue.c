@@ -166,10 +166,10 @@ static int maps_a_long_name(long times) {
     return 1;
 }
 
-static int makes_folders(long count, int nested) {
+static int makes_entries(long count, int nested) {
     while (count--) {
         sprintf(block, "%ld", count);
-        if (mkdir(block, 0700) || (nested && chdir(block))) return 0;
+        if (nested ? mkdir(block, 0700) || chdir(block) : close(creat(block, 0600))) return 0;
     }
     return 1;
 }
@@ -279,8 +279,8 @@ static int obey(const char *order) {
     ON("memfd", memfd_create("hoard", 0) >= 0);
     ON("system-v", shmctl(shmget(IPC_PRIVATE, 4096, 0600), IPC_RMID, NULL) == 0);
     ON("large-pipe", pipe(ends) == 0 && fcntl(ends[0], F_SETPIPE_SZ, 128 << 10) > 0);
-    ON("folders", makes_folders(number, 0));
-    ON("nest", makes_folders(number, 1));
+    ON("empty-files", makes_entries(number, 0));
+    ON("nest", makes_entries(number, 1));
 
     ON("print", (writes(1, number), 1));
     ON("print-to-file", (writes(open("out.txt", O_WRONLY | O_CREAT, 0600), number), 1));

@@ -3,7 +3,7 @@
 // Each test program uses its own part of this module.
 #![allow(dead_code)]
 
-mod host;
+pub mod host;
 
 use std::fs::File;
 use std::ops::Deref;
@@ -15,7 +15,10 @@ use std::sync::OnceLock;
 use serde_json::Value;
 
 use crate::common::{self, Outcome, Workspace};
-pub use host::{Host, Obstacle};
+use host::Host;
+
+/// Open in whatever a rig starts, as a careless parent might leave it.
+pub const INHERITED_DESCRIPTOR: i32 = 40;
 
 /// Orders for the rogue, the verdict that they must get, and words of its message.
 pub type Case<'a> = (&'a str, &'a str, &'a str);
@@ -78,6 +81,15 @@ impl Rig {
             .current_dir(self.path(""))
             .env("JUDGE_CACHE_DIR", self.path("cache"))
             .env("TMPDIR", self.path("tmp"));
+        // SAFETY: both calls take only numbers, and may be made between fork and exec.
+        unsafe {
+            command.pre_exec(|| {
+                libc::dup2(0, INHERITED_DESCRIPTOR);
+                // A shell starts its background jobs deaf to Ctrl-C.
+                libc::signal(libc::SIGINT, libc::SIG_DFL);
+                Ok(())
+            })
+        };
         if self.host.changes_user() {
             for entry in walkdir::WalkDir::new(self.path("")) {
                 let owner = Some(host::NOBODY);

@@ -40,6 +40,13 @@ fn private_folder(parent: &Path, prefix: &str) -> Result<TempDir> {
 pub(crate) fn root() -> Result<&'static Path> {
     let root = ROOT.get_or_init(|| {
         let folder = private_folder(&std::env::temp_dir(), "judge-")?;
+        if rustix::fs::statvfs(folder.path())
+            .is_ok_and(|disk| disk.f_flag.contains(rustix::fs::StatVfsMountFlags::NOEXEC))
+        {
+            return Err("it is mounted noexec; set TMPDIR to another place").or_cannot(
+                format_args!("run programs from {}", std::env::temp_dir().display()),
+            );
+        }
         let mut janitor = Role::Janitor.command()?;
         janitor.arg(folder.path()).stdin(Stdio::piped());
         let _janitor = janitor.spawn().or_cannot("start the janitor process")?;

@@ -162,6 +162,22 @@ fn a_capital_c_ending_is_c_unless_the_source_is_cpp() {
 }
 
 #[test]
+fn cpp_of_either_standard_compiles_unless_the_flags_are_stated() {
+    if has("g++") {
+        let workspace = Workspace::with_sum();
+        workspace
+            .write("17.cpp", SUM_C.replace("long a", "int concept; long a"))
+            .write(
+                "20.cpp",
+                format!("{SUM_C} template <class T> concept Any = true;"),
+            );
+        assert_eq!(workspace.json("run p 17.cpp 20.cpp").verdicts(), "AC AC");
+        workspace.write("judge.toml", "[languages.cpp]\nflags = ['-std=c++17']");
+        assert_eq!(workspace.json("run p 17.cpp 20.cpp").verdicts(), "AC CE");
+    }
+}
+
+#[test]
 fn a_ready_executable_runs_as_it_is() {
     let workspace = Workspace::with_sum();
     Outcome::of(

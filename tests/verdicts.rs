@@ -35,9 +35,7 @@ fn a_static_array_too_large_to_grant_is_over_the_memory_limit() {
     let source = "char table[1L << 46]; int main() { return 1 + table[0]; }";
     let grants_anything = std::fs::read("/proc/sys/vm/overcommit_memory").unwrap() == b"1\n";
     for rig in at_both_levels().filter(|_| !grants_anything || skipped("the host overcommits")) {
-        // The C library cannot be linked in statically behind such an array.
-        rig.write("judge.toml", "[languages.c]\noptional_flags = []")
-            .write("a.c", source);
+        rig.write("a.c", source);
         rig.expect_of("a.c", ROOMY, &[("", "MLE", "at once")]);
     }
 }

@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::PathBuf;
 
-use crate::common::{Workspace, repository};
-use crate::measure::seconds_and_memory;
+use crate::common::{SUM_C, Workspace, repository};
+use crate::measure::{seconds, seconds_and_memory};
 
 const PROBLEMS: [&str; 4] = ["akcija", "calcetines", "decathlon", "zapallos"];
 
@@ -55,23 +55,40 @@ fn class(contestants: usize) -> Workspace {
     folder
 }
 
-/// `CONTESTANTS` sets the size of the larger class; the smaller is a tenth of it.
+/// Compiling thousands of sources would only measure the compilers, so these are ready executables.
+fn class_of_executables(contestants: usize) -> Workspace {
+    let folder = Workspace::new();
+    folder.write("sum.c", SUM_C);
+    seconds(&mut folder.tool("gcc", "-O2 -s -o sum sum.c"));
+    let program = fs::read(folder.path("sum")).unwrap();
+    for problem in PROBLEMS {
+        folder.tiny_tests(&format!("problems/{problem}"), "ans", 25);
+        for contestant in 0..contestants {
+            folder.write(
+                format!("class/{contestant}/{problem}"),
+                [&program, format!("{contestant} {problem}").as_bytes()].concat(),
+            );
+        }
+    }
+    folder
+}
+
 pub fn run() {
-    let largest = std::env::var("CONTESTANTS").map_or(1000, |count| count.parse().unwrap());
-    let mut earlier = None;
-    for contestants in [largest / 10, largest] {
-        let folder = class(contestants);
+    let grade = |folder: Workspace| {
         let (_, start) = busy((0, 0));
         let (time, memory) = seconds_and_memory(
             &mut folder.command("grade class --report r.json --report r.html".split(' ')),
         );
-        let growth = earlier
-            .replace(time)
-            .map(|earlier| format!(", {:.1} times the smaller class", time / earlier))
-            .unwrap_or_default();
-        println!(
-            "  {contestants} contestants: {time:.1} s{growth}; cores {:.0}% busy; the judge takes {memory:.0} MiB",
-            busy(start).0 * 100.0
-        );
-    }
+        (time, memory, busy(start).0 * 100.0)
+    };
+    let (time, memory, busy) = grade(class(100));
+    println!(
+        "  100 contestants by 4 problems, in mixed languages: {time:.0} s, cores {busy:.1}% busy, the judge takes {memory:.0} MiB"
+    );
+    let [(small, ..), (large, memory, _)] =
+        [100, 1000].map(|contestants| grade(class_of_executables(contestants)));
+    println!(
+        "  4,000 results of 25 tests: {large:.1} s, {:.1} times 400; the judge takes {memory:.0} MiB",
+        large / small
+    );
 }

@@ -32,7 +32,11 @@ pub fn run() {
     let is_done = AtomicBool::new(false);
     std::thread::scope(|scope| {
         for _ in 0..std::thread::available_parallelism().unwrap().get() {
-            scope.spawn(|| while !is_done.load(Ordering::Relaxed) {});
+            scope.spawn(|| {
+                while !is_done.load(Ordering::Relaxed) {
+                    std::hint::black_box(());
+                }
+            });
         }
         let outcomes = [(0.8, "AC"), (1.2, "TLE")].map(|(share, verdict)| {
             write_tests(verdict, RUNS, 1e8 * share * LIMIT_MS / times[4]);

@@ -5,46 +5,68 @@ use std::fs::{self, File};
 use crate::common::{JUDGE, Workspace, repository};
 use crate::measure::{medians, seconds, seconds_and_memory};
 
+const SHORT_SOLUTION: &str = "using namespace std;
+int main() {
+    int a, b;
+    cin >> a >> b;
+    vector<long long> numbers{a, b};
+    sort(numbers.begin(), numbers.end());
+    cout << accumulate(numbers.begin(), numbers.end(), 0LL) << endl;
+}
+";
+
 pub fn compile() {
-    let folder = Workspace::new();
-    folder.copy("testdata/akcija/sample", "p");
-    let source = fs::read_to_string(repository(
+    let folder = Workspace::with_sum();
+    folder.copy("testdata/akcija/sample", "akcija");
+    let longer = fs::read_to_string(repository(
         "problems/akcija/submissions/accepted/partition.cpp",
     ))
     .unwrap();
-    let body: String = source
+    let longer: String = longer
         .lines()
         .filter(|line| !line.starts_with("#include"))
-        .map(|line| format!("{line}\n"))
-        .collect();
-    let mut edition = 0;
-    let mut judge_a_new_source = || {
-        edition += 1;
-        folder
-            .write(
-                "new.cpp",
-                format!("#include <bits/stdc++.h>\n{body}// {edition}\n"),
+        .map(|line| {
+            format!(
+                "{line}
+"
             )
-            .time("run p new.cpp")
+        })
+        .collect();
+    let edition = std::cell::Cell::new(0);
+    let judge_new = |problem: &str, body: &str| {
+        let source = format!(
+            "#include <bits/stdc++.h>
+{body}// {}
+",
+            edition.replace(edition.get() + 1)
+        );
+        folder
+            .write("new.cpp", source)
+            .time(&format!("run {problem} new.cpp"))
     };
-    let (first, second) = (judge_a_new_source(), judge_a_new_source());
-    let plain = |line| seconds(&mut folder.tool("g++", line));
-    let [ours, default, same] = medians(
-        7,
-        [
-            &mut judge_a_new_source,
-            &mut || plain("-O2 new.cpp"),
-            &mut || plain("-O2 -std=gnu++20 new.cpp"),
-        ],
+    println!(
+        "  the first source ever: {:.2} s",
+        judge_new("p", SHORT_SOLUTION)
     );
     println!(
-        "  a new source, compiled and judged: {ours:.2} s (the first ever {first:.2} s, the second {second:.2} s)"
+        "  the second, which has the header built: {:.2} s",
+        judge_new("p", SHORT_SOLUTION)
     );
-    println!(
-        "  g++ -O2: {default:.2} s, {:.2} times; with our -std=gnu++20: {same:.2} s, {:.2} times",
-        default / ours,
-        same / ours
-    );
+    for (name, problem, body) in [
+        ("a short solution", "p", SHORT_SOLUTION),
+        ("an akcija solution", "akcija", &longer),
+    ] {
+        let [ours, plain] = medians(
+            7,
+            [&mut || judge_new(problem, body), &mut || {
+                seconds(&mut folder.tool("g++", "-O2 new.cpp"))
+            }],
+        );
+        println!(
+            "  {name}, compiled and judged: {ours:.2} s against {plain:.2} s for g++ -O2, {:.2} times faster",
+            plain / ours
+        );
+    }
 }
 
 pub fn tokens() {

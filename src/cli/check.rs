@@ -11,6 +11,7 @@ use crate::checker::Data;
 use crate::engine::{Candidate, Task, Trial};
 use crate::error::{Blame, Error, Result};
 use crate::report::{paint, terminal};
+use crate::sandbox::Blob;
 use crate::verdict::{Scorer, Verdict};
 
 /// Run only the problem's checker on an output
@@ -41,30 +42,45 @@ impl Check {
         let engine = shared.engine(&settings, &[&problem], &[])?;
         task.build_deciders(&engine.compiler)?;
         let trial = Trial::new(&engine.compiler, &task, &test);
-        // Each file is read once, so a pipe will do.
-        let read = |path: &PathBuf, data: Data| {
-            std::fs::metadata(path)
-                .and_then(|_| data.seal())
-                .in_file(path)
+        // A pipe can be read only once, so it is copied; a file is read in place.
+        let files = [
+            (&self.input, task.data(&self.input)),
+            (&self.output, trial.saved_output(&self.output)),
+        ];
+        let files: Vec<(&PathBuf, Data)> = files
+            .into_iter()
+            .chain(self.answer.iter().map(|path| (path, task.data(path))))
+            .collect();
+        let copy = |&(path, data): &(&PathBuf, Data)| {
+            if path.is_file() {
+                data.open().map(|_| None)
+            } else {
+                path.metadata().and_then(|_| data.seal()).map(Some)
+            }
+            .in_file(path)
         };
-        let input = read(&self.input, task.data(&self.input))?;
-        let output = read(&self.output, trial.saved_output(&self.output))?;
+        let copies: Vec<Option<Blob>> = files.iter().map(copy).collect::<Result<_>>()?;
+        let data: Vec<Data> = files
+            .iter()
+            .zip(&copies)
+            .map(|(file, copy)| copy.as_ref().map_or(file.1, Data::Blob))
+            .collect();
         let trial = Trial {
-            input: Data::Blob(&input),
+            input: data[0],
             ..trial
         };
         let mut result = engine.with_cells(|cells| {
-            let answer = match &self.answer {
-                Some(path) => read(path, task.data(path))?,
-                None => trial
-                    .reference_output(cells)
-                    .map_err(|error| error.about(self.input.display()))?,
+            let computed;
+            let answer = match data.get(2) {
+                Some(answer) => *answer,
+                None => {
+                    computed = trial
+                        .reference_output(cells)
+                        .map_err(|error| error.about(self.input.display()))?;
+                    Data::Blob(&computed)
+                }
             };
-            Ok(Trial {
-                answer: Data::Blob(&answer),
-                ..trial
-            }
-            .attempt(Candidate::Output(Data::Blob(&output)), cells))
+            Ok(Trial { answer, ..trial }.attempt(Candidate::Output(data[1]), cells))
         })?;
         Scorer::settle_alone(&mut result);
         let document = json!({"schema": 1, "verdict": result.verdict, "message": result.message, "diff": result.diff, "credit": result.credit});

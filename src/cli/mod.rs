@@ -48,7 +48,16 @@ impl Status {
 }
 
 pub(crate) fn main() -> Status {
-    let outcome = dispatch(Cli::parse());
+    // Building the parser would take a fifth of a solver's whole run.
+    let outcome = match &std::env::args_os().collect::<Vec<_>>()[..] {
+        [_, command, name] if command == "solve" && !name.as_encoded_bytes().starts_with(b"-") => {
+            solve::Solve {
+                name: name.to_string_lossy().into_owned(),
+            }
+            .execute()
+        }
+        _ => dispatch(Cli::parse()),
+    };
     crate::scratch::remove_all();
     outcome.unwrap_or_else(|error| {
         output::complain(&error);

@@ -90,6 +90,14 @@ impl Job<'_> {
         }
     }
 
+    /// An error about this job, without the path that its label stands for.
+    pub fn fault(&self, error: &Error) -> String {
+        error
+            .to_string()
+            .trim_start_matches(&format!("{}: ", self.program))
+            .to_owned()
+    }
+
     /// The result of a job that could not be started.
     pub fn unjudged(&self, reason: &str) -> SubmissionResult {
         unrun(
@@ -194,6 +202,7 @@ impl<'a> Submission<'a> {
                 header.compiler = (!language.tool.is_empty()).then(|| Compilation {
                     version: recipe.toolchain.version.clone(),
                     flags: recipe.flags.clone(),
+                    fallback_flags: language.fallback_flags.clone(),
                 });
                 Some(compiler.key_of(recipe))
             }

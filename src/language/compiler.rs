@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::definition::EXECUTABLE;
 use super::executable::{Executable, Form};
 use super::layout::Layout;
-use super::product::{Product, collect, failed_in_linker, rejection};
+use super::product::{Cause, Product, collect, rejection};
 use super::sources::{self, Files, Purpose};
 use super::template::Values;
 use super::toolchain::Toolchain;
@@ -231,31 +231,20 @@ impl Compiler {
             .cloned()
             .transpose()?
             .unwrap_or(all);
-        let mut product = self.compile_with_header(recipe, assumed)?;
-        if matches!(
-            product,
-            Product::Rejected {
-                is_repeatable: true,
-                ..
-            }
-        ) {
+        let mut product = self.compile_somehow(recipe, assumed)?;
+        if let Some(cause @ (Cause::Source | Cause::Linking)) = product.cause() {
             // Before blaming the source, make sure that the toolchain can compile anything at all.
             let working = toolchain
                 .working_flags
                 .get_or_init(|| self.count_working_flags(toolchain))
                 .clone()?;
-            if working != assumed || working > 0 && failed_in_linker(&product) {
-                product =
-                    self.compile_with_header(recipe, if working != assumed { working } else { 0 })?;
+            // The optional flags change how a program is linked, which must not cost it a verdict.
+            let retried = if cause == Cause::Linking { 0 } else { working };
+            if retried != assumed {
+                product = self.compile_somehow(recipe, retried)?;
             }
         }
-        if !matches!(
-            product,
-            Product::Rejected {
-                is_repeatable: false,
-                ..
-            }
-        ) {
+        if product.cause() != Some(Cause::Passing) {
             self.cache.put(Shelf::Builds, key, &product);
         }
         Ok(product)
@@ -269,7 +258,7 @@ impl Compiler {
         let example = Self::example(toolchain)?;
         let mut complaint = String::new();
         for count in (0..=language.optional_flags.len()).rev() {
-            match self.compile(&example, count, None)? {
+            match self.compile(&example, &example.flags, count, None)? {
                 Product::Files(_) => return Ok(count),
                 Product::Rejected { message, .. } => complaint = message,
             }
@@ -280,23 +269,46 @@ impl Compiler {
         )))
     }
 
-    fn compile_with_header(&self, recipe: &Recipe, optional_flags: usize) -> Result<Product> {
-        let Some(header) = self.header_for(recipe) else {
-            return self.compile(recipe, optional_flags, None);
-        };
-        if let Ok(product @ Product::Files(_)) = self.compile(recipe, optional_flags, Some(&header))
-        {
-            return Ok(product);
+    /// Tries the language's flags and then its fallback: first the quick way, with a precompiled
+    /// header, and then without, for no source is rejected on the word of one that may be damaged.
+    fn compile_somehow(&self, recipe: &Recipe, optional_flags: usize) -> Result<Product> {
+        let fallback = &recipe.toolchain.language.fallback_flags;
+        let with_fallback = (!fallback.is_empty()).then(|| [&recipe.flags[..], fallback].concat());
+        let mut attempts = Vec::new();
+        for flags in std::iter::once(&recipe.flags).chain(&with_fallback) {
+            let header = self.header_for(recipe, flags);
+            let product = self.compile(recipe, flags, optional_flags, header.as_deref());
+            match (product, header) {
+                (Ok(product @ Product::Files(_)), _) => return Ok(product),
+                (_, Some(header)) => attempts.push((flags, Err(header))),
+                (product, None) => {
+                    let product = product?;
+                    let is_source_at_fault = product.cause() == Some(Cause::Source);
+                    attempts.push((flags, Ok(product)));
+                    if !is_source_at_fault {
+                        break;
+                    }
+                }
+            }
         }
-        // The header may be damaged, and no source is rejected on its word.
-        let product = self.compile(recipe, optional_flags, None)?;
-        if matches!(product, Product::Files(_)) {
-            header::discard(&header);
+        let mut last = None;
+        for (flags, attempt) in attempts {
+            let product = attempt.or_else(|header| {
+                let product = self.compile(recipe, flags, optional_flags, None)?;
+                if product.cause().is_none() {
+                    header::discard(&header);
+                }
+                Ok(product)
+            })?;
+            if product.cause() != Some(Cause::Source) {
+                return Ok(product);
+            }
+            last = Some(product);
         }
-        Ok(product)
+        last.ok_or("nothing was tried").or_cannot("compile")
     }
 
-    fn header_for(&self, recipe: &Recipe) -> Option<PathBuf> {
+    fn header_for(&self, recipe: &Recipe, flags: &[String]) -> Option<PathBuf> {
         let language = &recipe.toolchain.language;
         let layout = &recipe.layout;
         let opens_well = |name: &String| {
@@ -314,14 +326,14 @@ impl Compiler {
         }
         let key = Digest::of(&(
             recipe.toolchain.identity,
-            &recipe.flags,
+            flags,
             &language.precompile,
             &language.environment,
         ));
-        header::obtain(&self.cache, key, || self.precompile(recipe))
+        header::obtain(&self.cache, key, || self.precompile(recipe, flags))
     }
 
-    fn precompile(&self, recipe: &Recipe) -> Option<File> {
+    fn precompile(&self, recipe: &Recipe, flags: &[String]) -> Option<File> {
         let main = "header.h".to_owned();
         let layout = Layout {
             files: Files::from([(main.clone(), header::INCLUDE.into())]),
@@ -341,7 +353,7 @@ impl Compiler {
                 &recipe.toolchain,
                 command,
                 &layout,
-                recipe.flags.clone(),
+                flags.to_vec(),
                 None,
                 limits,
             )
@@ -355,15 +367,12 @@ impl Compiler {
     fn compile(
         &self,
         recipe: &Recipe,
+        flags: &[String],
         optional_flags: usize,
         header: Option<&Path>,
     ) -> Result<Product> {
         let language = &recipe.toolchain.language;
-        let flags = [
-            &recipe.flags[..],
-            &language.optional_flags[..optional_flags],
-        ]
-        .concat();
+        let flags = [flags, &language.optional_flags[..optional_flags]].concat();
         let limits = self.settings.compile;
         let (cell, facts) = self.run_tool(
             &recipe.toolchain,

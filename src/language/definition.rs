@@ -59,6 +59,8 @@ keys! {
     paths: Vec<String> = Vec::new(),
     environment: BTreeMap<String, String> = BTreeMap::new(),
     flags: Vec<String> = Vec::new(),
+    /// Added to the flags for a second try, if the source does not compile without them.
+    fallback_flags: Vec<String> = Vec::new(),
     /// Flags that only make things faster, dropped from the end until the toolchain works.
     optional_flags: Vec<String> = Vec::new(),
     compile: Vec<String> = Vec::new(),
@@ -92,6 +94,10 @@ impl Language {
         for (name, entry) in built_in.into_iter().chain(written) {
             let known = all.iter().position(|language| language.name == name);
             let mut language = known.map_or_else(|| Self::new(name), |index| all[index].clone());
+            // Whoever states the flags means those and no others.
+            if entry.flags.is_some() {
+                language.fallback_flags.clear();
+            }
             language.apply(entry);
             if language.run.is_empty() {
                 let hint = suggestion(&language.name, all.iter().map(|language| &*language.name));

@@ -19,16 +19,25 @@ const SHOWN_MESSAGE: Bytes = Bytes::kib(8);
 #[derive(Serialize, Deserialize)]
 pub(super) enum Product {
     Files(Vec<(PathBuf, serde_bytes::ByteBuf)>),
-    /// A limit that was hit may not be hit again, so only the compiler's own refusal is repeatable.
-    Rejected {
-        message: String,
-        is_repeatable: bool,
-    },
+    Rejected { message: String, cause: Cause },
 }
 
-/// The optional flags change how a program is linked, which must not cost it a verdict.
-pub(super) fn failed_in_linker(product: &Product) -> bool {
-    matches!(product, Product::Rejected { message, .. } if message.contains("ld returned") || message.contains("linking with"))
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(super) enum Cause {
+    Source,
+    Linking,
+    /// A limit or a crash, which may not happen again.
+    Passing,
+}
+
+impl Product {
+    /// Absent if there is a program.
+    pub fn cause(&self) -> Option<Cause> {
+        match self {
+            Self::Files(_) => None,
+            Self::Rejected { cause, .. } => Some(*cause),
+        }
+    }
 }
 
 pub(super) fn collect(
@@ -55,7 +64,7 @@ pub(super) fn collect(
     if found.is_empty() {
         return Ok(Product::Rejected {
             message: "compiling it produced no program".to_owned(),
-            is_repeatable: true,
+            cause: Cause::Source,
         });
     }
     let mut files = Vec::new();
@@ -112,7 +121,11 @@ pub(super) fn rejection(facts: &Facts, limits: CompileLimits) -> Result<Product>
             }
             return Ok(Product::Rejected {
                 message,
-                is_repeatable: matches!(facts.exit, Exit::Code(_)),
+                cause: match facts.exit {
+                    Exit::Signal(_) => Cause::Passing,
+                    Exit::Code(_) if says("ld returned") || says("linking with") => Cause::Linking,
+                    Exit::Code(_) => Cause::Source,
+                },
             });
         }
     };
@@ -121,6 +134,6 @@ pub(super) fn rejection(facts: &Facts, limits: CompileLimits) -> Result<Product>
         .to_owned();
     Ok(Product::Rejected {
         message,
-        is_repeatable: false,
+        cause: Cause::Passing,
     })
 }

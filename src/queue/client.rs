@@ -103,6 +103,7 @@ fn short_id(value: &impl serde::Serialize) -> String {
 fn tunings(settings: &Settings) -> BTreeMap<String, Tuning> {
     let tuning = |language: &Language| Tuning {
         flags: Some(language.flags.clone()),
+        fallback_flags: language.fallback_flags.clone(),
         time_factor: Some(language.time_factor),
         memory_allowance_kib: Some(language.memory_allowance.0.as_kib()),
     };
@@ -160,7 +161,7 @@ impl Client<'_> {
                         .jobs
                         .push(index);
                 }
-                Err(error) => self.deliver(index, Err(error.to_string())),
+                Err(error) => self.deliver(index, Err(job.fault(&error))),
             }
         }
         Ok(())

@@ -88,7 +88,10 @@ fn open(base: &Engine, settings: &Settings, order: &Order) -> Result<(Engine, Pr
         let Some(tuning) = terms.languages.get(&language.name) else {
             continue;
         };
-        language.flags = tuning.flags.clone().unwrap_or(language.flags.clone());
+        if let Some(flags) = &tuning.flags {
+            (language.flags, language.fallback_flags) =
+                (flags.clone(), tuning.fallback_flags.clone());
+        }
         language.time_factor = tuning.time_factor.unwrap_or(language.time_factor);
         language.memory_allowance =
             in_bytes(tuning.memory_allowance_kib)?.unwrap_or(language.memory_allowance);

@@ -77,6 +77,9 @@ pub(super) struct SourceFile {
 #[serde(deny_unknown_fields)]
 pub(super) struct Tuning {
     pub flags: Option<Vec<String>>,
+    /// Read only together with `flags`.
+    #[serde(default)]
+    pub fallback_flags: Vec<String>,
     pub time_factor: Option<f64>,
     pub memory_allowance_kib: Option<u64>,
 }

@@ -212,4 +212,7 @@ impl From<Limits> for ReportedLimits {
 pub(crate) struct Compilation {
     pub version: String,
     pub flags: Vec<String>,
+    /// Added if the source does not compile without them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub fallback_flags: Vec<String>,
 }

@@ -141,7 +141,7 @@ impl Cluster {
             .take(2)
             .map(|ticks| ticks.parse::<f64>().unwrap())
             .sum();
-        ticks / rustix::param::clock_ticks_per_second() as f64
+        ticks / 100.0
     }
 
     pub fn url(&self) -> String {

@@ -4,6 +4,7 @@
 //! called exec. In a PID namespace it is process 1, so that its own death ends every program.
 
 mod filter;
+mod footprint;
 mod gate;
 mod key;
 mod landlock;
@@ -24,6 +25,7 @@ use rustix::thread::{self, CapabilitySet, CapabilitySets};
 use super::channel::{Channel, Order, Outcome, Ready, Setup};
 use super::{Folder, Isolation, Support, Tasks};
 use filter::SignalFilter;
+use footprint::Footprint;
 use key::Key;
 use spawn::Launcher;
 
@@ -107,6 +109,8 @@ fn confine(
         "adopt orphans",
         process::set_child_subreaper(Some(process::getpid())),
     )?;
+    let footprint = Footprint::prepare();
+    let shed = || footprint.into_iter().for_each(Footprint::shed);
     let mut rules = None;
     match setup.isolation {
         Isolation::Namespaces => namespaces::build_root(setup)?,
@@ -122,6 +126,7 @@ fn confine(
         channel.send(&Ready::Ok(Support::default()), &[folder.handle()]),
     )?;
     if setup.isolation == Isolation::None {
+        shed();
         return Ok((folder, Launcher::new(key, None, None), None));
     }
 
@@ -150,6 +155,7 @@ fn confine(
         .is_some_and(|rules| setup.tasks == Tasks::Threads || !rules.scopes_signals);
     let signals = needs_filter.then(SignalFilter::new).transpose()?;
     let listener = filter::install(setup.tasks, key)?;
+    shed();
     Ok((
         folder,
         Launcher::new(key, rules.map(|rules| rules.handle), signals),

@@ -221,12 +221,7 @@ impl Verification {
                     Severity::Warning,
                     "skipped",
                     &job.label,
-                    format!(
-                        "skipped: {}",
-                        error
-                            .to_string()
-                            .trim_start_matches(&format!("{}: ", job.program))
-                    ),
+                    format!("skipped: {}", job.fault(&error)),
                 )),
             }
         }

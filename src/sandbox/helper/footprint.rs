@@ -1,0 +1,45 @@
+//! Keeps the helper's own size out of the peaks that it reports.
+//!
+//! A program's peak starts at that of the process that called exec. Setting up touches far more
+//! code than running programs does, so afterwards those pages are dropped and the peak is reset.
+
+use std::fs::File;
+use std::io::Write;
+
+pub(super) struct Footprint {
+    /// The start and the length of each mapping of machine code.
+    code: Vec<(usize, usize)>,
+    peak_reset: File,
+}
+
+impl Footprint {
+    /// Must come before `/proc` is made read-only.
+    pub fn prepare() -> Option<Self> {
+        let maps = std::fs::read_to_string("/proc/self/maps").ok()?;
+        let range = |line: &str| {
+            let (start, end) = line.split(' ').next()?.split_once('-')?;
+            let [start, end] = [start, end].map(|address| usize::from_str_radix(address, 16).ok());
+            Some((start?, end? - start?))
+        };
+        let code = maps
+            .lines()
+            .filter(|line| line.contains(" r-xp ") && line.contains(" /"))
+            .filter_map(range)
+            .collect();
+        Some(Self {
+            code,
+            peak_reset: File::options()
+                .write(true)
+                .open("/proc/self/clear_refs")
+                .ok()?,
+        })
+    }
+
+    pub fn shed(mut self) {
+        for &(start, length) in &self.code {
+            // SAFETY: these pages are never written, so they are read back from their file unchanged.
+            unsafe { libc::madvise(start as *mut _, length, libc::MADV_DONTNEED) };
+        }
+        let _ = self.peak_reset.write(b"5");
+    }
+}

@@ -172,6 +172,111 @@ fn flat_folders_and_platform_downloads_are_read() {
 }
 
 #[test]
+fn wrappers_are_taken_off_but_a_lone_contestant_is_not() {
+    let layouts: [(&[&str], &str, &str); 6] = [
+        (&["hw/inner/a/sum.c", "hw/inner/b/sum.c"], "", "a b"),
+        (
+            &["hw/Sum Person/sum.c", "hw/b/c++/sum.c", "README.md"],
+            "",
+            "b Sum Person",
+        ),
+        (
+            &["hw/a.c", "hw/a (1).c", "hw/b.c", "hw/sum.pdf"],
+            "--problem sum",
+            "a b",
+        ),
+        (
+            &["lab_1_2023_a.c", "lab_1_2024_b.c"],
+            "--problem sum",
+            "lab_1_2023_a lab_1_2024_b",
+        ),
+        (&["a/main.c"], "--problem sum", "a"),
+        (&["a/src/sum.c", "a/v2/sum.c"], "", "a"),
+    ];
+    for (files, flags, contestants) in layouts {
+        let workspace = course();
+        for file in files {
+            workspace.write(format!("class/{file}"), SUM_C);
+        }
+        std::fs::create_dir(workspace.path("outer")).unwrap();
+        workspace
+            .zip("class", "outer/class.zip")
+            .zip("outer", "twice.zip");
+        for class in ["class", "outer/class.zip", "twice.zip"]
+            .into_iter()
+            .take(if contestants == "a" { 2 } else { 3 })
+        {
+            let report = workspace.json(&format!("grade {class} {flags}")).report();
+            let standings = &report["scoreboard"]["standings"];
+            assert_eq!(
+                column(standings, "contestant"),
+                contestants,
+                "{class}: {files:?}"
+            );
+            assert!(
+                column(standings, "total")
+                    .split(' ')
+                    .all(|total| total == "100.0"),
+                "{standings}"
+            );
+        }
+    }
+}
+
+#[test]
+fn files_form_programs_by_what_they_need() {
+    if !common::has("python3") {
+        return;
+    }
+    let workspace = course();
+    let (calls, defines) = (
+        SUM_C.replace("a + b", "add(a, b)"),
+        "// called from main()\nlong add(long a, long b) { return a + b; }",
+    );
+    let python = "from util import add\nprint(add(*map(int, input().split())))";
+    for (path, text) in [
+        ("a/sum/one.c", &*format!("#include \"u.h\"\n{calls}")),
+        (
+            "a/sum/two.c",
+            &format!("#include \"u.h\"\n{}", right_if("a < 9")),
+        ),
+        ("a/sum/u.h", defines),
+        ("b/sum/main.c", &format!("long add(long, long);\n{calls}")),
+        ("b/sum/util.c", defines),
+        ("c/sum/sum.py", python),
+        ("c/sum/util.py", "def add(a, b): return a + b"),
+        ("c/sum/sum_test.py", "import sum"),
+        ("d/sum/broken.c", "?"),
+        ("d/sum/good.c", SUM_C),
+    ] {
+        workspace.write(format!("class/{path}"), text);
+    }
+    for (number, operator) in [(901, '+'), (902, '*')] {
+        workspace.write("parts/main.py", python).write(
+            "parts/util.py",
+            format!("def add(a, b): return a {operator} b"),
+        );
+        workspace.zip("parts", &format!("class/e_11_{number}_sum.zip"));
+    }
+    let report = workspace.json("grade class").exits(0).report();
+    assert_eq!(
+        column(&report["scoreboard"]["standings"], "total"),
+        ["100.0"; 5].join(" "),
+        "{report}"
+    );
+    workspace
+        .write("mine/answer.py", python)
+        .write("mine/util.py", "def add(a, b): return a + b")
+        .judge("run sum mine")
+        .exits(0);
+    workspace
+        .write("mine/other.py", "")
+        .judge("run sum mine")
+        .exits(2)
+        .says("name that one main");
+}
+
+#[test]
 fn what_cannot_be_placed_or_judged_is_flagged_everywhere_and_stops_nothing() {
     let workspace = course();
     workspace

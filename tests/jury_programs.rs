@@ -259,6 +259,16 @@ fn keep_saves_outputs_by_test_name() {
     let workspace = Workspace::with_sum();
     workspace.judge("run p sum.c --keep kept").exits(0);
     assert_eq!(workspace.read("kept/1.out"), "42\n");
+    workspace
+        .judge("run p sum.c --keep p")
+        .exits(2)
+        .says("could overwrite");
+    for _ in 0..2 {
+        assert_eq!(
+            workspace.judge("run p sum.c --keep p/out").exits(0).stderr,
+            ""
+        );
+    }
 }
 
 #[test]
@@ -298,7 +308,7 @@ fn outputs_may_come_as_a_zip_and_a_missing_one_scores_nothing() {
         let workspace = Workspace::new();
         workspace
             .copy("examples/problems/output-only", "p")
-            .write("mine/Output_02.txt", "2 3 5 7")
+            .write("mine/Output_02 (1).res", "2 3 5 7")
             .zip("mine", "mine.zip");
         let result = workspace
             .json("run p mine.zip")

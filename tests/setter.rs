@@ -145,14 +145,24 @@ fn warnings_fail_only_when_strict() {
             busy(1100),
         );
     workspace.write("problems/p/submissions/accepted/a.unknown", "");
+    workspace.write("problems/p/submissions/loose.c", SUM_C);
     add_settings(&workspace, "time_limit = 1", "");
     (workspace.judge("verify").exits(0))
         .says("its input is a duplicate of large/copy")
         .says("stray whitespace in the answer: line 1 ends in a space")
         .says("slow.c: it is near the time limit")
         .says("close.c: it is barely over the time limit")
+        .says("loose.c: nothing is expected of it")
         .says("a.unknown: skipped");
     workspace.judge("verify --strict").exits(1);
+    workspace.write(
+        "problems/p/problem.toml",
+        SETTINGS.replace("\"small/1\" = \"5 3\"", ""),
+    );
+    workspace
+        .judge("verify --test small/1")
+        .says("small/1: it was generated, but")
+        .says("not every test ran");
 }
 
 #[test]

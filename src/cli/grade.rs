@@ -115,7 +115,7 @@ impl Grade {
             &report.results,
             self.rule,
         ));
-        report.findings = class.unplaced.clone();
+        report.findings = class.findings.clone();
         report.changes = baseline.map(|baseline| baseline.changes(&report, true));
         let published = shared.publish(&report, || terminal::grades(&report));
         let feedback = self
@@ -189,7 +189,7 @@ fn jobs<'a>(class: &Class, tasks: &'a [Task<'a>], shared: &Shared) -> Vec<Job<'a
     let jobs = class.entries.iter().map(|entry| {
         let program = Program::Source(Source {
             language: shared.lang.clone(),
-            ..Source::at(&entry.path)
+            ..entry.source.clone()
         });
         Job {
             contestant: Some(entry.contestant.clone()),

@@ -10,7 +10,8 @@ use super::Status;
 use super::args::{Format, ProblemPath, Shared};
 use super::output::print;
 use crate::engine::{Event, Job, Policy, Skip, lock};
-use crate::error::{Error, Result};
+use crate::error::{Blame, Error, Result};
+use crate::problem::{KEPT_MARK, Problem};
 use crate::report::{Progress, Purpose, Report, terminal};
 use crate::verdict::Verdict;
 
@@ -59,6 +60,9 @@ impl Run {
     pub fn execute(self, shared: &Shared) -> Result<Status> {
         let (settings, mut problem) = self.problem.open(shared)?;
         problem.require_tests()?;
+        self.keep
+            .iter()
+            .try_for_each(|folder| prepare_to_keep(folder, &problem))?;
         let mut staging = Vec::new();
         let mut programs = Vec::new();
         for path in &self.submissions {
@@ -126,5 +130,35 @@ impl Run {
                 several[index].file_name().unwrap_or_default().display()
             )),
         })
+    }
+}
+
+/// Saved outputs are named like answers, so they must neither replace one nor be taken for one.
+fn prepare_to_keep(folder: &Path, problem: &Problem) -> Result<()> {
+    let real = std::fs::create_dir_all(folder)
+        .and_then(|()| folder.canonicalize())
+        .in_file(folder)?;
+    let mut files = problem
+        .tests
+        .iter()
+        .flat_map(|test| test.answer.iter().chain([&test.input]));
+    if files.any(|file| {
+        file.parent()
+            .and_then(|parent| parent.canonicalize().ok())
+            .is_some_and(|parent| parent.starts_with(&real))
+    }) {
+        return Err(Error::in_file(
+            folder,
+            "it holds the problem's tests, which --keep could overwrite; name another folder",
+        ));
+    }
+    let is_among_tests = problem
+        .test_folder
+        .canonicalize()
+        .is_ok_and(|tests| real.starts_with(tests));
+    if is_among_tests {
+        std::fs::write(folder.join(KEPT_MARK), "").in_file(folder)
+    } else {
+        Ok(())
     }
 }

@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use crate::error::{Blame, Error, Result};
+use crate::language::{Language, has_known_ending};
 use crate::problem::{Test, is_litter};
+use crate::text::without_copy_mark;
 
 /// The ways in which a name can point at a test, from the most exact to the least: its whole
 /// path, its last part, and the last number in that.
@@ -25,7 +27,11 @@ fn keys(name: &str) -> [Option<String>; 3] {
 
 /// For each test, its file under `submission`. A file never counts for two tests, and one that
 /// could mean several is an error rather than a guess.
-pub(super) fn assign(submission: &Path, tests: &[Test]) -> Result<Vec<Option<PathBuf>>> {
+pub(super) fn assign(
+    submission: &Path,
+    tests: &[Test],
+    languages: &[Language],
+) -> Result<Vec<Option<PathBuf>>> {
     let mut by_key: HashMap<(usize, String), Vec<usize>> = HashMap::new();
     for (index, test) in tests.iter().enumerate() {
         for (way, key) in keys(&test.name).into_iter().enumerate() {
@@ -34,6 +40,7 @@ pub(super) fn assign(submission: &Path, tests: &[Test]) -> Result<Vec<Option<Pat
         }
     }
     let mut assigned: Vec<Option<PathBuf>> = vec![None; tests.len()];
+    let mut unused = None;
     for entry in WalkDir::new(submission)
         .sort_by_file_name()
         .into_iter()
@@ -51,23 +58,20 @@ pub(super) fn assign(submission: &Path, tests: &[Test]) -> Result<Vec<Option<Pat
             .unwrap_or_default()
             .to_string_lossy()
             .to_lowercase();
-        let is_output =
-            ["", "out", "ans", "txt", "output", "sol", "ok", "a", "dat"].contains(&&*ending);
-        if !entry.file_type().is_file()
-            || !is_output
-            || relative
-                .to_string_lossy()
-                .to_lowercase()
+        let stem = relative.with_extension("").to_string_lossy().to_lowercase();
+        let is_input = ending == "in"
+            || stem
                 .rsplit('/')
                 .next()
-                .is_some_and(|name| name.starts_with("input") && ending == "txt")
-        {
+                .is_some_and(|name| name.starts_with("input") && ending == "txt");
+        if !entry.file_type().is_file() || is_input || has_known_ending(path, languages) {
             continue;
         }
-        let mut ways = keys(&relative.with_extension("").to_string_lossy())
-            .into_iter()
-            .enumerate();
+        let mut ways = keys(without_copy_mark(&stem)).into_iter().enumerate();
         let Some(matches) = ways.find_map(|(way, key)| by_key.get(&(way, key?))) else {
+            unused = unused.or(stem
+                .contains(|c: char| c.is_ascii_digit())
+                .then(|| path.to_owned()));
             continue;
         };
         let scoring: Vec<usize> = matches
@@ -94,6 +98,12 @@ pub(super) fn assign(submission: &Path, tests: &[Test]) -> Result<Vec<Option<Pat
                 ),
             ));
         }
+    }
+    if let Some(path) = unused.filter(|_| assigned.contains(&None)) {
+        return Err(Error::in_file(
+            &path,
+            "it is named after no test, and some test has no output; rename or remove it",
+        ));
     }
     if assigned.iter().all(Option::is_none) {
         let example = tests.first().map_or("1", |test| &test.name);

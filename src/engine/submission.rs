@@ -162,7 +162,8 @@ impl Engine {
             && !(is_reference
                 && crate::language::has_known_ending(&source.path, self.compiler.languages()))
         {
-            return outputs::assign(&source.path, &problem.tests).map(Subject::Outputs);
+            return outputs::assign(&source.path, &problem.tests, self.compiler.languages())
+                .map(Subject::Outputs);
         }
         let recipe = self
             .compiler

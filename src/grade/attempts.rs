@@ -1,115 +1,175 @@
-//! Tells whether several files are one program or several attempts.
+//! Splits one person's files for one problem into programs.
+//!
+//! Each file in which a program can start is an attempt, together with the files that it needs.
+//! Where that is unclear both readings are graded, since a spare attempt never lowers a mark.
 
+use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use super::imports::{has_main, imports, mentions};
+use super::names::{Fit, problem_of};
 use crate::text::CleanReader;
 use crate::units::Bytes;
 
-/// Imports stand near the top of a file.
 const INSPECTED: Bytes = Bytes::kib(256);
-/// The endings of languages whose files are linked together without naming each other.
+/// The endings of languages whose files are linked together without importing each other.
 const LINKED: [&str; 7] = ["c", "cpp", "cc", "cxx", "c++", "java", "go"];
-const IMPORTS: [&str; 7] = [
-    "#include \"",
-    "#include\"",
-    "import ",
-    "from ",
-    "mod ",
-    "pub mod ",
-    "uses ",
-];
+/// Beyond this many files, working out what needs what would be slow, and it is no submission.
+const MOST_FILES: usize = 200;
 
-/// A handed-in file, under the name that its author gave it.
 #[derive(Debug, Clone)]
 pub(super) struct HandedIn {
+    /// Its path as its author had it.
     pub name: PathBuf,
     pub path: PathBuf,
-    /// Its path within the class's folder.
+    /// Its path within the class's folder, which also tells one archive from another.
     pub label: String,
+    /// It is in a known language.
+    pub is_source: bool,
 }
 
-fn text_of(path: &Path) -> String {
-    let mut bytes = Vec::new();
-    // A file that cannot be read is reported when it is compiled.
-    let _ = std::fs::File::open(path).and_then(|file| {
-        CleanReader::new(file)
-            .take(INSPECTED.0)
-            .read_to_end(&mut bytes)
-    });
-    String::from_utf8_lossy(&bytes).into_owned()
-}
+impl HandedIn {
+    fn stem(&self) -> &str {
+        self.name
+            .file_stem()
+            .and_then(|stem| stem.to_str())
+            .unwrap_or_default()
+    }
 
-fn has_main(text: &str) -> bool {
-    text.match_indices("main").any(|(start, word)| {
-        !text[..start].ends_with(|c: char| c.is_alphanumeric() || c == '_')
-            && text[start + word.len()..].trim_start().starts_with('(')
-    })
-}
-
-/// They are one program if one file imports another, or if they are linked and only one of them
-/// has a `main`. `sources` are those among `files` that are in a known language.
-pub(super) fn are_one_program(files: &[HandedIn], sources: &[HandedIn]) -> bool {
-    let texts: Vec<String> = sources.iter().map(|source| text_of(&source.path)).collect();
-    let imports_another = sources.iter().zip(&texts).any(|(source, text)| {
-        let is_import = |line: &&str| {
-            IMPORTS
-                .iter()
-                .any(|start| line.trim_start().starts_with(start))
-                || line.contains("require(\".")
-                || line.contains("require('.")
-        };
-        let words: Vec<&str> = text
-            .lines()
-            .filter(is_import)
-            .flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && c != '_'))
-            .collect();
-        let is_code = |other: &&HandedIn| {
-            let ending = other.name.extension();
-            other.name != source.name
-                && (ending == source.name.extension()
-                    || ending.is_some_and(|ending| ending.to_string_lossy().starts_with('h')))
-        };
-        files
-            .iter()
-            .filter(is_code)
-            .filter_map(|other| other.name.file_stem()?.to_str())
-            .any(|stem| words.contains(&stem))
-    });
-    let ending = |source: &HandedIn| {
-        source
-            .name
+    fn ending(&self) -> String {
+        self.name
             .extension()
             .unwrap_or_default()
             .to_string_lossy()
             .to_lowercase()
-    };
-    let are_linked = sources.len() > 1
-        && sources.iter().all(|source| {
-            ending(source) == ending(&sources[0]) && LINKED.contains(&&*ending(source))
+    }
+
+    fn folder(&self) -> &Path {
+        Path::new(&self.label).parent().unwrap_or(Path::new(""))
+    }
+
+    fn text(&self) -> String {
+        let mut bytes = Vec::new();
+        // A file that cannot be read is reported when it is compiled.
+        let _ = std::fs::File::open(&self.path).and_then(|file| {
+            CleanReader::new(file)
+                .take(INSPECTED.0)
+                .read_to_end(&mut bytes)
         });
-    let mut mains = sources
-        .iter()
-        .zip(&texts)
-        .filter(|(_, text)| has_main(text));
-    // An earlier attempt that lacks its `main` must not spoil a later one.
-    let is_versioned = |main: &HandedIn| {
-        let series = |file: &HandedIn| {
-            file.name
-                .file_stem()
-                .unwrap_or_default()
-                .to_string_lossy()
-                .trim_end_matches(|c: char| !c.is_alphabetic())
-                .to_lowercase()
-        };
-        sources
-            .iter()
-            .filter(|source| series(source) == series(main))
-            .count()
-            > 1
+        String::from_utf8_lossy(&bytes).into_owned()
+    }
+}
+
+struct Pile<'a> {
+    files: &'a [HandedIn],
+    texts: Vec<String>,
+    /// The files that have a `main`, among those of linked languages.
+    mains: Vec<usize>,
+}
+
+/// Each attempt as indices into `files`, with the file in which it starts first.
+pub(super) fn programs(files: &[HandedIn], problem: &str) -> Vec<Vec<usize>> {
+    let sources = || (0..files.len()).filter(|&index| files[index].is_source);
+    if files.len() == 1 || files.len() > MOST_FILES {
+        return sources().map(|index| vec![index]).collect();
+    }
+    let texts: Vec<String> = files.iter().map(HandedIn::text).collect();
+    let mains = sources()
+        .filter(|&index| LINKED.contains(&&*files[index].ending()) && has_main(&texts[index]))
+        .collect();
+    let pile = Pile {
+        files,
+        texts,
+        mains,
     };
-    imports_another
-        || are_linked
-            && mains.next().is_some_and(|main| !is_versioned(main.0))
-            && mains.next().is_none()
+    let needed: BTreeSet<usize> = sources()
+        .flat_map(|index| [pile.imported_by(index), pile.linked_to(index)].concat())
+        .collect();
+    let is_named_as_start = |index: usize| {
+        let stem = files[index].stem();
+        stem.trim_matches('_').eq_ignore_ascii_case("main")
+            || problem_of(stem, &[problem], Fit::Exact).is_some()
+    };
+    let mut starts: Vec<usize> = sources()
+        .filter(|index| !needed.contains(index) || is_named_as_start(*index))
+        .collect();
+    if starts.is_empty() {
+        starts.extend(sources());
+    }
+    let mut attempts = Vec::new();
+    for start in starts {
+        let (alone, linked) = (pile.closure(vec![start]), pile.linked_to(start));
+        let is_sure = alone.len() > 1
+            || linked
+                .iter()
+                .any(|&helper| mentions(&pile.texts[start], files[helper].stem()));
+        if !linked.is_empty() {
+            attempts.push(pile.closure([vec![start], linked.clone()].concat()));
+        }
+        if linked.is_empty() || !is_sure {
+            attempts.push(alone);
+        }
+    }
+    attempts
+}
+
+impl Pile<'_> {
+    /// For each import, the file of that name that lies nearest at or below the importer.
+    fn imported_by(&self, importer: usize) -> Vec<usize> {
+        let file = &self.files[importer];
+        let find = |module: &str| {
+            let fits = |other: &HandedIn| {
+                other.name.file_name() == Some(module.as_ref())
+                    || other.stem() == module && other.ending() == file.ending()
+            };
+            let others = (0..self.files.len())
+                .filter(|&other| other != importer && fits(&self.files[other]));
+            let nearness = |other: &usize| {
+                let folder = self.files[*other].folder();
+                (
+                    std::cmp::Reverse(
+                        folder
+                            .iter()
+                            .zip(file.folder())
+                            .take_while(|(a, b)| a == b)
+                            .count(),
+                    ),
+                    folder.iter().count(),
+                )
+            };
+            others.min_by_key(nearness)
+        };
+        imports(&self.texts[importer])
+            .into_iter()
+            .filter_map(find)
+            .collect()
+    }
+
+    /// The files without a `main` that belong to the one with a `main`: those beside it, and
+    /// those further off if it is the only one.
+    fn linked_to(&self, start: usize) -> Vec<usize> {
+        let file = &self.files[start];
+        let is_helper = |&other: &usize| {
+            let is_near = self.mains.len() == 1 || self.files[other].folder() == file.folder();
+            self.mains.contains(&start)
+                && !self.mains.contains(&other)
+                && self.files[other].ending() == file.ending()
+                && is_near
+        };
+        (0..self.files.len()).filter(is_helper).collect()
+    }
+
+    fn closure(&self, mut members: Vec<usize>) -> Vec<usize> {
+        let mut next = 0;
+        while let Some(&member) = members.get(next) {
+            for imported in self.imported_by(member) {
+                if !members.contains(&imported) {
+                    members.push(imported);
+                }
+            }
+            next += 1;
+        }
+        members
+    }
 }

@@ -6,20 +6,21 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 use walkdir::WalkDir;
 
-use super::attempts::{HandedIn, are_one_program};
-use super::names::{composed, download, problem_of};
-use crate::error::{Blame, Error, Result};
+use super::attempts::{HandedIn, programs};
+use super::names::{Fit, download, is_document, problem_of, text};
+use super::wrapping::unwrap;
+use crate::error::{Error, Result};
 use crate::language::{Language, has_known_ending};
-use crate::problem::{self, Problem, is_archive, is_litter};
+use crate::problem::{self, Problem, Source, is_archive, is_litter};
 use crate::report::{Finding, Severity};
 use crate::scratch;
-use crate::text::suggestion;
+use crate::text::{suggestion, without_copy_mark};
 
 /// One attempt of one contestant at one problem.
 pub(crate) struct Entry {
     pub contestant: String,
     pub problem: usize,
-    pub path: PathBuf,
+    pub source: Source,
     pub label: String,
 }
 
@@ -28,8 +29,8 @@ pub(crate) struct Class {
     /// Everyone, including those who handed in nothing usable.
     pub contestants: Vec<String>,
     pub entries: Vec<Entry>,
-    /// The files that are in no entry, each with the reason.
-    pub unplaced: Vec<Finding>,
+    /// An error for each file that is in no entry, and notes on how the layout was read.
+    pub findings: Vec<Finding>,
     staging: Vec<TempDir>,
 }
 
@@ -38,11 +39,10 @@ type Person = (String, String);
 
 struct Intake<'a> {
     problems: &'a [Problem],
+    /// The names of `problems`, then of those that are not being graded.
     names: Vec<&'a str>,
-    /// Every file is for the one problem, whatever its name.
+    /// Every file is for the one problem, unless it is plainly for another.
     is_single: bool,
-    /// The names of the problems that are not being graded.
-    others: &'a [&'a str],
     languages: Option<&'a [Language]>,
     piles: BTreeMap<Person, BTreeMap<usize, Vec<HandedIn>>>,
     class: Class,
@@ -56,36 +56,45 @@ pub(crate) fn read_class(
     others: Option<&[&str]>,
     languages: Option<&[Language]>,
 ) -> Result<Class> {
-    let names = problems.iter().map(Problem::name).collect();
+    let names: Vec<&str> = problems
+        .iter()
+        .map(Problem::name)
+        .chain(others.unwrap_or_default().iter().copied())
+        .collect();
+    let found = unwrap(path, &names)?;
+    let class = Class {
+        staging: found.staging,
+        ..Class::default()
+    };
     let mut intake = Intake {
         problems,
         names,
         is_single: others.is_some(),
-        others: others.unwrap_or_default(),
         languages,
         piles: BTreeMap::new(),
-        class: Class::default(),
+        class,
     };
-    let mut folder = path.to_owned();
-    if is_archive(path) {
-        let unpacked = problem::unpack(path)?;
-        folder = intake.unwrapped(unpacked.path())?;
-        intake.class.staging.push(unpacked);
-    } else if !path.metadata().in_file(path)?.is_dir() {
-        return Err(Error::in_file(
-            path,
-            "give the folder or the zip that holds the submissions",
-        ));
+    if !found.wrappers.is_empty() {
+        intake.remark(
+            Severity::Note,
+            &found.wrappers.join("/"),
+            "taken for the folder that holds the contestants, not for one of them".to_owned(),
+        );
     }
-    for entry in children(&folder)? {
-        intake.take_top_level(&entry);
-    }
+    found
+        .left_outside
+        .iter()
+        .for_each(|name| intake.refuse(name, "it is in no contestant's folder"));
+    found
+        .top_level
+        .iter()
+        .for_each(|entry| intake.take_top_level(entry));
     let class = intake.finish()?;
     if class.entries.is_empty() {
         let example = class
-            .unplaced
-            .first()
-            .map(|first| format!(" ({})", first.sentence()))
+            .findings
+            .last()
+            .map(|last| format!(" ({})", last.sentence()))
             .unwrap_or_default();
         let layouts = "lay them out as CONTESTANT/PROBLEM.ext, or give --problem NAME for a flat folder or a download from Moodle or Canvas";
         return Err(Error::in_file(
@@ -96,90 +105,45 @@ pub(crate) fn read_class(
     Ok(class)
 }
 
-fn children(folder: &Path) -> Result<Vec<PathBuf>> {
-    let entries = folder
-        .read_dir()
-        .and_then(Iterator::collect::<std::io::Result<Vec<_>>>)
-        .in_file(folder)?;
-    let mut paths: Vec<PathBuf> = entries
-        .iter()
-        .filter(|entry| !is_litter(&entry.file_name()))
-        .map(|entry| entry.path())
-        .collect();
-    paths.sort();
-    Ok(paths)
-}
-
-fn text(part: Option<&std::ffi::OsStr>) -> String {
-    composed(&part.unwrap_or_default().to_string_lossy())
-}
-
 impl Intake<'_> {
-    /// An archive often has one folder around everything, which is not a contestant's.
-    fn unwrapped(&self, unpacked: &Path) -> Result<PathBuf> {
-        if let [only] = &children(unpacked)?[..]
-            && only.is_dir()
-            && download(&text(only.file_name())).is_none()
-            && (children(only)?.iter())
-                .all(|inner| problem_of(&text(inner.file_stem()), &self.names).is_none())
-        {
-            return Ok(only.clone());
-        }
-        Ok(unpacked.to_owned())
-    }
-
-    fn refuse(&mut self, label: &str, reason: impl std::fmt::Display) {
-        let (subject, message) = (label.to_owned(), format!("not graded: {reason}"));
-        self.class.unplaced.push(Finding {
-            severity: Severity::Error,
-            problem: String::new(),
-            check: "placement".to_owned(),
+    fn remark(&mut self, severity: Severity, label: &str, message: String) {
+        let (problem, check, subject) = (String::new(), "placement".to_owned(), label.to_owned());
+        self.class.findings.push(Finding {
+            severity,
+            problem,
+            check,
             subject,
             message,
             file: None,
         });
     }
 
+    fn refuse(&mut self, label: &str, reason: impl std::fmt::Display) {
+        self.remark(Severity::Error, label, format!("not graded: {reason}"));
+    }
+
     fn take_top_level(&mut self, path: &Path) {
         let label = text(path.file_name());
-        let is_bundle = path.is_dir() || is_archive(path);
+        let named = |name: &str| (without_copy_mark(name).to_owned(), String::new());
+        let is_text = label.to_lowercase().ends_with(".txt");
+        let could_be_work = !is_document(path)
+            || is_text && (self.languages.is_none() || self.problems[0].output_only);
         let (person, name) = match download(&label) {
-            Some(found)
-                if self.is_single
-                    || is_bundle
-                    || problem_of(&text(Path::new(found.file).file_stem()), &self.names)
-                        .is_some() =>
-            {
-                (
-                    (found.student.to_owned(), found.id.to_owned()),
-                    found.file.to_owned(),
-                )
-            }
-            _ if path.is_dir() => ((label.clone(), String::new()), String::new()),
-            _ if is_bundle || self.is_single && self.could_be_a_submission(path) => {
-                ((text(path.file_stem()), String::new()), label.clone())
-            }
-            _ if self.is_single => return self.refuse(&label, "it is not in a known language"),
-            _ => return self.refuse(&label, "it is in no contestant's folder"),
+            Some(found) => ((found.student.to_owned(), found.id.to_owned()), found.file),
+            None if path.is_dir() => ((label.clone(), String::new()), ""),
+            None if is_archive(path) => (named(&text(path.file_stem())), ""),
+            None if self.is_single && could_be_work => (named(&text(path.file_stem())), &*label),
+            None if self.is_single => return self.refuse(&label, "it is not in a known language"),
+            None => return self.refuse(&label, "it is in no contestant's folder"),
         };
         self.piles.entry(person.clone()).or_default();
         self.take(
             &person,
             path,
-            Path::new(if is_bundle { "" } else { &name }),
+            Path::new(if path.is_dir() { "" } else { name }),
             &label,
             true,
         );
-    }
-
-    /// Documents are not, but a source in a language that we lack is.
-    fn could_be_a_submission(&self, path: &Path) -> bool {
-        const DOCUMENTS: [&str; 12] = [
-            "pdf", "doc", "docx", "odt", "md", "html", "csv", "xlsx", "png", "jpg", "json", "toml",
-        ];
-        let ending = text(path.extension()).to_lowercase();
-        !DOCUMENTS.contains(&&*ending)
-            && (ending != "txt" || self.languages.is_none() || self.problems[0].output_only)
     }
 
     /// Takes the file, or all the files, at `path`. `name` is where it is among the person's.
@@ -194,57 +158,38 @@ impl Intake<'_> {
                 .as_ref()
                 .map_or_else(|error| error.path().unwrap_or(path), |entry| entry.path());
             let relative = PathBuf::from(text(inner.strip_prefix(path).ok().map(Path::as_os_str)));
-            let name: PathBuf = name.iter().chain(&relative).collect();
-            let label = Path::new(label)
-                .iter()
-                .chain(&relative)
-                .collect::<PathBuf>()
-                .display()
-                .to_string();
+            let under = |above: &Path| above.iter().chain(&relative).collect::<PathBuf>();
+            let is_source = self.languages.map_or(
+                inner.extension().is_none_or(|ending| ending == "txt") || !is_document(inner),
+                |known| has_known_ending(inner, known),
+            );
+            let file = HandedIn {
+                name: under(name),
+                path: inner.to_owned(),
+                label: under(label.as_ref()).display().to_string(),
+                is_source,
+            };
             match &entry {
-                Err(error) => self.take_unreadable(
-                    person,
-                    HandedIn {
-                        name,
-                        path: inner.to_owned(),
-                        label,
-                    },
-                    &error.to_string(),
-                ),
                 Ok(entry) if entry.file_type().is_dir() => {}
                 Ok(entry) if !entry.file_type().is_file() => self.refuse(
-                    &label,
+                    &file.label,
                     "it is a link or a special file; put the file itself there",
                 ),
                 Ok(_) if may_unpack && is_archive(inner) => match problem::unpack(inner) {
                     Ok(unpacked) => {
-                        let is_named = problem_of(&text(name.file_stem()), &self.names).is_some();
-                        let name = if is_named || self.is_single {
-                            name.with_extension("")
-                        } else {
-                            name.parent().unwrap_or(&name).to_owned()
-                        };
-                        self.take(person, unpacked.path(), &name, &label, false);
+                        self.take(
+                            person,
+                            unpacked.path(),
+                            &file.name.with_extension(""),
+                            &file.label,
+                            false,
+                        );
                         self.class.staging.push(unpacked);
                     }
-                    Err(error) => self.take_unreadable(
-                        person,
-                        HandedIn {
-                            name,
-                            path: inner.to_owned(),
-                            label,
-                        },
-                        &error.to_string(),
-                    ),
+                    Err(error) => self.take_unreadable(person, file, &error.to_string()),
                 },
-                Ok(_) => self.place(
-                    person,
-                    HandedIn {
-                        name,
-                        path: inner.to_owned(),
-                        label,
-                    },
-                ),
+                Ok(_) => self.place(person, file),
+                Err(error) => self.take_unreadable(person, file, &error.to_string()),
             }
         }
     }
@@ -252,33 +197,41 @@ impl Intake<'_> {
     /// It is placed all the same, so that its problem shows an error rather than "missing".
     fn take_unreadable(&mut self, person: &Person, file: HandedIn, reason: &str) {
         self.refuse(&file.label, reason);
-        if self.is_single || self.locate(&file.name, &self.names).is_some() {
+        if self.is_single || self.locate(&file.name).is_some() {
             self.place(person, file);
         }
     }
 
-    /// The problem that the first fitting part of `name` stands for.
-    fn locate(&self, name: &Path, problems: &[&str]) -> Option<usize> {
-        let folders = name.parent().into_iter().flatten();
-        folders
+    /// The problem that a part of `name` stands for. An exact name counts before a loose one.
+    fn locate(&self, name: &Path) -> Option<usize> {
+        let folders = || name.parent().into_iter().flatten();
+        let find = |fit| {
+            move |part: &std::ffi::OsStr| problem_of(&part.to_string_lossy(), &self.names, fit)
+        };
+        let loosely = || {
+            name.file_stem()
+                .into_iter()
+                .chain(folders())
+                .find_map(find(Fit::Loose))
+                .filter(|_| !self.is_single)
+        };
+        folders()
             .chain(name.file_stem())
-            .find_map(|part| problem_of(&part.to_string_lossy(), problems))
+            .find_map(find(Fit::Exact))
+            .or_else(loosely)
     }
 
     fn place(&mut self, person: &Person, file: HandedIn) {
-        let everyone = [&self.names[..], self.others].concat();
-        // In a flat folder the file's name is the contestant's, whatever it looks like.
-        let is_flat = self.is_single && !file.label.contains('/');
-        let problem = match self.locate(&file.name, &everyone).filter(|_| !is_flat) {
-            Some(index) if index < self.names.len() => index,
+        // A platform's download is for one assignment, and in a flat folder a name is a person's.
+        let is_for_the_one = self.is_single && (!person.1.is_empty() || !file.label.contains('/'));
+        let problem = match self.locate(&file.name).filter(|_| !is_for_the_one) {
+            Some(index) if index < self.problems.len() => index,
             Some(index) => {
-                self.refuse(&file.label, format!("it is for {}", everyone[index]));
-                return self
-                    .class
-                    .unplaced
-                    .last_mut()
-                    .into_iter()
-                    .for_each(|note| note.severity = Severity::Note);
+                return self.remark(
+                    Severity::Note,
+                    &file.label,
+                    format!("not graded: it is for {}", self.names[index]),
+                );
             }
             None if self.is_single => 0,
             None => {
@@ -304,125 +257,104 @@ impl Intake<'_> {
             let mut neighbours = [index.wrapping_sub(1), index + 1]
                 .into_iter()
                 .filter_map(|other| people.get(other));
-            let contestant = if !id.is_empty() && neighbours.any(|other| other.0 == name) {
+            let has_namesake = !id.is_empty() && neighbours.any(|other| other.0 == name);
+            let contestant = if has_namesake {
                 format!("{name} ({id})")
             } else {
                 name
             };
             for (problem, files) in problems {
-                for (path, label) in self.attempts(problem, files)? {
-                    self.class.entries.push(Entry {
-                        contestant: contestant.clone(),
-                        problem,
-                        path,
-                        label,
-                    });
+                let attempts = self.attempts(problem, &files)?;
+                if people.len() == 1 && attempts.len() > 1 {
+                    let message = format!(
+                        "this is the only contestant, with {} attempts; if those are different people, grade the folder that holds them",
+                        attempts.len()
+                    );
+                    self.remark(Severity::Warning, &contestant, message);
                 }
+                let entries = attempts.into_iter().map(|(source, label)| Entry {
+                    contestant: contestant.clone(),
+                    problem,
+                    source,
+                    label,
+                });
+                self.class.entries.extend(entries);
             }
             self.class.contestants.push(contestant);
         }
         Ok(self.class)
     }
 
-    /// Splits one person's files for one problem into attempts: folder by folder, and within a
-    /// folder file by file, unless they form one program.
-    fn attempts(&mut self, problem: usize, files: Vec<HandedIn>) -> Result<Vec<(PathBuf, String)>> {
+    fn attempts(&mut self, problem: usize, files: &[HandedIn]) -> Result<Vec<(Source, String)>> {
+        let alone = |file: &HandedIn| (Source::at(&file.path), file.label.clone());
         if self.problems[problem].output_only {
-            return Ok(vec![self.gather(&files)?]);
+            return Ok(vec![self.gather(&files.iter().collect::<Vec<_>>())?]);
         }
-        let languages = self.languages;
-        let sources_among = |files: &[HandedIn]| -> Vec<HandedIn> {
-            files
-                .iter()
-                .filter(|file| {
-                    languages.is_none_or(|languages| has_known_ending(&file.name, languages))
-                })
-                .cloned()
-                .collect()
-        };
-        let sources = sources_among(&files);
-        if sources.is_empty() {
-            // Judging it gives the reason, or finds a ready executable.
-            return Ok(files
-                .into_iter()
-                .map(|file| (file.path, file.label))
-                .collect());
+        let programs = programs(files, &self.problems[problem].name);
+        if programs.is_empty() {
+            // Judging each gives the reason, or finds a ready executable.
+            return Ok(files.iter().map(alone).collect());
         }
-        let mut names: Vec<_> = sources
-            .iter()
-            .map(|source| source.name.file_name())
-            .collect();
-        names.sort();
-        let piles = if names.windows(2).all(|pair| pair[0] != pair[1])
-            && are_one_program(&files, &sources)
+        for unused in
+            (0..files.len()).filter(|index| programs.iter().all(|members| !members.contains(index)))
         {
-            vec![files]
-        } else {
-            let mut by_folder: BTreeMap<PathBuf, Vec<HandedIn>> = BTreeMap::new();
-            files.into_iter().for_each(|file| {
-                by_folder
-                    .entry(file.name.parent().unwrap_or(&file.name).to_owned())
-                    .or_default()
-                    .push(file)
-            });
-            by_folder.into_values().collect()
-        };
-        let mut attempts = Vec::new();
-        for pile in piles {
-            let sources = sources_among(&pile);
-            if are_one_program(&pile, &sources) {
-                attempts.push(self.gather(&pile)?);
-                continue;
-            }
-            for file in pile
-                .iter()
-                .filter(|file| sources.iter().all(|source| source.path != file.path))
-            {
-                self.refuse(
-                    &file.label,
-                    "it is not in a known language, and a source for this problem was graded",
-                );
-            }
-            attempts.extend(sources.into_iter().map(|file| (file.path, file.label)));
+            self.refuse(
+                &files[unused].label,
+                "it is in no known language, and no graded source needs it",
+            );
         }
-        Ok(attempts)
+        let attempt = |members: &Vec<usize>| match members[..] {
+            [only] => Ok(alone(&files[only])),
+            _ => self.gather(
+                &members
+                    .iter()
+                    .map(|&member| &files[member])
+                    .collect::<Vec<_>>(),
+            ),
+        };
+        programs.iter().map(attempt).collect()
     }
 
-    /// Copies the files into one folder, under their authors' names.
-    fn gather(&mut self, files: &[HandedIn]) -> Result<(PathBuf, String)> {
-        let shared = |part: fn(&HandedIn) -> &Path| {
-            let mut folders = part(&files[0]).ancestors().skip(1);
-            folders
-                .find(|folder| files.iter().all(|file| part(file).starts_with(folder)))
-                .unwrap_or(Path::new(""))
+    /// Copies the files into one folder, under their authors' names. The program starts in the first.
+    fn gather(&mut self, files: &[&HandedIn]) -> Result<(Source, String)> {
+        let mut folders = files[0].name.ancestors().skip(1);
+        let above = folders
+            .find(|folder| files.iter().all(|file| file.name.starts_with(folder)))
+            .unwrap_or(Path::new(""));
+        let inside = |file: &HandedIn| {
+            file.name
+                .strip_prefix(above)
+                .unwrap_or(&file.name)
                 .to_owned()
         };
-        let (above, label) = (
-            shared(|file| &file.name),
-            shared(|file| Path::new(&file.label)),
-        );
         let folder = scratch::folder()?;
+        let mut source = Source {
+            entry: Some(inside(files[0]).display().to_string()),
+            ..Source::at(folder.path())
+        };
         for file in files {
-            let target = folder
-                .path()
-                .join(file.name.strip_prefix(&above).unwrap_or(&file.name));
-            let copied = std::fs::create_dir_all(target.parent().unwrap_or(folder.path()))
-                .and_then(|()| std::fs::copy(&file.path, &target));
-            if let Err(error) = copied {
-                // Without the file the program would be judged as something that it is not.
-                self.refuse(&file.label, error);
-                return Ok((folder.path().join("unreadable"), file.label.clone()));
+            let target = folder.path().join(inside(file));
+            let copy = || {
+                std::io::copy(
+                    &mut std::fs::File::open(&file.path)?,
+                    &mut std::fs::File::create_new(&target)?,
+                )
+            };
+            if let Err(error) = std::fs::create_dir_all(target.parent().unwrap_or(folder.path()))
+                .and_then(|()| copy())
+            {
+                // Without the file the rest would be judged as something that it is not.
+                self.refuse(
+                    &file.label,
+                    format!("it cannot be put with the other files: {error}"),
+                );
+                source.path = folder.path().join("incomplete");
             }
         }
-        let path = folder.path().to_owned();
         self.class.staging.push(folder);
         Ok((
-            path,
-            if label.as_os_str().is_empty() {
-                files[0].label.clone()
-            } else {
-                label.display().to_string()
-            },
+            source,
+            format!("{} + {} more", files[0].label, files.len() - 1),
         ))
     }
 }

@@ -1,36 +1,73 @@
 //! Reads contestants and problems from the names of files and folders.
 
+use std::ffi::OsStr;
+use std::path::Path;
+
 use unicode_normalization::UnicodeNormalization;
 
-/// macOS stores an accent apart from its letter; this joins them again.
-pub(super) fn composed(name: &str) -> String {
-    name.nfc().collect()
+#[rustfmt::skip]
+const DOCUMENTS: [&str; 18] = [
+    "txt", "md", "rtf", "pdf", "doc", "docx", "odt", "html", "htm", "csv", "xls", "xlsx", "ods", "png", "jpg", "jpeg", "json", "toml",
+];
+/// Words that say which of someone's files it is, never whose or for which problem.
+#[rustfmt::skip]
+const IMPERSONAL: [&str; 20] = [
+    "v", "ver", "version", "try", "attempt", "old", "new", "final", "copy", "fix", "fixed",
+    "sol", "solution", "main", "src", "code", "program", "util", "utils", "submission",
+];
+
+/// A part of a path as text. macOS stores an accent apart from its letter; this joins them again.
+pub(super) fn text(part: Option<&OsStr>) -> String {
+    part.unwrap_or_default().to_string_lossy().nfc().collect()
 }
 
 fn folded(name: &str) -> String {
-    composed(name).to_lowercase()
+    text(Some(name.as_ref())).to_lowercase()
 }
 
-/// The index of the problem that a file's stem or a folder's name stands for, in any letter
-/// case. A mark of an attempt may follow: `maze_2`, `maze (1)`, `maze2`.
-pub(super) fn problem_of(name: &str, problems: &[&str]) -> Option<usize> {
+pub(super) fn is_document(path: &Path) -> bool {
+    DOCUMENTS.contains(&&*text(path.extension()).to_lowercase())
+}
+
+fn words(name: &str) -> impl Iterator<Item = &str> {
+    name.split(|c: char| c.is_ascii_digit() || " _-.()".contains(c))
+        .filter(|word| !word.is_empty())
+}
+
+/// Whether a name is like `main` or `v2`. A bare number may well be a student's.
+pub(super) fn is_impersonal(name: &str) -> bool {
     let name = folded(name);
-    let matches = problems
-        .iter()
-        .map(|problem| folded(problem))
-        .enumerate()
-        .filter(|(_, problem)| {
-            name.trim()
-                .strip_prefix(problem.as_str())
-                .is_some_and(|rest| match rest.chars().next() {
-                    None => true,
-                    // `a2` is more likely another problem than a second try at `a`.
-                    Some(next) if next.is_ascii_digit() => {
-                        problem.len() > 2 && !problem.ends_with(|c: char| c.is_ascii_digit())
-                    }
-                    Some(next) => !next.is_alphanumeric(),
-                })
-        });
+    words(&name).next().is_some() && words(&name).all(|word| IMPERSONAL.contains(&word))
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Fit {
+    /// Only the mark of an attempt may follow the problem's name: `maze_2`, `maze (1)`, `maze-final`.
+    Exact,
+    /// Any further words may: `maze_greedy`.
+    Loose,
+}
+
+/// The index of the problem that a file's stem or a folder's name stands for, in any letter case.
+pub(super) fn problem_of(name: &str, problems: &[&str], fit: Fit) -> Option<usize> {
+    let name = folded(name);
+    let fits = |problem: &str, rest: &str| {
+        let ends_there = match rest.chars().next() {
+            None => true,
+            // `a2` is more likely another problem than a second try at `a`.
+            Some(next) if next.is_ascii_digit() => {
+                problem.len() > 2 && !problem.ends_with(|c: char| c.is_ascii_digit())
+            }
+            Some(next) => " _-.(".contains(next),
+        };
+        ends_there && (fit == Fit::Loose || words(rest).all(|word| IMPERSONAL.contains(&word)))
+    };
+    let matches = problems.iter().map(|problem| folded(problem)).enumerate();
+    let matches = matches.filter(|(_, problem)| {
+        name.trim()
+            .strip_prefix(problem.as_str())
+            .is_some_and(|rest| fits(problem, rest))
+    });
     matches
         .max_by_key(|(_, problem)| problem.len())
         .map(|found| found.0)
@@ -67,11 +104,9 @@ pub(super) fn download(name: &str) -> Option<Download<'_>> {
         .unwrap_or(rest);
     let (id, rest) = rest.split_once('_')?;
     let (number, file) = rest.split_once('_')?;
-    (is_number(id) && is_number(number) && !student.is_empty()).then_some(Download {
-        student,
-        id,
-        file,
-    })
+    // The 1 in `lab_1_20231234_x` is no id.
+    let is_id = |text: &str| is_number(text) && text.len() > 1;
+    (is_id(id) && is_id(number) && !student.is_empty()).then_some(Download { student, id, file })
 }
 
 #[cfg(test)]
@@ -92,14 +127,19 @@ mod tests {
             ("a2", None),
             ("p12", None),
         ] {
-            assert_eq!(problem_of(name, &problems), problem, "{name}");
+            assert_eq!(problem_of(name, &problems, Fit::Exact), problem, "{name}");
         }
+        assert_eq!(
+            [Fit::Exact, Fit::Loose].map(|fit| problem_of("Sum Person", &problems, fit)),
+            [None, Some(1)]
+        );
+        assert_eq!(problem_of("a++", &problems, Fit::Loose), None);
     }
 
     proptest! {
         #![proptest_config(crate::seeded(256))]
         #[test]
-        fn a_platforms_name_gives_back_its_parts(student in "[a-zé][a-zé ]{0,8}", id in "[0-9]{1,6}", file in "[a-z0-9_ ]{1,8}\\.c") {
+        fn a_platforms_name_gives_back_its_parts(student in "[a-zé][a-zé ]{0,8}", id in "[0-9]{2,6}", file in "[a-z0-9_ ]{1,8}\\.c") {
             for name in [
                 format!("{student}_{id}_assignsubmission_file_{file}"),
                 format!("{student}_{id}_77_{file}"),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::definition::{EXECUTABLE, SCRIPTS};
 use super::sources::{Files, HEADER_ENDINGS, Purpose, ending, is_elf, read_files};
 use super::{Language, java};
-use crate::error::Result;
+use crate::error::{Blame, Result};
 use crate::problem::{Grader, Source};
 use crate::text::clean;
 
@@ -103,7 +103,9 @@ impl Layout {
             layout.files.insert(name, content);
         }
         let entry = grader.and_then(|grader| grader.entry.clone()).or(entry);
-        layout.choose_start(entry, &own_sources, &added_sources, language);
+        layout
+            .choose_start(entry, &own_sources, &added_sources, language)
+            .in_file(&source.path)?;
         let sources = layout
             .files
             .keys()
@@ -118,7 +120,7 @@ impl Layout {
         own: &[String],
         added: &[String],
         language: &Language,
-    ) {
+    ) -> Result<(), &'static str> {
         let all = || added.iter().chain(own);
         let stated = entry
             .as_ref()
@@ -126,6 +128,18 @@ impl Layout {
         let conventional = ENTRY_STEMS
             .iter()
             .find_map(|wanted| all().find(|name| stem(name).eq_ignore_ascii_case(wanted)));
+        let is_imported_by_another = |name: &&String| {
+            let mut others = own.iter().filter(|other| other != name);
+            others.any(|other| mentions(&self.files[other], stem(name)))
+        };
+        let unimported: Vec<&String> = own
+            .iter()
+            .filter(|name| !is_imported_by_another(name))
+            .collect();
+        let conventional = conventional.or(unimported
+            .first()
+            .copied()
+            .filter(|_| unimported.len() == 1));
         let main = stated.or(conventional).or(own.first());
         self.main = main.map(|name| as_argument(name)).unwrap_or_default();
         let starts_in_one_file = [&language.compile, &language.run]
@@ -133,13 +147,12 @@ impl Layout {
             .flatten()
             .any(|word| word.contains("{main}"));
         if language.name == SCRIPTS {
-            return;
+            return Ok(());
         } else if main.is_none() {
             self.defect = Some(format!("there is no {} source in it", language.name));
         } else if starts_in_one_file && stated.or(conventional).is_none() && own.len() > 1 {
-            self.defect = Some(
-                "it has several files, and none is named main; rename the one in which it starts"
-                    .to_owned(),
+            return Err(
+                "it has several files, and in which it starts is not clear; name that one main",
             );
         }
         self.entry = main.map(|name| stem(name).to_owned()).unwrap_or_default();
@@ -158,6 +171,7 @@ impl Layout {
             // With no classic `main`, a newer JVM may still find one; if not, it says so itself.
             self.entry = stated_class.or(found).unwrap_or_else(|| self.entry.clone());
         }
+        Ok(())
     }
 }
 
@@ -213,13 +227,14 @@ fn stored_name(
 
 /// Whether the jury's files mention a module of this name, and none named as ours is.
 fn is_imported(stem: &str, added: &Files) -> bool {
-    let mentions = |word: &str| {
-        let words = added.values().flat_map(|content| {
-            content.split(|byte| !byte.is_ascii_alphanumeric() && *byte != b'_')
-        });
-        words.into_iter().any(|found| found == word.as_bytes())
-    };
-    mentions(stem) && !mentions(DEFAULT_STEM)
+    let is_mentioned = |word: &str| added.values().any(|content| mentions(content, word));
+    is_mentioned(stem) && !is_mentioned(DEFAULT_STEM)
+}
+
+fn mentions(content: &[u8], word: &str) -> bool {
+    content
+        .split(|byte| !byte.is_ascii_alphanumeric() && *byte != b'_')
+        .any(|found| found == word.as_bytes())
 }
 
 fn stem(name: &str) -> &str {

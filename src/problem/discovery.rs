@@ -17,6 +17,19 @@ const DATA_ENDINGS: [&str; 2] = ["txt", "dat"];
 /// Folders of a problem that hold programs, never tests.
 const NOT_TESTS: [&str; 1] = ["submissions"];
 
+/// Marks a folder of saved outputs, which look like answers but are none.
+pub(crate) const KEPT_MARK: &str = ".kept-outputs";
+
+/// Whether a test of this name would be found again.
+pub(crate) fn is_test_name(name: &str) -> bool {
+    let mut parts = Path::new(name).iter();
+    super::stays_inside(name)
+        && !parts.any(is_litter)
+        && NOT_TESTS
+            .iter()
+            .all(|folder| !Path::new(name).starts_with(folder))
+}
+
 /// Whether a file or folder is an operating system's or an editor's own.
 pub(crate) fn is_litter(name: &OsStr) -> bool {
     let name = name.to_string_lossy();
@@ -50,6 +63,8 @@ struct Reading {
     /// Equal for the files of one test.
     key: String,
     name: String,
+    /// The name alone proves nothing: the file is a test only if its other half is there too.
+    is_doubtful: bool,
 }
 
 fn read_path(relative: &str) -> Option<Reading> {
@@ -57,20 +72,20 @@ fn read_path(relative: &str) -> Option<Reading> {
     let folder_role =
         |name: &str| role_of(name).or_else(|| role_of(name.strip_suffix(['s', 'S'])?));
     let folders = || folder.split('/').filter(|name| !name.is_empty());
-    let (role, key, name) = read_file_name(file, folders().rev().find_map(folder_role))?;
+    let reading = read_file_name(file, folders().rev().find_map(folder_role))?;
     let shared: Vec<&str> = folders()
         .filter(|name| folder_role(name).is_none())
         .collect();
     let join = |last: &str| [&shared[..], &[last]].concat().join("/");
     Some(Reading {
-        role,
-        key: join(&key).to_lowercase(),
-        name: join(&name),
+        key: join(&reading.key).to_lowercase(),
+        name: join(&reading.name),
+        ..reading
     })
 }
 
-/// The role, key and name that a file's name gives, in a folder that has `folder_role`.
-fn read_file_name(file: &str, folder_role: Option<Role>) -> Option<(Role, String, String)> {
+/// What a file's name says, in a folder that has `folder_role`.
+fn read_file_name(file: &str, folder_role: Option<Role>) -> Option<Reading> {
     let stem = match file.rsplit_once('.') {
         Some((stem, ending))
             if DATA_ENDINGS
@@ -81,7 +96,15 @@ fn read_file_name(file: &str, folder_role: Option<Role>) -> Option<(Role, String
         }
         _ => file,
     };
-    let plain = |role, name: &str| Some((role, name.to_owned(), name.to_owned()));
+    let plain = |role, name: &str| {
+        Some(Reading {
+            role,
+            key: name.to_owned(),
+            name: name.to_owned(),
+            is_doubtful: false,
+        })
+    };
+    let has_ending = stem == file && stem.contains('.');
     let is_number = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     if let Some((before, ending)) = stem.rsplit_once('.') {
         // 1.in, 1.in.txt
@@ -99,7 +122,6 @@ fn read_file_name(file: &str, folder_role: Option<Role>) -> Option<(Role, String
         {
             return plain(role, format!("{task}.{ending}").trim_start_matches('.'));
         }
-        return plain(folder_role?, stem);
     }
     // input1.txt, 1_in.txt, sample-input-2
     let mut offset = 0;
@@ -108,30 +130,42 @@ fn read_file_name(file: &str, folder_role: Option<Role>) -> Option<(Role, String
         .chunk_by(|a, b| a.is_ascii_alphabetic() == b.is_ascii_alphabetic())
     {
         let (before, after) = (&stem[..offset], &stem[offset + run.len()..]);
-        if let Some(role) = role_of(&stem[offset..offset + run.len()])
-            && (stem != file
-                || stem.contains(|c: char| c.is_ascii_digit())
-                || stem.len() == run.len())
-        {
+        if let Some(role) = role_of(&stem[offset..offset + run.len()]) {
             let key = format!("{before}{after}")
                 .trim_matches(['-', '_', ' '])
                 .to_owned();
-            return Some((role, key, stem.to_owned()));
+            let is_plain = stem != file
+                || stem.contains(|c: char| c.is_ascii_digit())
+                || stem.len() == run.len();
+            return Some(Reading {
+                role,
+                key,
+                name: stem.to_owned(),
+                is_doubtful: has_ending || !is_plain,
+            });
         }
         offset += run.len();
     }
-    plain(
+    let reading = plain(
         folder_role.or((stem == file && is_number(stem)).then_some(Role::Input))?,
         stem,
-    )
+    )?;
+    Some(Reading {
+        is_doubtful: has_ending,
+        ..reading
+    })
 }
 
 /// A path for the answer that pairs with `input`, under whichever scheme that is named by.
 pub(crate) fn answer_beside(input: &Path) -> PathBuf {
     let file = input.file_name().unwrap_or_default().to_string_lossy();
     let key =
-        read_file_name(&file, Some(Role::Input)).map_or(file.to_string(), |reading| reading.1);
-    input.with_file_name(format!("{key}.ans"))
+        read_file_name(&file, Some(Role::Input)).map_or(file.to_string(), |reading| reading.key);
+    input.with_file_name(if key.is_empty() {
+        "answer.txt".to_owned()
+    } else {
+        format!("{key}.ans")
+    })
 }
 
 /// Whether a test of this name is a sample.
@@ -157,15 +191,17 @@ pub(super) fn sort(tests: &mut [Test]) {
 /// A link may lead anywhere in the problem or under `root`.
 pub(super) fn find_tests(problem: &mut Problem, root: Option<&Path>) -> Result<()> {
     let folder = &problem.test_folder;
-    let mut files: BTreeMap<String, Vec<(Role, String, PathBuf)>> = BTreeMap::new();
+    let mut files: BTreeMap<String, Vec<(Role, String, PathBuf, bool)>> = BTreeMap::new();
     let walk = WalkDir::new(folder)
         .min_depth(1)
         .follow_links(true)
         .into_iter();
     let mut has_links = false;
     let walk = walk.filter_entry(|entry| {
-        !is_litter(entry.file_name())
-            && (entry.depth() > 1 || NOT_TESTS.iter().all(|name| entry.file_name() != *name))
+        let is_kept = entry.file_type().is_dir() && entry.path().join(KEPT_MARK).exists();
+        let holds_programs =
+            entry.depth() == 1 && NOT_TESTS.iter().any(|name| entry.file_name() == *name);
+        !(is_litter(entry.file_name()) || is_kept || holds_programs)
     });
     for (count, entry) in walk.enumerate() {
         let entry = entry.in_file(folder)?;
@@ -181,12 +217,15 @@ pub(super) fn find_tests(problem: &mut Problem, root: Option<&Path>) -> Result<(
                 reading.role,
                 reading.name,
                 entry.into_path(),
+                reading.is_doubtful,
             ));
         }
     }
     let mut tests = Vec::with_capacity(files.len());
     for mut set in files.into_values() {
         set.sort();
+        let is_whole = set[0].0 == Role::Input && set[set.len() - 1].0 != Role::Input;
+        set.retain(|file| is_whole || !file.3);
         if let Some(pair) = set
             .windows(2)
             .find(|pair| pair[0].0 == pair[1].0 && set[0].0 == Role::Input)
@@ -199,7 +238,7 @@ pub(super) fn find_tests(problem: &mut Problem, root: Option<&Path>) -> Result<(
         }
         let mut set = set.into_iter();
         match set.next() {
-            Some((Role::Input, name, input)) => {
+            Some((Role::Input, name, input, _)) => {
                 let answer = set.next().map(|file| file.2);
                 tests.push(Test {
                     sample: is_sample(&name),
@@ -210,7 +249,7 @@ pub(super) fn find_tests(problem: &mut Problem, root: Option<&Path>) -> Result<(
                 });
             }
             // A stray `a.out` or `output.txt` is nothing to speak of.
-            Some((role, name, answer))
+            Some((role, name, answer, _))
                 if role == Role::Answer(0) || name.contains(|c: char| c.is_ascii_digit()) =>
             {
                 problem.warnings.push(format!(
@@ -255,6 +294,9 @@ mod tests {
             ("x/Inputs/big", "x/Outputs/big", "x/big"),
             ("task.in.1a", "task.out.1a", "task.1a"),
             ("task.dummy.in.2", "task.dummy.out.2", "task.dummy.2"),
+            ("big_input", "big_output", "big_input"),
+            ("in.big", "out.big", "in.big"),
+            ("t1.5_in.txt", "t1.5_out.txt", "t1.5_in"),
             ("tests/01", "tests/01.a", "tests/01"),
             ("año_input.txt", "año_expected.txt", "año_input"),
         ] {
@@ -275,8 +317,12 @@ mod tests {
             "libm.a",
             "read_input",
             "sol.in.cpp",
+            "in/gen.py",
         ] {
-            assert_eq!(read_path(file), None, "{file}");
+            assert!(
+                read_path(file).is_none_or(|reading| reading.is_doubtful),
+                "{file}"
+            );
         }
     }
 

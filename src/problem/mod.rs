@@ -15,7 +15,7 @@ use std::path::Path;
 pub(crate) use archive::unpack;
 pub(crate) use catalogue::{find_all, find_under, is_archive, name_of};
 pub(crate) use checking::*;
-pub(crate) use discovery::{answer_beside, is_litter};
+pub(crate) use discovery::{KEPT_MARK, answer_beside, is_litter, is_test_name};
 pub(crate) use expectation::*;
 pub use model::Problem;
 pub(crate) use model::*;

@@ -200,6 +200,7 @@ impl Client<'_> {
             SourceFile {
                 name,
                 text: None,
+                entry: source.entry.clone(),
                 object: Some(self.add_object(path)?),
             },
         ))

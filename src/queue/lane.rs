@@ -21,6 +21,7 @@ pub(super) struct Order {
     pub terms: Terms,
     pub problem: PathBuf,
     pub source: PathBuf,
+    pub entry: Option<String>,
     pub language: String,
     pub reply: oneshot::Sender<Result<SubmissionResult>>,
 }
@@ -137,6 +138,7 @@ fn judge(
         task,
         Program::Source(Source {
             language,
+            entry: order.entry.clone(),
             ..Source::at(path)
         }),
         label,

@@ -70,6 +70,8 @@ pub(super) struct SourceFile {
     /// Either the text itself or the SHA-256 of an object.
     pub text: Option<String>,
     pub object: Option<String>,
+    /// The file in a zip in which the program starts.
+    pub entry: Option<String>,
 }
 
 /// The settings of a language that take effect only inside the sandbox.
@@ -104,7 +106,9 @@ impl JobMessage {
                     .bytes()
                     .all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
         };
-        let SourceFile { name, text, object } = &job.source;
+        let SourceFile {
+            name, text, object, ..
+        } = &job.source;
         if !object.iter().chain([&job.terms.problem]).all(is_hash) {
             Err("an object is named by its SHA-256, in 64 lower-case hexadecimal digits".to_owned())
         } else if text.is_some() == object.is_some() {

@@ -295,6 +295,7 @@ impl Worker<'_> {
                     terms: job.terms,
                     problem,
                     source,
+                    entry: job.source.entry,
                     language: language.to_owned(),
                     reply,
                 },

@@ -111,6 +111,28 @@ impl Record {
     }
 }
 
+/// The inputs that were generated once, unchanged since, but that `[generate]` no longer lists.
+pub(super) fn leftovers<'a>(tools: &Tools<'a>) -> Vec<&'a Test> {
+    let problem = tools.problem();
+    let Ok(record) = Record::read(&problem.test_folder) else {
+        return Vec::new();
+    };
+    let listed: BTreeSet<&str> = problem.generated.iter().map(|plan| &*plan.name).collect();
+    let is_ours = |test: &&Test| {
+        tools
+            .task
+            .data(&test.input)
+            .read_all()
+            .is_ok_and(|content| record.lines.contains(&record.line(&test.input, &content)))
+    };
+    problem
+        .tests
+        .iter()
+        .filter(|test| !record.lines.is_empty() && !listed.contains(&*test.name))
+        .filter(is_ours)
+        .collect()
+}
+
 /// What was done about each test that is generated, lacks an answer, or has one of ours.
 pub(crate) fn generate<'a>(tools: &Tools<'a>) -> Result<Vec<(&'a Test, Result<Action>)>> {
     let problem = tools.problem();

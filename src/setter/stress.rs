@@ -11,7 +11,7 @@ use crate::engine::{Candidate, Trial};
 use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
 use crate::language::Executable;
-use crate::problem::{Program, Test, Validation, stays_inside};
+use crate::problem::{Program, Test, Validation, is_test_name};
 use crate::sandbox::Cells;
 use crate::verdict::{Scorer, TestResult, Verdict};
 
@@ -287,7 +287,7 @@ pub(crate) fn save_as_test(
     let name = name.strip_suffix(".in").unwrap_or(name);
     let [input, answer] =
         ["in", "ans"].map(|ending| problem.test_folder.join(format!("{name}.{ending}")));
-    if !stays_inside(name) || !problem.staging.is_empty() {
+    if !is_test_name(name) || !problem.staging.is_empty() {
         return Err(Error::Invalid(
             "--save takes a test's name, such as secret/overflow, in a problem that is a folder"
                 .to_owned(),

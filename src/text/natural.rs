@@ -1,11 +1,22 @@
-//! The order in which a person would list names: `2` before `10`, letter case aside.
+//! Names as a person reads them.
 
 use std::cmp::Ordering;
 
+/// `2` comes before `10`, letter case aside.
 pub(crate) fn natural_order(left: &str, right: &str) -> Ordering {
     pieces(left)
         .cmp(pieces(right))
         .then_with(|| left.cmp(right))
+}
+
+/// `name` without the ` (1)` that a browser adds to a second download.
+pub(crate) fn without_copy_mark(name: &str) -> &str {
+    let marked = name
+        .strip_suffix(')')
+        .and_then(|name| name.rsplit_once(" ("));
+    marked
+        .filter(|(_, number)| number.len() <= 2 && number.parse::<u8>().is_ok())
+        .map_or(name, |parts| parts.0)
 }
 
 /// One comparable piece for each number and each other byte. Numbers of any length compare by

@@ -50,6 +50,12 @@ pub(super) fn load(path: &Path, surroundings: Surroundings) -> Result<Problem> {
     if real.is_dir() {
         return load_folder(files::name(&real), path, surroundings);
     }
+    if !super::is_archive(path) {
+        return Err(crate::Error::in_file(
+            path,
+            "a problem is a folder or a zip, and comes before the submissions, as in `judge run . sol.cpp`",
+        ));
+    }
     let unpacked = unpack(path)?;
     let folder = unwrapped(unpacked.path())?;
     // An archive is complete: tests of the same name under the root are not its own.

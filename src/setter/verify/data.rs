@@ -83,6 +83,10 @@ pub(super) fn inspect(tools: &Tools) -> Vec<Finding> {
             ),
         ));
     }
+    for test in crate::setter::generate::leftovers(tools) {
+        let message = "it was generated, but [generate] no longer lists it; delete it, or its line in .generated to keep it".to_owned();
+        findings.push(warning("tests", &test.name, message).in_file(Some(&test.input)));
+    }
     let mut seen = HashMap::new();
     for test in problem.tests.iter().filter(|test| test.files.is_none()) {
         // A file that cannot be read is reported by whatever runs it.

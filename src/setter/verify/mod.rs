@@ -247,6 +247,19 @@ impl Verification {
             }
             result.as_expected =
                 (!expectations.is_empty() || !found.is_empty()).then_some(found.is_empty());
+            let ran = result
+                .tests
+                .iter()
+                .filter(|test| test.verdict != Verdict::Skipped)
+                .count();
+            if ran < problem.tests.len() && found.is_empty() {
+                found.push((
+                    Severity::Note,
+                    "unchecked",
+                    "not every test ran, so its score and required verdicts are not checked"
+                        .to_owned(),
+                ));
+            }
             if expectations.is_empty() {
                 let message = "nothing is expected of it; a folder such as accepted/ or wrong_answer/ says what is".to_owned();
                 found.push((Severity::Warning, "submissions", message));

@@ -153,7 +153,7 @@ impl<'a> Probe<'a> {
             (
                 "an empty output",
                 b"",
-                (!is_blank).then_some(Severity::Warning),
+                (!is_blank).then_some(Severity::Error),
             ),
             ("a cut-off output", &answer[..answer.len() / 2], None),
         ];

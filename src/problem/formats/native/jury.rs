@@ -22,7 +22,13 @@ pub(super) fn find(settings: &Settings, problem: &Problem) -> Result<Vec<JurySub
         .filter(|_| folder.is_dir())
     {
         let entry = entry.in_file(&folder)?;
-        if entry.depth() < 2 {
+        let is_loose_source = entry.depth() == 1
+            && entry.path().is_file()
+            && entry
+                .path()
+                .extension()
+                .is_some_and(|ending| ending != "md" && ending != "txt");
+        if entry.depth() < 2 && !is_loose_source {
             continue;
         }
         let name = entry

@@ -33,6 +33,16 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
         .root
         .map(|root| root.join("testdata").join(&problem.name));
     if let Some(test_data) = test_data.filter(|test_data| test_data.is_dir()) {
+        // Only whether there are any matters here.
+        let has_own_tests = discovery::find_tests(&mut problem, surroundings.root).is_ok()
+            && problem.tests.iter().any(|test| test.answer.is_some());
+        problem.warnings = Vec::from_iter(has_own_tests.then(|| {
+            format!(
+                "{}: the tests in this folder are not used, because {} exists",
+                folder.display(),
+                test_data.display()
+            )
+        }));
         problem.test_folder = test_data;
     }
     discovery::find_tests(&mut problem, surroundings.root)?;
@@ -93,7 +103,7 @@ fn plan_generated_tests(settings: &Settings, problem: &mut Problem) -> Result<()
     let written: HashSet<String> = problem.tests.iter().map(|test| test.name.clone()).collect();
     for (name, call) in &settings.generate {
         let place = format!("`generate.\"{name}\"`");
-        if !stays_inside(name) {
+        if !discovery::is_test_name(name) {
             return Err(format!(
                 "{place}: a test's name is a relative path, such as \"secret/big\""
             ));

@@ -1,0 +1,98 @@
+//! Finds the class inside the folders and archives that are wrapped around it.
+
+use std::path::{Path, PathBuf};
+
+use tempfile::TempDir;
+
+use super::names::{Fit, download, is_document, is_impersonal, problem_of, text};
+use crate::error::{Blame, Error, Result};
+use crate::problem::{is_archive, is_litter, unpack};
+
+const MOST_WRAPPERS: usize = 8;
+
+#[derive(Default)]
+pub(super) struct Unwrapped {
+    /// One for each contestant, or for each of their files.
+    pub top_level: Vec<PathBuf>,
+    pub wrappers: Vec<String>,
+    /// Documents that lay beside a wrapper.
+    pub left_outside: Vec<String>,
+    pub staging: Vec<TempDir>,
+}
+
+impl Unwrapped {
+    fn children(&mut self, path: &Path) -> Result<Vec<PathBuf>> {
+        let unpacked = is_archive(path).then(|| unpack(path)).transpose()?;
+        let folder = unpacked.as_ref().map_or(path, TempDir::path);
+        let entries = folder
+            .read_dir()
+            .and_then(Iterator::collect::<std::io::Result<Vec<_>>>)
+            .in_file(path)?;
+        let mut paths: Vec<PathBuf> = entries
+            .iter()
+            .filter(|entry| !is_litter(&entry.file_name()))
+            .map(|entry| entry.path())
+            .collect();
+        paths.sort();
+        self.staging.extend(unpacked);
+        Ok(paths)
+    }
+}
+
+fn is_substantial(path: &&PathBuf) -> bool {
+    path.is_dir() || !is_document(path)
+}
+
+/// A lone folder or archive is a wrapper, unless what is in it is plainly one person's work.
+pub(super) fn unwrap(path: &Path, problems: &[&str]) -> Result<Unwrapped> {
+    if !is_archive(path) && !path.metadata().in_file(path)?.is_dir() {
+        return Err(Error::in_file(
+            path,
+            "give the folder or the zip that holds the submissions",
+        ));
+    }
+    let mut found = Unwrapped::default();
+    found.top_level = found.children(path)?;
+    while found.wrappers.len() < MOST_WRAPPERS {
+        let substantial: Vec<PathBuf> = found
+            .top_level
+            .iter()
+            .filter(is_substantial)
+            .cloned()
+            .collect();
+        let [only] = &substantial[..] else { break };
+        let name = text(only.file_name());
+        if only.is_symlink() || download(&name).is_some() {
+            break;
+        }
+        let Ok(inner) = found.children(only) else {
+            break;
+        };
+        let is_own_work = |path: &PathBuf| {
+            let stem = text(if path.is_dir() {
+                path.file_name()
+            } else {
+                path.file_stem()
+            });
+            problem_of(&stem, problems, Fit::Exact).is_some() || is_impersonal(&stem)
+        };
+        if inner.iter().filter(is_substantial).all(is_own_work)
+            || inner
+                .iter()
+                .filter(is_substantial)
+                .any(|path| path.is_file() && is_own_work(path))
+        {
+            break;
+        }
+        found.left_outside.extend(
+            found
+                .top_level
+                .iter()
+                .filter(|path| *path != only)
+                .map(|path| text(path.file_name())),
+        );
+        found.wrappers.push(name);
+        found.top_level = inner;
+    }
+    Ok(found)
+}

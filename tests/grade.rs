@@ -109,7 +109,7 @@ fn several_attempts_are_all_graded_under_either_rule() {
     assert_eq!(
         (column(&report["results"], "score"), ranking(&report)),
         (
-            "0.0 40.0 60.0".to_owned(),
+            "40.0 60.0 0.0".to_owned(),
             vec!["1 a missing 60 60.0".to_owned()]
         )
     );

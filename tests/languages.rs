@@ -322,7 +322,11 @@ fn the_precompiled_header_waits_for_a_second_source_and_changes_no_meaning() {
     let include = "#include <bits/stdc++.h>\n";
     let program =
         |before: &str, printed: &str| format!("{before}int main() {{ std::cout << {printed}; }}");
-    let headers = || files_on_shelf(&workspace, "headers-1");
+    let headers = || {
+        let mut files = files_on_shelf(&workspace, "headers-1");
+        files.retain(|file| file.ends_with("stdc++.h.gch"));
+        files
+    };
     workspace
         .write("first.cpp", program(include, "42"))
         .judge("run p first.cpp")

@@ -16,7 +16,7 @@ const PEERS: [(&str, &str, &str, &str); 4] = [
         "online-judge-tools",
         "oj",
         "",
-        "test -c ./sum -d flat/tiny -j 2",
+        "test -c ./sum -d plain -j 2",
     ),
     (
         "problemtools",
@@ -39,6 +39,7 @@ fn problem(tests: usize) -> Workspace {
     folder
         .write("sum.cpp", SUM_CPP)
         .tiny_tests("flat/tiny", "out", tests);
+    folder.tiny_tests("plain", "out", tests);
     seconds(&mut folder.tool("g++", "-O2 -static -o sum sum.cpp"));
     for package in ["legacy", "current"] {
         folder
@@ -49,7 +50,8 @@ fn problem(tests: usize) -> Workspace {
         }
     }
     folder.write("legacy/problem.yaml", "name: Tiny\n");
-    folder.write("current/problem.yaml", "problem_format_version: 2025-09\nname: Tiny\nuuid: 8ee7605a-0000-4000-8000-000000000000\nlimits: {time_limit: 2.0}\n");
+    folder.write("current/statement/problem.en.tex", "\\problemname{Tiny}\n");
+    folder.write("current/problem.yaml", format!("problem_format_version: 2025-09\nname: Tiny\nuuid: 8ee7605a-0000-4000-8000-{tests:012}\nlimits: {{time_limit: 2.0}}\n"));
     let cases: String = (0..tests)
         .map(|number| format!("- {{in: {number}.in, out: {number}.out, points: 1}}\n"))
         .collect();
@@ -87,6 +89,7 @@ pub fn run() {
             let mut command = folder.tool(&program, line);
             command
                 .current_dir(folder.path(place))
+                .env("HOME", folder.path("cache"))
                 .env("XDG_CACHE_HOME", folder.path("cache"))
                 .env("TMPDIR", folder.path("cache"));
             seconds(command.stderr(Stdio::null()))

@@ -270,14 +270,20 @@ impl Compiler {
     }
 
     /// Tries the language's flags and then its fallback: first the quick way, with a precompiled
-    /// header, and then without, for no source is rejected on the word of one that may be damaged.
+    /// header, and then without, for no source is rejected on the header's word alone.
     fn compile_somehow(&self, recipe: &Recipe, optional_flags: usize) -> Result<Product> {
         let fallback = &recipe.toolchain.language.fallback_flags;
         let with_fallback = (!fallback.is_empty()).then(|| [&recipe.flags[..], fallback].concat());
         let mut attempts = Vec::new();
         for flags in std::iter::once(&recipe.flags).chain(&with_fallback) {
-            let header = self.header_for(recipe, flags);
-            let product = self.compile(recipe, flags, optional_flags, header.as_deref());
+            let mut header = self.header_for(recipe, flags);
+            let mut product = self.compile(recipe, flags, optional_flags, header.as_deref());
+            let has_failed = !matches!(product, Ok(Product::Files(_)));
+            if let Some(damaged) = header.take_if(|header| has_failed && !header::is_intact(header))
+            {
+                header::discard(&damaged);
+                product = self.compile(recipe, flags, optional_flags, None);
+            }
             match (product, header) {
                 (Ok(product @ Product::Files(_)), _) => return Ok(product),
                 (_, Some(header)) => attempts.push((flags, Err(header))),

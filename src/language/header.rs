@@ -4,6 +4,7 @@
 //! only leaves a mark, and the second has it built.
 
 use std::fs::{self, File};
+use std::io::Seek;
 use std::path::{Path, PathBuf};
 
 use crate::atomic;
@@ -13,6 +14,7 @@ use crate::hash::Digest;
 pub(super) const INCLUDE: &str = "#include <bits/stdc++.h>\n";
 /// The compiler looks for this in each include folder before it looks for the header itself.
 const PRECOMPILED: &str = "bits/stdc++.h.gch";
+const CHECKSUM: &str = "checksum";
 
 /// Whether only comments come before the include. After anything else, a macro or a pragma
 /// above all, the header may mean something other than what was precompiled.
@@ -61,7 +63,11 @@ pub(super) fn obtain(
             .filter(|lock| !is_first_sight && lock.try_lock().is_ok())?;
         if !is_built() && !folder.join("failed").exists() {
             match build() {
-                Some(header) => atomic::replace(&folder.join(PRECOMPILED), header).ok()?,
+                Some(mut header) => {
+                    fs::write(folder.join(CHECKSUM), Digest::of_stream(&header).ok()?.0).ok()?;
+                    header.rewind().ok()?;
+                    atomic::replace(&folder.join(PRECOMPILED), header).ok()?;
+                }
                 None => fs::write(folder.join("failed"), "").ok()?,
             }
         }
@@ -71,7 +77,14 @@ pub(super) fn obtain(
     is_built().then_some(folder)
 }
 
-/// Removes a header with which a good source failed to compile.
+/// Slow, so it is asked only once something has failed to compile.
+pub(super) fn is_intact(folder: &Path) -> bool {
+    let actual = Digest::of_file(&folder.join(PRECOMPILED));
+    actual
+        .is_ok_and(|actual| fs::read(folder.join(CHECKSUM)).is_ok_and(|stored| stored == actual.0))
+}
+
+/// Removes a header that is damaged, or with which a good source failed.
 pub(super) fn discard(folder: &Path) {
     let _ = fs::remove_dir_all(folder);
 }

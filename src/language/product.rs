@@ -26,7 +26,7 @@ pub(super) enum Product {
 pub(super) enum Cause {
     Source,
     Linking,
-    /// A limit or a crash, which may not happen again.
+    /// A limit, which may not be hit again.
     Passing,
 }
 
@@ -122,7 +122,12 @@ pub(super) fn rejection(facts: &Facts, limits: CompileLimits) -> Result<Product>
             return Ok(Product::Rejected {
                 message,
                 cause: match facts.exit {
-                    Exit::Signal(_) => Cause::Passing,
+                    Exit::Signal(_) => {
+                        return Err(Error::Failed(format!(
+                            "the compiler was {}:\n{message}",
+                            facts.exit
+                        )));
+                    }
                     Exit::Code(_) if says("ld returned") || says("linking with") => Cause::Linking,
                     Exit::Code(_) => Cause::Source,
                 },

@@ -96,14 +96,9 @@ pub(super) fn install(tasks: Tasks, key: Key) -> Result<Option<OwnedFd>, String>
             fail_with(libc::EOPNOTSUPP),
             SeccompAction::Allow,
         )?,
+        compile(syscalls::ignored(tasks), fail_with(0), SeccompAction::Allow)?,
     ];
-    if tasks == Tasks::Processes {
-        filters.push(compile(
-            syscalls::ignored(),
-            fail_with(0),
-            SeccompAction::Allow,
-        )?);
-    } else if listener.is_none() {
+    if tasks == Tasks::Threads && listener.is_none() {
         filters.push(compile(
             syscalls::fatal(key),
             fail_with(libc::EPERM),

@@ -42,7 +42,10 @@ fn build(setup: &Setup) -> Result<Option<OwnedFd>, Box<dyn std::error::Error>> {
         .scope(Scope::from_all(VERSION))?
         .create()?;
     for entry in &setup.entries {
-        if let Entry::Read { from, .. } = entry {
+        // The host may have removed a file since the view was made.
+        if let Entry::Read { from, .. } = entry
+            && let Ok(handle) = PathFd::new(from)
+        {
             let mut access = AccessFs::from_read(VERSION);
             if from.as_os_str() == "/dev/null" {
                 access |= AccessFs::WriteFile | AccessFs::Truncate;
@@ -50,7 +53,7 @@ fn build(setup: &Setup) -> Result<Option<OwnedFd>, Box<dyn std::error::Error>> {
             if !from.is_dir() {
                 access &= AccessFs::from_file(VERSION);
             }
-            ruleset = ruleset.add_rule(PathBeneath::new(PathFd::new(from)?, access))?;
+            ruleset = ruleset.add_rule(PathBeneath::new(handle, access))?;
         }
     }
     let mut in_scratch =

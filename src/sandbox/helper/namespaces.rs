@@ -115,7 +115,11 @@ fn provide(entry: &Entry, at: &Path) -> io::Result<()> {
             } else {
                 fs::write(at, "")?
             }
-            Ok(mount::mount_bind_recursive(from, at)?)
+            match mount::mount_bind_recursive(from, at) {
+                // The host may have removed it since the view was made.
+                Err(rustix::io::Errno::NOENT) => Ok(()),
+                mounted => Ok(mounted?),
+            }
         }
     }
 }

@@ -233,11 +233,16 @@ fn without_key(mut cases: Vec<Case>, key: Key) -> Vec<Case> {
     cases
 }
 
-/// Calls that build scripts and compilers insist on, which succeed and do nothing.
-pub(super) fn ignored() -> Vec<Case> {
-    always(&[SYS_fchmod, SYS_fchmodat, SYS_utimensat])
-        .chain(always(native::METADATA))
-        .collect()
+/// Calls that some programs insist on, which succeed and do nothing: Mono sets its threads'
+/// priority, and build scripts and compilers set modes and times.
+pub(super) fn ignored(tasks: Tasks) -> Vec<Case> {
+    let mut cases: Vec<Case> = always(&[SYS_sched_setscheduler, SYS_sched_setparam]).collect();
+    if tasks == Tasks::Processes {
+        cases.extend(
+            always(&[SYS_fchmod, SYS_fchmodat, SYS_utimensat]).chain(always(native::METADATA)),
+        );
+    }
+    cases
 }
 
 /// Calls whose callers have a fallback only for "not supported".

@@ -119,19 +119,17 @@ pub(super) fn rejection(facts: &Facts, limits: CompileLimits) -> Result<Product>
             if message.is_empty() {
                 message = format!("the compiler failed: {}", facts.exit);
             }
-            return Ok(Product::Rejected {
-                message,
-                cause: match facts.exit {
-                    Exit::Signal(_) => {
-                        return Err(Error::Failed(format!(
-                            "the compiler was {}:\n{message}",
-                            facts.exit
-                        )));
-                    }
-                    Exit::Code(_) if says("ld returned") || says("linking with") => Cause::Linking,
-                    Exit::Code(_) => Cause::Source,
-                },
-            });
+            let cause = match facts.exit {
+                Exit::Signal(_) => {
+                    return Err(Error::Failed(format!(
+                        "the compiler was {}:\n{message}",
+                        facts.exit
+                    )));
+                }
+                Exit::Code(_) if says("ld returned") || says("linking with") => Cause::Linking,
+                Exit::Code(_) => Cause::Source,
+            };
+            return Ok(Product::Rejected { message, cause });
         }
     };
     let message = format!("compiling exceeded its {limit}\n{message}")

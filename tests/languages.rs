@@ -208,6 +208,24 @@ fn an_entry_in_the_settings_adds_a_language_with_its_own_limits() {
 }
 
 #[test]
+fn a_rejection_by_an_untried_toolchain_is_not_cached() {
+    let workspace = Workspace::with_sum();
+    let library = workspace.path("library").display().to_string();
+    let entry = format!(
+        "[languages.x]\nendings = ['x']\npaths = ['{library}']\ncompile = ['ls', '{library}/part']\nrun = ['echo', '42']"
+    );
+    workspace
+        .write("judge.toml", entry)
+        .write("a.x", "")
+        .write("library/other", "");
+    assert_eq!(workspace.json("run p a.x").verdicts(), "CE");
+    workspace
+        .write("library/part", "")
+        .judge("run p a.x")
+        .exits(0);
+}
+
+#[test]
 fn a_missing_compiler_is_exit_2_and_a_broken_one_is_a_judge_error() {
     let workspace = Workspace::with_sum();
     workspace

@@ -244,7 +244,12 @@ impl Compiler {
                 product = self.compile_somehow(recipe, retried)?;
             }
         }
-        if product.cause() != Some(Cause::Passing) {
+        // With no example to try, a rejection may be the toolchain's fault, and must not outlast it.
+        let is_proven = !toolchain.language.example.is_empty();
+        if product
+            .cause()
+            .is_none_or(|cause| cause != Cause::Passing && is_proven)
+        {
             self.cache.put(Shelf::Builds, key, &product);
         }
         Ok(product)

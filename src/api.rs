@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use crate::engine::{Engine, Job, Options, Policy, Task};
 use crate::error::{Blame, Result};
-use crate::problem::{self, Problem, Program, Source};
+use crate::problem::{self, Problem, Program};
 use crate::role::Role;
 use crate::sandbox::{self, Isolation};
 use crate::settings::Settings;
@@ -71,19 +71,17 @@ impl Judge {
         self.engine.isolation()
     }
 
-    /// Judges a source file, or a folder of them, on every test.
+    /// Judges a source file, or a folder or zip of them, on every test.
     ///
     /// # Errors
     /// If the submission cannot be read, or its language is unknown or not installed. Whatever
     /// the submission itself does wrong is a verdict, not an error.
     pub fn run(&self, submission: impl AsRef<Path>) -> Result<SubmissionResult> {
         let path = submission.as_ref();
+        let mut staging = Vec::new();
+        let source = problem::open_submission(path, &mut staging)?;
         let task = Task::new(&self.problem, None);
-        let job = Job::new(
-            &task,
-            Program::Source(Source::at(path)),
-            path.display().to_string(),
-        );
+        let job = Job::new(&task, Program::Source(source), path.display().to_string());
         self.engine.check_job(&job)?;
         self.engine
             .judge(&[job], Policy::default(), &|_| {})

@@ -12,6 +12,16 @@
 //! ```
 
 #![warn(missing_docs)]
+// No input may reach a panic.
+#![cfg_attr(
+    not(test),
+    warn(
+        clippy::unwrap_used,
+        clippy::expect_used,
+        clippy::panic,
+        clippy::unreachable
+    )
+)]
 
 mod api;
 mod atomic;
@@ -24,6 +34,7 @@ mod error;
 mod grade;
 mod hash;
 mod language;
+mod paths;
 mod problem;
 #[cfg(feature = "queue")]
 mod queue;

@@ -7,7 +7,8 @@ use std::time::Duration;
 use serde::Deserialize;
 
 use crate::error::{Error, Result};
-use crate::language::{CompileLimits, Language, LanguageEntry};
+use crate::language::{CompileLimits, CompilerSettings, Language, LanguageEntry};
+use crate::paths;
 use crate::problem::{Limits, Surroundings};
 use crate::text::read_toml;
 use crate::units::{Bytes, Size, TimeLimit};
@@ -39,11 +40,9 @@ struct WrittenCompileLimits {
 pub(crate) struct Settings {
     pub root: Option<PathBuf>,
     pub limits: Limits,
-    /// Folders whose headers jury programs may include.
-    pub include: Vec<PathBuf>,
+
     pub cache_size: Bytes,
-    pub compile: CompileLimits,
-    pub languages: Vec<Language>,
+    pub compiler: CompilerSettings,
 }
 
 impl Settings {
@@ -94,27 +93,28 @@ impl Settings {
         compile
             .check()
             .map_err(|fault| in_file(format!("`compile`: {fault}")))?;
-        let include: Vec<PathBuf> = written
-            .include
-            .iter()
-            .map(|path| folder.join(path))
-            .collect();
-        if let Some(missing) = include.iter().find(|path| !path.is_dir()) {
-            return Err(in_file(format!(
-                "`include`: {} is not a folder",
-                missing.display()
-            )));
+        let mut headers = Vec::new();
+        for include in written.include.iter().map(|path| folder.join(path)) {
+            if !include.is_dir() {
+                return Err(in_file(format!(
+                    "`include`: {} is not a folder",
+                    include.display()
+                )));
+            }
+            headers.extend(paths::headers_in(&include)?);
         }
         Ok(Self {
             root,
             limits,
-            include,
             cache_size: size(written.cache_size, Bytes::mib(2048)),
-            compile: CompileLimits {
-                run: compile,
-                messages: size(written.compile.message_limit, Bytes::mib(8)),
+            compiler: CompilerSettings {
+                headers,
+                limits: CompileLimits {
+                    run: compile,
+                    messages: size(written.compile.message_limit, Bytes::mib(8)),
+                },
+                languages: Language::all(written.languages).map_err(in_file)?,
             },
-            languages: Language::all(written.languages).map_err(in_file)?,
         })
     }
 

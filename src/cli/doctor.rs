@@ -59,7 +59,8 @@ impl Doctor {
                     .as_ref()
                     .is_none_or(|name| *name == language.name)
         };
-        let mut languages: Vec<&Language> = settings.languages.iter().filter(wanted).collect();
+        let mut languages: Vec<&Language> =
+            settings.compiler.languages.iter().filter(wanted).collect();
         languages.sort_by_key(|language| &language.name);
         let diagnosis = Diagnosis {
             schema: 1,

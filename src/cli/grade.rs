@@ -57,7 +57,10 @@ impl Grade {
         let baseline = self.baseline.as_deref().map(Baseline::read).transpose()?;
         let (settings, mut problems, others) = self.problems(shared)?;
         let others: Vec<&str> = others.iter().map(String::as_str).collect();
-        let languages = shared.lang.is_none().then_some(&settings.languages[..]);
+        let languages = shared
+            .lang
+            .is_none()
+            .then_some(&settings.compiler.languages[..]);
         let class = grade::read_class(
             &self.folder,
             &problems,

@@ -98,18 +98,11 @@ impl Shared {
         Ok(task)
     }
 
-    /// The submission at `path`. A zip is unpacked into a folder that is added to `staging`.
+    /// The submission at `path`, in the language that `--lang` names.
     pub(super) fn submission(&self, path: &Path, staging: &mut Vec<TempDir>) -> Result<Program> {
-        path.metadata().in_file(path)?;
-        let mut path = path.to_owned();
-        if problem::is_archive(&path) {
-            let unpacked = problem::unpack(&path)?;
-            path = problem::unwrapped(unpacked.path())?;
-            staging.push(unpacked);
-        }
         Ok(Program::Source(Source {
             language: self.lang.clone(),
-            ..Source::at(path)
+            ..problem::open_submission(path, staging)?
         }))
     }
 }

@@ -146,7 +146,12 @@ impl Engine {
             usize::from,
         );
         Ok(Self {
-            compiler: Compiler::new(settings.clone(), isolation, Arc::new(cache), secrets),
+            compiler: Compiler::new(
+                settings.compiler.clone(),
+                isolation,
+                Arc::new(cache),
+                secrets,
+            ),
             pool: rayon::ThreadPoolBuilder::new()
                 .num_threads(workers)
                 .build()
@@ -197,7 +202,7 @@ impl Engine {
 
     /// An engine with other settings that shares this one's workers, cache and secrets.
     #[cfg(feature = "queue")]
-    pub fn with_settings(&self, settings: Settings) -> Self {
+    pub fn with_settings(&self, settings: crate::language::CompilerSettings) -> Self {
         let compiler = self.compiler.with_settings(settings);
         Self {
             compiler,

@@ -7,7 +7,8 @@ use walkdir::WalkDir;
 
 use crate::error::{Blame, Error, Result};
 use crate::language::{Language, has_known_ending};
-use crate::problem::{Test, is_litter};
+use crate::paths;
+use crate::problem::Test;
 use crate::text::without_copy_mark;
 
 /// The ways in which a name can point at a test, from the most exact to the least: its whole
@@ -41,23 +42,11 @@ pub(super) fn assign(
     }
     let mut assigned: Vec<Option<PathBuf>> = vec![None; tests.len()];
     let mut unused = None;
-    for entry in WalkDir::new(submission)
-        .sort_by_file_name()
-        .into_iter()
-        .filter_entry(|entry| entry.depth() == 0 || !is_litter(entry.file_name()))
-    {
+    for entry in paths::walk(WalkDir::new(submission)) {
         let entry = entry.in_file(submission)?;
         let path = entry.path();
-        let relative = if entry.depth() == 0 {
-            entry.file_name().as_ref()
-        } else {
-            path.strip_prefix(submission).unwrap_or(path)
-        };
-        let ending = relative
-            .extension()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .to_lowercase();
+        let relative = paths::within(&entry, submission);
+        let ending = paths::ending(relative);
         let stem = relative.with_extension("").to_string_lossy().to_lowercase();
         let is_input = ending == "in"
             || stem

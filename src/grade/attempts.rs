@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use super::imports::{has_main, imports, mentions};
 use super::names::{Fit, problem_of};
+use crate::paths;
 use crate::text::CleanReader;
 use crate::units::Bytes;
 
@@ -38,11 +39,7 @@ impl HandedIn {
     }
 
     fn ending(&self) -> String {
-        self.name
-            .extension()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .to_lowercase()
+        paths::ending(&self.name)
     }
 
     fn folder(&self) -> &Path {

@@ -11,7 +11,8 @@ use super::names::{Fit, download, is_document, problem_of, text};
 use super::wrapping::unwrap;
 use crate::error::{Error, Result};
 use crate::language::{Language, has_known_ending};
-use crate::problem::{self, Problem, Source, is_archive, is_litter};
+use crate::paths;
+use crate::problem::{self, Problem, Source, is_archive};
 use crate::report::{Finding, Severity};
 use crate::scratch;
 use crate::text::{suggestion, without_copy_mark};
@@ -125,7 +126,7 @@ impl Intake<'_> {
     fn take_top_level(&mut self, path: &Path) {
         let label = text(path.file_name());
         let named = |name: &str| (without_copy_mark(name).to_owned(), String::new());
-        let is_text = label.to_lowercase().ends_with(".txt");
+        let is_text = paths::ending(path) == "txt";
         let could_be_work = !is_document(path)
             || is_text && (self.languages.is_none() || self.problems[0].output_only);
         let (person, name) = match download(&label) {
@@ -148,19 +149,14 @@ impl Intake<'_> {
 
     /// Takes the file, or all the files, at `path`. `name` is where it is among the person's.
     fn take(&mut self, person: &Person, path: &Path, name: &Path, label: &str, may_unpack: bool) {
-        let walk = WalkDir::new(path)
-            .follow_root_links(false)
-            .sort_by_file_name()
-            .into_iter();
-        for entry in walk.filter_entry(|entry| entry.depth() == 0 || !is_litter(entry.file_name()))
-        {
+        for entry in paths::walk(WalkDir::new(path).follow_root_links(false)) {
             let inner = entry
                 .as_ref()
                 .map_or_else(|error| error.path().unwrap_or(path), |entry| entry.path());
             let relative = PathBuf::from(text(inner.strip_prefix(path).ok().map(Path::as_os_str)));
             let under = |above: &Path| above.iter().chain(&relative).collect::<PathBuf>();
             let is_source = self.languages.map_or(
-                inner.extension().is_none_or(|ending| ending == "txt") || !is_document(inner),
+                paths::ending(inner) == "txt" || !is_document(inner),
                 |known| has_known_ending(inner, known),
             );
             let file = HandedIn {

@@ -5,6 +5,9 @@ use std::path::Path;
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::paths;
+use crate::text::is_number;
+
 #[rustfmt::skip]
 const DOCUMENTS: [&str; 18] = [
     "txt", "md", "rtf", "pdf", "doc", "docx", "odt", "html", "htm", "csv", "xls", "xlsx", "ods", "png", "jpg", "jpeg", "json", "toml",
@@ -26,7 +29,7 @@ fn folded(name: &str) -> String {
 }
 
 pub(super) fn is_document(path: &Path) -> bool {
-    DOCUMENTS.contains(&&*text(path.extension()).to_lowercase())
+    DOCUMENTS.contains(&&*paths::ending(path))
 }
 
 fn words(name: &str) -> impl Iterator<Item = &str> {
@@ -81,10 +84,6 @@ pub(super) struct Download<'a> {
     pub id: &'a str,
     /// The name that the student gave the file; empty for a folder.
     pub file: &'a str,
-}
-
-fn is_number(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// Moodle's `NAME_ID_assignsubmission_file_FILE`, or Canvas's `NAME[_LATE]_ID_NUMBER_FILE`.

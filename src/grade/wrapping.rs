@@ -6,7 +6,8 @@ use tempfile::TempDir;
 
 use super::names::{Fit, download, is_document, is_impersonal, problem_of, text};
 use crate::error::{Blame, Error, Result};
-use crate::problem::{is_archive, is_litter, unpack};
+use crate::paths;
+use crate::problem::{is_archive, unpack};
 
 const MOST_WRAPPERS: usize = 8;
 
@@ -24,18 +25,9 @@ impl Unwrapped {
     fn children(&mut self, path: &Path) -> Result<Vec<PathBuf>> {
         let unpacked = is_archive(path).then(|| unpack(path)).transpose()?;
         let folder = unpacked.as_ref().map_or(path, TempDir::path);
-        let entries = folder
-            .read_dir()
-            .and_then(Iterator::collect::<std::io::Result<Vec<_>>>)
-            .in_file(path)?;
-        let mut paths: Vec<PathBuf> = entries
-            .iter()
-            .filter(|entry| !is_litter(&entry.file_name()))
-            .map(|entry| entry.path())
-            .collect();
-        paths.sort();
+        let children = paths::entries(folder)?;
         self.staging.extend(unpacked);
-        Ok(paths)
+        Ok(children)
     }
 }
 

@@ -24,8 +24,16 @@ use crate::sandbox::{
     Allowance, Blob, Cell, CellSpec, Facts, Folder, Isolation, Secrets, Streams, Tasks,
 };
 use crate::scratch;
-use crate::settings::Settings;
+
 use crate::units::Bytes;
+
+#[derive(Debug, Clone)]
+pub(crate) struct CompilerSettings {
+    pub languages: Vec<Language>,
+    /// What jury programs may include, besides their own files.
+    pub headers: Vec<PathBuf>,
+    pub limits: CompileLimits,
+}
 
 #[derive(Debug, Clone, Copy, Serialize)]
 pub(crate) struct CompileLimits {
@@ -56,7 +64,7 @@ pub(crate) enum Built {
 pub(crate) struct Compiler {
     pub isolation: Isolation,
     pub cache: Arc<Cache>,
-    settings: Settings,
+    settings: CompilerSettings,
     secrets: Secrets,
     /// One for each of the settings' languages.
     toolchains: Vec<OnceLock<Result<Arc<Toolchain>>>>,
@@ -64,7 +72,7 @@ pub(crate) struct Compiler {
 
 impl Compiler {
     pub fn new(
-        settings: Settings,
+        settings: CompilerSettings,
         isolation: Isolation,
         cache: Arc<Cache>,
         secrets: Secrets,
@@ -80,7 +88,7 @@ impl Compiler {
     }
 
     #[cfg(feature = "queue")]
-    pub fn with_settings(&self, settings: Settings) -> Self {
+    pub fn with_settings(&self, settings: CompilerSettings) -> Self {
         Self::new(
             settings,
             self.isolation,
@@ -141,7 +149,7 @@ impl Compiler {
             .map_err(|error| error.about(source.path.display()))?;
         let mut companions = source.companions.clone();
         if matches!(purpose, Purpose::Jury) {
-            companions.extend(sources::headers_in(&self.settings.include));
+            companions.extend(self.settings.headers.iter().cloned());
         }
         let digest = sources::digest(&files);
         let layout = Layout::new(files, source, &companions, &toolchain.language, purpose)?;
@@ -205,7 +213,7 @@ impl Compiler {
         // What was compiled unconfined may have read anything.
         Digest::of(&(
             recipe.key,
-            self.settings.compile,
+            self.settings.limits,
             self.isolation == Isolation::None,
         ))
     }
@@ -356,7 +364,7 @@ impl Compiler {
                 output: Bytes::mib(1024),
                 ..Limits::JURY
             },
-            ..self.settings.compile
+            ..self.settings.limits
         };
         let command = &recipe.toolchain.language.precompile;
         let (cell, facts) = self
@@ -384,7 +392,7 @@ impl Compiler {
     ) -> Result<Product> {
         let language = &recipe.toolchain.language;
         let flags = [flags, &language.optional_flags[..optional_flags]].concat();
-        let limits = self.settings.compile;
+        let limits = self.settings.limits;
         let (cell, facts) = self.run_tool(
             &recipe.toolchain,
             &language.compile,

@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::definition::{EXECUTABLE, SCRIPTS};
-use super::sources::{Files, HEADER_ENDINGS, Purpose, ending, is_elf, read_files};
+use super::sources::{Files, Purpose, is_elf, read_files};
 use super::{Language, java};
 use crate::error::{Blame, Result};
+use crate::paths;
+use crate::paths::ending;
 use crate::problem::{Grader, Source};
 use crate::text::clean;
 
@@ -65,7 +67,7 @@ impl Layout {
                 } else {
                     name
                 };
-                let is_header = HEADER_ENDINGS.contains(&&*ending(&name));
+                let is_header = paths::is_header(&name);
                 layout.files.insert(
                     name.clone(),
                     if is_header {

@@ -11,9 +11,8 @@ mod sources;
 mod template;
 mod toolchain;
 
-pub(crate) use compiler::{Built, CompileLimits, Compiler, Recipe};
+pub(crate) use compiler::{Built, CompileLimits, Compiler, CompilerSettings, Recipe};
 pub(crate) use definition::{Language, LanguageEntry};
 pub(crate) use executable::Executable;
-#[cfg(feature = "queue")]
-pub(crate) use sources::headers_in;
+
 pub(crate) use sources::{Purpose, has_known_ending, read_files};

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{CompileLimits, Language};
 use crate::error::{Blame, Error, Result};
-use crate::problem::is_litter;
+use crate::paths;
 use crate::sandbox::{Exit, Facts, Folder, Limit};
 use crate::text::printable;
 use crate::units::{Bytes, show_duration};
@@ -51,7 +51,7 @@ pub(super) fn collect(
     }
     let wanted = wanted.build().or_cannot("read `keep`")?;
     let mut found = folder.contents().or_cannot("list what was compiled")?.files;
-    found.retain(|(path, _)| wanted.is_match(path) && !path.iter().any(is_litter));
+    found.retain(|(path, _)| wanted.is_match(path) && !path.iter().any(paths::is_litter));
     if Bytes(found.iter().map(|(_, stat)| stat.st_size as u64).sum()) > limits.run.output {
         return rejection(
             &Facts {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use walkdir::WalkDir;
 
@@ -11,13 +11,14 @@ use super::Language;
 use super::definition::{EXECUTABLE, SCRIPTS};
 use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
-use crate::problem::{Grader, is_litter};
+use crate::paths;
+use crate::paths::ending;
+use crate::problem::Grader;
 use crate::text::{clean, suggestion};
 use crate::units::Bytes;
 
 const LARGEST_PROGRAM: Bytes = Bytes::mib(64);
 const MOST_FILES: usize = 1000;
-pub(super) const HEADER_ENDINGS: [&str; 4] = ["h", "hpp", "hh", "inc"];
 
 pub(crate) type Files = BTreeMap<String, Vec<u8>>;
 
@@ -28,21 +29,13 @@ pub(crate) enum Purpose<'a> {
     Jury,
 }
 
-pub(super) fn ending(name: &str) -> String {
-    Path::new(name)
-        .extension()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase()
-}
-
 pub(super) fn is_elf(content: &[u8]) -> bool {
     content.starts_with(b"\x7fELF")
 }
 
 /// Whether some language claims the ending of `path`.
 pub(crate) fn has_known_ending(path: &Path, languages: &[Language]) -> bool {
-    by_ending(&ending(&path.to_string_lossy()), languages).is_some()
+    by_ending(&ending(path), languages).is_some()
 }
 
 /// The language whose first ending it is, or else any that has it.
@@ -66,10 +59,7 @@ pub(crate) fn read_files(path: &Path, purpose: Purpose) -> Result<Files> {
     let mut files = Files::new();
     let mut room = LARGEST_PROGRAM;
     let real = path.canonicalize().in_file(path)?;
-    let walk = WalkDir::new(path)
-        .into_iter()
-        .filter_entry(|entry| entry.depth() == 0 || !is_litter(entry.file_name()));
-    for entry in walk {
+    for entry in paths::walk(WalkDir::new(path)) {
         let entry = entry.in_file(path)?;
         let file = entry.path();
         let leaves = || {
@@ -100,12 +90,7 @@ pub(crate) fn read_files(path: &Path, purpose: Purpose) -> Result<Files> {
             .read_to_end(&mut content)
             .in_file(file)?;
         room = room - size;
-        let name = if entry.depth() == 0 {
-            entry.file_name().as_ref()
-        } else {
-            file.strip_prefix(path).unwrap_or(file)
-        };
-        files.insert(name.to_string_lossy().into_owned(), content);
+        files.insert(paths::within(&entry, path).display().to_string(), content);
     }
     if files.is_empty() {
         return Err(Error::in_file(
@@ -202,17 +187,6 @@ fn language_of<'a>(name: &str, content: &[u8], languages: &'a [Language]) -> Opt
         },
         languages,
     )
-}
-
-/// The headers directly in these folders.
-pub(crate) fn headers_in(folders: &[PathBuf]) -> Vec<PathBuf> {
-    let entries = folders
-        .iter()
-        .flat_map(|folder| folder.read_dir().into_iter().flatten().flatten());
-    entries
-        .map(|entry| entry.path())
-        .filter(|path| HEADER_ENDINGS.contains(&&*ending(&path.to_string_lossy())))
-        .collect()
 }
 
 /// The hash of a submission as it was handed in: of the file itself, if it is one file.

@@ -1,37 +1,32 @@
-//! Finds problems in folders.
+//! Finds problems and submissions in folders and archives.
 
 use std::path::{Path, PathBuf};
 
-use super::{is_litter, is_package};
+use tempfile::TempDir;
+
+use super::is_package;
+use super::{Source, unpack, unwrapped};
 use crate::error::{Blame, Result};
+use crate::paths;
 use crate::text::natural_order;
 
 pub(crate) fn is_archive(path: &Path) -> bool {
-    path.is_file()
-        && path.extension().is_some_and(|ending| {
-            ending.eq_ignore_ascii_case("zip") || ending.eq_ignore_ascii_case("kpp")
-        })
+    ["zip", "kpp"].contains(&&*paths::ending(path)) && path.is_file()
 }
 
 /// The name of the problem at `path`.
 pub(crate) fn name_of(path: &Path) -> String {
-    let name = if path.is_dir() {
-        path.file_name()
+    if path.is_dir() {
+        paths::name(path)
     } else {
-        path.file_stem()
-    };
-    name.unwrap_or_default().to_string_lossy().into_owned()
+        paths::stem(path)
+    }
 }
 
 /// Every folder and archive in a folder of problems.
 pub(crate) fn find_all(folder: &Path) -> Result<Vec<PathBuf>> {
-    let mut found = Vec::new();
-    for entry in folder.read_dir().in_file(folder)? {
-        let entry = entry.in_file(folder)?;
-        if !is_litter(&entry.file_name()) && (entry.path().is_dir() || is_archive(&entry.path())) {
-            found.push(entry.path());
-        }
-    }
+    let mut found = paths::entries(folder)?;
+    found.retain(|path| path.is_dir() || is_archive(path));
     found.sort_by(|a, b| natural_order(&name_of(a), &name_of(b)));
     Ok(found)
 }
@@ -58,4 +53,16 @@ pub(crate) fn find_under(path: &Path) -> Result<Vec<PathBuf>> {
         found.retain(|path| is_package(path));
     }
     Ok(if found.is_empty() { vec![path] } else { found })
+}
+
+/// The submission at `path`. A zip is unpacked into a folder that is added to `staging`.
+pub(crate) fn open_submission(path: &Path, staging: &mut Vec<TempDir>) -> Result<Source> {
+    path.metadata().in_file(path)?;
+    if !is_archive(path) {
+        return Ok(Source::at(path));
+    }
+    let unpacked = unpack(path)?;
+    let source = Source::at(unwrapped(unpacked.path())?);
+    staging.push(unpacked);
+    Ok(source)
 }

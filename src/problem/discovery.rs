@@ -1,13 +1,14 @@
 //! Finds the tests in a folder and pairs inputs with answers, under the common naming schemes.
 
 use std::collections::BTreeMap;
-use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
 use super::{Problem, Test, containment};
 use crate::error::{Blame, Error, Result};
+use crate::paths;
+use crate::text::is_number;
 use crate::text::natural_order;
 
 const INPUT_WORDS: [&str; 3] = ["in", "input", "inp"];
@@ -23,19 +24,11 @@ pub(crate) const KEPT_MARK: &str = ".kept-outputs";
 /// Whether a test of this name would be found again.
 pub(crate) fn is_test_name(name: &str) -> bool {
     let mut parts = Path::new(name).iter();
-    super::stays_inside(name)
-        && !parts.any(is_litter)
+    paths::stays_inside(name)
+        && !parts.any(paths::is_litter)
         && NOT_TESTS
             .iter()
             .all(|folder| !Path::new(name).starts_with(folder))
-}
-
-/// Whether a file or folder is an operating system's or an editor's own.
-pub(crate) fn is_litter(name: &OsStr) -> bool {
-    let name = name.to_string_lossy();
-    name.starts_with('.')
-        || name.ends_with('~')
-        || ["__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini"].contains(&&*name)
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -105,7 +98,7 @@ fn read_file_name(file: &str, folder_role: Option<Role>) -> Option<Reading> {
         })
     };
     let has_ending = stem == file && stem.contains('.');
-    let is_number = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+
     if let Some((before, ending)) = stem.rsplit_once('.') {
         // 1.in, 1.in.txt
         if let Some(role) = role_of(ending) {
@@ -201,7 +194,7 @@ pub(super) fn find_tests(problem: &mut Problem, root: Option<&Path>) -> Result<(
         let is_kept = entry.file_type().is_dir() && entry.path().join(KEPT_MARK).exists();
         let holds_programs =
             entry.depth() == 1 && NOT_TESTS.iter().any(|name| entry.file_name() == *name);
-        !(is_litter(entry.file_name()) || is_kept || holds_programs)
+        !(paths::is_litter(entry.file_name()) || is_kept || holds_programs)
     });
     for (count, entry) in walk.enumerate() {
         let entry = entry.in_file(folder)?;

@@ -13,9 +13,9 @@ mod scheme;
 use std::path::Path;
 
 pub(crate) use archive::unpack;
-pub(crate) use catalogue::{find_all, find_under, is_archive, name_of};
+pub(crate) use catalogue::{find_all, find_under, is_archive, name_of, open_submission};
 pub(crate) use checking::*;
-pub(crate) use discovery::{KEPT_MARK, answer_beside, is_litter, is_test_name};
+pub(crate) use discovery::{KEPT_MARK, answer_beside, is_test_name};
 pub(crate) use expectation::*;
 pub use model::Problem;
 pub(crate) use model::*;
@@ -47,7 +47,7 @@ pub(crate) fn load(path: &Path, surroundings: Surroundings) -> Result<Problem> {
     Ok(problem)
 }
 
-pub(crate) use formats::{is_package, stays_inside, unwrapped};
+pub(crate) use formats::{is_package, unwrapped};
 
 impl Problem {
     pub(crate) fn override_limits(

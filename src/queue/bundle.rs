@@ -8,7 +8,8 @@ use walkdir::WalkDir;
 use zip::write::SimpleFileOptions;
 
 use crate::error::{Blame, Result};
-use crate::language::headers_in;
+
+use crate::paths;
 use crate::problem::{self, Problem, Surroundings};
 use crate::settings::Settings;
 
@@ -65,21 +66,18 @@ pub(super) fn pack_problem(problem: &Problem, settings: &Settings, archive: &Pat
     if !problem.test_folder.starts_with(&problem.folder) && problem.staging.is_empty() {
         parts.push((problem.test_folder.clone(), TESTS.into()));
     }
-    for header in headers_in(&settings.include) {
+    for header in &settings.compiler.headers {
         let name = Path::new(INCLUDE).join(header.file_name().unwrap_or_default());
         if parts.iter().all(|part| part.1 != name) {
-            parts.push((header, name));
+            parts.push((header.clone(), name));
         }
     }
     pack(&parts, archive)
 }
 
-/// Opens a bundle, or a package as its author zipped it. Returns its folder of headers too.
+/// Opens a bundle, or a package as its author zipped it. Returns its headers too.
 /// No `judge.toml` in it is read.
-pub(super) fn open_problem(
-    archive: &Path,
-    settings: &Settings,
-) -> Result<(Problem, Option<PathBuf>)> {
+pub(super) fn open_problem(archive: &Path, settings: &Settings) -> Result<(Problem, Vec<PathBuf>)> {
     let unpacked = problem::unpack(archive)?;
     let root = unpacked.path();
     let is_bundle = root.join(PROBLEM).is_dir();
@@ -96,7 +94,11 @@ pub(super) fn open_problem(
         },
     )?;
     problem.require_tests()?;
-    let include = Some(root.join(INCLUDE)).filter(|include| is_bundle && include.is_dir());
+    let headers = if is_bundle {
+        paths::headers_in(&root.join(INCLUDE))?
+    } else {
+        Vec::new()
+    };
     problem.staging.push(unpacked);
-    Ok((problem, include))
+    Ok((problem, headers))
 }

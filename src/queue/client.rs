@@ -108,6 +108,7 @@ fn tunings(settings: &Settings) -> BTreeMap<String, Tuning> {
         memory_allowance_kib: Some(language.memory_allowance.0.as_kib()),
     };
     settings
+        .compiler
         .languages
         .iter()
         .map(|language| (language.name.clone(), tuning(language)))
@@ -178,7 +179,7 @@ impl Client<'_> {
                 source,
                 &read_files(&source.path, purpose)?,
                 purpose,
-                &self.request.settings.languages,
+                &self.request.settings.compiler.languages,
             )?,
         };
         let (name, path) = if source.path.is_dir() {

@@ -10,6 +10,7 @@ use super::bundle;
 use super::messages::{OUTPUTS, Terms};
 use crate::engine::{Engine, Job, Policy, Task};
 use crate::error::{Error, Result};
+use crate::paths;
 use crate::problem::{self, Problem, Program, Source};
 use crate::sandbox::Cells;
 use crate::settings::Settings;
@@ -63,7 +64,7 @@ pub(super) fn serve(base: &Engine, settings: &Settings, orders: &Receiver<Order>
 
 fn open(base: &Engine, settings: &Settings, order: &Order) -> Result<(Engine, Problem, GlobSet)> {
     let terms = &order.terms;
-    let (mut problem, include) = bundle::open_problem(&order.problem, settings)?;
+    let (mut problem, headers) = bundle::open_problem(&order.problem, settings)?;
     let size = |bytes: Option<f64>| {
         bytes
             .map(Size::from_bytes)
@@ -83,8 +84,8 @@ fn open(base: &Engine, settings: &Settings, order: &Order) -> Result<(Engine, Pr
         size(terms.output_limit_bytes.map(|bytes| bytes as f64))?,
     )?;
 
-    let mut settings = settings.clone();
-    settings.include.splice(..0, include);
+    let mut settings = settings.compiler.clone();
+    settings.headers.splice(..0, headers);
     for language in &mut settings.languages {
         let Some(tuning) = terms.languages.get(&language.name) else {
             continue;
@@ -120,26 +121,16 @@ fn judge(
     if task.selected() == 0 {
         return Err(Error::Invalid("`tests` matches no test".to_owned()));
     }
-    let unpacked = problem::is_archive(&order.source)
-        .then(|| problem::unpack(&order.source))
-        .transpose()?;
-    let path = unpacked
-        .as_ref()
-        .map_or(Ok(order.source.clone()), |folder| {
-            problem::unwrapped(folder.path())
-        })?;
+    let mut staging = Vec::new();
+    let source = problem::open_submission(&order.source, &mut staging)?;
     let language = (order.language != OUTPUTS).then(|| order.language.clone());
-    let label = order
-        .source
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy();
+    let label = paths::name(&order.source);
     let job = Job::new(
         task,
         Program::Source(Source {
             language,
             entry: order.entry.clone(),
-            ..Source::at(path)
+            ..source
         }),
         label,
     );

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::engine::Skip;
+use crate::paths;
 use crate::units::Bytes;
 use crate::verdict::SubmissionResult;
 
@@ -113,7 +114,7 @@ impl JobMessage {
             Err("an object is named by its SHA-256, in 64 lower-case hexadecimal digits".to_owned())
         } else if text.is_some() == object.is_some() {
             Err("`source` needs either `text` or `object`".to_owned())
-        } else if name.contains('/') || name.len() > 255 || !crate::problem::stays_inside(name) {
+        } else if name.len() > 255 || !paths::is_plain_name(name) {
             Err("`source.name` must be a plain file name".to_owned())
         } else {
             Ok(job)

@@ -58,6 +58,7 @@ pub(crate) fn serve(
     log: &dyn Fn(&str),
 ) -> Result<()> {
     let names = settings
+        .compiler
         .languages
         .iter()
         .map(|language| language.name.clone());

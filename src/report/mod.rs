@@ -23,6 +23,7 @@ pub(crate) use style::{Table, paint};
 
 use crate::atomic;
 use crate::error::{Blame, Result};
+use crate::paths;
 
 impl Report {
     pub fn to_json(&self) -> Result<String> {
@@ -51,11 +52,8 @@ pub(crate) struct ReportFile {
 
 impl ReportFile {
     pub fn new(path: PathBuf) -> Result<Self, String> {
-        let ending = path.extension().unwrap_or_default();
-        let Some(&(_, render)) = FORMATS
-            .iter()
-            .find(|format| ending.eq_ignore_ascii_case(format.0))
-        else {
+        let ending = paths::ending(&path);
+        let Some(&(_, render)) = FORMATS.iter().find(|format| ending == format.0) else {
             return Err(format!(
                 "the ending picks the format: .{}",
                 FORMATS.map(|format| format.0).join(", .")

@@ -6,6 +6,6 @@ mod settings;
 mod show;
 
 pub(crate) use clean::{CleanReader, clean};
-pub(crate) use natural::{natural_order, without_copy_mark};
+pub(crate) use natural::{is_number, natural_order, without_copy_mark};
 pub(crate) use settings::{read_settings, read_toml, suggestion};
 pub(crate) use show::{counted, excerpt, printable, printable_line};

@@ -35,6 +35,10 @@ fn pieces(name: &str) -> impl Iterator<Item = (u8, usize, &[u8])> {
     })
 }
 
+pub(crate) fn is_number(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,62 +1,13 @@
 //! Finds the files of a package.
 
 use std::fs::File;
-use std::io::{ErrorKind, Read};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::document::Node;
 use crate::error::{Blame, Error, Result};
+use crate::paths;
 use crate::problem::Problem;
-use crate::problem::discovery::is_litter;
-
-pub(super) fn name(path: &Path) -> String {
-    path.file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into_owned()
-}
-
-pub(super) fn stem(path: &Path) -> String {
-    path.file_stem()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into_owned()
-}
-
-/// In lower case, without the dot.
-pub(super) fn ending(path: &Path) -> String {
-    path.extension()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase()
-}
-
-pub(super) fn is_header(path: &Path) -> bool {
-    ["h", "hh", "hpp"].contains(&&*ending(path)) && path.is_file()
-}
-
-/// What `folder` holds, by name and without litter; nothing if there is no such folder.
-pub(super) fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
-    let listing = match folder.read_dir() {
-        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
-        listing => listing.in_file(folder)?,
-    };
-    let mut paths = Vec::new();
-    for entry in listing {
-        let entry = entry.in_file(folder)?;
-        if !is_litter(&entry.file_name()) {
-            paths.push(entry.path());
-        }
-    }
-    paths.sort();
-    Ok(paths)
-}
-
-pub(super) fn headers_in(folder: &Path) -> Result<Vec<PathBuf>> {
-    let mut headers = entries(folder)?;
-    headers.retain(|path| is_header(path));
-    Ok(headers)
-}
 
 /// The start of a source file, where its interpreter and its annotations are.
 pub(super) fn opening(path: &Path) -> String {
@@ -91,7 +42,7 @@ pub(super) fn named_by(folder: &Path, setting: &Node) -> Result<PathBuf> {
 pub(super) fn stream_name(setting: &Node) -> Result<Option<String>> {
     match setting.text()? {
         "" | "stdin" | "stdout" => Ok(None),
-        name if name.contains(['/', '\0']) || [".", ".."].contains(&name) => {
+        name if !paths::is_plain_name(name) => {
             Err(setting.fault("this must be a plain file name, such as input.txt"))
         }
         name => Ok(Some(name.to_owned())),

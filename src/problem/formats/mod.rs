@@ -15,8 +15,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Group, Problem, Scheme, Surroundings, archive, containment, discovery, unpack};
 use crate::error::{Blame, Result};
-
-pub(crate) use native::stays_inside;
+use crate::paths;
 
 type Loader = fn(String, &Path, Surroundings) -> Result<Problem>;
 
@@ -41,14 +40,14 @@ pub(crate) fn is_package(path: &Path) -> bool {
         member.iter().count() <= 2 && markers().any(|marker| member.ends_with(marker))
     };
     // An archive that cannot be listed is claimed, so that loading it says what is wrong.
-    files::ending(path) == "zip"
+    super::is_archive(path)
         && archive::list(path).map_or(true, |members| members.iter().any(is_marker))
 }
 
 pub(super) fn load(path: &Path, surroundings: Surroundings) -> Result<Problem> {
     let real = path.canonicalize().in_file(path)?;
     if real.is_dir() {
-        return load_folder(files::name(&real), path, surroundings);
+        return load_folder(paths::name(&real), path, surroundings);
     }
     if !super::is_archive(path) {
         return Err(crate::Error::in_file(
@@ -63,7 +62,7 @@ pub(super) fn load(path: &Path, surroundings: Surroundings) -> Result<Problem> {
         root: None,
         ..surroundings
     };
-    let mut problem = load_folder(files::stem(path), &folder, surroundings)
+    let mut problem = load_folder(paths::stem(path), &folder, surroundings)
         .map_err(|error| files::shown_as(error, unpacked.path(), path))?;
     problem.staging.push(unpacked);
     Ok(problem)
@@ -82,8 +81,8 @@ fn load_folder(name: String, folder: &Path, surroundings: Surroundings) -> Resul
 
 /// The package in an unpacked archive, which may have one folder around it.
 pub(crate) fn unwrapped(unpacked: &Path) -> Result<PathBuf> {
-    let holds_samples = |folder| discovery::is_sample(&format!("{}/", files::name(folder)));
-    Ok(match &files::entries(unpacked)?[..] {
+    let holds_samples = |folder| discovery::is_sample(&format!("{}/", paths::name(folder)));
+    Ok(match &paths::entries(unpacked)?[..] {
         [only] if only.is_dir() && !holds_samples(only) => only.clone(),
         _ => unpacked.to_owned(),
     })

@@ -5,10 +5,10 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use serde::Serialize;
-use walkdir::{DirEntry, WalkDir};
+use walkdir::WalkDir;
 
 use super::texts::{Text, Texts};
-use crate::problem::is_litter;
+use crate::paths;
 use crate::text::CleanReader;
 
 const MOST_FILES: usize = 50;
@@ -40,11 +40,7 @@ pub(super) struct Source {
 impl Source {
     /// A link inside a folder could lead to anything, and is not followed.
     pub fn read(path: &Path, texts: &mut Texts, mut room: usize) -> Self {
-        let mut entries = WalkDir::new(path)
-            .min_depth(usize::from(path.is_dir()))
-            .sort_by_file_name()
-            .into_iter()
-            .filter_entry(|entry| entry.depth() == 0 || !is_litter(entry.file_name()))
+        let mut entries = paths::walk(WalkDir::new(path).min_depth(usize::from(path.is_dir())))
             .flatten()
             .filter(|entry| !entry.file_type().is_dir());
         let files = entries.by_ref().take(MOST_FILES).map(|entry| {
@@ -55,7 +51,7 @@ impl Source {
             };
             room -= content.len();
             SourceFile {
-                name: texts.add(name_of(&entry, path)),
+                name: texts.add(paths::within(&entry, path).as_os_str().as_encoded_bytes()),
                 text: texts.add(content),
                 extent,
             }
@@ -65,14 +61,6 @@ impl Source {
             more: entries.count(),
         }
     }
-}
-
-fn name_of<'a>(entry: &'a DirEntry, root: &Path) -> &'a [u8] {
-    match entry.path().strip_prefix(root) {
-        Ok(inner) if entry.depth() > 0 => inner.as_os_str(),
-        _ => entry.file_name(),
-    }
-    .as_encoded_bytes()
 }
 
 fn start_of(path: &Path, room: usize) -> io::Result<(Vec<u8>, Extent)> {

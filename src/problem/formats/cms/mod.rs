@@ -10,6 +10,7 @@ use std::path::Path;
 use super::document::{Node, yaml};
 use super::files;
 use crate::error::{Error, Result};
+use crate::paths;
 use crate::problem::{NamedFiles, Problem, Surroundings, Test};
 use crate::units::Bytes;
 
@@ -114,7 +115,7 @@ fn add_tests(count: usize, args: &[String], problem: &mut Problem) -> Result<()>
     if extra.exists() {
         let note = format!(
             "input/{} is not run: the task has {count} tests",
-            files::name(&extra)
+            paths::name(&extra)
         );
         problem.unchecked.push(note);
     }

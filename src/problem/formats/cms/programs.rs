@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::error::Result;
+use crate::paths;
 use crate::problem::formats::document::Node;
 use crate::problem::formats::{files, languages};
 use crate::problem::{
@@ -38,7 +39,7 @@ pub(super) fn apply(root: &Node, problem: &mut Problem) -> Result<Vec<String>> {
     if !problem.output_only {
         problem.interactor = jury_program(folder, ["check/manager", "cor/manager"])?;
     }
-    let sol = files::entries(&folder.join("sol"))?;
+    let sol = paths::entries(&folder.join("sol"))?;
     let task = root
         .get_any(&["name", "nome_breve"])
         .map(files::stream_name)
@@ -46,11 +47,11 @@ pub(super) fn apply(root: &Node, problem: &mut Problem) -> Result<Vec<String>> {
     let task = task.flatten().unwrap_or_else(|| problem.name.clone());
     add_graders(&sol, &task, problem);
     add_solutions(&sol, problem);
-    for path in files::entries(&folder.join("gen"))? {
-        if ["validator", "valida"].contains(&&*files::stem(&path)) && language(&path).is_some() {
+    for path in paths::entries(&folder.join("gen"))? {
+        if ["validator", "valida"].contains(&&*paths::stem(&path)) && language(&path).is_some() {
             problem
                 .unchecked
-                .push(format!("gen/{} is not run", files::name(&path)));
+                .push(format!("gen/{} is not run", paths::name(&path)));
         }
     }
     if problem.interactor.is_none() {
@@ -72,7 +73,7 @@ pub(super) fn apply(root: &Node, problem: &mut Problem) -> Result<Vec<String>> {
 }
 
 fn language(path: &Path) -> Option<&'static str> {
-    let ending = files::ending(path);
+    let ending = paths::ending(path);
     SOURCES
         .iter()
         .find(|source| source.0 == ending)
@@ -84,11 +85,11 @@ fn jury_program(folder: &Path, places: [&str; 2]) -> Result<Option<JuryProgram>>
     for built in places.map(|place| folder.join(place)) {
         let home = built.parent().unwrap_or(folder);
         let is_source = |path: &PathBuf| path.with_extension("") == built && *path != built;
-        let mut candidates = files::entries(home)?;
+        let mut candidates = paths::entries(home)?;
         candidates.retain(is_source);
         let source = match candidates.iter().find(|path| language(path).is_some()) {
             Some(path) => Source {
-                companions: files::headers_in(home)?,
+                companions: paths::headers_in(home)?,
                 ..Source::at(path)
             },
             None if built.is_file() => Source {
@@ -114,7 +115,7 @@ fn jury_program(folder: &Path, places: [&str; 2]) -> Result<Option<JuryProgram>>
 }
 
 fn is_pascal_library(path: &Path) -> bool {
-    files::name(path).ends_with("lib.pas")
+    paths::name(path).ends_with("lib.pas")
 }
 
 fn add_graders(sol: &[PathBuf], task: &str, problem: &mut Problem) {
@@ -123,14 +124,14 @@ fn add_graders(sol: &[PathBuf], task: &str, problem: &mut Problem) {
     } else {
         "grader"
     };
-    for path in sol.iter().filter(|path| files::stem(path) == stem) {
+    for path in sol.iter().filter(|path| paths::stem(path) == stem) {
         let Some(language) = language(path) else {
             continue;
         };
         let has_linker = ["c", "cpp"].contains(&language);
         let libraries = sol.iter().filter(|other| match language {
             "pascal" => is_pascal_library(other),
-            _ => has_linker && files::is_header(other),
+            _ => has_linker && paths::is_header(other),
         });
         for language in languages::implementations(language.to_owned()) {
             // A submission in a language without a grader would lack half of its program.
@@ -142,7 +143,7 @@ fn add_graders(sol: &[PathBuf], task: &str, problem: &mut Problem) {
                     .chain(libraries.clone())
                     .cloned()
                     .collect(),
-                entry: (!has_linker).then(|| files::name(path)),
+                entry: (!has_linker).then(|| paths::name(path)),
                 submission_stem: Some(task.to_owned()),
                 prelude: String::new(),
             });
@@ -156,7 +157,7 @@ fn add_solutions(sol: &[PathBuf], problem: &mut Problem) {
         .iter()
         .filter(|path| language(path).is_some() && path.is_file())
     {
-        let (name, stem) = (format!("sol/{}", files::name(path)), files::stem(path));
+        let (name, stem) = (format!("sol/{}", paths::name(path)), paths::stem(path));
         if ["grader", "stub"].contains(&&*stem)
             || stem.starts_with("template")
             || is_pascal_library(path)

@@ -8,7 +8,7 @@ use walkdir::WalkDir;
 
 use super::Data;
 use crate::error::{Blame, Result};
-use crate::problem::discovery::is_litter;
+use crate::paths;
 use crate::problem::formats::document::Node;
 
 /// A batch's or a case's label. Words come before numbers.
@@ -96,11 +96,7 @@ fn usual_pattern(role: &str) -> String {
 
 fn file_names(archive: &Path) -> Result<Vec<String>> {
     let mut names = Vec::new();
-    let walk = WalkDir::new(archive)
-        .min_depth(1)
-        .sort_by_file_name()
-        .into_iter();
-    for entry in walk.filter_entry(|entry| !is_litter(entry.file_name())) {
+    for entry in paths::walk(WalkDir::new(archive).min_depth(1)) {
         let path = entry.in_file(archive)?.into_path();
         if let Some(name) = path.strip_prefix(archive).ok().filter(|_| path.is_file()) {
             names.push(name.to_string_lossy().into_owned());

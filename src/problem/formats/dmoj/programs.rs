@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::{Data, checkers};
 use crate::error::{Blame, Result};
+use crate::paths;
 use crate::problem::formats::document::Node;
 use crate::problem::formats::{files, languages};
 use crate::problem::{
@@ -81,7 +82,7 @@ fn interactor(setting: &Node, data: &Data, problem: &mut Problem) -> Result<()> 
         .entry
         .as_ref()
         .map_or(source.path.clone(), PathBuf::from);
-    let is_c = ["c", "cc", "cpp", "cxx"].contains(&&*files::ending(&main));
+    let is_c = ["c", "cc", "cpp", "cxx"].contains(&&*paths::ending(&main));
     if is_c && setting.read("unbuffered", Node::flag)? != Some(false) {
         let header = "judge_unbuffered.h";
         source
@@ -125,16 +126,16 @@ fn source(setting: &Node, data: &Data, problem: &mut Problem) -> Result<Source> 
     let (companions, sources): (Vec<_>, Vec<_>) = paths
         .collect::<Result<Vec<_>>>()?
         .into_iter()
-        .partition(|path| files::is_header(path));
+        .partition(|path| paths::is_header(path));
     let (path, entry) = match &sources[..] {
         [] => return Err(listed.fault("name a source file")),
         [only] => (only.clone(), None),
         [first, ..] => {
             let folder = files::stage(problem)?;
             for part in &sources {
-                fs::copy(part, folder.join(files::name(part))).in_file(part)?;
+                fs::copy(part, folder.join(paths::name(part))).in_file(part)?;
             }
-            (folder, Some(files::name(first)))
+            (folder, Some(paths::name(first)))
         }
     };
     let language = setting
@@ -156,7 +157,7 @@ fn signature_grader(setting: &Node, data: &Data, problem: &mut Problem) -> Resul
     let header = data.file(setting.need("header")?)?;
     let entry = data.file(setting.need("entry")?)?;
     let entry = [DEFINITION.as_bytes(), &fs::read(&entry).in_file(&entry)?].concat();
-    let mut prelude = format!("{DEFINITION}#include \"{}\"\n", files::name(&header));
+    let mut prelude = format!("{DEFINITION}#include \"{}\"\n", paths::name(&header));
     if setting.read("allow_main", Node::flag)? != Some(true) {
         prelude += "#define main main_of_submission\n";
     }

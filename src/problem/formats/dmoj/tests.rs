@@ -1,6 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::paths;
 use crate::problem::formats::testing::{self, assert_refused, outlines};
 use crate::problem::{Checker, Protocol, Tolerance};
 
@@ -114,7 +115,7 @@ proptest! {
         let names = Vec::from_iter(numbers.iter().map(|n| format!("in{n}.txt out{n}.txt")));
         let problem = with_archive("", &names.join(" "));
         let found = problem.tests.iter().map(|test| {
-            format!("{} {}", files::name(&test.input), files::name(test.answer.as_ref().unwrap()))
+            format!("{} {}", paths::name(&test.input), paths::name(test.answer.as_ref().unwrap()))
         });
         prop_assert_eq!(Vec::from_iter(found), names);
     }

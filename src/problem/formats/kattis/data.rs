@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use super::settings::{Settings, Version};
 use super::{entries, flags};
 use crate::error::{Error, Result};
+use crate::paths;
 use crate::problem::formats::document::{Node, yaml};
-use crate::problem::formats::files;
 use crate::problem::{Checker, Problem, Test, Validation};
 use crate::text::read_settings;
 
@@ -226,7 +226,7 @@ impl Reader<'_> {
 fn members(folder: &Path, name: &str) -> Result<Vec<(String, PathBuf)>> {
     let mut members = Vec::new();
     for path in entries(folder)? {
-        let (file_name, ending) = (files::name(&path), files::ending(&path));
+        let (file_name, ending) = (paths::name(&path), paths::ending(&path));
         if path.is_dir() {
             let is_judged = !name.is_empty() || ["sample", "secret"].contains(&&*file_name);
             if is_judged && ending != "files" {
@@ -238,7 +238,7 @@ fn members(folder: &Path, name: &str) -> Result<Vec<(String, PathBuf)>> {
                 "move this test into data/sample or data/secret",
             ));
         } else if ending == "in" {
-            members.push((files::stem(&path), path));
+            members.push((paths::stem(&path), path));
         } else if ending == "ans"
             && name.starts_with("secret")
             && !path.with_extension("in").exists()
@@ -262,7 +262,7 @@ fn validator_args(setting: Option<&Node>, name: &str) -> Result<Vec<String>> {
     let Some(map) = setting.filter(|setting| setting.is_map()) else {
         return words(setting);
     };
-    let names = [name, &files::stem(Path::new(name))];
+    let names = [name, &paths::stem(Path::new(name))];
     match map.get("name") {
         // The legacy form for one validator: {name: …, flags: …}.
         Some(chosen) if names.contains(&chosen.text()?) => words(map.get("flags")),

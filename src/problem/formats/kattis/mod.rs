@@ -17,6 +17,7 @@ use std::path::{Path, PathBuf};
 
 use super::files;
 use crate::error::Result;
+use crate::paths;
 use crate::problem::{CheckerScores, Problem, Surroundings};
 use settings::Version;
 
@@ -63,7 +64,7 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
 
 /// What `folder` holds, without the names that the format ignores.
 fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
-    let mut entries = files::entries(folder)?;
-    entries.retain(|path| !files::name(path).starts_with('-'));
+    let mut entries = paths::entries(folder)?;
+    entries.retain(|path| !paths::name(path).starts_with('-'));
     Ok(entries)
 }

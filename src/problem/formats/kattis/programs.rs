@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use super::entries;
 use super::settings::{Settings, Version};
 use crate::error::{Error, Result};
-use crate::problem::formats::{files, languages};
+use crate::paths;
+use crate::problem::formats::languages;
 use crate::problem::{
     Checker, Grader, JuryProgram, PointScale, Problem, Program, Protocol, Source, Validator,
 };
@@ -41,7 +42,7 @@ pub(super) fn source(path: &Path, version: Version) -> Result<Source> {
     } else {
         vec![path.to_owned()]
     };
-    let language = parts.iter().find_map(|part| match &*files::ending(part) {
+    let language = parts.iter().find_map(|part| match &*paths::ending(part) {
         "py2" => Some("python2"),
         "py3" => Some("python"),
         "py" if version != Version::Current => {
@@ -59,7 +60,7 @@ pub(super) fn source(path: &Path, version: Version) -> Result<Source> {
 fn programs_in(folder: &Path, version: Version) -> Result<Vec<Source>> {
     let (headers, paths): (Vec<PathBuf>, _) = entries(folder)?
         .into_iter()
-        .partition(|path| files::is_header(path));
+        .partition(|path| paths::is_header(path) && path.is_file());
     let paths = paths.iter().filter(|path| !is_note(path));
     paths
         .map(|path| {
@@ -77,7 +78,7 @@ fn programs_in(folder: &Path, version: Version) -> Result<Vec<Source>> {
 }
 
 pub(super) fn is_note(path: &Path) -> bool {
-    files::stem(path).eq_ignore_ascii_case("readme") || files::ending(path) == "md"
+    paths::stem(path).eq_ignore_ascii_case("readme") || paths::ending(path) == "md"
 }
 
 fn output_validators(sources: &Path, settings: &Settings, problem: &mut Problem) -> Result<()> {
@@ -122,8 +123,8 @@ fn input_validators(
     let mut names = Vec::new();
     for folder in ["input_validators", "input_format_validators"] {
         for source in programs_in(&sources.join(folder), version)? {
-            let name = files::name(&source.path);
-            if ["ctd", "viva"].contains(&&*files::ending(&source.path)) {
+            let name = paths::name(&source.path);
+            if ["ctd", "viva"].contains(&&*paths::ending(&source.path)) {
                 problem.unchecked.push(format!(
                     "{folder}/{name} is not run: Checktestdata and VIVA are not supported"
                 ));
@@ -141,7 +142,7 @@ fn input_validators(
 
 fn included_files(include: &Path, problem: &mut Problem) -> Result<()> {
     for folder in entries(include)?.into_iter().filter(|path| path.is_dir()) {
-        let code = files::name(&folder);
+        let code = paths::name(&folder);
         let grader = Grader {
             files: vec![folder.clone()],
             ..Grader::default()

@@ -6,7 +6,7 @@ use super::rules::{self, AC, RTE, Rule, TLE, WA};
 use super::settings::Version;
 use super::{domjudge, entries, programs};
 use crate::error::Result;
-use crate::problem::formats::files;
+use crate::paths;
 use crate::problem::{Expectation, JurySubmission, Problem, Program};
 use crate::verdict::Verdict;
 
@@ -30,7 +30,7 @@ pub(super) fn apply(submissions: &Path, version: Version, problem: &mut Problem)
             .iter()
             .filter(|path| !programs::is_note(path))
         {
-            let submission = submission(path, &files::name(folder), version, &rules)?;
+            let submission = submission(path, &paths::name(folder), version, &rules)?;
             problem.jury.push(submission);
         }
     }
@@ -52,7 +52,7 @@ pub(super) fn apply(submissions: &Path, version: Version, problem: &mut Problem)
     };
     // The first by name may be in a language that few hosts have.
     let written_in = |endings: &[&str]| {
-        accepted().find(|submission| endings.contains(&&*files::ending(&submission.source.path)))
+        accepted().find(|submission| endings.contains(&&*paths::ending(&submission.source.path)))
     };
     let reference = accepted()
         .find(is_model)
@@ -69,9 +69,9 @@ fn submission(
     version: Version,
     rules: &[Rule],
 ) -> Result<JurySubmission> {
-    let name = format!("{folder}/{}", files::name(path));
+    let name = format!("{folder}/{}", paths::name(path));
     let mut source = programs::source(path, version)?;
-    let ending = files::ending(path);
+    let ending = paths::ending(path);
     if let Some((_, language)) = SCRIPT_LANGUAGES.iter().find(|script| script.0 == ending) {
         source.language = Some((*language).to_owned());
     }

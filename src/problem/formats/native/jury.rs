@@ -4,7 +4,7 @@ use walkdir::WalkDir;
 
 use super::schema::{ExpectEntry, Score, Settings, Verdicts};
 use crate::error::{Blame, Error, Result};
-use crate::problem::discovery::is_litter;
+use crate::paths;
 use crate::problem::{Expectation, JurySubmission, Problem, Scope, Source};
 use crate::text::suggestion;
 use crate::verdict::Verdict;
@@ -13,30 +13,15 @@ pub(super) fn find(settings: &Settings, problem: &Problem) -> Result<Vec<JurySub
     let folder = problem.folder.join("submissions");
     let in_settings = |fault| Error::in_file(&problem.folder.join(super::SETTINGS), fault);
     let mut jury = Vec::new();
-    let walk = WalkDir::new(&folder)
-        .max_depth(2)
-        .sort_by_file_name()
-        .into_iter();
-    for entry in walk
-        .filter_entry(|entry| !is_litter(entry.file_name()))
-        .filter(|_| folder.is_dir())
-    {
+    for entry in paths::walk(WalkDir::new(&folder).max_depth(2)).filter(|_| folder.is_dir()) {
         let entry = entry.in_file(&folder)?;
         let is_loose_source = entry.depth() == 1
             && entry.path().is_file()
-            && entry
-                .path()
-                .extension()
-                .is_some_and(|ending| ending != "md" && ending != "txt");
+            && !["", "md", "txt"].contains(&&*paths::ending(entry.path()));
         if entry.depth() < 2 && !is_loose_source {
             continue;
         }
-        let name = entry
-            .path()
-            .strip_prefix(&folder)
-            .unwrap_or(entry.path())
-            .to_string_lossy()
-            .into_owned();
+        let name = paths::within(&entry, &folder).display().to_string();
         let stated = settings.expect.get(&name);
         // A stated verdict replaces the folder's; everything else adds to it.
         let default = name.split('/').next().and_then(Expectation::of_folder);

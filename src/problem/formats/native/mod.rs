@@ -6,9 +6,10 @@ mod programs;
 mod schema;
 
 use std::collections::HashSet;
-use std::path::{Component, Path};
+use std::path::Path;
 
 use crate::error::{Error, Result};
+use crate::paths;
 use crate::problem::{GeneratedTest, Limits, Problem, Surroundings, Test, containment, discovery};
 use crate::text::read_toml;
 use schema::{NameOr, Settings};
@@ -83,7 +84,7 @@ fn apply(settings: &Settings, problem: &mut Problem) -> Result<(), String> {
         .into_iter()
         .flatten()
     {
-        if name.contains('/') || !stays_inside(name) {
+        if !paths::is_plain_name(name) {
             return Err(format!(
                 "`io`: {name:?} must be a plain file name, such as \"task.in\""
             ));
@@ -142,13 +143,4 @@ fn plan_generated_tests(settings: &Settings, problem: &mut Problem) -> Result<()
     }
     discovery::sort(&mut problem.tests);
     Ok(())
-}
-
-/// Whether joining `relative` to a folder names something inside that folder.
-pub(crate) fn stays_inside(relative: &str) -> bool {
-    !relative.is_empty()
-        && !relative.contains('\0')
-        && Path::new(relative)
-            .components()
-            .all(|part| matches!(part, Component::Normal(_)))
 }

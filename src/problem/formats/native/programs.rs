@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::schema::{CheckerEntry, NameOr, ProgramEntry, Settings};
 use crate::builtin::{self, Builtin};
+use crate::paths;
 use crate::problem::{
     Checker, Comparison, Grader, JuryProgram, Problem, Program, Protocol, Source, Spacing,
     Tolerance, Validator,
@@ -126,21 +127,10 @@ fn source(
     language: Option<String>,
 ) -> Result<Source, String> {
     let path = file(folder, key, name)?;
-    let siblings = path
-        .parent()
-        .and_then(|parent| parent.read_dir().ok())
-        .into_iter()
-        .flatten()
-        .flatten();
-    let mut companions: Vec<PathBuf> = siblings
-        .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_file()))
-        .map(|entry| entry.path())
-        .filter(|path| {
-            path.extension()
-                .is_some_and(|ending| ending == "h" || ending == "hpp")
-        })
-        .collect();
-    companions.sort();
+    let mut companions =
+        paths::headers_in(path.parent().unwrap_or(folder)).map_err(|error| error.to_string())?;
+    // A link could lead out of the problem.
+    companions.retain(|header| !header.is_symlink());
     Ok(Source {
         language,
         companions,

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{attribute, listed};
 use crate::error::Result;
+use crate::paths;
 use crate::problem::formats::document::Node;
 use crate::problem::formats::{files, languages};
 use crate::problem::{
@@ -41,12 +42,12 @@ pub(super) fn apply(root: &Node, points: PointScale, problem: &mut Problem) -> R
     };
     let with_libraries = |element: &Node| -> Result<Source> {
         let mut source = source(element, folder)?;
-        let ending = files::ending(&source.path);
+        let ending = paths::ending(&source.path);
         let is_module =
-            |path: &Path| ["pas", "py"].contains(&&*ending) && files::ending(path) == ending;
+            |path: &Path| ["pas", "py"].contains(&&*ending) && paths::ending(path) == ending;
         let usable = libraries
             .iter()
-            .filter(|path| files::is_header(path) || is_module(path));
+            .filter(|path| paths::is_header(path) || is_module(path));
         source.companions = usable.cloned().collect();
         Ok(source)
     };
@@ -131,9 +132,9 @@ fn add_to_grader(language: String, path: &Path, graders: &mut Vec<Grader>) {
     let mut grader = place.map_or_else(Grader::default, |place| graders.remove(place));
     grader.language = language;
     grader.files.push(path.to_owned());
-    if !has_linker && ["grader", "main"].contains(&&*files::stem(path).to_lowercase()) {
-        grader.entry = Some(files::name(path));
-        grader.submission_stem = (files::ending(path) == "py").then(|| "solution".to_owned());
+    if !has_linker && ["grader", "main"].contains(&&*paths::stem(path).to_lowercase()) {
+        grader.entry = Some(paths::name(path));
+        grader.submission_stem = (paths::ending(path) == "py").then(|| "solution".to_owned());
     }
     graders.push(grader);
 }

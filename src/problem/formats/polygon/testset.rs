@@ -2,6 +2,7 @@
 
 use super::{attribute, listed};
 use crate::error::Result;
+use crate::paths;
 use crate::problem::formats::document::Node;
 use crate::problem::formats::files;
 use crate::problem::{Problem, Test, Validation};
@@ -46,7 +47,7 @@ pub(super) fn apply(testset: &Node, problem: &mut Problem) -> Result<()> {
             args: args.clone(),
         });
         problem.tests.push(Test {
-            name: format!("tests/{}", files::name(&input)),
+            name: format!("tests/{}", paths::name(&input)),
             input,
             answer,
             sample: stated("sample") == "true",

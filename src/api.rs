@@ -80,7 +80,7 @@ impl Judge {
         let path = submission.as_ref();
         let mut staging = Vec::new();
         let source = problem::open_submission(path, &mut staging)?;
-        let task = Task::new(&self.problem, None);
+        let task = Task::new(&self.problem);
         let job = Job::new(&task, Program::Source(source), path.display().to_string());
         self.engine.check_job(&job)?;
         self.engine

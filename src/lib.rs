@@ -31,6 +31,7 @@ mod checker;
 mod cli;
 mod engine;
 mod error;
+mod finding;
 mod grade;
 mod hash;
 mod language;

@@ -4,6 +4,7 @@ use std::ffi::OsStr;
 use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
 
+use globset::{Glob, GlobSet};
 use walkdir::{DirEntry, WalkDir};
 
 use crate::error::{Blame, Result};
@@ -88,6 +89,16 @@ pub(crate) fn within<'a>(entry: &'a DirEntry, start: &Path) -> &'a Path {
         Ok(inner) if entry.depth() > 0 => inner,
         _ => entry.file_name().as_ref(),
     }
+}
+
+/// Always a set, because compiling a lone glob panics on braces that nest too deeply.
+pub(crate) fn glob_set(
+    patterns: impl IntoIterator<Item = impl AsRef<str>>,
+) -> Result<GlobSet, globset::Error> {
+    let globs = patterns
+        .into_iter()
+        .map(|pattern| Glob::new(pattern.as_ref()));
+    GlobSet::new(globs.collect::<Result<Vec<_>, _>>()?)
 }
 
 #[cfg(test)]

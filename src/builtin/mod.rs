@@ -74,3 +74,15 @@ impl Ruling {
         Self::Failed(format!("the stored answer is wrong: {reason}"))
     }
 }
+
+impl PartialEq for Builtin {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl std::fmt::Debug for Builtin {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "builtin:{}", self.name)
+    }
+}

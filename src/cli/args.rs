@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use clap::builder::{PathBufValueParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use globset::Glob;
 
@@ -42,8 +42,8 @@ pub(super) enum Command {
     Verify(super::verify::Verify),
     Gen(super::generate::Generate),
     Stress(super::stress::Stress),
-    New(super::generate::New),
-    Worker(super::remote::Worker),
+    New(super::new::New),
+    Worker(super::worker::Worker),
     Check(super::check::Check),
     Solve(super::solve::Solve),
     List(super::list::List),
@@ -78,7 +78,7 @@ pub(super) struct Shared {
     #[arg(long, global = true)]
     pub no_cache: bool,
     /// How to confine programs [default: the strongest that works, and never none]
-    #[arg(long, global = true, value_name = "LEVEL")]
+    #[arg(long, global = true, value_name = "LEVEL", value_parser = parse_isolation())]
     pub isolation: Option<Isolation>,
     /// What to print on standard output
     #[arg(long, global = true, default_value = "text")]
@@ -92,6 +92,23 @@ pub(super) struct Shared {
 pub(super) enum Format {
     Text,
     Json,
+}
+
+/// Not derived, which would make clap a part of the library's interface.
+fn parse_isolation() -> impl TypedValueParser<Value = Isolation> {
+    let levels = [
+        (
+            "namespaces",
+            "Private namespaces, a read-only root of toolchains, seccomp and limits",
+        ),
+        (
+            "landlock",
+            "Landlock, seccomp and limits, for hosts without user namespaces",
+        ),
+        ("none", "Limits alone: for trusted code only"),
+    ];
+    PossibleValuesParser::new(levels.map(|(name, help)| PossibleValue::new(name).help(help)))
+        .try_map(|name| serde_json::from_value(name.into()))
 }
 
 fn parse_jobs(text: &str) -> Result<NonZeroUsize, String> {

@@ -10,9 +10,11 @@ use super::args::Shared;
 use crate::checker::Data;
 use crate::engine::{Candidate, Engine, Task, Trial};
 use crate::error::{Error, Result};
-use crate::language::{Built, Compiler, Language};
+use crate::finding::Severity;
+use crate::language::Recipe;
+use crate::language::{Built, Language};
 use crate::problem::{Limits, Problem};
-use crate::report::{Severity, Table, paint};
+use crate::report::{Table, paint};
 use crate::sandbox::{self, Cells, Isolation};
 use crate::settings::Settings;
 use crate::text::printable;
@@ -53,7 +55,7 @@ impl Doctor {
         let engine = shared.engine(&settings, &[], &[]);
         let wanted = |language: &&Language| {
             !language.tool.is_empty()
-                && language.name != "scripts"
+                && !language.is_jury_only()
                 && shared
                     .lang
                     .as_ref()
@@ -137,12 +139,12 @@ fn try_language(engine: &Engine, language: &Language, cells: &mut Cells) -> Item
         );
     }
     let mut add_two_numbers = || -> Result<()> {
-        let executable = match engine.compiler.build(&Compiler::example(&toolchain)?)? {
+        let executable = match engine.compiler.build(&Recipe::example(&toolchain)?)? {
             Built::Ready(executable) => executable,
             Built::Rejected(message) => return Err(Error::Failed(message)),
         };
         let problem = Problem::new(String::new(), "", Default::default(), Limits::DEFAULT);
-        let (task, test) = (Task::new(&problem, None), problem.loose_test());
+        let (task, test) = (Task::new(&problem), problem.loose_test());
         let trial = Trial {
             input: Data::Bytes(b"19 23\n"),
             answer: Data::Bytes(b"42\n"),

@@ -11,9 +11,10 @@ use super::output::warn;
 use super::remote::Remote;
 use crate::engine::{Job, Policy, Skip, Task};
 use crate::error::{Blame, Error, Result};
+use crate::finding::Severity;
 use crate::grade::{self, Class, MarkRule};
 use crate::problem::{self, Problem, Program, Source};
-use crate::report::{Baseline, Progress, Purpose, Report, Severity, terminal, write_feedback};
+use crate::report::{Baseline, Command, Progress, Report, terminal, write_feedback};
 use crate::settings::Settings;
 
 /// Grade a whole class or contest
@@ -111,7 +112,7 @@ impl Grade {
         };
         drop(progress);
 
-        let mut report = Report::new(Purpose::Grade, isolation, results);
+        let mut report = Report::new(Command::Grade, isolation, results);
         report.scoreboard = Some(grade::scoreboard(
             &class.contestants,
             &tasks,

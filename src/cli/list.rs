@@ -12,9 +12,10 @@ use super::output::complain;
 use crate::engine::Task;
 use crate::error::Result;
 use crate::problem::{self, Problem};
-use crate::report::{Table, points};
+use crate::report::Table;
 use crate::settings::Settings;
 use crate::units::show_duration;
+use crate::verdict::points;
 
 /// List the problems under the root, or the tests of one problem
 #[derive(Args)]
@@ -53,7 +54,7 @@ impl List {
             table
                 .cell(&problem.name)
                 .cell(problem.tests.len().to_string())
-                .cell(points(Task::new(&problem, None).max_score()));
+                .cell(points(Task::new(&problem).max_score()));
             table
                 .cell(time)
                 .cell(problem.limits.memory.to_string())
@@ -75,7 +76,7 @@ fn document(problem: &Problem) -> serde_json::Value {
         "format": problem.format,
         "time_ms": problem.derived_time_limit.is_none().then_some(problem.limits.time.as_secs_f64() * 1e3),
         "memory_kib": problem.limits.memory.as_kib(),
-        "max_score": Task::new(problem, None).max_score(),
+        "max_score": Task::new(problem).max_score(),
         "tests": problem.test_names().collect::<Vec<_>>(),
     })
 }

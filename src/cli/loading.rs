@@ -8,7 +8,7 @@ use tempfile::TempDir;
 use super::args::{ProblemPath, Shared};
 use super::output::warn;
 use crate::engine::{Engine, Options, Task};
-use crate::error::{Blame, Error, Result};
+use crate::error::{Error, Result};
 use crate::problem::{self, Problem, Program, Source};
 use crate::settings::Settings;
 use crate::text::suggestion;
@@ -86,7 +86,7 @@ impl Shared {
     pub(super) fn task<'a>(&self, problem: &'a Problem) -> Result<Task<'a>> {
         let filter =
             GlobSet::new(&self.test).map_err(|error| Error::Invalid(format!("--test: {error}")))?;
-        let task = Task::new(problem, Some(&filter).filter(|filter| !filter.is_empty()));
+        let task = Task::filtered(problem, &filter);
         if task.selected() == 0 && !problem.tests.is_empty() {
             let names: Vec<&str> = problem.test_names().take(3).collect();
             return Err(Error::Invalid(format!(

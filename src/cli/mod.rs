@@ -9,12 +9,14 @@ mod grade;
 mod list;
 mod loading;
 mod manual;
+mod new;
 mod output;
 mod remote;
 mod run;
 mod solve;
 mod stress;
 mod verify;
+mod worker;
 
 use clap::Parser;
 

@@ -6,7 +6,8 @@ use serde::Serialize;
 
 use super::args::{Format, Shared};
 use crate::error::{Blame, Error, Result};
-use crate::report::{Report, Severity, paint};
+use crate::finding::Severity;
+use crate::report::{Report, paint};
 use crate::text::printable;
 
 /// A reader that has gone, as `head` does, is no error: the work and the exit code stand.
@@ -36,14 +37,7 @@ pub(super) fn warn(message: &str) {
 }
 
 pub(super) fn complain(error: &Error) {
-    tell(
-        if matches!(error, Error::Invalid(_)) {
-            Severity::Error
-        } else {
-            Severity::Failure
-        },
-        &error.to_string(),
-    );
+    tell(Severity::of(error), &error.to_string());
 }
 
 impl Shared {

@@ -1,4 +1,4 @@
-//! `judge worker`, and the flags by which it and `judge grade` reach a queue.
+//! The flags by which `grade` and `worker` reach a queue, and grading through one.
 
 // Without the feature the flags still parse, so that the error can say how to get it.
 #![cfg_attr(not(feature = "queue"), allow(dead_code))]
@@ -7,7 +7,6 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::Status;
 use super::args::Shared;
 use crate::engine::{Job, Policy};
 use crate::error::{Error, Result};
@@ -19,7 +18,7 @@ use crate::verdict::SubmissionResult;
 
 #[derive(Args)]
 #[command(next_help_heading = "Queue options")]
-struct Connection {
+pub(super) struct Connection {
     /// The NATS server, as in nats://host:4222. NATS_USER and NATS_PASSWORD, or NATS_TOKEN, are read
     #[arg(long, value_name = "URL")]
     queue: Option<String>,
@@ -54,21 +53,7 @@ pub(super) struct Remote {
     queue_timeout: TimeLimit,
 }
 
-/// Take work from `judge grade --queue`, or from a website
-#[derive(Args)]
-#[command(after_help = "Example:\n  judge worker --queue nats://127.0.0.1:4222", mut_arg("queue", |queue| queue.required(true)))]
-pub(super) struct Worker {
-    /// What results call this worker [default: HOST-PID]
-    #[arg(long)]
-    name: Option<String>,
-    /// How long a silent worker keeps its job; at least 3s
-    #[arg(long, value_name = "TIME", default_value = "15s")]
-    lease: TimeLimit,
-    #[command(flatten)]
-    connection: Connection,
-}
-
-fn not_built() -> Error {
+pub(super) fn not_built() -> Error {
     Error::Invalid("this judge was built without the queue; add `--features queue` to `cargo install` or `cargo build`".to_owned())
 }
 
@@ -100,16 +85,17 @@ impl Remote {
     }
 }
 
-#[cfg(not(feature = "queue"))]
-impl Worker {
-    pub fn execute(self, _: &Shared) -> Result<Status> {
-        Err(not_built())
-    }
-}
-
 #[cfg(feature = "queue")]
 impl Connection {
-    fn access(&self) -> crate::queue::Access {
+    /// The files that no program may read.
+    pub fn secrets(&self) -> Vec<&std::path::Path> {
+        [&self.creds, &self.nkey, &self.tls_key]
+            .into_iter()
+            .filter_map(Option::as_deref)
+            .collect()
+    }
+
+    pub fn access(&self) -> crate::queue::Access {
         crate::queue::Access {
             url: self.queue.clone().unwrap_or_default(),
             credentials: self.creds.clone(),
@@ -163,53 +149,5 @@ impl Remote {
             ))
         };
         Ok((weakest.ok_or_else(nothing_judged)?, results))
-    }
-}
-
-#[cfg(feature = "queue")]
-impl Worker {
-    pub fn execute(self, shared: &Shared) -> Result<Status> {
-        use std::io::Write;
-        if self.lease.0 < std::time::Duration::from_secs(3) {
-            return Err(Error::Invalid(
-                "--lease must be at least 3s, because it is renewed every second".to_owned(),
-            ));
-        }
-        let settings = Settings::for_path(".".as_ref())?;
-        let Connection {
-            creds,
-            nkey,
-            tls_key,
-            ..
-        } = &self.connection;
-        let secrets: Vec<&std::path::Path> = [creds, nkey, tls_key]
-            .into_iter()
-            .flatten()
-            .map(PathBuf::as_path)
-            .collect();
-        let engine = shared.engine(&settings, &[], &secrets)?;
-        let name = self.name.unwrap_or_else(|| {
-            format!(
-                "{}-{}",
-                rustix::system::uname().nodename().to_string_lossy(),
-                std::process::id()
-            )
-        });
-        let log = |line: &str| {
-            drop(writeln!(
-                std::io::stderr(),
-                "{}",
-                crate::text::printable_line(line)
-            ))
-        };
-        crate::queue::serve(
-            &self.connection.access(),
-            &engine,
-            &settings,
-            &name,
-            self.lease.0,
-            &log,
-        )
-        .map(|()| Status::Success)
     }
 }

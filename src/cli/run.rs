@@ -12,7 +12,7 @@ use super::output::print;
 use crate::engine::{Event, Job, Policy, Skip, lock};
 use crate::error::{Blame, Error, Result};
 use crate::problem::{KEPT_MARK, Problem};
-use crate::report::{Progress, Purpose, Report, terminal};
+use crate::report::{Command, Progress, Report, terminal};
 use crate::verdict::Verdict;
 
 /// Judge submissions, or with none the problem's reference solver
@@ -107,7 +107,7 @@ impl Run {
             }
         });
         drop(progress);
-        let report = Report::new(Purpose::Run, engine.isolation(), results);
+        let report = Report::new(Command::Run, engine.isolation(), results);
         shared.publish(&report, String::new)?;
         let is_accepted = report
             .results

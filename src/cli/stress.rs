@@ -30,7 +30,7 @@ pub(super) struct Stress {
     #[arg(long, default_value_t = 2000, value_name = "N", value_parser = value_parser!(u64).range(1..))]
     count: u64,
     /// Search for at most this long, and shrink for as long again
-    #[arg(long, alias = "time", default_value = "30s", value_name = "TIME")]
+    #[arg(long, default_value = "30s", value_name = "TIME")]
     duration: TimeLimit,
     /// The first seed
     #[arg(long, default_value_t = 1, value_name = "N")]
@@ -49,7 +49,7 @@ impl Stress {
         let mut staging = Vec::new();
         let program = shared.submission(&self.submission, &mut staging)?;
         let engine = shared.engine(&settings, &[&problem], &[&self.submission])?;
-        let tools = Tools::new(&engine, crate::engine::Task::new(&problem, None));
+        let tools = Tools::new(&engine, crate::engine::Task::new(&problem));
         tools.generator(None)?;
         self.save
             .iter()

@@ -11,10 +11,9 @@ use super::loading::{find_problem, home};
 use super::output::{print, write_to};
 use crate::engine::Skip;
 use crate::error::{Blame, Error, Result};
+use crate::finding::Severity;
 use crate::problem::{self, Problem};
-use crate::report::{
-    Baseline, Progress, Purpose, Report, Severity, annotations, markdown, terminal,
-};
+use crate::report::{Baseline, Command, Progress, Report, annotations, markdown, terminal};
 use crate::sandbox::choose_isolation;
 use crate::setter::{Shard, Tools, Verification};
 use crate::settings::Settings;
@@ -48,14 +47,15 @@ impl Verify {
             Skip::Nothing
         };
         let mut verification = Verification::new(self.shard.unwrap_or(Shard::WHOLE), skip);
-        let isolation = choose_isolation(shared.isolation)?;
+        let mut isolation = None;
         let progress = Progress::new();
         for (settings, mut problems) in self.load(shared, &mut verification)? {
             let engine = shared.engine(&settings, &problems.iter().collect::<Vec<_>>(), &[])?;
+            isolation = Some(engine.isolation());
             problems.retain_mut(|problem| {
                 engine
                     .settle_time_limit(problem)
-                    .inspect_err(|error| verification.add_broken(problem.name.clone(), error))
+                    .inspect_err(|error| verification.add_broken(&problem.name, error))
                     .is_ok()
             });
             let tools = problems
@@ -65,13 +65,14 @@ impl Verify {
             verification.verify(&engine, &tools, &|event| progress.hear(&event));
         }
         drop(progress);
+        let isolation = isolation.map_or_else(|| choose_isolation(shared.isolation), Ok)?;
         let Verification {
             results,
             findings,
             checks,
             ..
         } = verification;
-        let mut report = Report::new(Purpose::Verify, isolation, results);
+        let mut report = Report::new(Command::Verify, isolation, results);
         (report.findings, report.checks) = (findings, checks);
         for warning in report
             .findings
@@ -84,27 +85,7 @@ impl Verify {
         report.changes = baseline.map(|baseline| baseline.changes(&report, self.shard.is_none()));
         shared.publish(&report, || terminal::verification(&report))?;
         tell_github(&report, shared)?;
-        let errors = || {
-            report
-                .findings
-                .iter()
-                .filter(|finding| finding.severity == Severity::Error)
-        };
-        Ok(
-            if report.results.is_empty()
-                && errors().any(|error| error.check == "loading")
-                && errors().all(|error| error.check == "loading")
-            {
-                Status::Invalid
-            } else if errors().next().is_some()
-                || report.regressions().next().is_some() && !report.has_judge_error()
-            {
-                // A fault that is known for certain explains the judge errors that it causes.
-                Status::Rejected
-            } else {
-                Status::of(report.has_judge_error(), true)
-            },
-        )
+        Ok(status(&report))
     }
 
     /// The problems, grouped by the settings that they share.
@@ -142,7 +123,7 @@ impl Verify {
             let mut problem = match shared.load(path, &settings) {
                 Ok(problem) => problem,
                 Err(error) => {
-                    verification.add_broken(problem::name_of(path), &error);
+                    verification.add_broken(&problem::name_of(path), &error);
                     continue;
                 }
             };
@@ -184,4 +165,23 @@ fn tell_github(report: &Report, shared: &Shared) -> Result<()> {
         .open(summary)
         .and_then(|mut file| file.write_all(text.as_bytes()))
         .or_cannot("write the job's summary")
+}
+
+fn status(report: &Report) -> Status {
+    let errors = report
+        .findings
+        .iter()
+        .filter(|finding| finding.severity == Severity::Error);
+    let checks: Vec<&str> = errors.map(|error| &*error.check).collect();
+    if checks.is_empty() {
+        Status::of(
+            report.has_judge_error(),
+            report.regressions().next().is_none(),
+        )
+    } else if report.results.is_empty() && checks.iter().all(|&check| check == "loading") {
+        Status::Invalid
+    } else {
+        // A fault that is known for certain explains the judge errors that it causes.
+        Status::Rejected
+    }
 }

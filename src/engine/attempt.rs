@@ -1,31 +1,16 @@
 //! One attempt of one program at one test: run it, then check what it said.
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
-
-use walkdir::WalkDir;
 
 use super::Task;
 use crate::atomic;
 use crate::checker::{self, Case, Data, Ruling, Session};
 use crate::error::{Blame, Error, Result};
-use crate::language::{Compiler, Executable, Purpose};
-use crate::problem::{Checker, JuryProgram, Limits, Spacing, Test};
-use crate::sandbox::{Allowance, Blob, Cell, Cells, Facts, Invocation, Limit, Party};
+use crate::language::{Compiler, Executable};
+use crate::problem::{Checker, JuryProgram, Spacing, Test};
+use crate::sandbox::{Blob, Cells, Facts, Limit};
 use crate::text::printable;
-use crate::units::Bytes;
 use crate::verdict::{self, Failure, TestResult, Verdict};
-
-/// The CPU time at which a program is stopped. Running on past the limit tells a near miss,
-/// which a busy host may have caused, from a program that is plainly too slow.
-fn stopping_time(limit: Duration) -> Duration {
-    limit
-        + (limit / 2)
-            .min(Duration::from_secs(1))
-            .max(limit / 4)
-            .max(Duration::from_millis(50))
-}
 
 /// What is being judged.
 #[derive(Clone, Copy)]
@@ -91,38 +76,6 @@ impl<'a> Trial<'a> {
             result.stderr = None;
         }
         result
-    }
-
-    /// What the reference solver prints for this input.
-    pub fn reference_output(&self, cells: &mut Cells) -> Result<Blob> {
-        let missing = || {
-            Error::Invalid(
-                "there is no answer, and no `reference` in problem.toml to supply one".to_owned(),
-            )
-        };
-        let reference = self.task.reference.as_ref().ok_or_else(missing)?;
-        let executable = reference.executable_for(
-            self.compiler,
-            Purpose::Submission(&self.task.problem.graders),
-        )?;
-        let input = self.input.seal().or_cannot("read the input")?;
-        let (facts, output) = self.run(executable, &input, cells)?;
-        let Some(Failure { verdict, message }) = self.failure(executable, &facts) else {
-            return Ok(output);
-        };
-        let complaint = format!(
-            "the reference solver gets {verdict}: {message}
-{}",
-            facts.stderr.last_lines()
-        )
-        .trim_end()
-        .to_owned();
-        // A solver that gives up by itself has most likely been handed a bad input.
-        Err(if verdict == Verdict::RuntimeError {
-            Error::Invalid(complaint)
-        } else {
-            Error::Failed(complaint)
-        })
     }
 
     fn all_passes(
@@ -246,24 +199,7 @@ impl<'a> Trial<'a> {
                     .map(Ok),
             };
         };
-        let mut allowance = self.allowance(executable);
-        let (conversation, ruling) = loop {
-            let (mut cell, invocation) = self.enter(executable, None, cells)?;
-            let party = Party {
-                cell: &mut cell,
-                invocation,
-                allowance,
-            };
-            let (conversation, ruling) = interactor.interact(case, party, self.keep.is_some())?;
-            cells.give_back(cell);
-            // Time that the interactor spent thinking is not the submission's to answer for.
-            let was_kept_waiting = conversation.submission.exceeded == Some(Limit::Wall)
-                && conversation.interactor.cpu > allowance.wall / 4;
-            if !was_kept_waiting || ruling.is_err() || allowance != self.allowance(executable) {
-                break (conversation, ruling);
-            }
-            allowance.wall += self.task.problem.jury_limits.time;
-        };
+        let (conversation, ruling) = self.converse(executable, interactor, case, cells)?;
         note(&conversation.submission);
         self.save("transcript", pass, Data::Bytes(&conversation.transcript))?;
         let ruling = ruling?;
@@ -281,108 +217,6 @@ impl<'a> Trial<'a> {
         let output = interactor.output_for_checker()?;
         self.check(case, Data::Blob(&output), &mut sessions.checkers)
             .map(Ok)
-    }
-
-    fn limits(&self, executable: &Executable) -> Limits {
-        executable.language().adjust(self.task.problem.limits)
-    }
-
-    fn allowance(&self, executable: &Executable) -> Allowance {
-        let Limits {
-            time,
-            memory,
-            output,
-        } = self.limits(executable);
-        Allowance {
-            cpu: stopping_time(time),
-            wall: time * 2 + Duration::from_secs(1),
-            memory,
-            output,
-            messages: None,
-        }
-    }
-
-    fn failure(&self, executable: &Executable, facts: &Facts) -> Option<Failure> {
-        verdict::of_run(
-            facts,
-            self.limits(executable),
-            &executable.language().memory_errors,
-        )
-    }
-
-    /// A cell with the test's files in place, and the way to start the program in it.
-    fn enter(
-        &self,
-        executable: &Executable,
-        input: Option<&Blob>,
-        cells: &mut Cells,
-    ) -> Result<(Cell, Invocation)> {
-        let problem = self.task.problem;
-        let mut further: Vec<(PathBuf, PathBuf)> = Vec::new();
-        if let Some(folder) = &self.test.files {
-            for entry in WalkDir::new(folder).follow_links(true) {
-                let path = entry.in_file(folder)?.into_path();
-                further.extend(
-                    path.strip_prefix(folder)
-                        .ok()
-                        .filter(|_| path.is_file())
-                        .map(|name| (name.to_owned(), path.clone())),
-                );
-            }
-        }
-        let named = problem
-            .named_files
-            .input
-            .as_deref()
-            .map(Path::new)
-            .zip(input.map(Data::Blob));
-        let files: Vec<(&Path, Data)> = further
-            .iter()
-            .map(|(name, path)| (&**name, Data::Binary(path)))
-            .chain(named)
-            .collect();
-        let size = files.iter().try_fold(Bytes(0), |sum, (_, data)| {
-            data.size().map(|size| sum + size)
-        });
-        let cell = executable.cell(
-            cells,
-            problem.limits,
-            size.or_cannot("measure the test's files")?,
-        )?;
-        files
-            .iter()
-            .try_for_each(|(name, data)| cell.folder().write(name, data.open()?))
-            .or_cannot("hand over the test's files")?;
-        let mut invocation = executable.invocation(
-            &cell,
-            problem.limits,
-            self.test.args.iter().map(OsString::from),
-        );
-        invocation.output_file = problem.named_files.output.as_ref().map(OsString::from);
-        Ok((cell, invocation))
-    }
-
-    /// The output is the named file if the program wrote to it, and else standard output.
-    fn run(
-        &self,
-        executable: &Executable,
-        input: &Blob,
-        cells: &mut Cells,
-    ) -> Result<(Facts, Blob)> {
-        let (mut cell, invocation) = self.enter(executable, Some(input), cells)?;
-        let (facts, mut output) = cell.feed(invocation, self.allowance(executable), input)?;
-        if let Some(name) = &self.task.problem.named_files.output
-            && let Some(file) = cell
-                .folder()
-                .read(name)
-                .or_cannot("read the output file")?
-                .map(Blob::from)
-            && file.size().or_cannot("read the output file")? > Bytes(0)
-        {
-            output = file;
-        }
-        cells.give_back(cell);
-        Ok((facts, output))
     }
 
     /// The first rejection; or else the acceptance that has a score, or the first.

@@ -2,24 +2,29 @@
 //! reports its progress as events.
 
 mod attempt;
+mod execution;
+mod job;
 mod ledger;
 mod outputs;
-mod queue;
+mod reruns;
+mod schedule;
 mod submission;
+mod tally;
 mod task;
 mod time_limit;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 
 pub(crate) use attempt::{Candidate, Trial};
+pub(crate) use job::Job;
 pub(crate) use task::{JurySlot, Task};
 
 use crate::cache::Cache;
 use crate::error::{Blame, Result};
 use crate::language::Compiler;
-use crate::problem::{Problem, Program};
+use crate::problem::Problem;
 use crate::sandbox::{self, Cells, Isolation, Secrets};
 use crate::settings::Settings;
 use crate::units::Bytes;
@@ -38,29 +43,6 @@ pub struct Options {
     pub isolation: Option<Isolation>,
     /// Neither read nor write the cache.
     pub no_cache: bool,
-}
-
-/// One submission to one problem.
-pub(crate) struct Job<'a> {
-    pub task: &'a Task<'a>,
-    /// For an output-only problem, the folder of outputs.
-    pub program: Program,
-    pub label: String,
-    pub contestant: Option<String>,
-    /// A folder in which to save outputs and transcripts.
-    pub keep: Option<PathBuf>,
-}
-
-impl<'a> Job<'a> {
-    pub fn new(task: &'a Task<'a>, program: Program, label: impl Into<String>) -> Self {
-        Self {
-            task,
-            program,
-            label: label.into(),
-            contestant: None,
-            keep: None,
-        }
-    }
 }
 
 /// Which tests are left out. It always follows from earlier tests alone, never from timing.
@@ -176,10 +158,10 @@ impl Engine {
             submissions: jobs.len(),
             tests: jobs.iter().map(|job| job.task.selected()).sum(),
         });
-        let queue = queue::Queue::new(self, jobs, policy, listener);
+        let schedule = schedule::Schedule::new(self, jobs, policy, listener);
         self.pool
-            .broadcast(|worker| queue.work(&mut lock(&self.cells[worker.index()])));
-        queue.into_results()
+            .broadcast(|worker| schedule.work(&mut lock(&self.cells[worker.index()])));
+        schedule.into_results()
     }
 
     /// Judges one job on this thread alone, beside whatever other threads are judging.
@@ -191,9 +173,9 @@ impl Engine {
         cells: &mut Cells,
     ) -> Result<SubmissionResult> {
         let jobs = [job];
-        let queue = queue::Queue::new(self, &jobs, policy, &|_| {});
-        queue.work(cells);
-        queue
+        let schedule = schedule::Schedule::new(self, &jobs, policy, &|_| {});
+        schedule.work(cells);
+        schedule
             .into_results()
             .pop()
             .ok_or("there is none")

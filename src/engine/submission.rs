@@ -1,24 +1,20 @@
 //! One submission on its way through the engine. Any worker may run its next test.
 
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock};
 
 use super::attempt::{Candidate, Trial};
+use super::job::{scored, unrun};
 use super::ledger::Ledger;
-use super::{Engine, Job, Policy, Skip, lock, outputs};
+use super::reruns::Reruns;
+use super::tally::Tally;
+use super::{Engine, Job, Policy, lock, outputs};
 use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
 use crate::language::{Built, Executable, Purpose, Recipe};
 use crate::problem::Program;
 use crate::sandbox::Cells;
-use crate::text::printable;
-use crate::verdict::{Compilation, Pruner, SubmissionResult, TestResult, Verdict};
-
-/// How often one test is rerun alone.
-const MOST_RERUNS: usize = 2;
-/// After this many tests have stayed over the limit when alone, the submission is slow.
-const MOST_CONFIRMATIONS: usize = 2;
+use crate::verdict::{Compilation, SubmissionResult, TestResult, Verdict};
 
 enum Subject {
     Program(Recipe),
@@ -33,119 +29,8 @@ pub(super) struct Submission<'a> {
     executable: OnceLock<Executable>,
     ledger: Option<Ledger<'a>>,
     header: SubmissionResult,
-    progress: Mutex<Progress<'a>>,
-    confirmed_timeouts: AtomicUsize,
-}
-
-struct Progress<'a> {
-    skip: Skip,
-    results: Vec<Option<TestResult>>,
-    /// Tests before this one have been handed out.
-    next: usize,
-    /// Tests before this one are final, and are all that skipping may depend on.
-    settled: usize,
-    has_failed: bool,
-    pruner: Pruner<'a>,
-}
-
-impl Progress<'_> {
-    fn is_needed(&self, test: usize) -> bool {
-        match self.skip {
-            Skip::Nothing => true,
-            Skip::AfterFailure => !self.has_failed,
-            Skip::Settled => self.pruner.is_needed(test),
-        }
-    }
-
-    /// A test that was run ahead of time, and turns out
-    /// not to be needed, is skipped after all.
-    fn store(&mut self, test: usize, result: TestResult) {
-        self.results[test] = Some(result);
-        while self.results.get(self.settled).is_some_and(Option::is_some) {
-            if !self.is_needed(self.settled) {
-                self.results[self.settled] = Some(TestResult::default());
-            }
-            let verdict = self.results[self.settled]
-                .as_ref()
-                .map_or(Verdict::Skipped, |result| result.verdict);
-            self.has_failed |= !matches!(verdict, Verdict::Accepted | Verdict::Skipped);
-            self.pruner.record(self.settled, verdict);
-            self.settled += 1;
-        }
-    }
-}
-
-impl Job<'_> {
-    /// `result`, under this job's names.
-    pub fn adopt(&self, result: SubmissionResult) -> SubmissionResult {
-        SubmissionResult {
-            contestant: self.contestant.clone(),
-            problem: self.task.problem.name.clone(),
-            submission: self.label.clone(),
-            source: match &self.program {
-                Program::Source(source) => Some(source.path.clone()),
-                Program::Builtin(_) => None,
-            },
-            ..result
-        }
-    }
-
-    /// An error about this job, without the path that its label stands for.
-    pub fn fault(&self, error: &Error) -> String {
-        error
-            .to_string()
-            .trim_start_matches(&format!("{}: ", self.program))
-            .to_owned()
-    }
-
-    /// The result of a job that could not be started.
-    pub fn unjudged(&self, reason: &str) -> SubmissionResult {
-        unrun(
-            self,
-            self.adopt(SubmissionResult::default()),
-            Verdict::JudgeError,
-            reason,
-        )
-    }
-}
-
-/// The result of a job that ran no test.
-fn unrun(job: &Job, header: SubmissionResult, verdict: Verdict, message: &str) -> SubmissionResult {
-    let tests = vec![TestResult::default(); job.task.problem.tests.len()];
-    SubmissionResult {
-        verdict,
-        message: printable(message),
-        score: 0.0,
-        ..scored(job, header, tests)
-    }
-}
-
-fn scored(job: &Job, header: SubmissionResult, mut tests: Vec<TestResult>) -> SubmissionResult {
-    let task = job.task;
-    let mut groups = task.scorer.score(&tests);
-    let total = groups.pop().unwrap_or_default();
-    for (result, test) in tests.iter_mut().zip(&task.problem.tests) {
-        (result.name, result.sample) = (test.name.clone(), test.sample);
-    }
-    let mut selection = task.selection.iter();
-    tests.retain(|_| selection.next() == Some(&true));
-    let verdict = Verdict::of_all(tests.iter().map(|test| test.verdict));
-    SubmissionResult {
-        verdict,
-        score: if verdict == Verdict::JudgeError {
-            0.0
-        } else {
-            total.score
-        },
-        max_score: total.max_score,
-        cached: tests.iter().any(|test| test.cached)
-            && tests
-                .iter()
-                .all(|test| test.cached || test.verdict == Verdict::Skipped),
-        groups,
-        tests,
-        ..header
-    }
+    tally: Mutex<Tally<'a>>,
+    reruns: Reruns,
 }
 
 impl Engine {
@@ -226,15 +111,7 @@ impl<'a> Submission<'a> {
             let manner = (task.checking_digest(compiler)?, task.problem.limits);
             ledger = key.map(|key| Ledger::open(&compiler.cache, Digest::of(&(key, manner))));
         }
-        let results = vec![None; task.problem.tests.len()];
-        let progress = Progress {
-            skip: policy.skip,
-            results,
-            next: 0,
-            settled: 0,
-            has_failed: false,
-            pruner: Pruner::new(&task.scorer),
-        };
+        let tally = Tally::new(policy.skip, task.problem.tests.len(), &task.scorer);
         Ok(Self {
             engine,
             job,
@@ -242,8 +119,8 @@ impl<'a> Submission<'a> {
             executable: OnceLock::new(),
             ledger,
             header,
-            progress: Mutex::new(progress),
-            confirmed_timeouts: AtomicUsize::new(0),
+            tally: Mutex::new(tally),
+            reruns: Reruns::new(limits.time),
         })
     }
 
@@ -262,7 +139,8 @@ impl<'a> Submission<'a> {
         let (verdict, message) = match built {
             Ok(None) => return None,
             Ok(Some(Built::Ready(executable))) => {
-                return self.executable.set(executable).ok().and(None);
+                self.executable.get_or_init(|| executable);
+                return None;
             }
             Ok(Some(Built::Rejected(message))) => (Verdict::CompileError, message),
             Err(error) => (Verdict::JudgeError, error.to_string()),
@@ -274,13 +152,11 @@ impl<'a> Submission<'a> {
     /// because they are cached or not needed.
     pub fn claim(&self) -> (Option<usize>, usize) {
         let task = self.job.task;
-        let mut progress = lock(&self.progress);
+        let mut tally = lock(&self.tally);
         let mut passed = 0;
-        while progress.next < progress.results.len() {
-            let test = progress.next;
-            progress.next += 1;
+        while let Some(test) = tally.claim() {
             let mut result = TestResult::default();
-            if task.selection[test] && progress.is_needed(test) {
+            if task.selection[test] && tally.is_needed(test) {
                 match self
                     .ledger
                     .as_ref()
@@ -291,15 +167,14 @@ impl<'a> Submission<'a> {
                 }
             }
             task.scorer.settle(test, &mut result);
-            progress.store(test, result);
+            tally.store(test, result);
             passed += usize::from(task.selection[test]);
         }
         (None, passed)
     }
 
     pub fn has_unclaimed(&self) -> bool {
-        let progress = lock(&self.progress);
-        progress.next < progress.results.len()
+        lock(&self.tally).has_unclaimed()
     }
 
     pub fn run(&self, test: usize, cells: &mut Cells) {
@@ -309,9 +184,9 @@ impl<'a> Submission<'a> {
             ..Trial::new(&self.engine.compiler, task, &task.problem.tests[test])
         };
         let mut result = match (&self.subject, self.executable.get()) {
-            (_, Some(executable)) => {
-                self.with_reruns(|| trial.attempt(Candidate::Program(executable), cells))
-            }
+            (_, Some(executable)) => self.reruns.settle(self.engine, || {
+                trial.attempt(Candidate::Program(executable), cells)
+            }),
             (Subject::Outputs(files), _) => match &files[test] {
                 Some(file) => self.engine.sharing_cores(|| {
                     trial.attempt(Candidate::Output(trial.saved_output(file)), cells)
@@ -325,62 +200,18 @@ impl<'a> Submission<'a> {
                 TestResult::of(Verdict::JudgeError, "the program was not built")
             }
         };
-        if let Some((ledger, digest)) = self.ledger.as_ref().zip(
-            self.ledger
-                .as_ref()
-                .and_then(|_| task.test_digest(test).ok()),
-        ) {
+        if let Some(ledger) = &self.ledger
+            && let Ok(digest) = task.test_digest(test)
+        {
             ledger.record(digest, &result);
         }
         task.scorer.settle(test, &mut result);
-        lock(&self.progress).store(test, result);
-    }
-
-    /// Company can only slow a program down, so a pass stands; a doubtful timeout is tried again
-    /// with nothing else running.
-    fn with_reruns(&self, mut attempt: impl FnMut() -> TestResult) -> TestResult {
-        let limit_ms = self.header.limits.map_or(0.0, |limits| limits.time_ms);
-        let is_near_miss =
-            |result: &TestResult| result.verdict == Verdict::TimeLimit && !result.stopped;
-        let was_idle = |result: &TestResult| result.stopped && result.cpu_ms <= limit_ms;
-        let mut result = self.engine.sharing_cores(&mut attempt);
-        let reruns = if is_near_miss(&result) {
-            MOST_RERUNS
-        } else {
-            usize::from(was_idle(&result))
-        };
-        let is_slow = || self.confirmed_timeouts.load(Ordering::Relaxed) >= MOST_CONFIRMATIONS;
-        if reruns == 0 || is_slow() {
-            return result;
-        }
-        self.engine.alone(|| {
-            // Another test may have used up the reruns while this one waited.
-            if is_slow() {
-                return result;
-            }
-            let mut attempts = vec![result.as_attempt(self.engine.workers() == 1)];
-            while attempts.len() <= reruns && (attempts.len() == 1 || is_near_miss(&result)) {
-                result = attempt();
-                attempts.push(result.as_attempt(true));
-            }
-            if result.verdict == Verdict::TimeLimit || result.stopped {
-                self.confirmed_timeouts.fetch_add(1, Ordering::Relaxed);
-            }
-            TestResult { attempts, ..result }
-        })
+        lock(&self.tally).store(test, result);
     }
 
     /// The result, for the one caller who finds every test done.
     pub fn finish(&self) -> Option<SubmissionResult> {
-        let mut progress = lock(&self.progress);
-        if progress.settled != self.job.task.problem.tests.len() {
-            return None;
-        }
-        progress.settled = usize::MAX;
-        let tests = std::mem::take(&mut progress.results)
-            .into_iter()
-            .flatten()
-            .collect();
+        let tests = lock(&self.tally).collect()?;
         Some(scored(self.job, self.header.clone(), tests))
     }
 }

@@ -83,7 +83,12 @@ pub(crate) struct Task<'a> {
 }
 
 impl<'a> Task<'a> {
-    pub fn new(problem: &'a Problem, filter: Option<&GlobSet>) -> Self {
+    pub fn new(problem: &'a Problem) -> Self {
+        Self::filtered(problem, &GlobSet::empty())
+    }
+
+    /// With only the tests that `filter` matches, unless it is empty.
+    pub fn filtered(problem: &'a Problem, filter: &GlobSet) -> Self {
         let checkers = problem.checkers.iter().chain(
             problem
                 .tests
@@ -111,7 +116,7 @@ impl<'a> Task<'a> {
             selection: problem
                 .tests
                 .iter()
-                .map(|test| filter.is_none_or(|filter| filter.is_match(&test.name)))
+                .map(|test| filter.is_empty() || filter.is_match(&test.name))
                 .collect(),
             deciders,
             reference: problem

@@ -21,7 +21,7 @@ impl Engine {
             return Ok(());
         }
         problem.limits.time = WHILE_MEASURING;
-        let task = Task::new(problem, None);
+        let task = Task::new(problem);
         task.build_deciders(&self.compiler)?;
         let setters = problem
             .jury

@@ -7,8 +7,8 @@ use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::imports::{has_main, imports, mentions};
 use super::names::{Fit, problem_of};
+use crate::language::imports::{has_main, imports, mentions};
 use crate::paths;
 use crate::text::CleanReader;
 use crate::units::Bytes;

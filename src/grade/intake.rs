@@ -6,15 +6,15 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 use walkdir::WalkDir;
 
-use super::attempts::{HandedIn, programs};
+use super::attempts::HandedIn;
 use super::names::{Fit, download, is_document, problem_of, text};
 use super::wrapping::unwrap;
 use crate::error::{Error, Result};
+use crate::finding::Finding;
+use crate::finding::Severity;
 use crate::language::{Language, has_known_ending};
 use crate::paths;
 use crate::problem::{self, Problem, Source, is_archive};
-use crate::report::{Finding, Severity};
-use crate::scratch;
 use crate::text::{suggestion, without_copy_mark};
 
 /// One attempt of one contestant at one problem.
@@ -32,21 +32,23 @@ pub(crate) struct Class {
     pub entries: Vec<Entry>,
     /// An error for each file that is in no entry, and notes on how the layout was read.
     pub findings: Vec<Finding>,
-    staging: Vec<TempDir>,
+    pub(super) staging: Vec<TempDir>,
 }
 
 /// A name, and an id where a course platform gave one.
-type Person = (String, String);
+pub(super) type Person = (String, String);
 
-struct Intake<'a> {
-    problems: &'a [Problem],
+pub(super) struct Intake<'a> {
+    pub problems: &'a [Problem],
     /// The names of `problems`, then of those that are not being graded.
     names: Vec<&'a str>,
     /// Every file is for the one problem, unless it is plainly for another.
     is_single: bool,
     languages: Option<&'a [Language]>,
-    piles: BTreeMap<Person, BTreeMap<usize, Vec<HandedIn>>>,
-    class: Class,
+    pub piles: BTreeMap<Person, BTreeMap<usize, Vec<HandedIn>>>,
+    /// For each finding, whose file it concerns.
+    pub owners: Vec<Option<Person>>,
+    pub class: Class,
 }
 
 /// `others` is present if one problem was picked, and names the rest. `languages` is absent if
@@ -73,10 +75,12 @@ pub(crate) fn read_class(
         is_single: others.is_some(),
         languages,
         piles: BTreeMap::new(),
+        owners: Vec::new(),
         class,
     };
     if !found.wrappers.is_empty() {
         intake.remark(
+            None,
             Severity::Note,
             &found.wrappers.join("/"),
             "taken for the folder that holds the contestants, not for one of them".to_owned(),
@@ -85,7 +89,7 @@ pub(crate) fn read_class(
     found
         .left_outside
         .iter()
-        .for_each(|name| intake.refuse(name, "it is in no contestant's folder"));
+        .for_each(|name| intake.refuse(None, name, "it is in no contestant's folder"));
     found
         .top_level
         .iter()
@@ -107,20 +111,31 @@ pub(crate) fn read_class(
 }
 
 impl Intake<'_> {
-    fn remark(&mut self, severity: Severity, label: &str, message: String) {
-        let (problem, check, subject) = (String::new(), "placement".to_owned(), label.to_owned());
-        self.class.findings.push(Finding {
-            severity,
-            problem,
-            check,
-            subject,
-            message,
-            file: None,
-        });
+    pub(super) fn remark(
+        &mut self,
+        owner: Option<&Person>,
+        severity: Severity,
+        label: &str,
+        message: String,
+    ) {
+        self.owners.push(owner.cloned());
+        self.class
+            .findings
+            .push(Finding::new("", severity, "placement", label, message));
     }
 
-    fn refuse(&mut self, label: &str, reason: impl std::fmt::Display) {
-        self.remark(Severity::Error, label, format!("not graded: {reason}"));
+    pub(super) fn refuse(
+        &mut self,
+        owner: Option<&Person>,
+        label: &str,
+        reason: impl std::fmt::Display,
+    ) {
+        self.remark(
+            owner,
+            Severity::Error,
+            label,
+            format!("not graded: {reason}"),
+        );
     }
 
     fn take_top_level(&mut self, path: &Path) {
@@ -134,8 +149,10 @@ impl Intake<'_> {
             None if path.is_dir() => ((label.clone(), String::new()), ""),
             None if is_archive(path) => (named(&text(path.file_stem())), ""),
             None if self.is_single && could_be_work => (named(&text(path.file_stem())), &*label),
-            None if self.is_single => return self.refuse(&label, "it is not in a known language"),
-            None => return self.refuse(&label, "it is in no contestant's folder"),
+            None if self.is_single => {
+                return self.refuse(None, &label, "it is not in a known language");
+            }
+            None => return self.refuse(None, &label, "it is in no contestant's folder"),
         };
         self.piles.entry(person.clone()).or_default();
         self.take(
@@ -168,6 +185,7 @@ impl Intake<'_> {
             match &entry {
                 Ok(entry) if entry.file_type().is_dir() => {}
                 Ok(entry) if !entry.file_type().is_file() => self.refuse(
+                    Some(person),
                     &file.label,
                     "it is a link or a special file; put the file itself there",
                 ),
@@ -192,7 +210,7 @@ impl Intake<'_> {
 
     /// It is placed all the same, so that its problem shows an error rather than "missing".
     fn take_unreadable(&mut self, person: &Person, file: HandedIn, reason: &str) {
-        self.refuse(&file.label, reason);
+        self.refuse(Some(person), &file.label, reason);
         if self.is_single || self.locate(&file.name).is_some() {
             self.place(person, file);
         }
@@ -224,6 +242,7 @@ impl Intake<'_> {
             Some(index) if index < self.problems.len() => index,
             Some(index) => {
                 return self.remark(
+                    Some(person),
                     Severity::Note,
                     &file.label,
                     format!("not graded: it is for {}", self.names[index]),
@@ -233,6 +252,7 @@ impl Intake<'_> {
             None => {
                 let hint = suggestion(&text(file.name.file_stem()), self.names.iter().copied());
                 return self.refuse(
+                    Some(person),
                     &file.label,
                     format!("its name is that of no problem; {hint}"),
                 );
@@ -244,113 +264,5 @@ impl Intake<'_> {
             .entry(problem)
             .or_default()
             .push(file);
-    }
-
-    fn finish(mut self) -> Result<Class> {
-        let piles = std::mem::take(&mut self.piles);
-        let people: Vec<Person> = piles.keys().cloned().collect();
-        for (index, ((name, id), problems)) in piles.into_iter().enumerate() {
-            let mut neighbours = [index.wrapping_sub(1), index + 1]
-                .into_iter()
-                .filter_map(|other| people.get(other));
-            let has_namesake = !id.is_empty() && neighbours.any(|other| other.0 == name);
-            let contestant = if has_namesake {
-                format!("{name} ({id})")
-            } else {
-                name
-            };
-            for (problem, files) in problems {
-                let attempts = self.attempts(problem, &files)?;
-                if people.len() == 1 && attempts.len() > 1 {
-                    let message = format!(
-                        "this is the only contestant, with {} attempts; if those are different people, grade the folder that holds them",
-                        attempts.len()
-                    );
-                    self.remark(Severity::Warning, &contestant, message);
-                }
-                let entries = attempts.into_iter().map(|(source, label)| Entry {
-                    contestant: contestant.clone(),
-                    problem,
-                    source,
-                    label,
-                });
-                self.class.entries.extend(entries);
-            }
-            self.class.contestants.push(contestant);
-        }
-        Ok(self.class)
-    }
-
-    fn attempts(&mut self, problem: usize, files: &[HandedIn]) -> Result<Vec<(Source, String)>> {
-        let alone = |file: &HandedIn| (Source::at(&file.path), file.label.clone());
-        if self.problems[problem].output_only {
-            return Ok(vec![self.gather(&files.iter().collect::<Vec<_>>())?]);
-        }
-        let programs = programs(files, &self.problems[problem].name);
-        if programs.is_empty() {
-            // Judging each gives the reason, or finds a ready executable.
-            return Ok(files.iter().map(alone).collect());
-        }
-        for unused in
-            (0..files.len()).filter(|index| programs.iter().all(|members| !members.contains(index)))
-        {
-            self.refuse(
-                &files[unused].label,
-                "it is in no known language, and no graded source needs it",
-            );
-        }
-        let attempt = |members: &Vec<usize>| match members[..] {
-            [only] => Ok(alone(&files[only])),
-            _ => self.gather(
-                &members
-                    .iter()
-                    .map(|&member| &files[member])
-                    .collect::<Vec<_>>(),
-            ),
-        };
-        programs.iter().map(attempt).collect()
-    }
-
-    /// Copies the files into one folder, under their authors' names. The program starts in the first.
-    fn gather(&mut self, files: &[&HandedIn]) -> Result<(Source, String)> {
-        let mut folders = files[0].name.ancestors().skip(1);
-        let above = folders
-            .find(|folder| files.iter().all(|file| file.name.starts_with(folder)))
-            .unwrap_or(Path::new(""));
-        let inside = |file: &HandedIn| {
-            file.name
-                .strip_prefix(above)
-                .unwrap_or(&file.name)
-                .to_owned()
-        };
-        let folder = scratch::folder()?;
-        let mut source = Source {
-            entry: Some(inside(files[0]).display().to_string()),
-            ..Source::at(folder.path())
-        };
-        for file in files {
-            let target = folder.path().join(inside(file));
-            let copy = || {
-                std::io::copy(
-                    &mut std::fs::File::open(&file.path)?,
-                    &mut std::fs::File::create_new(&target)?,
-                )
-            };
-            if let Err(error) = std::fs::create_dir_all(target.parent().unwrap_or(folder.path()))
-                .and_then(|()| copy())
-            {
-                // Without the file the rest would be judged as something that it is not.
-                self.refuse(
-                    &file.label,
-                    format!("it cannot be put with the other files: {error}"),
-                );
-                source.path = folder.path().join("incomplete");
-            }
-        }
-        self.class.staging.push(folder);
-        Ok((
-            source,
-            format!("{} + {} more", files[0].label, files.len() - 1),
-        ))
     }
 }

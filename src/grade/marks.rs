@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
+use super::scoreboard::{Column, Mark, MarkStatus, Scoreboard, Standing};
 use crate::engine::Task;
 use crate::problem::{Aggregation, Member, Problem};
-use crate::report::{Column, Mark, MarkStatus, Scoreboard, Standing};
 use crate::text::natural_order;
 use crate::verdict::{SubmissionResult, Verdict, rounded};
 
@@ -14,7 +14,6 @@ pub(crate) enum MarkRule {
     /// The score of the best attempt
     Best,
     /// The sum, over the subtasks, of the best score that any attempt has in each
-    #[value(alias = "subtasks")]
     BestSubtask,
 }
 

@@ -1,30 +1,26 @@
-//! Compiles programs in the sandbox, once each.
+//! Turns programs into executables, compiling each only once.
 
-use std::fs::File;
-use std::os::fd::AsFd;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use serde::Serialize;
 
+use super::Language;
+use super::Recipe;
 use super::definition::EXECUTABLE;
 use super::executable::{Executable, Form};
 use super::layout::Layout;
-use super::product::{Cause, Product, collect, rejection};
+use super::product::{Cause, Product};
 use super::sources::{self, Files, Purpose};
-use super::template::Values;
 use super::toolchain::Toolchain;
-use super::{Language, header};
-use crate::builtin::Builtin;
 use crate::cache::{Cache, Shelf};
 use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
 use crate::problem::{Limits, Program, Source};
-use crate::sandbox::{
-    Allowance, Blob, Cell, CellSpec, Facts, Folder, Isolation, Secrets, Streams, Tasks,
-};
+use crate::sandbox::{Isolation, Secrets};
 use crate::scratch;
 
+use crate::scratch::Folder;
 use crate::units::Bytes;
 
 #[derive(Debug, Clone)]
@@ -42,19 +38,6 @@ pub(crate) struct CompileLimits {
     pub messages: Bytes,
 }
 
-/// Everything that decides what a program is, gathered without compiling anything.
-#[derive(Debug)]
-pub(crate) struct Recipe {
-    pub toolchain: Arc<Toolchain>,
-    /// Covers the files, the flags and the toolchain.
-    pub key: Digest,
-    /// Of the program's own files, as they were handed in.
-    pub source_digest: Digest,
-    pub flags: Vec<String>,
-    pub builtin: Option<&'static Builtin>,
-    layout: Layout,
-}
-
 pub(crate) enum Built {
     Ready(Executable),
     /// A compile error, with its printable message.
@@ -64,7 +47,7 @@ pub(crate) enum Built {
 pub(crate) struct Compiler {
     pub isolation: Isolation,
     pub cache: Arc<Cache>,
-    settings: CompilerSettings,
+    pub(super) settings: CompilerSettings,
     secrets: Secrets,
     /// One for each of the settings' languages.
     toolchains: Vec<OnceLock<Result<Arc<Toolchain>>>>,
@@ -156,27 +139,6 @@ impl Compiler {
         Ok(Recipe::new(toolchain, layout, &source.flags, digest))
     }
 
-    /// The language's own example program.
-    pub fn example(toolchain: &Arc<Toolchain>) -> Result<Recipe> {
-        let files = Files::from([(
-            "example".to_owned(),
-            toolchain.language.example.clone().into_bytes(),
-        )]);
-        let layout = Layout::new(
-            files,
-            &Source::default(),
-            &[],
-            &toolchain.language,
-            Purpose::Jury,
-        )?;
-        Ok(Recipe::new(
-            toolchain.clone(),
-            layout,
-            &[],
-            Digest::default(),
-        ))
-    }
-
     pub fn build(&self, recipe: &Recipe) -> Result<Built> {
         let form = match (recipe.builtin, &recipe.layout.defect) {
             (Some(builtin), _) => Form::Solver(builtin),
@@ -261,246 +223,5 @@ impl Compiler {
             self.cache.put(Shelf::Builds, key, &product);
         }
         Ok(product)
-    }
-
-    fn count_working_flags(&self, toolchain: &Arc<Toolchain>) -> Result<usize> {
-        let language = &toolchain.language;
-        if language.example.is_empty() {
-            return Ok(language.optional_flags.len());
-        }
-        let example = Self::example(toolchain)?;
-        let mut complaint = String::new();
-        for count in (0..=language.optional_flags.len()).rev() {
-            match self.compile(&example, &example.flags, count, None)? {
-                Product::Files(_) => return Ok(count),
-                Product::Rejected { message, .. } => complaint = message,
-            }
-        }
-        Err(Error::Failed(format!(
-            "the {} toolchain cannot compile even a trivial program; check it, and its flags in judge.toml:\n{complaint}",
-            language.name
-        )))
-    }
-
-    /// Tries the language's flags and then its fallback: first the quick way, with a precompiled
-    /// header, and then without, for no source is rejected on the header's word alone.
-    fn compile_somehow(&self, recipe: &Recipe, optional_flags: usize) -> Result<Product> {
-        let fallback = &recipe.toolchain.language.fallback_flags;
-        let with_fallback = (!fallback.is_empty()).then(|| [&recipe.flags[..], fallback].concat());
-        let mut attempts = Vec::new();
-        for flags in std::iter::once(&recipe.flags).chain(&with_fallback) {
-            let mut header = self.header_for(recipe, flags);
-            let mut product = self.compile(recipe, flags, optional_flags, header.as_deref());
-            let has_failed = !matches!(product, Ok(Product::Files(_)));
-            if let Some(damaged) = header.take_if(|header| has_failed && !header::is_intact(header))
-            {
-                header::discard(&damaged);
-                product = self.compile(recipe, flags, optional_flags, None);
-            }
-            match (product, header) {
-                (Ok(product @ Product::Files(_)), _) => return Ok(product),
-                (_, Some(header)) => attempts.push((flags, Err(header))),
-                (product, None) => {
-                    let product = product?;
-                    let is_source_at_fault = product.cause() == Some(Cause::Source);
-                    attempts.push((flags, Ok(product)));
-                    if !is_source_at_fault {
-                        break;
-                    }
-                }
-            }
-        }
-        let mut last = None;
-        for (flags, attempt) in attempts {
-            let product = attempt.or_else(|header| {
-                let product = self.compile(recipe, flags, optional_flags, None)?;
-                if product.cause().is_none() {
-                    header::discard(&header);
-                }
-                Ok(product)
-            })?;
-            if product.cause() != Some(Cause::Source) {
-                return Ok(product);
-            }
-            last = Some(product);
-        }
-        last.ok_or("nothing was tried").or_cannot("compile")
-    }
-
-    fn header_for(&self, recipe: &Recipe, flags: &[String]) -> Option<PathBuf> {
-        let language = &recipe.toolchain.language;
-        let layout = &recipe.layout;
-        let opens_well = |name: &String| {
-            layout
-                .files
-                .get(name)
-                .is_some_and(|source| header::opens_with_include(source))
-        };
-        let brings_its_own = layout.files.keys().any(|name| name.starts_with("bits/"));
-        if language.precompile.is_empty()
-            || brings_its_own
-            || !layout.sources.iter().all(opens_well)
-        {
-            return None;
-        }
-        let key = Digest::of(&(
-            recipe.toolchain.identity,
-            flags,
-            &language.precompile,
-            &language.environment,
-        ));
-        header::obtain(&self.cache, key, || self.precompile(recipe, flags))
-    }
-
-    fn precompile(&self, recipe: &Recipe, flags: &[String]) -> Option<File> {
-        let main = "header.h".to_owned();
-        let layout = Layout {
-            files: Files::from([(main.clone(), header::INCLUDE.into())]),
-            main,
-            ..Layout::default()
-        };
-        let limits = CompileLimits {
-            run: Limits {
-                output: Bytes::mib(1024),
-                ..Limits::JURY
-            },
-            ..self.settings.limits
-        };
-        let command = &recipe.toolchain.language.precompile;
-        let (cell, facts) = self
-            .run_tool(
-                &recipe.toolchain,
-                command,
-                &layout,
-                flags.to_vec(),
-                None,
-                limits,
-            )
-            .ok()?;
-        cell.folder()
-            .read("program")
-            .ok()?
-            .filter(|_| facts.succeeded())
-    }
-
-    fn compile(
-        &self,
-        recipe: &Recipe,
-        flags: &[String],
-        optional_flags: usize,
-        header: Option<&Path>,
-    ) -> Result<Product> {
-        let language = &recipe.toolchain.language;
-        let flags = [flags, &language.optional_flags[..optional_flags]].concat();
-        let limits = self.settings.limits;
-        let (cell, facts) = self.run_tool(
-            &recipe.toolchain,
-            &language.compile,
-            &recipe.layout,
-            flags,
-            header,
-            limits,
-        )?;
-        if facts.succeeded() {
-            collect(cell.folder(), language, limits)
-        } else {
-            rejection(&facts, limits)
-        }
-    }
-
-    fn run_tool(
-        &self,
-        toolchain: &Toolchain,
-        command: &[String],
-        layout: &Layout,
-        mut flags: Vec<String>,
-        header: Option<&Path>,
-        limits: CompileLimits,
-    ) -> Result<(Cell, Facts)> {
-        let Limits {
-            time,
-            memory,
-            output,
-        } = limits.run;
-        let spec = CellSpec {
-            isolation: self.isolation,
-            view: toolchain.view.clone(),
-            attachments: Vec::from_iter(header.map(Path::to_owned)),
-            tasks: Tasks::Processes,
-            capacity: memory + Bytes::mib(256),
-        };
-        flags.extend(header.map(|_| format!("-I{}", spec.attachment(0).display())));
-        let mut cell = Cell::start(spec)?;
-        let placed = layout
-            .files
-            .iter()
-            .try_for_each(|(name, content)| cell.folder().write(name, &content[..]));
-        let nothing = placed
-            .and_then(|()| Blob::sealed(&[][..])?.stream())
-            .or_cannot("hand the source to the compiler")?;
-        let Layout {
-            main,
-            entry,
-            sources,
-            ..
-        } = layout;
-        let values = Values {
-            tool: &toolchain.tool,
-            prefix: &toolchain.prefix,
-            built: Path::new("."),
-            main,
-            entry,
-            memory,
-            flags: &flags,
-            sources,
-        };
-        let allowance = Allowance {
-            cpu: time,
-            wall: time * 2,
-            memory,
-            output,
-            messages: Some(limits.messages),
-        };
-        let streams = Streams {
-            stdin: nothing.as_fd(),
-            stdout: None,
-            extra: None,
-        };
-        let facts = cell.run(toolchain.invocation(command, values), allowance, streams)?;
-        Ok((cell, facts))
-    }
-}
-
-impl Recipe {
-    fn new(
-        toolchain: Arc<Toolchain>,
-        layout: Layout,
-        more_flags: &[String],
-        source_digest: Digest,
-    ) -> Self {
-        let flags = [&toolchain.language.flags, more_flags].concat();
-        let files: Vec<_> = layout
-            .files
-            .iter()
-            .map(|(name, content)| (name, Digest::of_bytes(content)))
-            .collect();
-        let start = (&layout.sources, &layout.main, &layout.entry, &layout.defect);
-        let own = files.is_empty().then_some(source_digest);
-        let key = Digest::of(&(
-            toolchain.identity,
-            &toolchain.language,
-            &flags,
-            files,
-            start,
-            own,
-        ));
-        Self {
-            toolchain,
-            key,
-            source_digest,
-            flags,
-            builtin: None,
-            layout,
-        }
     }
 }

@@ -43,6 +43,8 @@ macro_rules! keys {
 
 keys! {
     endings: Vec<String> = Vec::new(),
+    /// The ending that sources are given, where the tool does not take all of the above.
+    stored_ending: String = String::new(),
     /// Names or paths of the compiler or interpreter; the first that is found is used.
     tool: Vec<String> = Vec::new(),
     /// Folders in which to look for the tool after `PATH`.
@@ -122,8 +124,16 @@ impl Language {
         if !(0.01..=100.0).contains(&self.time_factor) {
             return Err("`time_factor` must be from 0.01 to 100".to_owned());
         }
-        for ending in &mut self.endings {
+        for ending in self.endings.iter_mut().chain([&mut self.stored_ending]) {
             *ending = ending.trim_start_matches('.').to_lowercase();
+        }
+        if self
+            .endings
+            .iter()
+            .chain([&self.stored_ending])
+            .any(|ending| ending.contains('/'))
+        {
+            return Err("an ending cannot have a `/` in it".to_owned());
         }
         // A language that just names its command, as in `run = ["perl", "{built}/{main}"]`.
         if self.tool.is_empty() {
@@ -151,6 +161,11 @@ impl Language {
         templates
             .chain(self.environment.values())
             .try_for_each(|word| template::check(word))
+    }
+
+    /// Whether it is a way to build a jury's program rather than a language to submit in.
+    pub fn is_jury_only(&self) -> bool {
+        self.name == SCRIPTS
     }
 
     /// A problem's limits as they apply to this language.

@@ -1,17 +1,17 @@
 //! Puts a program's files together with the jury's, under names with which any source works.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::definition::{EXECUTABLE, SCRIPTS};
+use super::definition::EXECUTABLE;
+use super::imports::mentions;
+use super::naming::{DEFAULT_STEM, Naming, stem};
+use super::sources::tidy;
 use super::sources::{Files, Purpose, is_elf, read_files};
 use super::{Language, java};
 use crate::error::{Blame, Result};
 use crate::paths;
-use crate::paths::ending;
-use crate::problem::{Grader, Source};
-use crate::text::clean;
+use crate::problem::Source;
 
-const DEFAULT_STEM: &str = "solution";
 const ENTRY_STEMS: [&str; 3] = ["__main__", "main", DEFAULT_STEM];
 
 /// A program as the compiler is to see it.
@@ -34,76 +34,38 @@ impl Layout {
         language: &Language,
         purpose: Purpose,
     ) -> Result<Self> {
-        let grader = match purpose {
-            Purpose::Submission(graders) => {
-                let specific = graders
-                    .iter()
-                    .find(|grader| grader.language.as_ref() == Some(&language.name));
-                specific.or_else(|| graders.iter().find(|grader| grader.language.is_none()))
-            }
-            Purpose::Jury => None,
+        let grader = purpose.grader_for(language);
+        let added = read_all(grader.iter().flat_map(|grader| &grader.files))?;
+        let naming = Naming {
+            language,
+            grader,
+            added: &added,
+            is_single: own.len() == 1 && !language.is_jury_only(),
         };
-        let mut added = Files::new();
-        for path in grader.iter().flat_map(|grader| &grader.files) {
-            added.extend(read_files(path, Purpose::Jury)?);
-        }
-        let mut layout = Self::default();
-        for path in companions {
-            for (name, content) in read_files(path, Purpose::Jury)? {
-                layout.files.entry(name).or_insert(content);
-            }
-        }
-        let is_source = |name: &str| {
-            language.endings.contains(&ending(name))
-                || name.ends_with(".C") && language.name == "cpp"
+        // Each layer replaces the files of the one before: companions, its own, the grader's.
+        let mut layout = Self {
+            files: read_all(companions.iter().rev())?,
+            ..Self::default()
         };
-        let is_single = own.len() == 1 && language.name != SCRIPTS;
-        let mut own_sources = Vec::new();
         let mut entry = source.entry.clone();
-        for (name, mut content) in own {
-            if !is_single && !is_source(&name) || language.name == EXECUTABLE && is_elf(&content) {
-                let name = if is_single {
-                    DEFAULT_STEM.to_owned()
-                } else {
-                    name
-                };
-                let is_header = paths::is_header(&name);
-                layout.files.insert(
-                    name.clone(),
-                    if is_header {
-                        tidy(&content, language)
-                    } else {
-                        content
-                    },
-                );
-                own_sources.extend(is_single.then_some(name));
-                continue;
-            }
-            content = tidy(&content, language);
-            if language.name == EXECUTABLE && !content.starts_with(b"#!") {
-                layout.defect = Some("this is not a Linux executable".to_owned());
-            }
-            let stored = stored_name(&name, &content, is_single, grader, &added, language);
+        let mut own_sources = Vec::new();
+        for (name, content) in own {
+            let stored = layout.add_own(&name, content, &naming);
             if entry.as_ref() == Some(&name) {
-                entry = Some(stored.clone());
+                entry = stored.clone().or(entry);
             }
-            content.splice(..0, grader.iter().flat_map(|grader| grader.prelude.bytes()));
-            layout.files.insert(stored.clone(), content);
-            own_sources.push(stored);
+            own_sources.extend(stored);
         }
-        let added_sources: Vec<String> = added
-            .keys()
-            .filter(|name| is_source(name))
-            .cloned()
-            .collect();
-        for (name, content) in added {
-            let content = if is_source(&name) {
-                tidy(&content, language)
+        let mut added_sources = Vec::new();
+        for (name, content) in &added {
+            if naming.is_source(name) {
+                layout.files.insert(name.clone(), tidy(content, language));
+                added_sources.push(name.clone());
             } else {
-                content
-            };
-            layout.files.insert(name, content);
+                layout.files.insert(name.clone(), content.clone());
+            }
         }
+
         let entry = grader.and_then(|grader| grader.entry.clone()).or(entry);
         layout
             .choose_start(entry, &own_sources, &added_sources, language)
@@ -114,6 +76,33 @@ impl Layout {
             .filter(|name| own_sources.contains(name) || added_sources.contains(name));
         layout.sources = sources.map(|name| as_argument(name)).collect();
         Ok(layout)
+    }
+
+    /// Returns the file's new name if the program may start in it.
+    fn add_own(&mut self, name: &str, content: Vec<u8>, naming: &Naming) -> Option<String> {
+        let language = naming.language;
+        if !naming.is_single && !naming.is_source(name) {
+            let content = if paths::is_header(name) {
+                tidy(&content, language)
+            } else {
+                content
+            };
+            self.files.insert(name.to_owned(), content);
+            return None;
+        }
+        if language.name == EXECUTABLE && is_elf(&content) {
+            self.files.insert(DEFAULT_STEM.to_owned(), content);
+            return Some(DEFAULT_STEM.to_owned());
+        }
+        let content = tidy(&content, language);
+        if language.name == EXECUTABLE && !content.starts_with(b"#!") {
+            self.defect = Some("this is not a Linux executable".to_owned());
+        }
+        let stored = naming.stored_name(name, &content);
+        let prelude = naming.grader.map_or("", |grader| &grader.prelude);
+        self.files
+            .insert(stored.clone(), [prelude.as_bytes(), &content].concat());
+        Some(stored)
     }
 
     fn choose_start(
@@ -132,7 +121,7 @@ impl Layout {
             .find_map(|wanted| all().find(|name| stem(name).eq_ignore_ascii_case(wanted)));
         let is_imported_by_another = |name: &&String| {
             let mut others = own.iter().filter(|other| other != name);
-            others.any(|other| mentions(&self.files[other], stem(name)))
+            others.any(|other| mentions(&String::from_utf8_lossy(&self.files[other]), stem(name)))
         };
         let unimported: Vec<&String> = own
             .iter()
@@ -148,7 +137,7 @@ impl Layout {
             .into_iter()
             .flatten()
             .any(|word| word.contains("{main}"));
-        if language.name == SCRIPTS {
+        if language.is_jury_only() {
             return Ok(());
         } else if main.is_none() {
             self.defect = Some(format!("there is no {} source in it", language.name));
@@ -185,92 +174,11 @@ fn as_argument(name: &str) -> String {
     }
 }
 
-/// A lone file gets a name of ours, so that its own cannot pass for an option or hide a module.
-fn stored_name(
-    name: &str,
-    content: &[u8],
-    is_single: bool,
-    grader: Option<&Grader>,
-    added: &Files,
-    language: &Language,
-) -> String {
-    let own_ending = ending(name);
-    let known_ending = language
-        .endings
-        .iter()
-        .find(|known| **known == own_ending && !["pypy", "py3"].contains(&known.as_str()));
-    let new_ending = known_ending.or(language.endings.iter().find(|known| *known != "pypy"));
-    let public_class = language
-        .java_classes
-        .then(|| java::outline(&String::from_utf8_lossy(content)).public_class)
-        .flatten();
-    let new_stem = match (&public_class, grader) {
-        (Some(class), _) if class.len() < 200 => class,
-        (
-            _,
-            Some(Grader {
-                submission_stem: Some(stem),
-                ..
-            }),
-        ) if is_single => stem,
-        _ if !is_single => stem(name),
-        // A jury's file of the same name would replace it.
-        _ if added.keys().any(|taken| stem(taken) == DEFAULT_STEM) => "submission",
-        _ if !added.contains_key(name) && is_imported(stem(name), added) => stem(name),
-        _ => DEFAULT_STEM,
-    };
-    let folder = Path::new(name)
-        .parent()
-        .filter(|_| !is_single)
-        .unwrap_or(Path::new(""));
-    let file = new_ending.map_or(new_stem.to_owned(), |ending| format!("{new_stem}.{ending}"));
-    folder.join(file).to_string_lossy().into_owned()
-}
-
-/// Whether the jury's files mention a module of this name, and none named as ours is.
-fn is_imported(stem: &str, added: &Files) -> bool {
-    let is_mentioned = |word: &str| added.values().any(|content| mentions(content, word));
-    is_mentioned(stem) && !is_mentioned(DEFAULT_STEM)
-}
-
-fn mentions(content: &[u8], word: &str) -> bool {
-    content
-        .split(|byte| !byte.is_ascii_alphanumeric() && *byte != b'_')
-        .any(|found| found == word.as_bytes())
-}
-
-fn stem(name: &str) -> &str {
-    Path::new(name)
-        .file_stem()
-        .and_then(|stem| stem.to_str())
-        .unwrap_or_default()
-}
-
-/// Makes a source read the same however it was saved.
-fn tidy(content: &[u8], language: &Language) -> Vec<u8> {
-    let mut text = clean(content);
-    // DOS editors end a file with Ctrl-Z.
-    if text.ends_with(b"\x1a\n") {
-        text.remove(text.len() - 2);
+/// Of files with one name, the last wins.
+fn read_all<'a>(paths: impl Iterator<Item = &'a PathBuf>) -> Result<Files> {
+    let mut files = Files::new();
+    for path in paths {
+        files.extend(read_files(path, Purpose::Jury)?);
     }
-    let declares_encoding = || {
-        let start = text
-            .split(|&byte| byte == b'\n')
-            .take(2)
-            .map(|line| String::from_utf8_lossy(line).to_lowercase());
-        start.into_iter().any(|line| {
-            line.starts_with('#')
-                && (line.contains("coding:") || line.contains("coding="))
-                && !line.contains("utf")
-        })
-    };
-    if language.utf8 && str::from_utf8(&text).is_err() && !declares_encoding() {
-        // Which code page it was matters only outside comments, and ASCII is the same in all.
-        return encoding_rs::WINDOWS_1252
-            .decode_without_bom_handling(&text)
-            .0
-            .into_owned()
-            .into_bytes();
-    }
-    text
+    Ok(files)
 }

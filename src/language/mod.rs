@@ -3,16 +3,23 @@
 mod compiler;
 mod definition;
 mod executable;
+mod fallback;
 mod header;
+pub(crate) mod imports;
 mod java;
 mod layout;
+mod naming;
 mod product;
+mod recipe;
+mod search;
 mod sources;
 mod template;
+mod tool;
 mod toolchain;
 
-pub(crate) use compiler::{Built, CompileLimits, Compiler, CompilerSettings, Recipe};
+pub(crate) use compiler::{Built, CompileLimits, Compiler, CompilerSettings};
 pub(crate) use definition::{Language, LanguageEntry};
 pub(crate) use executable::Executable;
+pub(crate) use recipe::Recipe;
 
 pub(crate) use sources::{Purpose, has_known_ending, read_files};

@@ -3,13 +3,13 @@
 use std::io::Read;
 use std::path::PathBuf;
 
-use globset::{Glob, GlobSetBuilder};
 use serde::{Deserialize, Serialize};
 
 use super::{CompileLimits, Language};
 use crate::error::{Blame, Error, Result};
 use crate::paths;
-use crate::sandbox::{Exit, Facts, Folder, Limit};
+use crate::sandbox::{Exit, Facts, Limit};
+use crate::scratch::Folder;
 use crate::text::printable;
 use crate::units::{Bytes, show_duration};
 
@@ -45,11 +45,7 @@ pub(super) fn collect(
     language: &Language,
     limits: CompileLimits,
 ) -> Result<Product> {
-    let mut wanted = GlobSetBuilder::new();
-    for pattern in &language.keep {
-        wanted.add(Glob::new(pattern).or_cannot("read `keep`")?);
-    }
-    let wanted = wanted.build().or_cannot("read `keep`")?;
+    let wanted = paths::glob_set(&language.keep).or_cannot("read `keep`")?;
     let mut found = folder.contents().or_cannot("list what was compiled")?.files;
     found.retain(|(path, _)| wanted.is_match(path) && !path.iter().any(paths::is_litter));
     if Bytes(found.iter().map(|(_, stat)| stat.st_size as u64).sum()) > limits.run.output {

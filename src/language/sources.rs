@@ -29,6 +29,20 @@ pub(crate) enum Purpose<'a> {
     Jury,
 }
 
+impl<'a> Purpose<'a> {
+    pub(super) fn grader_for(self, language: &Language) -> Option<&'a Grader> {
+        let Self::Submission(graders) = self else {
+            return None;
+        };
+        let serving = |name| {
+            graders
+                .iter()
+                .find(|grader| grader.language.as_ref() == name)
+        };
+        serving(Some(&language.name)).or_else(|| serving(None))
+    }
+}
+
 pub(super) fn is_elf(content: &[u8]) -> bool {
     content.starts_with(b"\x7fELF")
 }
@@ -195,4 +209,33 @@ pub(super) fn digest(files: &Files) -> Digest {
         Some(only) if files.len() == 1 => Digest::of_bytes(only),
         _ => Digest::of(files),
     }
+}
+
+/// Makes a source read the same however it was saved.
+pub(super) fn tidy(content: &[u8], language: &Language) -> Vec<u8> {
+    let mut text = clean(content);
+    // DOS editors end a file with Ctrl-Z.
+    if text.ends_with(b"\x1a\n") {
+        text.remove(text.len() - 2);
+    }
+    let declares_encoding = || {
+        let start = text
+            .split(|&byte| byte == b'\n')
+            .take(2)
+            .map(|line| String::from_utf8_lossy(line).to_lowercase());
+        start.into_iter().any(|line| {
+            line.starts_with('#')
+                && (line.contains("coding:") || line.contains("coding="))
+                && !line.contains("utf")
+        })
+    };
+    if language.utf8 && str::from_utf8(&text).is_err() && !declares_encoding() {
+        // Which code page it was matters only outside comments, and ASCII is the same in all.
+        return encoding_rs::WINDOWS_1252
+            .decode_without_bom_handling(&text)
+            .0
+            .into_owned()
+            .into_bytes();
+    }
+    text
 }

@@ -1,26 +1,22 @@
-//! Finds a language's tool on this host, and what it must be able to read.
+//! A language's tool on this host: its identity, and what it must be able to read.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 use std::sync::{Arc, OnceLock};
 
-use globset::Glob;
-
 use super::Language;
+use super::search::{ask, find_tool, matching_paths};
 use super::template::Values;
 use crate::cache::{Cache, Shelf};
 use crate::error::{Error, Result};
 use crate::hash::Digest;
 use crate::sandbox::{Invocation, Secrets, View};
-use crate::text::{natural_order, printable_line};
+use crate::text::printable_line;
 
 /// The parts of an installation that hold no user's files, even when it is `~` or `~/.local`.
 const INSTALLATION_PARTS: [&str; 5] = ["bin", "lib", "lib64", "libexec", "include"];
-/// They pose as compilers, but need a daemon or a cache that no sandbox has.
-const WRAPPERS: [&str; 4] = ["ccache", "sccache", "distcc", "icecc"];
 
 #[derive(Debug)]
 pub(crate) struct Toolchain {
@@ -169,103 +165,4 @@ fn prefix_of(tool: &Path) -> Option<PathBuf> {
             .parent()?
             .to_owned(),
     )
-}
-
-fn find_tool(language: &Language, name: &str) -> Option<PathBuf> {
-    if name.contains('/') {
-        return matching_paths(name)
-            .iter()
-            .find_map(|path| see_through(language, path));
-    }
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    let searched = language
-        .search
-        .iter()
-        .flat_map(|pattern| matching_paths(pattern));
-    let mut folders = std::env::split_paths(&path)
-        .filter(|folder| folder.is_absolute())
-        .chain(searched);
-    folders.find_map(|folder| see_through(language, &folder.join(name)))
-}
-
-/// The tool that `candidate` is, or that it stands for if it is a version manager's shim.
-fn see_through(language: &Language, candidate: &Path) -> Option<PathBuf> {
-    let real = candidate.canonicalize().ok()?;
-    real.metadata()
-        .ok()
-        .filter(|file| file.is_file() && file.mode() & 0o111 != 0)?;
-    let (name, real_name) = (
-        candidate.file_name()?.to_str()?,
-        real.file_name()?.to_str()?,
-    );
-    if WRAPPERS.contains(&real_name) {
-        return None;
-    }
-    if language.locate.is_empty() {
-        // Some tools behave by the name that they were called by.
-        return Some(candidate.to_owned());
-    }
-    let beside = |other: &str| real.with_file_name(other).exists();
-    let mut magic = [0; 4];
-    let is_binary = std::fs::File::open(&real)
-        .and_then(|mut file| std::io::Read::read_exact(&mut file, &mut magic))
-        .is_ok()
-        && magic == *b"\x7fELF";
-    if is_binary && real_name.starts_with(name) && !beside("rustup") {
-        return Some(real);
-    }
-    let printed = ask(candidate, &language.locate)?;
-    let mut paths = printed
-        .lines()
-        .filter_map(|line| line.trim().strip_prefix(&language.locate_label));
-    let found = Path::new(paths.find(|path| path.trim().starts_with('/'))?.trim());
-    if found.is_dir() {
-        found.join("bin").join(name)
-    } else {
-        found.to_owned()
-    }
-    .canonicalize()
-    .ok()
-}
-
-/// What the tool prints. It runs in `/`, where no package can pick a toolchain for it.
-fn ask(tool: &Path, args: &[String]) -> Option<String> {
-    let output = Command::new(tool)
-        .args(args)
-        .current_dir("/")
-        .stdin(Stdio::null())
-        .output()
-        .ok()?;
-    output
-        .status
-        .success()
-        .then(|| String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned())
-}
-
-/// The absolute paths that match `pattern`, highest version first. It may begin with `~/`.
-fn matching_paths(pattern: &str) -> Vec<PathBuf> {
-    let (mut found, rest) = match pattern.strip_prefix("~/") {
-        Some(rest) => (Vec::from_iter(std::env::home_dir()), rest),
-        None => (
-            Vec::from_iter(pattern.starts_with('/').then(|| PathBuf::from("/"))),
-            pattern,
-        ),
-    };
-    for part in rest.split('/').filter(|part| !part.is_empty()) {
-        found = match Glob::new(part) {
-            Ok(glob) if part.contains('*') => {
-                let matcher = glob.compile_matcher();
-                let entries = found
-                    .iter()
-                    .flat_map(|folder| folder.read_dir().into_iter().flatten().flatten());
-                entries
-                    .filter(|entry| matcher.is_match(entry.file_name()))
-                    .map(|entry| entry.path())
-                    .collect()
-            }
-            _ => found.iter().map(|folder| folder.join(part)).collect(),
-        };
-    }
-    found.sort_by(|a, b| natural_order(&b.to_string_lossy(), &a.to_string_lossy()));
-    found
 }

@@ -7,6 +7,7 @@ mod containment;
 mod discovery;
 mod expectation;
 mod formats;
+mod limits;
 mod model;
 mod scheme;
 
@@ -17,12 +18,14 @@ pub(crate) use catalogue::{find_all, find_under, is_archive, name_of, open_submi
 pub(crate) use checking::*;
 pub(crate) use discovery::{KEPT_MARK, answer_beside, is_test_name};
 pub(crate) use expectation::*;
+pub(crate) use formats::{is_package, unwrapped};
+pub(crate) use limits::*;
 pub use model::Problem;
 pub(crate) use model::*;
 pub(crate) use scheme::*;
 
 use crate::error::{Error, Result};
-use crate::units::{Bytes, Size, TimeLimit};
+use crate::units::{Size, TimeLimit};
 
 /// What a problem's surroundings contribute to it.
 #[derive(Debug, Clone, Copy)]
@@ -46,8 +49,6 @@ pub(crate) fn load(path: &Path, surroundings: Surroundings) -> Result<Problem> {
         .map_err(|fault| Error::in_file(path, fault))?;
     Ok(problem)
 }
-
-pub(crate) use formats::{is_package, unwrapped};
 
 impl Problem {
     pub(crate) fn override_limits(
@@ -90,34 +91,5 @@ impl Problem {
             "this test is listed under [generate] but not written; run `judge gen`".to_owned()
         };
         Err(Error::in_file(&test.input, fault))
-    }
-}
-
-impl Limits {
-    /// These limits, but for those that a setting or a flag replaces.
-    pub(crate) fn with(
-        self,
-        time: Option<TimeLimit>,
-        memory: Option<Size>,
-        output: Option<Size>,
-    ) -> Self {
-        Self {
-            time: time.map_or(self.time, |limit| limit.0),
-            memory: memory.map_or(self.memory, |limit| limit.0),
-            output: output.map_or(self.output, |limit| limit.0),
-        }
-    }
-
-    pub(crate) fn check(&self) -> Result<(), String> {
-        if self.memory < Bytes::mib(1) {
-            Err(format!(
-                "a memory limit of {} is impossible: give at least 1MiB",
-                self.memory
-            ))
-        } else if self.output == Bytes(0) {
-            Err("an output limit of 0 is impossible: give at least 1B".to_owned())
-        } else {
-            Ok(())
-        }
     }
 }

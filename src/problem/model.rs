@@ -1,14 +1,13 @@
 //! The one problem model. Every package format is a loader that produces it.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
 use super::{Checker, JuryProgram, JurySubmission, Scheme};
+use super::{Limits, TimeDerivation};
 use crate::builtin::Builtin;
-use crate::units::Bytes;
 
 /// A problem, loaded and ready to judge.
 #[derive(Debug)]
@@ -131,36 +130,6 @@ impl Problem {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Limits {
-    /// CPU time, user plus system.
-    pub time: Duration,
-    /// Resident memory.
-    pub memory: Bytes,
-    pub output: Bytes,
-}
-
-impl Limits {
-    pub const DEFAULT: Self = Self {
-        time: Duration::from_secs(2),
-        memory: Bytes::mib(256),
-        output: Bytes::mib(64),
-    };
-    pub const JURY: Self = Self {
-        time: Duration::from_secs(10),
-        memory: Bytes::mib(2048),
-        output: Bytes::mib(256),
-    };
-}
-
-/// The time limit is the least multiple of `resolution` that is at least `multiplier` times the
-/// slowest run of the jury submissions that have `sets_time_limit`.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct TimeDerivation {
-    pub multiplier: f64,
-    pub resolution: Duration,
-}
-
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Test {
     pub name: String,
@@ -231,18 +200,6 @@ pub(crate) struct Grader {
 pub(crate) enum Program {
     Builtin(&'static Builtin),
     Source(Source),
-}
-
-impl PartialEq for Builtin {
-    fn eq(&self, other: &Self) -> bool {
-        self.name == other.name
-    }
-}
-
-impl std::fmt::Debug for Builtin {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "builtin:{}", self.name)
-    }
 }
 
 impl std::fmt::Display for Program {

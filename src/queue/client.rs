@@ -3,26 +3,22 @@
 //! A job's id is the hash of its content, and every step is safe to repeat. So the same command
 //! picks up after a kill, and after a restart of the server it simply tries again.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::path::{Path, PathBuf};
+use std::collections::{BTreeMap, HashMap};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use async_nats::jetstream::consumer::{AckPolicy, DeliverPolicy, PullConsumer, pull};
 use futures_util::{StreamExt, TryStreamExt, stream};
 
-use super::messages::{
-    self, JobMessage, Presence, ResultMessage, SourceFile, Terms, Tuning, subject_token,
-};
+use super::attendance::Attendance;
+use super::messages::{self, subject_token};
+use super::plan::{Pending, Plan, run_id};
+use super::results::read_result;
 use super::server::{Access, Server, patiently};
-use super::{bundle, files};
 use crate::engine::{Event, Job, Listener, Skip};
-use crate::error::{Blame, Error, Result};
-use crate::hash::Digest;
-use crate::language::{Compiler, Language, Purpose, read_files};
-use crate::problem::Program;
+use crate::error::{Blame, Result};
 use crate::scratch;
 use crate::settings::Settings;
-use crate::units::Bytes;
 use crate::verdict::{SubmissionResult, Verdict};
 
 /// How many requests are in flight at once.
@@ -45,13 +41,6 @@ pub(crate) struct Request<'a> {
     pub warn: &'a dyn Fn(&str),
 }
 
-/// One message, which stands for every job with the same content.
-struct Pending {
-    language: String,
-    payload: Vec<u8>,
-    jobs: Vec<usize>,
-}
-
 struct Client<'a> {
     request: &'a Request<'a>,
     run: String,
@@ -68,145 +57,30 @@ pub(crate) fn judge(request: &Request) -> Result<Vec<SubmissionResult>> {
         submissions: jobs.len(),
         tests: jobs.iter().map(|job| job.task.selected()).sum(),
     });
-    let origin = (
-        rustix::system::uname().nodename().to_owned(),
-        rustix::process::geteuid().as_raw(),
-        std::env::current_dir().ok().map(PathBuf::into_os_string),
-    );
-    let run = short_id(&(
-        origin,
-        request
-            .is_fresh
-            .then(|| (std::time::SystemTime::now(), std::process::id())),
-    ));
-    let mut client = Client {
-        request,
-        run,
-        pending: HashMap::new(),
-        objects: BTreeMap::new(),
-        results: vec![None; jobs.len()],
-    };
     let staging = scratch::folder()?;
     super::block_on(async {
         let server = request.access.connect().await?;
-        client.plan(staging.path())?;
-        client.collect(&server).await
-    })?;
-    Ok(client.results.into_iter().flatten().collect())
-}
-
-fn short_id(value: &impl serde::Serialize) -> String {
-    format!("{:.32}", Digest::of(value))
-}
-
-/// What the workers need of the user's language settings to give the same verdicts.
-fn tunings(settings: &Settings) -> BTreeMap<String, Tuning> {
-    let tuning = |language: &Language| Tuning {
-        flags: Some(language.flags.clone()),
-        fallback_flags: language.fallback_flags.clone(),
-        time_factor: Some(language.time_factor),
-        memory_allowance_kib: Some(language.memory_allowance.0.as_kib()),
-    };
-    settings
-        .compiler
-        .languages
-        .iter()
-        .map(|language| (language.name.clone(), tuning(language)))
-        .collect()
+        let Plan {
+            pending,
+            objects,
+            refused,
+        } = Plan::new(request, staging.path())?;
+        let mut client = Client {
+            request,
+            run: run_id(request.is_fresh),
+            pending,
+            objects,
+            results: vec![None; jobs.len()],
+        };
+        for (index, reason) in refused {
+            client.deliver(index, Err(reason));
+        }
+        client.collect(&server).await?;
+        Ok(client.results.into_iter().flatten().collect())
+    })
 }
 
 impl Client<'_> {
-    fn add_object(&mut self, path: PathBuf) -> Result<String> {
-        let name = files::name_of(&path)?;
-        self.objects.insert(name.clone(), path);
-        Ok(name)
-    }
-
-    fn plan(&mut self, staging: &Path) -> Result<()> {
-        let request = self.request;
-        let mut terms: HashMap<&str, Terms> = HashMap::new();
-        for (index, job) in request.jobs.iter().enumerate() {
-            let problem = job.task.problem;
-            if !terms.contains_key(&*problem.name) {
-                let archive = staging.join(format!("problem-{index}.zip"));
-                bundle::pack_problem(problem, request.settings, &archive)?;
-                let shared = Terms {
-                    problem: self.add_object(archive)?,
-                    problem_name: problem.name.clone(),
-                    time_limit_ms: Some(problem.limits.time.as_secs_f64() * 1e3),
-                    memory_limit_kib: Some(problem.limits.memory.as_kib()),
-                    output_limit_bytes: Some(problem.limits.output.0),
-                    tests: request.tests.clone(),
-                    skip: request.skip,
-                    fresh: request.is_fresh,
-                    languages: tunings(request.settings),
-                };
-                terms.insert(&problem.name, shared);
-            }
-            match self.describe(job, &staging.join(format!("source-{index}.zip"))) {
-                Ok((language, source)) => {
-                    let message = JobMessage {
-                        version: messages::VERSION,
-                        source,
-                        terms: terms[&*problem.name].clone(),
-                    };
-                    let payload = serde_json::to_vec(&message).or_cannot("write a job")?;
-                    let id = short_id(&(&language, &payload));
-                    self.pending
-                        .entry(id)
-                        .or_insert(Pending {
-                            language,
-                            payload,
-                            jobs: Vec::new(),
-                        })
-                        .jobs
-                        .push(index);
-                }
-                Err(error) => self.deliver(index, Err(job.fault(&error))),
-            }
-        }
-        Ok(())
-    }
-
-    fn describe(&mut self, job: &Job, archive: &Path) -> Result<(String, SourceFile)> {
-        let Program::Source(source) = &job.program else {
-            return Err(Error::Invalid("only a file can be queued".to_owned()));
-        };
-        let purpose = Purpose::Submission(&[]);
-        let language = match job.task.problem.output_only {
-            true => messages::OUTPUTS.to_owned(),
-            false => Compiler::language_of(
-                source,
-                &read_files(&source.path, purpose)?,
-                purpose,
-                &self.request.settings.compiler.languages,
-            )?,
-        };
-        let (name, path) = if source.path.is_dir() {
-            bundle::pack_submission(&source.path, archive)?;
-            ("submission.zip".to_owned(), archive.to_owned())
-        } else {
-            (
-                source
-                    .path
-                    .file_name()
-                    .unwrap_or_default()
-                    .to_string_lossy()
-                    .into_owned(),
-                source.path.clone(),
-            )
-        };
-        Ok((
-            language,
-            SourceFile {
-                name,
-                text: None,
-                entry: source.entry.clone(),
-                object: Some(self.add_object(path)?),
-            },
-        ))
-    }
-
     fn deliver(&mut self, index: usize, outcome: Result<SubmissionResult, String>) {
         let job = &self.request.jobs[index];
         let result = match outcome {
@@ -231,6 +105,15 @@ impl Client<'_> {
             .flat_map(|pending| pending.jobs)
         {
             self.deliver(index, outcome.clone());
+        }
+    }
+
+    fn abandon(&mut self, language: &str, reason: &str) {
+        let lost = self
+            .pending
+            .extract_if(|_, pending| pending.language == language);
+        for index in Vec::from_iter(lost.flat_map(|(_, pending)| pending.jobs)) {
+            self.deliver(index, Err(reason.to_owned()));
         }
     }
 
@@ -319,7 +202,7 @@ impl Client<'_> {
             self.enqueue(server).await?;
         }
         let (mut reader, mut last_news) = (None, Instant::now());
-        let mut unserved_since: HashMap<String, Instant> = HashMap::new();
+        let mut attendance = Attendance::default();
         while !self.pending.is_empty() {
             let before = self.pending.len();
             let read = tokio::time::timeout(
@@ -335,8 +218,14 @@ impl Client<'_> {
                 last_news = Instant::now();
                 continue;
             }
-            self.look_for_workers(server, &mut unserved_since).await;
-            if last_news.elapsed() > RECONCILE_AFTER && unserved_since.is_empty() {
+            let needed = self.pending.values().map(|pending| &*pending.language);
+            for (language, reason) in attendance
+                .take(server, needed.collect(), self.request)
+                .await
+            {
+                self.abandon(&language, &reason);
+            }
+            if last_news.elapsed() > RECONCILE_AFTER && attendance.is_complete() {
                 self.enqueue(server).await?;
                 last_news = Instant::now();
             }
@@ -390,105 +279,4 @@ impl Client<'_> {
         }
         Ok(())
     }
-
-    /// Says when no worker can take some of the jobs, and in the end gives those up.
-    async fn look_for_workers(
-        &mut self,
-        server: &Server,
-        unserved_since: &mut HashMap<String, Instant>,
-    ) {
-        let workers = roll_call(server).await.unwrap_or_default();
-        let needed: BTreeSet<String> = self
-            .pending
-            .values()
-            .map(|pending| pending.language.clone())
-            .collect();
-        let unserved: Vec<String> = needed
-            .into_iter()
-            .filter(|language| {
-                !workers
-                    .iter()
-                    .any(|worker| worker.languages.contains(language))
-            })
-            .collect();
-        let lack = |languages: &str| match workers.is_empty() {
-            true => format!("no worker is alive on {}", server.address),
-            false => format!("no worker on {} has {languages}", server.address),
-        };
-        if unserved
-            .iter()
-            .any(|language| !unserved_since.contains_key(language))
-        {
-            let patience = crate::units::show_duration(self.request.patience);
-            (self.request.warn)(&format!(
-                "{}; waiting up to {patience} for a `judge worker --queue URL`",
-                lack(&unserved.join(" or "))
-            ));
-        }
-        unserved_since.retain(|language, _| unserved.contains(language));
-        for language in unserved {
-            if unserved_since
-                .entry(language.clone())
-                .or_insert_with(Instant::now)
-                .elapsed()
-                > self.request.patience
-            {
-                let abandoned: Vec<String> = self
-                    .pending
-                    .iter()
-                    .filter(|(_, pending)| pending.language == language)
-                    .map(|(id, _)| id.clone())
-                    .collect();
-                let reason = Err(format!(
-                    "{}; the job stays queued, and the same command will pick up its result",
-                    lack(&language)
-                ));
-                abandoned.iter().for_each(|id| self.settle(id, &reason));
-            }
-        }
-    }
-}
-
-async fn roll_call(server: &Server) -> Result<Vec<Presence>, async_nats::Error> {
-    let call = async {
-        let inbox = server.client.new_inbox();
-        let replies = server.client.subscribe(inbox.clone()).await?;
-        server
-            .client
-            .publish_with_reply(messages::WORKERS, inbox, Vec::new().into())
-            .await?;
-        let replies: Vec<async_nats::Message> = replies
-            .take_until(tokio::time::sleep(POLL / 2))
-            .collect()
-            .await;
-        Ok(replies
-            .iter()
-            .filter_map(|reply| serde_json::from_slice(&reply.payload).ok())
-            .collect())
-    };
-    tokio::time::timeout(POLL * 2, call).await?
-}
-
-async fn read_result(server: &Server, payload: &[u8]) -> Result<SubmissionResult, String> {
-    let unreadable =
-        |error: &dyn std::fmt::Display| format!("the worker's result cannot be read: {error}");
-    let message: ResultMessage =
-        serde_json::from_slice(payload).map_err(|error| unreadable(&error))?;
-    if let Some(name) = &message.result_object {
-        let fetched = async {
-            let folder = scratch::folder()?;
-            let path = server
-                .download(name, folder.path().join("result"), Bytes::mib(1024))
-                .await?;
-            serde_json::from_slice(&std::fs::read(&path).in_file(&path)?).in_file(&path)
-        };
-        return fetched.await.map_err(|error| unreadable(&error));
-    }
-    message.result.ok_or_else(|| {
-        format!(
-            "worker {} refused the job: {}",
-            message.worker,
-            message.error.unwrap_or_default()
-        )
-    })
 }

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::{Duration, SystemTime};
 
 use async_nats::jetstream::object_store::GetErrorKind;
@@ -54,18 +54,8 @@ impl Server {
         .await
     }
 
-    /// Makes `path` hold the object `name`, checked against its hash, whether or not it did.
-    pub(super) async fn download(
-        &self,
-        name: &str,
-        path: PathBuf,
-        largest: Bytes,
-    ) -> Result<PathBuf> {
-        if crate::cache::Cache::open(&path).is_some()
-            && name_of(&path).is_ok_and(|found| found == name)
-        {
-            return Ok(path);
-        }
+    /// Stores the object `name` at `path`, checked against its hash.
+    pub(super) async fn download(&self, name: &str, path: &Path, largest: Bytes) -> Result<()> {
         let refuse = |fault: String| Error::Invalid(format!("the object {name} {fault}"));
         patiently(async || {
             let mut object = match self.files.get(name).await {
@@ -74,14 +64,14 @@ impl Server {
                 }
                 other => other.or_cannot("download a file")?,
             };
-            let mut staged = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))
+            let mut staged = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(path))
                 .map_err(|error| refuse(format!("cannot be stored: {error}")))?;
             let (mut hasher, mut buffer, mut size) = (Sha256::new(), vec![0; 128 << 10], Bytes(0));
             let stated = Bytes(object.info().size as u64);
+            if stated > largest {
+                return Err(refuse(format!("is larger than {largest}")));
+            }
             while size < stated {
-                if size.max(stated) > largest {
-                    return Err(refuse(format!("is larger than {largest}")));
-                }
                 let count = tokio::time::timeout(SILENCE, object.read(&mut buffer))
                     .await
                     .or_cannot("download a file")?
@@ -100,12 +90,8 @@ impl Server {
                     "does not have the hash that it is named by".to_owned(),
                 ));
             }
-            staged
-                .persist(&path)
-                .map(drop)
-                .or_cannot("store a download")
+            staged.persist(path).map(drop).or_cannot("store a download")
         })
-        .await?;
-        Ok(path)
+        .await
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::mpsc::Receiver;
 
-use globset::{Glob, GlobSet};
+use globset::GlobSet;
 use tokio::sync::oneshot;
 
 use super::bundle;
@@ -34,12 +34,9 @@ pub(super) fn serve(base: &Engine, settings: &Settings, orders: &Receiver<Order>
     while let Some(first) = next.take() {
         let terms = first.terms.clone();
         let opened = open(base, settings, &first);
-        let task = opened.as_ref().map(|(engine, problem, filter)| {
-            (
-                engine,
-                Task::new(problem, Some(filter).filter(|filter| !filter.is_empty())),
-            )
-        });
+        let task = opened
+            .as_ref()
+            .map(|(engine, problem, filter)| (engine, Task::filtered(problem, filter)));
         for order in std::iter::once(first).chain(orders) {
             if order.terms != terms {
                 next = Some(order);
@@ -101,13 +98,7 @@ fn open(base: &Engine, settings: &Settings, order: &Order) -> Result<(Engine, Pr
     }
     let engine = base.with_settings(settings);
     engine.settle_time_limit(&mut problem)?;
-    let globs = terms
-        .tests
-        .iter()
-        .map(|pattern| Glob::new(pattern))
-        .collect::<Result<Vec<_>, _>>();
-    let filter = globs
-        .and_then(GlobSet::new)
+    let filter = paths::glob_set(&terms.tests)
         .map_err(|error| Error::Invalid(format!("`tests`: {error}")))?;
     Ok((engine, problem, filter))
 }

@@ -123,7 +123,7 @@ impl JobMessage {
 }
 
 /// Stored on `judge.v1.results.RUN.ID`, with exactly one of its three outcomes.
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(super) struct ResultMessage {
     pub version: u32,
     pub worker: String,

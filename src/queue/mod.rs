@@ -1,11 +1,14 @@
 //! Judging on other machines, through NATS JetStream. The server does all the scheduling: a
 //! work-queue stream hands each job to one worker, and hands it on if its lease runs out.
 
+mod attendance;
 mod bundle;
 mod client;
 mod files;
 mod lane;
 mod messages;
+mod plan;
+mod results;
 mod server;
 mod worker;
 

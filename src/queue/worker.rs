@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::HashSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Sender};
 use std::time::Duration;
 
@@ -15,15 +15,15 @@ use tokio::time::{sleep, timeout};
 
 use super::files;
 use super::lane::{self, Order};
-use super::messages::{self, JobMessage, Presence, ResultMessage, subject_token};
-use super::server::{Access, Server, patiently};
-use crate::cache::Shelf;
+use super::messages::{self, JobMessage, Presence, subject_token};
+use super::results::store_result;
+use super::server::{Access, Server};
+use crate::cache::{Cache, Shelf};
 use crate::engine::Engine;
 use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
 use crate::scratch;
 use crate::settings::Settings;
-use crate::text::printable;
 use crate::units::Bytes;
 use crate::verdict::{SubmissionResult, Verdict};
 
@@ -42,8 +42,8 @@ struct Worker<'a> {
     server: Server,
     /// One for each language that this host has, shared with all workers that have it.
     queues: Vec<(String, PullConsumer)>,
-    /// The cached problems whose hashes were checked since this worker started.
-    checked: RefCell<HashSet<PathBuf>>,
+    /// The problems whose hashes were checked since this worker started.
+    checked: RefCell<HashSet<String>>,
     stopping: watch::Receiver<bool>,
     log: &'a dyn Fn(&str),
 }
@@ -57,13 +57,11 @@ pub(crate) fn serve(
     lease: Duration,
     log: &dyn Fn(&str),
 ) -> Result<()> {
-    let names = settings
-        .compiler
-        .languages
-        .iter()
-        .map(|language| language.name.clone());
-    let mut languages: Vec<String> = names
-        .filter(|name| name != "scripts" && engine.compiler.toolchain(name).is_ok())
+    let mut languages: Vec<String> = (settings.compiler.languages.iter())
+        .filter(|language| {
+            !language.is_jury_only() && engine.compiler.toolchain(&language.name).is_ok()
+        })
+        .map(|language| language.name.clone())
         .collect();
     languages.push(messages::OUTPUTS.to_owned());
     languages.sort();
@@ -256,7 +254,7 @@ impl Worker<'_> {
                 let _ = message.ack_with(AckKind::Nak(Some(TICK / 4))).await;
                 return Ok(());
             }
-            if let Err(error) = self.store(&subject, outcome).await {
+            if let Err(error) = store_result(&self.server, &subject, self.name, outcome).await {
                 // The lease runs out, and the job is tried again.
                 (self.log)(&format!("{id}: {error}"));
                 return Ok(());
@@ -265,6 +263,21 @@ impl Worker<'_> {
         // If this is lost, whoever gets the job next finds its result and acknowledges it.
         let _ = timeout(TICK * 5, message.double_ack()).await;
         Ok(())
+    }
+
+    /// The problem's archive: the cache's copy if that is sound, or else a download.
+    async fn problem(&self, name: &str, spare_folder: &Path) -> Result<PathBuf> {
+        let cache = &self.engine.compiler.cache;
+        let path = cache.path_to_write(Shelf::Downloads, Digest::of(&name));
+        let path = path.unwrap_or_else(|| spare_folder.join(name));
+        let is_sound = Cache::open(&path).is_some()
+            && (self.checked.borrow().contains(name)
+                || files::name_of(&path).is_ok_and(|found| found == name));
+        if !is_sound {
+            self.server.download(name, &path, LARGEST_PROBLEM).await?;
+        }
+        self.checked.borrow_mut().insert(name.to_owned());
+        Ok(path)
     }
 
     async fn judge(
@@ -279,17 +292,11 @@ impl Worker<'_> {
             let folder = scratch::folder()?;
             let source = folder.path().join(&job.source.name);
             match &job.source.object {
-                Some(name) => drop(
-                    self.server
-                        .download(name, source.clone(), LARGEST_SOURCE)
-                        .await?,
-                ),
+                Some(name) => self.server.download(name, &source, LARGEST_SOURCE).await?,
                 None => std::fs::write(&source, job.source.text.unwrap_or_default())
                     .or_cannot("store the source")?,
             }
-            let problem = self
-                .problem(&job.terms.problem, folder.path().to_owned())
-                .await?;
+            let problem = self.problem(&job.terms.problem, folder.path()).await?;
             Ok((
                 folder,
                 Order {
@@ -308,69 +315,5 @@ impl Worker<'_> {
         };
         lane.send(order).or_cannot("reach the judging thread")?;
         result.await.or_cannot("hear from the judging thread")
-    }
-
-    async fn problem(&self, name: &str, spare_folder: PathBuf) -> Result<PathBuf> {
-        let cached = self
-            .engine
-            .compiler
-            .cache
-            .path_to_write(Shelf::Downloads, Digest::of(&name));
-        if let Some(path) = cached.as_ref().filter(|path| {
-            self.checked.borrow().contains(*path) && crate::cache::Cache::open(path).is_some()
-        }) {
-            return Ok(path.clone());
-        }
-        let path = self
-            .server
-            .download(
-                name,
-                cached.clone().unwrap_or_else(|| spare_folder.join(name)),
-                LARGEST_PROBLEM,
-            )
-            .await?;
-        self.checked.borrow_mut().extend(cached);
-        Ok(path)
-    }
-
-    async fn store(&self, subject: &str, outcome: Result<SubmissionResult>) -> Result<()> {
-        let mut message = ResultMessage {
-            version: messages::VERSION,
-            worker: self.name.to_owned(),
-            ..Default::default()
-        };
-        let signed = |result| {
-            Some(SubmissionResult {
-                worker: Some(self.name.to_owned()),
-                ..result
-            })
-        };
-        match outcome {
-            Ok(result) => message.result = signed(result),
-            Err(Error::Invalid(fault)) => {
-                message.error = Some(crate::text::excerpt(fault.as_bytes(), 4096))
-            }
-            Err(Error::Failed(cause)) => {
-                message.result = signed(SubmissionResult {
-                    verdict: Verdict::JudgeError,
-                    message: printable(cause),
-                    ..Default::default()
-                })
-            }
-        }
-        let encode =
-            |message: &ResultMessage| serde_json::to_vec(message).or_cannot("write a result");
-        if encode(&message)?.len() as u64 > messages::LARGEST_MESSAGE.0 {
-            let folder = scratch::folder()?;
-            let path = folder.path().join("result");
-            std::fs::write(
-                &path,
-                serde_json::to_vec(&message.result.take()).or_cannot("write a result")?,
-            )
-            .or_cannot("write a result")?;
-            let name = message.result_object.insert(files::name_of(&path)?);
-            self.server.upload(name, &path).await?;
-        }
-        patiently(async || self.server.publish_once(subject, encode(&message)?).await).await
     }
 }

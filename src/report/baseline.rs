@@ -8,10 +8,12 @@ use std::time::Duration;
 
 use serde::Deserialize;
 
-use super::{Change, Report, Scoreboard, model::SCHEMA, points};
+use super::{Change, Report, model::SCHEMA};
 use crate::error::{Blame, Error, Result};
+use crate::grade::Scoreboard;
 use crate::text::CleanReader;
 use crate::units::show_duration;
+use crate::verdict::points;
 use crate::verdict::{SubmissionResult, Verdict};
 
 /// A time has changed only if it did by both this factor and this much.

@@ -1,6 +1,7 @@
 //! Annotations that GitHub Actions shows beside the files that they concern.
 
-use super::{Report, Severity};
+use super::Report;
+use crate::finding::Severity;
 use crate::text::printable;
 
 fn data(text: &str) -> String {

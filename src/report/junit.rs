@@ -5,8 +5,11 @@ use std::time::Duration;
 
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 
-use super::{Finding, Purpose, Report, Severity};
+use super::{Command, Report};
 use crate::error::{Blame, Result};
+use crate::finding::Check;
+use crate::finding::Finding;
+use crate::finding::Severity;
 use crate::text::{printable, printable_line};
 use crate::verdict::{SubmissionResult, Verdict};
 
@@ -85,7 +88,7 @@ pub(super) fn render(report: &Report) -> Result<String> {
     for check in report
         .checks
         .iter()
-        .filter(|check| check.name != "submissions")
+        .filter(|check| check.name != Check::SUBMISSIONS)
     {
         add(
             &check.problem,
@@ -96,13 +99,13 @@ pub(super) fn render(report: &Report) -> Result<String> {
     }
     for result in &report.results {
         match report.command {
-            Purpose::Verify => {
+            Command::Verify => {
                 let status = claim(&|found| {
                     found.problem == result.problem && found.subject == result.submission
                 });
                 add(&result.problem, &result.submission, status, total(result));
             }
-            Purpose::Run if result.message.is_empty() => {
+            Command::Run if result.message.is_empty() => {
                 for test in &result.tests {
                     let text = [
                         Some(&test.message),

@@ -1,7 +1,8 @@
 //! A Markdown summary, for a CI job's page or a pull request.
 
-use super::{Report, Severity};
+use super::Report;
 use crate::error::Result;
+use crate::finding::Severity;
 use crate::text::excerpt;
 use crate::units::show_duration;
 

@@ -1,10 +1,11 @@
 //! CSV that opens properly in Excel, and in which no cell can become a formula.
 
-use super::{Purpose, Report, points};
+use super::{Command, Report};
 use crate::error::{Blame, Result};
 use crate::text::printable_line;
 use crate::units::decimal;
 use crate::verdict::Verdict;
+use crate::verdict::points;
 
 /// Without it, Excel reads UTF-8 as a legacy code page.
 const BYTE_ORDER_MARK: &str = "\u{feff}";
@@ -67,7 +68,7 @@ fn rows(report: &Report) -> Vec<Vec<String>> {
                     .collect(),
             );
         }
-    } else if report.command == Purpose::Run {
+    } else if report.command == Command::Run {
         rows.push(heading(&[
             "problem",
             "submission",

@@ -3,7 +3,7 @@
 use anstyle::{AnsiColor, Style};
 use unicode_width::UnicodeWidthStr;
 
-use super::Severity;
+use crate::finding::Severity;
 use crate::text::printable_line;
 use crate::verdict::Verdict;
 

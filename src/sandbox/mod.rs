@@ -6,13 +6,14 @@
 //! program until it ends, kills what is left of it, and sends back the [`Facts`].
 //!
 //! Only three things could carry state from one run to the next, and each is renewed: the
-//! processes, the standard streams (anonymous files in memory) and the scratch [`Folder`].
+//! processes, the standard streams (anonymous files in memory) and the scratch folder.
 
 mod cell;
+mod cells;
 mod channel;
 mod conversation;
 mod facts;
-mod folder;
+
 mod helper;
 mod host;
 mod streams;
@@ -20,17 +21,18 @@ mod view;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use cell::{Cell, CellSpec, Cells, Invocation, Streams, Tasks};
+pub(crate) use cell::{Cell, CellSpec, Invocation, Streams, Tasks};
+pub(crate) use cells::Cells;
 pub(crate) use conversation::{Conversation, Party, Wiring, converse};
 pub(crate) use facts::{Allowance, Capture, Exit, Facts, Limit};
-pub(crate) use folder::Folder;
+
 pub(crate) use helper::main as helper_main;
 pub(crate) use host::{Support, choose_isolation, default_workers, probe};
 pub(crate) use streams::{Blob, Sink};
 pub(crate) use view::{Secrets, View};
 
 /// How strongly programs are confined.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Isolation {

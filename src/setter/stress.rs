@@ -31,13 +31,13 @@ pub(crate) struct Counterexample {
     pub seed: u64,
     pub size: u64,
     pub original_length: usize,
-    pub failure: Failure,
+    pub failure: FailingInput,
     /// Shrinking ended because nothing simpler fails, not for want of time.
     pub is_minimal: bool,
     pub output: Vec<u8>,
 }
 
-pub(crate) struct Failure {
+pub(crate) struct FailingInput {
     pub input: Vec<u8>,
     pub answer: Vec<u8>,
     pub result: TestResult,
@@ -109,7 +109,7 @@ pub(crate) fn stress(
     let (original_length, verdict) = (failure.input.len(), failure.result.verdict);
     let deadline = Instant::now() + search.duration;
     // While shrinking, an input that upsets the jury's programs is just not a candidate.
-    let same_kind = |found: Result<Option<Failure>>| {
+    let same_kind = |found: Result<Option<FailingInput>>| {
         Ok(found
             .ok()
             .flatten()
@@ -175,8 +175,8 @@ impl Stress<'_> {
         &self,
         mut items: impl Iterator<Item = T>,
         deadline: Instant,
-        attempt: impl Fn(&T, &mut Cells) -> Result<Option<Failure>> + Sync,
-    ) -> Result<(u64, Option<(T, Failure)>)> {
+        attempt: impl Fn(&T, &mut Cells) -> Result<Option<FailingInput>> + Sync,
+    ) -> Result<(u64, Option<(T, FailingInput)>)> {
         let mut tried = 0;
         while Instant::now() < deadline {
             let batch: Vec<T> = items
@@ -202,7 +202,12 @@ impl Stress<'_> {
         Ok((tried, None))
     }
 
-    fn try_generated(&self, seed: u64, size: u64, cells: &mut Cells) -> Result<Option<Failure>> {
+    fn try_generated(
+        &self,
+        seed: u64,
+        size: u64,
+        cells: &mut Cells,
+    ) -> Result<Option<FailingInput>> {
         let input = self.tools.generate(
             self.tools.generator(None)?,
             &[seed.to_string(), size.to_string()],
@@ -219,7 +224,7 @@ impl Stress<'_> {
         self.try_input(input, cells)
     }
 
-    fn try_input(&self, input: Vec<u8>, cells: &mut Cells) -> Result<Option<Failure>> {
+    fn try_input(&self, input: Vec<u8>, cells: &mut Cells) -> Result<Option<FailingInput>> {
         let answer = self.tools.answer(&self.test, &input, cells)?;
         let trial = Trial {
             input: Data::Bytes(&input),
@@ -231,7 +236,7 @@ impl Stress<'_> {
         match result.verdict {
             Verdict::Accepted => Ok(None),
             Verdict::JudgeError => Err(Error::Failed(result.message)),
-            _ => Ok(Some(Failure {
+            _ => Ok(Some(FailingInput {
                 input,
                 answer,
                 result,
@@ -259,7 +264,7 @@ impl Stress<'_> {
     }
 
     /// The submission's output on the input, or the transcript.
-    fn output(&self, failure: &Failure) -> Result<Vec<u8>> {
+    fn output(&self, failure: &FailingInput) -> Result<Vec<u8>> {
         let folder = crate::scratch::folder()?;
         let trial = Trial {
             input: Data::Bytes(&failure.input),
@@ -281,7 +286,7 @@ impl Stress<'_> {
 pub(crate) fn save_as_test(
     tools: &Tools,
     name: &str,
-    failure: Option<&Failure>,
+    failure: Option<&FailingInput>,
 ) -> Result<PathBuf> {
     let problem = tools.problem();
     let name = name.strip_suffix(".in").unwrap_or(name);

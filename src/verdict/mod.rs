@@ -8,7 +8,7 @@ mod score;
 
 pub use kind::Verdict;
 pub(crate) use pruning::Pruner;
-pub(crate) use result::{Attempt, Compilation, ReportedLimits};
+pub(crate) use result::{Attempt, Compilation, ReportedLimits, points};
 pub use result::{GroupResult, SubmissionResult, TestResult};
 pub(crate) use run::{Failure, interactor_decides, of_run};
 pub(crate) use score::{Scorer, rounded};

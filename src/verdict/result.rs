@@ -8,6 +8,7 @@ use super::Verdict;
 use crate::checker::Credit;
 use crate::problem::Limits;
 use crate::sandbox::Isolation;
+use crate::units::decimal;
 
 fn is_false(value: &bool) -> bool {
     !value
@@ -174,6 +175,27 @@ pub struct SubmissionResult {
 }
 
 impl SubmissionResult {
+    /// "30/110", or nothing where there is no score to give.
+    pub(crate) fn score_text(&self) -> String {
+        match self.verdict {
+            Verdict::JudgeError => String::new(),
+            _ if self.max_score > 0.0 => {
+                format!("{}/{}", points(self.score), points(self.max_score))
+            }
+            _ if self.score != 0.0 => points(self.score),
+            _ => String::new(),
+        }
+    }
+
+    /// Why it is not accepted: the deciding test and its message, or the compiler's.
+    pub(crate) fn reason(&self) -> String {
+        match self.deciding_test() {
+            Some(test) if test.message.is_empty() => test.name.clone(),
+            Some(test) => format!("{}: {}", test.name, test.message),
+            None => self.message.clone(),
+        }
+    }
+
     /// The first test with the submission's own verdict, unless that is `AC`.
     pub(crate) fn deciding_test(&self) -> Option<&TestResult> {
         self.tests
@@ -215,4 +237,9 @@ pub(crate) struct Compilation {
     /// Added if the source does not compile without them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub fallback_flags: Vec<String>,
+}
+
+/// A score as people read it.
+pub(crate) fn points(score: f64) -> String {
+    decimal(score, 2)
 }

@@ -7,7 +7,7 @@ use serde_json::ser::{Formatter, Serializer};
 use serde_json::{Value, json};
 
 use super::sources::Source;
-use super::texts::{Allowance, Text, Texts};
+use super::texts::{Budget, Text, Texts};
 use crate::report::Report;
 use crate::sandbox::Isolation;
 use crate::text::printable;
@@ -59,8 +59,8 @@ struct TestRow<'a>(Text, Verdict, f64, f64, u64, u8, [Text; 3], &'a [Attempt]);
 
 pub(super) fn to_json(report: &Report, reader: Option<Reader>) -> io::Result<String> {
     let mut texts = Texts::default();
-    let mut for_sources = Allowance::new(ROOM_FOR_SOURCES, report.results.len());
-    let mut for_messages = Allowance::new(ROOM_FOR_MESSAGES, report.results.len());
+    let mut for_sources = Budget::new(ROOM_FOR_SOURCES, report.results.len());
+    let mut for_messages = Budget::new(ROOM_FOR_MESSAGES, report.results.len());
     let rows = report.results.iter().map(|result| {
         let source = for_sources.spend(&mut texts, |texts, room| {
             let read = |path| Source::read(path, texts, room);

@@ -1,13 +1,15 @@
 //! A page for each contestant. What they may not see is taken out of the data, not hidden.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::path::Path;
 
 use super::data::Reader;
 use super::file_names::FileNames;
 use crate::atomic;
 use crate::error::{Blame, Result};
-use crate::report::{Finding, Report, Scoreboard, Standing};
+use crate::grade::Scoreboard;
+use crate::grade::Standing;
+use crate::report::Report;
 use crate::verdict::{SubmissionResult, TestResult, Verdict};
 
 /// Stands for a judge error's own message, which may quote the jury's files.
@@ -34,7 +36,12 @@ pub(crate) fn write_feedback(report: &Report, folder: &Path, sees_hidden: bool) 
         let own = results.remove(name).unwrap_or_default();
         let shown = own.iter().map(|result| shown_result(result, sees_hidden));
         let mut part = Report::new(report.command, report.isolation, shown.collect());
-        part.findings = own_findings(&report.findings, name, &own);
+        part.findings = report
+            .findings
+            .iter()
+            .filter(|finding| finding.contestant.as_deref() == Some(name))
+            .cloned()
+            .collect();
         part.scoreboard = Some(Scoreboard {
             problems: scoreboard.problems.clone(),
             standings: vec![Standing {
@@ -48,20 +55,6 @@ pub(crate) fn write_feedback(report: &Report, folder: &Path, sees_hidden: bool) 
     };
     let written: Vec<Result<()>> = standings.into_iter().map(write).collect();
     written.into_iter().collect()
-}
-
-/// Each file or folder at the top of a class is one person's, and so is all that is in it.
-fn own_findings(findings: &[Finding], name: &str, own: &[&SubmissionResult]) -> Vec<Finding> {
-    fn top(label: &str) -> &str {
-        label.split_once('/').map_or(label, |(top, _)| top)
-    }
-    let tops: HashSet<&str> = own
-        .iter()
-        .map(|result| top(&result.submission))
-        .chain([name])
-        .collect();
-    let is_own = |finding: &&Finding| tops.contains(top(&finding.subject));
-    findings.iter().filter(is_own).cloned().collect()
 }
 
 /// Lists what is shown, so that a new field is private until it is added here. `cached` is not:

@@ -48,12 +48,12 @@ fn escape_size(byte: u8) -> usize {
 
 /// Shares bytes among submissions. Half is divided equally, so that no submission can crowd out
 /// another; the rest, with whatever goes unused, is for those that need more.
-pub(super) struct Allowance {
+pub(super) struct Budget {
     each: usize,
     spare: usize,
 }
 
-impl Allowance {
+impl Budget {
     const MOST_FOR_ONE: usize = 256 << 10;
 
     pub fn new(total: usize, submissions: usize) -> Self {
@@ -86,7 +86,7 @@ mod tests {
 
     #[test]
     fn a_greedy_submission_leaves_the_others_their_part() {
-        let (mut texts, mut allowance) = (Texts::default(), Allowance::new(600, 3));
+        let (mut texts, mut allowance) = (Texts::default(), Budget::new(600, 3));
         let rooms = ["a", "b", "c"].map(|letter| {
             allowance.spend(&mut texts, |texts, room| {
                 texts.add(letter.repeat(room));

@@ -6,9 +6,10 @@ use std::fs;
 use std::io::{self, BufRead};
 use std::time::Duration;
 
-use crate::sandbox::folder::space_of;
+use crate::sandbox::Tasks;
 use crate::sandbox::host::field;
-use crate::sandbox::{Folder, Tasks};
+use crate::scratch::Folder;
+use crate::scratch::space_of;
 use crate::units::Bytes;
 
 /// A program of one process can start no more threads than this.

@@ -23,7 +23,8 @@ use rustix::process::{self, DumpableBehavior, Pid, WaitOptions};
 use rustix::thread::{self, CapabilitySet, CapabilitySets};
 
 use super::channel::{Channel, Order, Outcome, Ready, Setup};
-use super::{Folder, Isolation, Support, Tasks};
+use super::{Isolation, Support, Tasks};
+use crate::scratch::Folder;
 use filter::SignalFilter;
 use footprint::Footprint;
 use key::Key;

@@ -3,9 +3,10 @@
 use std::collections::{HashMap, HashSet};
 use std::io::{self, BufRead};
 
-use super::finding;
+use crate::finding::Check;
+use crate::finding::Finding;
+use crate::finding::Severity;
 use crate::hash::Digest;
-use crate::report::{Finding, Severity};
 use crate::setter::Tools;
 use crate::text::counted;
 
@@ -34,7 +35,7 @@ fn stray_whitespace(mut text: impl BufRead) -> io::Result<Option<String>> {
 pub(super) fn inspect(tools: &Tools) -> Vec<Finding> {
     let (problem, task) = (tools.problem(), &tools.task);
     let warning = |check, subject: &str, message: String| {
-        finding(problem, Severity::Warning, check, subject, message)
+        Finding::new(&problem.name, Severity::Warning, check, subject, message)
     };
     let mut findings: Vec<Finding> = problem
         .warnings
@@ -45,11 +46,11 @@ pub(super) fn inspect(tools: &Tools) -> Vec<Finding> {
         problem
             .unchecked
             .iter()
-            .map(|message| finding(problem, Severity::Note, "unchecked", "", message)),
+            .map(|message| Finding::new(&problem.name, Severity::Note, "unchecked", "", message)),
     );
     if problem.validators.is_empty() {
-        findings.push(finding(
-            problem,
+        findings.push(Finding::new(
+            &problem.name,
             Severity::Note,
             "unchecked",
             "",
@@ -58,7 +59,7 @@ pub(super) fn inspect(tools: &Tools) -> Vec<Finding> {
     }
     if problem.reference.is_none() && problem.jury.is_empty() {
         findings.push(warning(
-            "submissions",
+            Check::SUBMISSIONS,
             "",
             "there is no reference and no jury submission, so nothing shows that it can be solved"
                 .to_owned(),

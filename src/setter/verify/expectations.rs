@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::problem::{Expectation, Problem, Scope};
-use crate::report::points;
+use crate::verdict::points;
 use crate::verdict::{SubmissionResult, TestResult, Verdict};
 
 fn either(verdicts: &[Verdict]) -> String {

@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use super::finding;
+use crate::finding::Finding;
+use crate::finding::Severity;
 use crate::problem::{Expectation, Problem};
-use crate::report::{Finding, Severity};
 use crate::units::show_duration;
 use crate::verdict::{SubmissionResult, Verdict};
 
@@ -64,5 +64,11 @@ pub(super) fn suggest_limit(problem: &Problem, results: &[SubmissionResult]) -> 
         show_duration(slowest),
         result.submission
     );
-    Some(finding(problem, Severity::Note, "time limit", "", message))
+    Some(Finding::new(
+        &problem.name,
+        Severity::Note,
+        "time limit",
+        "",
+        message,
+    ))
 }

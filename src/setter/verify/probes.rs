@@ -1,13 +1,14 @@
 //! The checks that are made on one test at a time. Each outcome is cached by all that it rests on.
 
-use super::{Verification, finding, severity_of};
+use super::Verification;
 use crate::cache::Shelf;
 use crate::checker::Data;
 use crate::engine::Candidate;
 use crate::error::{Blame, Result};
+use crate::finding::Finding;
+use crate::finding::Severity;
 use crate::hash::Digest;
 use crate::problem::{Checker, GeneratedTest, Test};
-use crate::report::{Check, Severity};
 use crate::sandbox::Cells;
 use crate::setter::Tools;
 use crate::verdict::Verdict;
@@ -187,8 +188,8 @@ impl<'a> Probe<'a> {
 
     pub fn record(&self, outcome: Result<(Faults, bool)>, verification: &mut Verification) {
         let (problem, test) = (self.tools.problem(), self.test());
-        let (faults, is_cached) =
-            outcome.unwrap_or_else(|error| (vec![(severity_of(&error), error.to_string())], false));
+        let (faults, is_cached) = outcome
+            .unwrap_or_else(|error| (vec![(Severity::of(&error), error.to_string())], false));
         let file = if matches!(self.kind, Kind::Answer) {
             test.answer.as_deref()
         } else {
@@ -199,29 +200,18 @@ impl<'a> Probe<'a> {
             let is_general =
                 matches!(self.kind, Kind::Junk) || message.contains(" does not compile:");
             let kind_of = |message: &str| message.split(':').next().unwrap_or_default().to_owned();
-            let is_known = |known: &crate::report::Finding| {
+            let is_known = |known: &Finding| {
                 known.problem == problem.name && kind_of(&known.message) == kind_of(&message)
             };
             if !is_general || !verification.findings.iter().any(is_known) {
                 verification.findings.push(
-                    finding(problem, severity, self.name(), &test.name, message).in_file(file),
+                    Finding::new(&problem.name, severity, self.name(), &test.name, message)
+                        .in_file(file),
                 );
             }
         }
-        let checks = &mut verification.checks;
-        let known = checks
-            .iter()
-            .rposition(|check| check.problem == problem.name && check.name == self.name());
-        let index = known.unwrap_or_else(|| {
-            checks.push(Check {
-                problem: problem.name.clone(),
-                name: self.name().to_owned(),
-                count: 0,
-                cached: 0,
-            });
-            checks.len() - 1
-        });
-        checks[index].count += 1;
-        checks[index].cached += usize::from(is_cached);
+        verification
+            .check(&problem.name, self.name())
+            .add(is_cached);
     }
 }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::constants::Constants;
 use crate::error::Result;
+use crate::problem::MOST_PASSES;
 use crate::problem::formats::document::{Node, yaml};
 use crate::problem::formats::languages;
 use crate::problem::{Problem, TimeDerivation};
@@ -22,7 +23,6 @@ const FIXED_LIMITS: [(&str, f64); 3] = [
     ("compilation_time", 60.0),
     ("compilation_memory", 2048.0),
 ];
-const MOST_PASSES: usize = 100;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(super) enum Version {
@@ -165,8 +165,8 @@ fn read_limits(limits: &Node, settings: &Settings, problem: &mut Problem) -> Res
         mebibytes("validation_output", problem.jury_limits.output.as_mib())?;
     problem.jury_limits.time =
         seconds(limits, "validation_time")?.unwrap_or(Duration::from_secs(60));
-    let passes = limits.read("validation_passes", |passes| match passes.count()? {
-        count @ 2..=MOST_PASSES => Ok(count as u32),
+    let passes = limits.read("validation_passes", |passes| match passes.count()? as u32 {
+        count @ 2..=MOST_PASSES => Ok(count),
         _ => Err(passes.fault(format!("this must be from 2 to {MOST_PASSES}"))),
     })?;
     if settings.multi_pass {

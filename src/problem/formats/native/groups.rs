@@ -1,8 +1,9 @@
 //! The `[[groups]]` of `problem.toml`.
 
-use globset::{Glob, GlobSet, GlobSetBuilder};
+use globset::GlobSet;
 
 use super::schema::{GroupEntry, NameOr, Scoring};
+use crate::paths;
 use crate::problem::{Group, Problem, Scheme, Validation};
 use crate::text::suggestion;
 
@@ -39,11 +40,8 @@ fn matcher(entry: &GroupEntry) -> Result<(Vec<String>, GlobSet), String> {
         Some(NameOr::Name(pattern)) => vec![pattern.clone()],
         Some(NameOr::Long(patterns)) => patterns.clone(),
     };
-    let mut set = GlobSetBuilder::new();
-    for pattern in &patterns {
-        set.add(Glob::new(pattern).map_err(|error| error.to_string())?);
-    }
-    Ok((patterns, set.build().map_err(|error| error.to_string())?))
+    let set = paths::glob_set(&patterns).map_err(|error| error.to_string())?;
+    Ok((patterns, set))
 }
 
 fn group(

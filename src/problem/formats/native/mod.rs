@@ -10,12 +10,12 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::paths;
+use crate::problem::MOST_PASSES;
 use crate::problem::{GeneratedTest, Limits, Problem, Surroundings, Test, containment, discovery};
 use crate::text::read_toml;
 use schema::{NameOr, Settings};
 
 pub(super) const SETTINGS: &str = "problem.toml";
-const MOST_PASSES: u32 = 100;
 
 pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> Result<Problem> {
     let file = folder.join(SETTINGS);

@@ -3,6 +3,8 @@
 //! They all lie in one private folder. A janitor process waits for the end of a pipe that only
 //! the judge holds open, and then removes it; that covers Ctrl-C and `kill -9` alike.
 
+mod folder;
+
 use std::fs::Permissions;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
@@ -12,9 +14,10 @@ use std::time::Duration;
 
 use tempfile::TempDir;
 
+pub(crate) use folder::{Folder, space_of};
+
 use crate::error::{Blame, Result};
 use crate::role::Role;
-use crate::sandbox::Folder;
 
 struct Root {
     path: PathBuf,

@@ -17,7 +17,7 @@ fn is_word(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
 }
 
-pub(super) fn has_main(text: &str) -> bool {
+pub(crate) fn has_main(text: &str) -> bool {
     let code = without_comments(text);
     code.match_indices("main").any(|(start, word)| {
         !code[..start].ends_with(is_word)
@@ -25,14 +25,14 @@ pub(super) fn has_main(text: &str) -> bool {
     })
 }
 
-pub(super) fn mentions(text: &str, name: &str) -> bool {
+pub(crate) fn mentions(text: &str, name: &str) -> bool {
     without_comments(text)
         .split(|character| !is_word(character))
         .any(|word| word == name)
 }
 
 /// The modules that `text` imports, each as the name or the stem of a file.
-pub(super) fn imports(text: &str) -> Vec<&str> {
+pub(crate) fn imports(text: &str) -> Vec<&str> {
     let mut found = Vec::new();
     for line in text.lines().map(str::trim) {
         let after = |starts: &[&str]| starts.iter().find_map(|start| line.strip_prefix(start));

@@ -33,7 +33,7 @@ pub(crate) struct Contents {
 }
 
 /// The space that a file takes up.
-pub(super) fn space_of(stat: &Stat) -> Bytes {
+pub(crate) fn space_of(stat: &Stat) -> Bytes {
     Bytes(stat.st_blocks as u64 * 512)
 }
 
@@ -54,16 +54,16 @@ impl Folder {
         Ok(Self(open_folder(fs::CWD, path)?))
     }
 
-    pub(super) fn from_handle(handle: OwnedFd) -> Self {
+    pub fn from_handle(handle: OwnedFd) -> Self {
         Self(handle)
     }
 
-    pub(super) fn handle(&self) -> BorrowedFd<'_> {
+    pub fn handle(&self) -> BorrowedFd<'_> {
         self.0.as_fd()
     }
 
     /// Whether an entry was made or removed since [`Folder::clear`].
-    pub(super) fn is_touched(&self) -> io::Result<bool> {
+    pub fn is_touched(&self) -> io::Result<bool> {
         Ok(fs::fstat(&self.0)?.st_mtime != 0)
     }
 

@@ -11,7 +11,7 @@ use super::{Engine, Event, Job, Listener, Policy, lock};
 use crate::sandbox::Cells;
 use crate::verdict::SubmissionResult;
 
-pub(super) struct Queue<'a> {
+pub(super) struct Schedule<'a> {
     engine: &'a Engine,
     jobs: &'a [Job<'a>],
     policy: Policy,
@@ -30,7 +30,7 @@ struct State<'a> {
 }
 
 /// Wakes the waiting workers when a compilation ends, even by a panic.
-struct Compiling<'q, 'a>(&'q Queue<'a>);
+struct Compiling<'q, 'a>(&'q Schedule<'a>);
 
 impl Drop for Compiling<'_, '_> {
     fn drop(&mut self) {
@@ -39,7 +39,7 @@ impl Drop for Compiling<'_, '_> {
     }
 }
 
-impl<'a> Queue<'a> {
+impl<'a> Schedule<'a> {
     pub fn new(
         engine: &'a Engine,
         jobs: &'a [Job<'a>],

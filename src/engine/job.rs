@@ -1,0 +1,112 @@
+//! One submission to one problem, and the results that can be given for it.
+
+use std::path::PathBuf;
+
+use super::Task;
+use crate::error::Error;
+use crate::problem::Program;
+use crate::text::printable;
+use crate::verdict::{SubmissionResult, TestResult, Verdict};
+
+/// One submission to one problem.
+pub(crate) struct Job<'a> {
+    pub task: &'a Task<'a>,
+    /// For an output-only problem, the folder of outputs.
+    pub program: Program,
+    pub label: String,
+    pub contestant: Option<String>,
+    /// A folder in which to save outputs and transcripts.
+    pub keep: Option<PathBuf>,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(task: &'a Task<'a>, program: Program, label: impl Into<String>) -> Self {
+        Self {
+            task,
+            program,
+            label: label.into(),
+            contestant: None,
+            keep: None,
+        }
+    }
+
+    /// `result`, under this job's names.
+    pub fn adopt(&self, result: SubmissionResult) -> SubmissionResult {
+        SubmissionResult {
+            contestant: self.contestant.clone(),
+            problem: self.task.problem.name.clone(),
+            submission: self.label.clone(),
+            source: match &self.program {
+                Program::Source(source) => Some(source.path.clone()),
+                Program::Builtin(_) => None,
+            },
+            ..result
+        }
+    }
+
+    /// An error about this job, without the path that its label stands for.
+    pub fn fault(&self, error: &Error) -> String {
+        error
+            .to_string()
+            .trim_start_matches(&format!("{}: ", self.program))
+            .to_owned()
+    }
+
+    /// The result of a job that could not be started.
+    pub fn unjudged(&self, reason: &str) -> SubmissionResult {
+        unrun(
+            self,
+            self.adopt(SubmissionResult::default()),
+            Verdict::JudgeError,
+            reason,
+        )
+    }
+}
+
+/// The result of a job that ran no test.
+pub(super) fn unrun(
+    job: &Job,
+    header: SubmissionResult,
+    verdict: Verdict,
+    message: &str,
+) -> SubmissionResult {
+    let tests = vec![TestResult::default(); job.task.problem.tests.len()];
+    SubmissionResult {
+        verdict,
+        message: printable(message),
+        score: 0.0,
+        ..scored(job, header, tests)
+    }
+}
+
+pub(super) fn scored(
+    job: &Job,
+    header: SubmissionResult,
+    mut tests: Vec<TestResult>,
+) -> SubmissionResult {
+    let task = job.task;
+    let mut groups = task.scorer.score(&tests);
+    let total = groups.pop().unwrap_or_default();
+    for (result, test) in tests.iter_mut().zip(&task.problem.tests) {
+        (result.name, result.sample) = (test.name.clone(), test.sample);
+    }
+    let mut selection = task.selection.iter();
+    tests.retain(|_| selection.next() == Some(&true));
+    let verdict = Verdict::of_all(tests.iter().map(|test| test.verdict));
+    SubmissionResult {
+        verdict,
+        score: if verdict == Verdict::JudgeError {
+            0.0
+        } else {
+            total.score
+        },
+        max_score: total.max_score,
+        cached: tests.iter().any(|test| test.cached)
+            && tests
+                .iter()
+                .all(|test| test.cached || test.verdict == Verdict::Skipped),
+        groups,
+        tests,
+        ..header
+    }
+}

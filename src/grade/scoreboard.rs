@@ -1,0 +1,65 @@
+//! The marks and the ranking, as the JSON report has them.
+
+use serde::{Deserialize, Serialize};
+
+use crate::verdict::{Verdict, points};
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Scoreboard {
+    pub problems: Vec<Column>,
+    /// Best first; those without a total last.
+    pub standings: Vec<Standing>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Column {
+    pub name: String,
+    pub max_score: f64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Standing {
+    /// Absent, as is the total, while any of the marks is unknown.
+    pub rank: Option<usize>,
+    pub contestant: String,
+    pub total: Option<f64>,
+    /// One for each problem.
+    pub marks: Vec<Mark>,
+}
+
+impl Standing {
+    pub fn total_text(&self) -> String {
+        self.total.map_or("incomplete".to_owned(), points)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Mark {
+    pub problem: String,
+    pub status: MarkStatus,
+    /// Only if it is graded.
+    pub score: Option<f64>,
+    /// That of the best attempt.
+    pub verdict: Option<Verdict>,
+    pub attempts: usize,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum MarkStatus {
+    Graded,
+    Missing,
+    /// An attempt could not be judged.
+    Error,
+}
+
+impl Mark {
+    /// The score, or the word that says why there is none.
+    pub fn text(&self) -> String {
+        match (self.score, self.status) {
+            (Some(score), _) => points(score),
+            (None, MarkStatus::Missing) => "missing".to_owned(),
+            (None, _) => Verdict::JudgeError.to_string(),
+        }
+    }
+}

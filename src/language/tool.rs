@@ -1,0 +1,138 @@
+//! Runs a language's tool once, in the sandbox.
+
+use std::fs::File;
+use std::os::fd::AsFd;
+use std::path::Path;
+
+use super::header;
+use super::layout::Layout;
+use super::product::{Product, collect, rejection};
+use super::sources::Files;
+use super::template::Values;
+use super::toolchain::Toolchain;
+use super::{CompileLimits, Compiler, Recipe};
+use crate::error::{Blame, Result};
+use crate::problem::Limits;
+use crate::sandbox::{Allowance, Blob, Cell, CellSpec, Facts, Streams, Tasks};
+
+use crate::units::Bytes;
+
+impl Compiler {
+    pub(super) fn compile(
+        &self,
+        recipe: &Recipe,
+        flags: &[String],
+        optional_flags: usize,
+        header: Option<&Path>,
+    ) -> Result<Product> {
+        let language = &recipe.toolchain.language;
+        let flags = [flags, &language.optional_flags[..optional_flags]].concat();
+        let limits = self.settings.limits;
+        let (cell, facts) = self.run_tool(
+            &recipe.toolchain,
+            &language.compile,
+            &recipe.layout,
+            flags,
+            header,
+            limits,
+        )?;
+        if facts.succeeded() {
+            collect(cell.folder(), language, limits)
+        } else {
+            rejection(&facts, limits)
+        }
+    }
+
+    pub(super) fn precompile(&self, recipe: &Recipe, flags: &[String]) -> Option<File> {
+        let main = "header.h".to_owned();
+        let layout = Layout {
+            files: Files::from([(main.clone(), header::INCLUDE.into())]),
+            main,
+            ..Layout::default()
+        };
+        let limits = CompileLimits {
+            run: Limits {
+                output: Bytes::mib(1024),
+                ..Limits::JURY
+            },
+            ..self.settings.limits
+        };
+        let command = &recipe.toolchain.language.precompile;
+        let (cell, facts) = self
+            .run_tool(
+                &recipe.toolchain,
+                command,
+                &layout,
+                flags.to_vec(),
+                None,
+                limits,
+            )
+            .ok()?;
+        cell.folder()
+            .read("program")
+            .ok()?
+            .filter(|_| facts.succeeded())
+    }
+
+    fn run_tool(
+        &self,
+        toolchain: &Toolchain,
+        command: &[String],
+        layout: &Layout,
+        mut flags: Vec<String>,
+        header: Option<&Path>,
+        limits: CompileLimits,
+    ) -> Result<(Cell, Facts)> {
+        let Limits {
+            time,
+            memory,
+            output,
+        } = limits.run;
+        let spec = CellSpec {
+            isolation: self.isolation,
+            view: toolchain.view.clone(),
+            attachments: Vec::from_iter(header.map(Path::to_owned)),
+            tasks: Tasks::Processes,
+            capacity: memory + Bytes::mib(256),
+        };
+        flags.extend(header.map(|_| format!("-I{}", spec.attachment(0).display())));
+        let mut cell = Cell::start(spec)?;
+        let placed = layout
+            .files
+            .iter()
+            .try_for_each(|(name, content)| cell.folder().write(name, &content[..]));
+        let nothing = placed
+            .and_then(|()| Blob::sealed(&[][..])?.stream())
+            .or_cannot("hand the source to the compiler")?;
+        let Layout {
+            main,
+            entry,
+            sources,
+            ..
+        } = layout;
+        let values = Values {
+            tool: &toolchain.tool,
+            prefix: &toolchain.prefix,
+            built: Path::new("."),
+            main,
+            entry,
+            memory,
+            flags: &flags,
+            sources,
+        };
+        let allowance = Allowance {
+            cpu: time,
+            wall: time * 2,
+            memory,
+            output,
+            messages: Some(limits.messages),
+        };
+        let streams = Streams {
+            stdin: nothing.as_fd(),
+            stdout: None,
+            extra: None,
+        };
+        let facts = cell.run(toolchain.invocation(command, values), allowance, streams)?;
+        Ok((cell, facts))
+    }
+}

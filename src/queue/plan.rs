@@ -1,0 +1,156 @@
+//! Turns `grade`'s jobs into messages, and the files that go with them.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::{Path, PathBuf};
+
+use super::messages::{self, JobMessage, SourceFile, Terms, Tuning};
+use super::{Request, bundle, files};
+use crate::engine::Job;
+use crate::error::{Blame, Error, Result};
+use crate::hash::Digest;
+use crate::language::{Compiler, Language, Purpose, read_files};
+use crate::paths;
+use crate::problem::{Problem, Program};
+
+/// One message, which stands for every job with the same content.
+pub(super) struct Pending {
+    pub language: String,
+    pub payload: Vec<u8>,
+    pub jobs: Vec<usize>,
+}
+
+#[derive(Default)]
+pub(super) struct Plan {
+    /// By the hash of their content.
+    pub pending: HashMap<String, Pending>,
+    /// By name.
+    pub objects: BTreeMap<String, PathBuf>,
+    /// The jobs that cannot be queued, and why.
+    pub refused: Vec<(usize, String)>,
+}
+
+/// The same for a repeated command, unless that is to use no earlier result.
+pub(super) fn run_id(is_fresh: bool) -> String {
+    short_id(&(
+        rustix::system::uname().nodename(),
+        rustix::process::geteuid().as_raw(),
+        std::env::current_dir().ok().map(PathBuf::into_os_string),
+        is_fresh.then(|| (std::time::SystemTime::now(), std::process::id())),
+    ))
+}
+
+fn short_id(value: &impl serde::Serialize) -> String {
+    format!("{:.32}", Digest::of(value))
+}
+
+/// What the workers need of the user's language settings to give the same verdicts.
+fn tuning(language: &Language) -> (String, Tuning) {
+    let tuning = Tuning {
+        flags: Some(language.flags.clone()),
+        fallback_flags: language.fallback_flags.clone(),
+        time_factor: Some(language.time_factor),
+        memory_allowance_kib: Some(language.memory_allowance.0.as_kib()),
+    };
+    (language.name.clone(), tuning)
+}
+
+impl Plan {
+    /// Archives are made in `staging`.
+    pub fn new(request: &Request, staging: &Path) -> Result<Self> {
+        let mut plan = Self::default();
+        let mut terms: HashMap<&str, Terms> = HashMap::new();
+        for (index, job) in request.jobs.iter().enumerate() {
+            let archive = |kind| staging.join(format!("{kind}-{index}.zip"));
+            let problem = job.task.problem;
+            if !terms.contains_key(&*problem.name) {
+                terms.insert(
+                    &problem.name,
+                    plan.terms(request, problem, archive("problem"))?,
+                );
+            }
+            match plan.source(request, job, archive("source")) {
+                Ok((language, source)) => {
+                    let message = JobMessage {
+                        version: messages::VERSION,
+                        source,
+                        terms: terms[&*problem.name].clone(),
+                    };
+                    let payload = serde_json::to_vec(&message).or_cannot("write a job")?;
+                    let entry = plan.pending.entry(short_id(&(&language, &payload)));
+                    let pending = entry.or_insert(Pending {
+                        language,
+                        payload,
+                        jobs: Vec::new(),
+                    });
+                    pending.jobs.push(index);
+                }
+                Err(error) => plan.refused.push((index, job.fault(&error))),
+            }
+        }
+        Ok(plan)
+    }
+
+    fn add_object(&mut self, path: PathBuf) -> Result<String> {
+        let name = files::name_of(&path)?;
+        self.objects.insert(name.clone(), path);
+        Ok(name)
+    }
+
+    fn terms(&mut self, request: &Request, problem: &Problem, archive: PathBuf) -> Result<Terms> {
+        bundle::pack_problem(problem, request.settings, &archive)?;
+        Ok(Terms {
+            problem: self.add_object(archive)?,
+            problem_name: problem.name.clone(),
+            time_limit_ms: Some(problem.limits.time.as_secs_f64() * 1e3),
+            memory_limit_kib: Some(problem.limits.memory.as_kib()),
+            output_limit_bytes: Some(problem.limits.output.0),
+            tests: request.tests.clone(),
+            skip: request.skip,
+            fresh: request.is_fresh,
+            languages: request
+                .settings
+                .compiler
+                .languages
+                .iter()
+                .map(tuning)
+                .collect(),
+        })
+    }
+
+    /// The job's language, and its source.
+    fn source(
+        &mut self,
+        request: &Request,
+        job: &Job,
+        archive: PathBuf,
+    ) -> Result<(String, SourceFile)> {
+        let Program::Source(source) = &job.program else {
+            return Err(Error::Invalid("only a file can be queued".to_owned()));
+        };
+        let language = if job.task.problem.output_only {
+            messages::OUTPUTS.to_owned()
+        } else {
+            let purpose = Purpose::Submission(&[]);
+            let files = read_files(&source.path, purpose)?;
+            Compiler::language_of(
+                source,
+                &files,
+                purpose,
+                &request.settings.compiler.languages,
+            )?
+        };
+        let (name, path) = if source.path.is_dir() {
+            bundle::pack_submission(&source.path, &archive)?;
+            ("submission.zip".to_owned(), archive)
+        } else {
+            (paths::name(&source.path), source.path.clone())
+        };
+        let file = SourceFile {
+            name,
+            text: None,
+            entry: source.entry.clone(),
+            object: Some(self.add_object(path)?),
+        };
+        Ok((language, file))
+    }
+}

@@ -1,0 +1,90 @@
+//! The outcome of `grade`.
+
+use super::{changes, finding, first_line};
+use crate::finding::Severity;
+use crate::grade::MarkStatus;
+use crate::grade::Scoreboard;
+use crate::report::style::{BOLD, DIM, GREEN, PLAIN, RED, Styled};
+use crate::report::{Report, Table, paint};
+use crate::text::{counted, printable_line};
+use crate::verdict::{SubmissionResult, Verdict};
+
+fn ranking(scoreboard: &Scoreboard) -> Table {
+    let problems = scoreboard
+        .problems
+        .iter()
+        .map(|problem| problem.name.as_str());
+    let mut table = Table::new(format!("><{}>", ">".repeat(problems.len()))).heading(
+        ["#", "contestant"]
+            .into_iter()
+            .chain(problems)
+            .chain(["total"]),
+    );
+    for standing in &scoreboard.standings {
+        table
+            .styled(
+                DIM,
+                standing
+                    .rank
+                    .map_or("?".to_owned(), |rank| rank.to_string()),
+            )
+            .cell(&standing.contestant);
+        for (mark, problem) in standing.marks.iter().zip(&scoreboard.problems) {
+            let style = match mark.status {
+                MarkStatus::Error => Verdict::JudgeError.style(),
+                MarkStatus::Missing => DIM,
+                MarkStatus::Graded if mark.score >= Some(problem.max_score) => GREEN,
+                MarkStatus::Graded if mark.score == Some(0.0) => RED,
+                MarkStatus::Graded => PLAIN,
+            };
+            table.styled(style, mark.text());
+        }
+        table.styled(BOLD, standing.total_text());
+    }
+    table
+}
+
+/// The outcome of `grade`: the ranking, then everything that needs a person's attention.
+pub(crate) fn grades(report: &Report) -> String {
+    let mut text = report
+        .scoreboard
+        .as_ref()
+        .map(|scoreboard| format!("{}\n", ranking(scoreboard)))
+        .unwrap_or_default();
+    let unjudged: Vec<&SubmissionResult> = report
+        .results
+        .iter()
+        .filter(|result| result.verdict == Verdict::JudgeError)
+        .collect();
+    for result in &unjudged {
+        text += &format!(
+            "{} {}: {}\n",
+            paint(result.verdict, result.verdict),
+            printable_line(&result.submission),
+            first_line(&result.reason())
+        );
+    }
+    text.extend(report.findings.iter().map(finding));
+    let cached = report.results.iter().filter(|result| result.cached).count();
+    let mut counts = vec![format!(
+        "{} graded",
+        counted(report.results.len() - unjudged.len(), "submission")
+    )];
+    let others = [
+        (cached, "from the cache"),
+        (unjudged.len(), "not judged"),
+        (report.count(Severity::Error), "not placed"),
+    ];
+    counts.extend(
+        others
+            .iter()
+            .filter(|other| other.0 > 0)
+            .map(|(count, what)| format!("{count} {what}")),
+    );
+    format!(
+        "{text}{}  {}\n{}",
+        paint(BOLD, counts.join(", ")),
+        paint(DIM, format!("isolation: {}", report.isolation)),
+        changes(report)
+    )
+}

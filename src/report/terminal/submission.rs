@@ -1,0 +1,205 @@
+//! One submission, test by test.
+
+use std::time::Duration;
+
+use super::first_line;
+use crate::report::style::{BOLD, DIM, GREEN, RED};
+use crate::report::{Table, paint};
+use crate::text::{counted, printable, printable_line};
+use crate::units::{Bytes, show_duration};
+use crate::verdict::points;
+use crate::verdict::{SubmissionResult, TestResult, Verdict};
+
+/// With more tests than this, only those that were not accepted are listed.
+const MOST_LISTED: usize = 100;
+
+/// How many failed tests are shown in full.
+const MOST_DETAILED: usize = 3;
+
+fn time(milliseconds: f64) -> String {
+    show_duration(Duration::try_from_secs_f64(milliseconds / 1e3).unwrap_or_default())
+}
+
+fn indented(text: &str, by: usize) -> String {
+    printable(text)
+        .lines()
+        .map(|line| format!("{:by$}{line}\n", ""))
+        .collect()
+}
+
+/// The difference and the standard error of a test, indented.
+pub(crate) fn details(test: &TestResult) -> String {
+    let mut text = String::new();
+    if first_line(&test.message) != test.message {
+        text += &indented(&test.message, 8);
+    }
+    for line in test.diff.iter().flat_map(|diff| diff.lines()) {
+        let style = match line.chars().next() {
+            Some('-') => GREEN,
+            Some('+') => RED,
+            _ => DIM,
+        };
+        text += &format!("        {}\n", paint(style, printable(line)));
+    }
+    if let Some(stderr) = &test.stderr {
+        text += &format!(
+            "        {}\n{}",
+            paint(DIM, "standard error:"),
+            indented(stderr, 10)
+        );
+    }
+    text
+}
+
+fn tests(result: &SubmissionResult) -> String {
+    let is_short = result.tests.len() <= MOST_LISTED;
+    let is_listed = |test: &&TestResult| match test.verdict {
+        Verdict::Skipped => false,
+        verdict => is_short || verdict != Verdict::Accepted || !test.attempts.is_empty(),
+    };
+    let listed: Vec<&TestResult> = result.tests.iter().filter(is_listed).collect();
+    let mut table = Table::new("<<>><");
+    for test in &listed {
+        let memory = Bytes::kib(test.memory_kib).to_string();
+        table
+            .verdict(test.verdict)
+            .cell(&test.name)
+            .styled(DIM, time(test.cpu_ms))
+            .styled(DIM, memory);
+        table.cell(if test.verdict == Verdict::Accepted {
+            String::new()
+        } else {
+            first_line(&test.message)
+        });
+    }
+    let (mut text, mut detailed) = (String::new(), 0);
+    for (test, line) in listed.iter().zip(table.lines()) {
+        text += &line;
+        let attempts = test.attempts.iter().map(|run| {
+            format!(
+                "{} {}{}",
+                run.verdict,
+                time(run.cpu_ms),
+                if run.alone { " alone" } else { "" }
+            )
+        });
+        if !test.attempts.is_empty() {
+            text += &format!(
+                "        {}\n",
+                paint(
+                    DIM,
+                    format!("attempts: {}", attempts.collect::<Vec<_>>().join(", "))
+                )
+            );
+        }
+        if test.verdict != Verdict::Accepted && !details(test).is_empty() {
+            detailed += 1;
+            if detailed <= MOST_DETAILED {
+                text += &details(test);
+            }
+        }
+    }
+    let skipped = result
+        .tests
+        .iter()
+        .filter(|test| test.verdict == Verdict::Skipped)
+        .count();
+    let notes = [
+        (
+            result.tests.len() - listed.len() - skipped,
+            "accepted and not listed",
+        ),
+        (skipped, "skipped"),
+        (
+            detailed.saturating_sub(MOST_DETAILED),
+            "failed without details shown; --test NAME shows one",
+        ),
+    ];
+    for (count, what) in notes.into_iter().filter(|note| note.0 > 0) {
+        text += &format!(
+            "  {}\n",
+            paint(DIM, format!("{} {what}", counted(count, "test")))
+        );
+    }
+    text
+}
+
+fn groups(result: &SubmissionResult) -> Table {
+    let mut table = Table::new("<<>>><").heading(["", "group", "score", "time", "memory", ""]);
+    for group in &result.groups {
+        table.verdict(group.verdict).cell(&group.name).cell(format!(
+            "{}/{}",
+            points(group.score),
+            points(group.max_score)
+        ));
+        table
+            .cell(time(group.cpu_ms))
+            .cell(Bytes::kib(group.memory_kib).to_string())
+            .styled(DIM, &group.message);
+    }
+    table
+}
+
+/// Everything about one submission.
+pub(crate) fn submission(result: &SubmissionResult) -> String {
+    let mut facts = vec![result.language.clone()];
+    facts.extend(result.limits.iter().flat_map(|limits| {
+        [
+            time(limits.time_ms),
+            Bytes::kib(limits.memory_kib).to_string(),
+        ]
+    }));
+    facts.extend(
+        result
+            .isolation
+            .map(|isolation| format!("isolation: {isolation}")),
+    );
+    facts.retain(|fact| !fact.is_empty());
+    let title = printable_line(format!("{}: {}", result.problem, result.submission));
+    let mut text = format!(
+        "{}  {}\n\n",
+        paint(BOLD, title),
+        paint(DIM, printable_line(facts.join(", ")))
+    );
+    let mut summary = vec![
+        paint(result.verdict, result.verdict),
+        paint(BOLD, result.score_text()),
+    ];
+    if result.message.is_empty() {
+        text += &tests(result);
+        if !result.groups.is_empty() && result.verdict != Verdict::JudgeError {
+            text += &format!("\n{}", groups(result));
+        }
+        let accepted = result
+            .tests
+            .iter()
+            .filter(|test| test.verdict == Verdict::Accepted)
+            .count();
+        let memory = Bytes::kib(
+            result
+                .tests
+                .iter()
+                .map(|test| test.memory_kib)
+                .max()
+                .unwrap_or(0),
+        );
+        let failure = result
+            .deciding_test()
+            .map(|test| format!(", first on {}", printable_line(&test.name)))
+            .unwrap_or_default();
+        let failure = if failure.is_empty() {
+            failure
+        } else {
+            format!(", {} not{failure}", result.tests.len() - accepted)
+        };
+        summary.push(format!(
+            "{} accepted{failure}; at most {} and {memory}",
+            counted(accepted, "test"),
+            show_duration(result.slowest())
+        ));
+    } else {
+        text += &indented(&result.message, 2);
+    }
+    summary.retain(|part| *part != paint(BOLD, ""));
+    format!("{text}\n{}\n", summary.join("  "))
+}

@@ -1,0 +1,104 @@
+//! The outcome of `verify`.
+
+use super::{changes, finding};
+use crate::finding::Check;
+use crate::finding::Finding;
+use crate::finding::Severity;
+use crate::report::style::{BOLD, DIM, GREEN};
+use crate::report::{Report, Table, paint};
+use crate::text::{counted, printable_line};
+use crate::units::show_duration;
+
+/// The outcome of `verify`, problem by problem.
+pub(crate) fn verification(report: &Report) -> String {
+    let mut names: Vec<&String> = Vec::new();
+    for name in report
+        .checks
+        .iter()
+        .map(|check| &check.problem)
+        .chain(report.findings.iter().map(|finding| &finding.problem))
+    {
+        if !names.contains(&name) {
+            names.push(name);
+        }
+    }
+    let mut text = String::new();
+    for &name in &names {
+        text += &format!("{}\n", paint(BOLD, printable_line(name)));
+        let findings = || {
+            report
+                .findings
+                .iter()
+                .filter(|finding| finding.problem == *name)
+        };
+        let mut table = Table::new("<<<>><");
+        let status = |table: &mut Table, is_good| {
+            if is_good {
+                table.styled(GREEN, "ok");
+            } else {
+                table.styled(Severity::Error, "FAIL");
+            }
+        };
+        let cached = |is_cached| if is_cached { "cached" } else { "" };
+        for check in report
+            .checks
+            .iter()
+            .filter(|check| check.problem == *name && check.name != Check::SUBMISSIONS)
+        {
+            status(
+                &mut table,
+                !findings().any(|finding| {
+                    finding.check == check.name && finding.severity >= Severity::Error
+                }),
+            );
+            table
+                .cell(format!("{} ({})", check.name, check.count))
+                .cell("")
+                .cell("")
+                .cell("")
+                .styled(DIM, cached(check.cached == check.count));
+        }
+        for result in report
+            .results
+            .iter()
+            .filter(|result| result.problem == *name)
+        {
+            match result.as_expected {
+                Some(is_good) => status(&mut table, is_good),
+                None => _ = table.styled(DIM, "?"),
+            }
+            table
+                .cell(&result.submission)
+                .verdict(result.verdict)
+                .cell(result.score_text());
+            table
+                .styled(DIM, show_duration(result.slowest()))
+                .styled(DIM, cached(result.cached));
+        }
+        text += &table.to_string();
+        text.extend(findings().map(|found| {
+            format!(
+                "  {}",
+                finding(&Finding {
+                    problem: String::new(),
+                    ..found.clone()
+                })
+            )
+        }));
+        text += "\n";
+    }
+    let errors = report.count(Severity::Error) + report.count(Severity::Failure);
+    let counts = [
+        (names.len(), "problem"),
+        (report.results.len(), "submission"),
+        (errors, "error"),
+        (report.count(Severity::Warning), "warning"),
+    ];
+    let counts = counts.map(|(count, noun)| counted(count, noun)).join(", ");
+    format!(
+        "{text}{}  {}\n{}",
+        paint(BOLD, counts),
+        paint(DIM, format!("isolation: {}", report.isolation)),
+        changes(report)
+    )
+}

@@ -1,0 +1,136 @@
+//! Judges the reference and the jury's submissions, and holds each to what is expected of it.
+
+use super::{Verification, expectations, margins};
+use crate::engine::{Engine, Job, Listener, Policy};
+use crate::error::Error;
+use crate::finding::{Check, Finding, Severity};
+use crate::problem::{Expectation, Problem, Program};
+use crate::setter::Tools;
+use crate::verdict::{SubmissionResult, Verdict};
+
+/// A submission with what is expected of it.
+pub(super) struct Expected {
+    name: String,
+    program: Program,
+    expectations: Vec<Expectation>,
+}
+
+/// The reference, which must be accepted, and the jury's submissions.
+pub(super) fn of(problem: &Problem) -> Vec<Expected> {
+    let mut all: Vec<Expected> = (problem.jury.iter())
+        .map(|submission| Expected {
+            name: submission.name.clone(),
+            program: Program::Source(submission.source.clone()),
+            expectations: submission.expectations.clone(),
+        })
+        .collect();
+    if let Some(reference) = &problem.reference {
+        let accepted = Expectation::of(&[], &[]);
+        match all.iter_mut().find(|known| known.program == *reference) {
+            Some(known)
+                if known.expectations.contains(&accepted) || !problem.answers_are_outputs => {}
+            Some(known) => known.expectations.push(accepted),
+            None => all.insert(
+                0,
+                Expected {
+                    name: problem.label(reference),
+                    program: reference.clone(),
+                    expectations: vec![accepted],
+                },
+            ),
+        }
+    }
+    all
+}
+
+impl Verification {
+    pub(super) fn judge_jury(
+        &mut self,
+        engine: &Engine,
+        jury: Vec<(&Tools, Expected)>,
+        listener: Listener,
+    ) {
+        let (mut jobs, mut expectations) = (Vec::new(), Vec::new());
+        for (tools, expected) in jury {
+            let job = Job::new(&tools.task, expected.program, expected.name);
+            match engine.check_job(&job) {
+                Ok(()) => {
+                    jobs.push(job);
+                    expectations.push(expected.expectations);
+                }
+                Err(error) => self.findings.push(not_started(&job, &error)),
+            }
+        }
+        let policy = Policy {
+            skip: self.skip,
+            reuse: true,
+        };
+        let results = engine.judge(&jobs, policy, listener);
+        for ((job, expectations), mut result) in jobs.iter().zip(expectations).zip(results) {
+            let problem = job.task.problem;
+            self.findings
+                .extend(review(&mut result, problem, &expectations));
+            self.check(&problem.name, Check::SUBMISSIONS)
+                .add(result.cached);
+            self.results.push(result);
+        }
+    }
+}
+
+/// A jury's submission may be in a language that this host lacks; the reference may not.
+fn not_started(job: &Job, error: &Error) -> Finding {
+    let problem = job.task.problem;
+    let (severity, check, message) = if problem.jury.iter().any(|known| known.name == job.label) {
+        (
+            Severity::Warning,
+            "skipped",
+            format!("skipped: {}", job.fault(error)),
+        )
+    } else {
+        (Severity::of(error), Check::SUBMISSIONS, error.to_string())
+    };
+    Finding::new(&problem.name, severity, check, &job.label, message)
+}
+
+/// What there is to say of `result`, in which it also notes whether it is as expected.
+fn review(
+    result: &mut SubmissionResult,
+    problem: &Problem,
+    expectations: &[Expectation],
+) -> Vec<Finding> {
+    let mut found: Vec<(Severity, &str, String)> = Vec::new();
+    if result.verdict == Verdict::JudgeError {
+        found.push((Severity::Failure, Check::SUBMISSIONS, result.reason()));
+    } else {
+        let misses = expectations
+            .iter()
+            .filter_map(|expectation| expectations::miss(expectation, problem, result));
+        found.extend(misses.map(|miss| (Severity::Error, Check::SUBMISSIONS, miss)));
+        found.dedup();
+    }
+    result.as_expected =
+        (!expectations.is_empty() || !found.is_empty()).then_some(found.is_empty());
+
+    let ran = result
+        .tests
+        .iter()
+        .filter(|test| test.verdict != Verdict::Skipped);
+    if ran.count() < problem.tests.len() && found.is_empty() {
+        let message = "not every test ran, so its score and required verdicts are not checked";
+        found.push((Severity::Note, "unchecked", message.to_owned()));
+    }
+    if expectations.is_empty() {
+        let message =
+            "nothing is expected of it; a folder such as accepted/ or wrong_answer/ says what is";
+        found.push((Severity::Warning, Check::SUBMISSIONS, message.to_owned()));
+    } else if found.is_empty()
+        && let Some(warning) = margins::thin_margin(result, expectations)
+    {
+        found.push((Severity::Warning, "margins", warning));
+    }
+    let finding = |(severity, check, message)| {
+        Finding::new(&problem.name, severity, check, &result.submission, message)
+            .in_file(result.source.as_deref())
+    };
+    found.into_iter().map(finding).collect()
+}

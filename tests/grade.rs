@@ -397,3 +397,106 @@ fn a_killed_grade_carries_on_where_it_stopped() {
     assert_eq!(column(&report["results"], "score"), "100.0 100.0 100.0");
     assert_eq!(report["results"][0]["cached"], true);
 }
+
+#[test]
+fn folders_of_problems_and_flat_names_with_a_problem_are_read() {
+    let layouts: [&[&str]; 3] = [
+        &["sum/a.c", "sum/b/main.c", "Año/a (1).c"],
+        &["sum/a.c", "sum/b.c.txt", "año/a/x.c"],
+        &["a_sum.c", "sum-b.c", "a año_v2.c"],
+    ];
+    for files in layouts {
+        let workspace = course();
+        for file in files {
+            workspace.write(format!("class/{file}"), SUM_C);
+        }
+        let report = workspace.json("grade class").exits(0).report();
+        assert_eq!(
+            ranking(&report),
+            ["1 a 100 100 200.0", "2 b missing 100 100.0"],
+            "{files:?}"
+        );
+    }
+    let workspace = course();
+    workspace
+        .write("class/sum/a.c", "?")
+        .write("class/año/a.c", SUM_C);
+    let report = workspace
+        .json("grade class --problem sum")
+        .exits(0)
+        .report();
+    assert_eq!(ranking(&report), ["1 a 0 0.0"]);
+}
+
+#[test]
+fn a_folder_that_may_hold_several_people_gets_a_warning() {
+    let workspace = course();
+    for file in [
+        "a/week1/sum.c",
+        "a/week2/año.c",
+        "b/v1/sum.c",
+        "b/v2/sum.c",
+        "late/a/sum.c",
+        "section/c/sum.c",
+        "section/d/sum.c",
+    ] {
+        workspace.write(format!("class/{file}"), SUM_C);
+    }
+    let outcome = workspace
+        .json("grade class")
+        .exits(0)
+        .says("all that is in c, d;");
+    assert_eq!(
+        column(&outcome.report()["findings"], "subject"),
+        "late section"
+    );
+}
+
+#[test]
+fn the_chosen_language_leaves_other_languages_sources_alone() {
+    if !common::has("g++") {
+        return;
+    }
+    let workspace = course();
+    workspace
+        .write("class/a/sum.txt", SUM_C)
+        .write("class/b/sum.c", SUM_C);
+    let outcome = workspace
+        .json("grade class --lang cpp")
+        .exits(0)
+        .says("b/sum.c");
+    assert_eq!(column(&outcome.report()["results"], "language"), "cpp c");
+    outcome.says("graded in the language of its ending, not as cpp");
+    workspace
+        .judge("grade class --lang pyton")
+        .exits(2)
+        .says("did you mean `python`");
+}
+
+#[test]
+fn what_is_one_contestants_is_in_their_own_row_and_on_their_own_page() {
+    let workspace = course();
+    workspace
+        .write("class/a_11_901_essay.pdf", "%PDF")
+        .write("class/b_LATE_12_902_x.c", SUM_C);
+    (workspace
+        .judge("grade class --problem sum --report r.csv --feedback pages")
+        .exits(1))
+    .says("2 feedback pages in pages");
+    let csv = workspace.read("r.csv");
+    let rows: Vec<&str> = csv.lines().skip(1).collect();
+    assert!(
+        rows[0].starts_with("1,b,100,") && rows[0].contains("handed in late"),
+        "{csv}"
+    );
+    assert!(
+        rows[1].starts_with("2,a,missing,") && rows[1].contains("it is a document"),
+        "{csv}"
+    );
+    assert_eq!(rows.len(), 2);
+    let has_essay = |page| workspace.read(page).contains("essay.pdf");
+    assert_eq!(
+        ["pages/a.html", "pages/b.html"].map(has_essay),
+        [true, false]
+    );
+}

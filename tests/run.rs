@@ -317,12 +317,62 @@ fn the_library_example_judges_a_submission() {
     // Cargo builds the examples, beside the binary, whenever it builds all the tests.
     let example = std::path::Path::new(common::JUDGE).with_file_name("examples/library");
     let workspace = with_groups();
-    let mut command = std::process::Command::new(example);
-    command
-        .args([workspace.path("p"), workspace.path("wrong.c")])
-        .env("JUDGE_CACHE_DIR", workspace.cache.path());
-    Outcome::of(&mut command)
-        .exits(0)
-        .says("WA a/2")
-        .says("p: WA 40/90");
+    workspace
+        .write("mine/a.c", workspace.read("wrong.c"))
+        .zip("mine", "mine.zip");
+    for submission in ["wrong.c", "mine.zip"] {
+        let mut command = std::process::Command::new(&example);
+        command
+            .args([workspace.path("p"), workspace.path(submission)])
+            .env("JUDGE_CACHE_DIR", workspace.cache.path());
+        Outcome::of(&mut command)
+            .exits(0)
+            .says("WA a/2")
+            .says("p: WA 40/90");
+    }
+}
+
+#[test]
+fn a_contestants_scratch_files_are_not_taken_for_tests() {
+    let workspace = Workspace::with_sum();
+    workspace
+        .write("p/input.txt", "1 1\n")
+        .write("p/a.in", "1 2\n");
+    for program in ["p/a.out", "p/sol"] {
+        std::fs::copy("/bin/true", workspace.path(program)).unwrap();
+    }
+    workspace
+        .judge("run p sum.c")
+        .exits(2)
+        .says("a.in: this input has no answer; add a.ans");
+    workspace.write("p/a.exp", "3\n");
+    (workspace.judge("run p sum.c").exits(0))
+        .says("2 of 2 tests accepted")
+        .says("input.txt: this input has no answer, so it is not a test");
+}
+
+#[test]
+fn common_slips_are_explained() {
+    let workspace = Workspace::with_sum();
+    workspace
+        .judge("run p sun.c")
+        .exits(2)
+        .says("did you mean `sum.c`?");
+    workspace.write("mine.c", "#include \"sum.c\"\n");
+    (workspace.judge("run p mine.c").exits(1))
+        .says("mine.c:1:")
+        .says("mine.c is judged alone, without sum.c")
+        .never_says("solution.c");
+    workspace.write(
+        "file.c",
+        SUM_C.replace("printf(", "fprintf(fopen(\"sum.out\", \"w\"), "),
+    );
+    workspace
+        .judge("run p file.c")
+        .exits(1)
+        .says("it printed nothing, and the file sum.out is not read");
+    workspace
+        .write("sum.c.txt", SUM_C)
+        .judge("run p sum.c.txt")
+        .exits(0);
 }

@@ -387,3 +387,75 @@ fn stress_brings_every_bundled_wrong_answer_down_to_paper_size() {
         }
     }
 }
+
+#[test]
+fn stress_takes_a_contestants_own_generator_and_reference() {
+    let workspace = Workspace::with_sum();
+    workspace
+        .write("gen.c", GENERATOR)
+        .write("bad.c", SUM_C.replace("a + b", "a % 3 + b"));
+    workspace.write(
+        "same.c",
+        "int puts(const char *); int main(void) { puts(\"1 2\"); }",
+    );
+    workspace
+        .judge("stress p bad.c")
+        .exits(2)
+        .says("--generator FILE");
+    workspace
+        .judge("stress p bad.c --generator gen.c")
+        .exits(2)
+        .says("--reference FILE");
+    let line = "stress p bad.c --reference sum.c --generator";
+    workspace
+        .judge(&format!("{line} gen.c"))
+        .exits(1)
+        .says("size 3")
+        .never_says("shrunk");
+    workspace
+        .judge(&format!("{line} same.c --count 9"))
+        .exits(0)
+        .says("9 inputs (1 distinct)");
+    workspace
+        .write("p/problem.toml", "checker = 'no.c'")
+        .write("p/no.c", "int main(void) { return 1; }");
+    workspace
+        .judge(&format!("{line} gen.c"))
+        .exits(3)
+        .says("the reference's own output fails the checker");
+}
+
+#[test]
+fn verify_names_a_generator_that_cannot_repeat_itself() {
+    let workspace = sound();
+    let clock = "#include <time.h>\n#include <stdio.h>\nint main(void) { struct timespec t; timespec_get(&t, TIME_UTC); printf(\"1 %ld\\n\", t.tv_nsec); }";
+    workspace
+        .write("problems/p/gen.c", clock)
+        .judge("verify")
+        .exits(1)
+        .says("another input each time");
+}
+
+#[test]
+fn verify_prints_a_fault_of_many_tests_briefly_and_overlooks_no_problem() {
+    let workspace = sound();
+    for number in 1..=9 {
+        workspace
+            .write(format!("beside/{number}.in"), format!("{number} \n"))
+            .write(format!("beside/{number}.ans"), "1\n");
+    }
+    workspace.write("beside/problem.toml", "");
+    workspace
+        .judge("verify")
+        .exits(0)
+        .says("2 problems")
+        .says("and 6 more like it");
+    workspace.json("verify").says("beside/9.in");
+    Outcome::of(
+        workspace
+            .command(["gen"])
+            .current_dir(workspace.path("problems/p")),
+    )
+    .exits(0)
+    .says("2 unchanged");
+}

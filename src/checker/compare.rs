@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{self, BufRead};
 
 use super::number;
-use crate::problem::{Comparison, Spacing};
+use crate::problem::{Comparison, Spacing, Tolerance};
 use crate::text::excerpt;
 
 /// Longer tokens are compared piece by piece, as text.
@@ -28,6 +28,8 @@ pub(super) struct Mismatch {
     pub in_answer: Place,
     expected: String,
     found: String,
+    /// Why two tokens that a person would call equal are not.
+    remark: &'static str,
 }
 
 impl fmt::Display for Mismatch {
@@ -35,8 +37,8 @@ impl fmt::Display for Mismatch {
         let Place { line, column } = self.in_output;
         write!(
             f,
-            "line {line}, column {column}: expected {}, found {}",
-            self.expected, self.found
+            "line {line}, column {column}: expected {}, found {}{}",
+            self.expected, self.found, self.remark
         )
     }
 }
@@ -152,7 +154,23 @@ fn mismatch(
         in_answer,
         expected: answer.describe(offset, "output")?,
         found: output.describe(offset, "output")?,
+        remark: "",
     }))
+}
+
+fn remark_on(found: &[u8], expected: &[u8], comparison: Comparison) -> &'static str {
+    const ROUNDING: Tolerance = Tolerance {
+        absolute: 1e-4,
+        relative: 1e-4,
+    };
+    let is_fraction = expected.contains(&b'.') && comparison.tolerance.is_none();
+    if found.eq_ignore_ascii_case(expected) {
+        "; letter case counts"
+    } else if is_fraction && number::is_close(found, expected, ROUNDING) {
+        "; numbers must be written alike, unless the problem has `checker = \"float\"`"
+    } else {
+        ""
+    }
 }
 
 pub(super) fn first_mismatch(
@@ -204,6 +222,7 @@ pub(super) fn first_mismatch(
                     in_answer: answer.start,
                     expected: token(&answer.piece),
                     found: line_end,
+                    remark: "",
                 }
             } else {
                 Mismatch {
@@ -211,6 +230,7 @@ pub(super) fn first_mismatch(
                     in_answer: ends.1,
                     expected: line_end,
                     found: token(&output.piece),
+                    remark: "",
                 }
             }));
         }
@@ -223,7 +243,9 @@ pub(super) fn first_mismatch(
                     .take()
                     .is_some_and(|tolerance| number::is_close(found, expected, tolerance));
             if !is_equal {
-                return mismatch(&mut output, &mut answer, ignore_case);
+                let remark = remark_on(found, expected, comparison);
+                let mismatch = mismatch(&mut output, &mut answer, ignore_case)?;
+                return Ok(mismatch.map(|mismatch| Mismatch { remark, ..mismatch }));
             } else if !goes_on {
                 break;
             }
@@ -276,6 +298,9 @@ mod tests {
             message(Exact, b"1 \n", b"1\n"),
             r#"line 1, column 2: expected "\n", found " \n""#
         );
+        assert!(message(Free, b"Yes", b"YES").ends_with("letter case counts"));
+        assert!(message(Free, b"0.333333", b"0.33333333").contains("float"));
+        assert!(message(Free, b"1000001", b"1000000").ends_with(r#""1000001""#));
         let long = "7".repeat(10_000);
         assert_eq!(
             message(

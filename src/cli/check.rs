@@ -87,7 +87,7 @@ impl Check {
         let headline = format!(
             "{}  {}",
             paint(result.verdict, result.verdict),
-            result.message.lines().next().unwrap_or_default()
+            terminal::first_line(&result.message)
         );
         shared.show(&document, || {
             format!("{}\n{}", headline.trim_end(), terminal::details(&result))

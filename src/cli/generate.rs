@@ -14,6 +14,7 @@ use crate::text::{counted, printable};
 /// Write a problem's tests from its generators, with answers from its reference
 #[derive(Args)]
 #[command(after_help = "Example:\n  judge gen problems/akcija --test 'subtask6/*'")]
+#[command(mut_arg("path", |problem| problem.required(false).default_value(".")))]
 pub(super) struct Generate {
     #[command(flatten)]
     pub problem: ProblemPath,

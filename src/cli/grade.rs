@@ -7,15 +7,17 @@ use clap::Args;
 use super::Status;
 use super::args::Shared;
 use super::loading::{find_problem, home};
-use super::output::warn;
+use super::output::{note, warn};
 use super::remote::Remote;
 use crate::engine::{Job, Policy, Skip, Task};
 use crate::error::{Blame, Error, Result};
 use crate::finding::Severity;
-use crate::grade::{self, Class, MarkRule};
-use crate::problem::{self, Problem, Program, Source};
+use crate::grade::{self, Class, Languages, MarkRule};
+use crate::language::language_named;
+use crate::problem::{self, Problem, Program};
 use crate::report::{Baseline, Command, Progress, Report, terminal, write_feedback};
 use crate::settings::Settings;
+use crate::text::counted;
 
 /// Grade a whole class or contest
 #[derive(Args)]
@@ -23,7 +25,7 @@ use crate::settings::Settings;
     after_help = "Examples:\n  judge grade class --report marks.csv --report marks.html\n  judge grade moodle.zip --problem akcija\n  judge grade class --baseline before.json"
 )]
 pub(super) struct Grade {
-    /// A folder or zip of CONTESTANT/PROBLEM.ext or CONTESTANT/PROBLEM/...
+    /// A folder or zip of CONTESTANT/PROBLEM.ext, PROBLEM/CONTESTANT.ext or CONTESTANT_PROBLEM.ext
     folder: PathBuf,
     /// Every file is for this problem: a flat folder, or a download from Moodle or Canvas
     #[arg(long, value_name = "NAME")]
@@ -58,10 +60,12 @@ impl Grade {
         let baseline = self.baseline.as_deref().map(Baseline::read).transpose()?;
         let (settings, mut problems, others) = self.problems(shared)?;
         let others: Vec<&str> = others.iter().map(String::as_str).collect();
-        let languages = shared
-            .lang
-            .is_none()
-            .then_some(&settings.compiler.languages[..]);
+        let known = &settings.compiler.languages;
+        let chosen = shared.lang.as_ref().map(|name| language_named(name, known));
+        let languages = Languages {
+            known,
+            chosen: chosen.transpose().map_err(Error::Invalid)?,
+        };
         let class = grade::read_class(
             &self.folder,
             &problems,
@@ -93,7 +97,7 @@ impl Grade {
             .iter()
             .map(|problem| shared.task(problem))
             .collect::<Result<_>>()?;
-        let jobs = jobs(&class, &tasks, shared);
+        let jobs = jobs(&class, &tasks);
         let skip = match (shared.fail_fast, self.all_tests) {
             (true, _) => Skip::AfterFailure,
             (_, true) => Skip::Nothing,
@@ -122,15 +126,28 @@ impl Grade {
         report.findings = class.findings.clone();
         report.changes = baseline.map(|baseline| baseline.changes(&report, true));
         let published = shared.publish(&report, || terminal::grades(&report));
-        let feedback = self
-            .feedback
-            .as_deref()
-            .map(|folder| write_feedback(&report, folder, self.show_hidden));
-        published.and(feedback.transpose())?;
+        published.and(self.write_feedback(&report))?;
         Ok(Status::of(
             report.has_judge_error(),
             report.count(Severity::Error) == 0,
         ))
+    }
+
+    fn write_feedback(&self, report: &Report) -> Result<()> {
+        let Some(folder) = &self.feedback else {
+            return Ok(());
+        };
+        let pages = counted(
+            write_feedback(report, folder, self.show_hidden)?,
+            "feedback page",
+        );
+        let hidden = if self.show_hidden {
+            "they show the details of hidden tests"
+        } else {
+            "of tests other than samples they give no details, which --show-hidden adds"
+        };
+        note(&format!("{pages} in {}; {hidden}", folder.display()));
+        Ok(())
     }
 
     /// The problems to grade, and the names of those beside them that are not.
@@ -189,12 +206,9 @@ impl Grade {
     }
 }
 
-fn jobs<'a>(class: &Class, tasks: &'a [Task<'a>], shared: &Shared) -> Vec<Job<'a>> {
+fn jobs<'a>(class: &Class, tasks: &'a [Task<'a>]) -> Vec<Job<'a>> {
     let jobs = class.entries.iter().map(|entry| {
-        let program = Program::Source(Source {
-            language: shared.lang.clone(),
-            ..entry.source.clone()
-        });
+        let program = Program::Source(entry.source.clone());
         Job {
             contestant: Some(entry.contestant.clone()),
             ..Job::new(&tasks[entry.problem], program, &entry.label)

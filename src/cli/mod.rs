@@ -6,6 +6,7 @@ mod check;
 mod doctor;
 mod generate;
 mod grade;
+mod hints;
 mod list;
 mod loading;
 mod manual;

@@ -32,6 +32,10 @@ fn tell(severity: Severity, message: &str) {
     );
 }
 
+pub(super) fn note(message: &str) {
+    tell(Severity::Note, message);
+}
+
 pub(super) fn warn(message: &str) {
     tell(Severity::Warning, message);
 }

@@ -6,9 +6,9 @@ use std::sync::Mutex;
 
 use clap::Args;
 
-use super::Status;
 use super::args::{Format, ProblemPath, Shared};
-use super::output::print;
+use super::output::{note, print};
+use super::{Status, hints};
 use crate::engine::{Event, Job, Policy, Skip, lock};
 use crate::error::{Blame, Error, Result};
 use crate::problem::{KEPT_MARK, Problem};
@@ -109,6 +109,10 @@ impl Run {
         drop(progress);
         let report = Report::new(Command::Run, engine.isolation(), results);
         shared.publish(&report, String::new)?;
+        let judged = self.submissions.iter().zip(&report.results);
+        judged
+            .filter_map(|(path, result)| hints::left_behind(path, result))
+            .for_each(|hint| note(&hint));
         let is_accepted = report
             .results
             .iter()

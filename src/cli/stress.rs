@@ -4,14 +4,17 @@ use std::path::PathBuf;
 
 use clap::{Args, value_parser};
 use serde_json::json;
+use tempfile::TempDir;
 
 use super::Status;
 use super::args::{ProblemPath, Shared};
-use crate::engine::Event;
+use crate::engine::{Event, Task};
 use crate::error::{Error, Result};
 use crate::language::{Built, Purpose};
+use crate::problem::{self, Problem, Program};
 use crate::report::{Progress, paint};
-use crate::setter::{self, Counterexample, Search, Tools};
+use crate::setter::{self, Counterexample, Findings, Search, Tools};
+use crate::settings::Settings;
 use crate::text::{counted, printable};
 use crate::units::{Bytes, TimeLimit};
 
@@ -20,12 +23,20 @@ const SHOWN: Bytes = Bytes::kib(2);
 
 /// Find an input on which a submission fails, and shrink it
 #[derive(Args)]
-#[command(after_help = "Example:\n  judge stress problems/akcija sol.cpp --save subtask6/found")]
+#[command(
+    after_help = "Examples:\n  judge stress problems/akcija sol.cpp --save subtask6/found\n  judge stress . sol.cpp --generator gen.py --reference brute.py"
+)]
 pub(super) struct Stress {
     #[command(flatten)]
     problem: ProblemPath,
     /// The source to stress
     submission: PathBuf,
+    /// Use this generator, which is called with SEED SIZE, in place of the problem's
+    #[arg(long, value_name = "FILE")]
+    generator: Option<PathBuf>,
+    /// Take the answers from this solution, in place of the problem's reference
+    #[arg(long, value_name = "FILE")]
+    reference: Option<PathBuf>,
     /// Try at most this many inputs
     #[arg(long, default_value_t = 2000, value_name = "N", value_parser = value_parser!(u64).range(1..))]
     count: u64,
@@ -44,13 +55,37 @@ pub(super) struct Stress {
 }
 
 impl Stress {
+    /// The problem, with the programs that the flags name.
+    fn problem(&self, shared: &Shared, staging: &mut Vec<TempDir>) -> Result<(Settings, Problem)> {
+        let (settings, mut problem) = self.problem.open(shared)?;
+        let needs_reference = problem.interactor.is_none() && problem.passes == 1;
+        for (role, given, program, is_needed) in [
+            ("generator", &self.generator, &mut problem.generator, true),
+            (
+                "reference",
+                &self.reference,
+                &mut problem.reference,
+                needs_reference,
+            ),
+        ] {
+            if let Some(path) = given {
+                *program = Some(Program::Source(problem::open_submission(path, staging)?));
+            } else if is_needed && program.is_none() {
+                let fault = format!(
+                    "it has no {role}; give --{role} FILE, or set `{role}` in problem.toml"
+                );
+                return Err(Error::in_file(&self.problem.path, fault));
+            }
+        }
+        Ok((settings, problem))
+    }
+
     pub fn execute(self, shared: &Shared) -> Result<Status> {
-        let (settings, problem) = self.problem.open(shared)?;
         let mut staging = Vec::new();
+        let (settings, problem) = self.problem(shared, &mut staging)?;
         let program = shared.submission(&self.submission, &mut staging)?;
         let engine = shared.engine(&settings, &[&problem], &[&self.submission])?;
-        let tools = Tools::new(&engine, crate::engine::Task::new(&problem));
-        tools.generator(None)?;
+        let tools = Tools::new(&engine, Task::new(&problem));
         self.save
             .iter()
             .try_for_each(|name| setter::save_as_test(&tools, name, None).map(drop))?;
@@ -79,7 +114,11 @@ impl Stress {
             max_size: self.max_size,
             duration: self.duration.0,
         };
-        let (tried, found) = setter::stress(&tools, &executable, &search, || {
+        let Findings {
+            tried,
+            distinct,
+            counterexample: found,
+        } = setter::stress(&tools, &executable, &search, || {
             progress.hear(&Event::Advanced(1))
         })?;
         drop(progress);
@@ -97,10 +136,17 @@ impl Stress {
                 "saved": saved.as_ref().and_then(|saved| saved.as_ref().ok()).map(|path| path.display().to_string()),
             })
         });
-        shared.show(&json!({"schema": 1, "isolation": engine.isolation(), "tried": tried, "failure": failure}), || match &found {
-            None => format!("No failure on {}.\n", counted(tried as usize, "input")),
+        let document = json!({"schema": 1, "isolation": engine.isolation(), "tried": tried, "failure": failure});
+        shared.show(&document, || match &found {
+            None => format!(
+                "No failure on {} ({distinct} distinct).\n",
+                counted(tried as usize, "input")
+            ),
             Some(found) => {
-                let note = saved.iter().flatten().map(|path| format!("\nSaved as {}.\n", printable(path.display().to_string())));
+                let note = saved
+                    .iter()
+                    .flatten()
+                    .map(|path| format!("\nSaved as {}.\n", printable(path.display().to_string())));
                 describe(found, tried) + &note.collect::<String>()
             }
         })?;
@@ -144,13 +190,18 @@ fn describe(found: &Counterexample, tried: u64) -> String {
         Bytes(*original_length as u64),
         Bytes(failure.input.len() as u64),
     );
+    let shrinking = if to < from {
+        format!("; shrunk from {from} to {to}")
+    } else {
+        String::new()
+    };
     let mut text = format!(
         "{}  {}\n",
         paint(result.verdict, result.verdict),
         result.message
     );
     text += &format!(
-        "Found after {}, with seed {seed} and size {size}; shrunk from {from} to {to}{caveat}.\n",
+        "Found after {}, with seed {seed} and size {size}{shrinking}{caveat}.\n",
         counted(tried as usize, "input")
     );
     text += &[

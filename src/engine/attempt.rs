@@ -3,14 +3,17 @@
 use std::path::{Path, PathBuf};
 
 use super::Task;
+use super::execution::Execution;
 use crate::atomic;
 use crate::checker::{self, Case, Data, Ruling, Session};
 use crate::error::{Blame, Error, Result};
 use crate::language::{Compiler, Executable};
 use crate::problem::{Checker, JuryProgram, Spacing, Test};
 use crate::sandbox::{Blob, Cells, Facts, Limit};
-use crate::text::printable;
+use crate::text::{excerpt, printable};
 use crate::verdict::{self, Failure, TestResult, Verdict};
+
+const SHOWN_FILE_NAME: usize = 40;
 
 /// What is being judged.
 #[derive(Clone, Copy)]
@@ -189,15 +192,25 @@ impl<'a> Trial<'a> {
             result.stderr = Some(facts.stderr.last_lines()).filter(|text| !text.is_empty());
         };
         let Some(interactor) = &mut sessions.interactor else {
-            let (facts, output) = self.run(executable, input, cells)?;
+            let Execution {
+                facts,
+                output,
+                wrote_instead,
+            } = self.run(executable, input, cells)?;
             note(&facts);
             self.save("out", pass, Data::Blob(&output))?;
-            return match self.failure(executable, &facts) {
-                Some(failure) => Ok(Err(failure)),
-                None => self
-                    .check(case, Data::Blob(&output), &mut sessions.checkers)
-                    .map(Ok),
-            };
+            if let Some(failure) = self.failure(executable, &facts) {
+                return Ok(Err(failure));
+            }
+            let mut ruling = self.check(case, Data::Blob(&output), &mut sessions.checkers)?;
+            if let Some(file) = wrote_instead.filter(|_| !ruling.is_accepted) {
+                let file = excerpt(file.as_os_str().as_encoded_bytes(), SHOWN_FILE_NAME);
+                ruling.message = format!(
+                    "it printed nothing, and the file {file} is not read: {}",
+                    ruling.message
+                );
+            }
+            return Ok(Ok(ruling));
         };
         let (conversation, ruling) = self.converse(executable, interactor, case, cells)?;
         note(&conversation.submission);

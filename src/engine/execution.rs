@@ -26,6 +26,13 @@ fn stopping_time(limit: Duration) -> Duration {
             .max(Duration::from_millis(50))
 }
 
+pub(super) struct Execution {
+    pub facts: Facts,
+    pub output: Blob,
+    /// A file that the program wrote, if its output is empty.
+    pub wrote_instead: Option<PathBuf>,
+}
+
 impl Trial<'_> {
     /// What the reference solver prints for this input.
     pub fn reference_output(&self, cells: &mut Cells) -> Result<Blob> {
@@ -40,7 +47,7 @@ impl Trial<'_> {
             Purpose::Submission(&self.task.problem.graders),
         )?;
         let input = self.input.seal().or_cannot("read the input")?;
-        let (facts, output) = self.run(executable, &input, cells)?;
+        let Execution { facts, output, .. } = self.run(executable, &input, cells)?;
         let Some(Failure { verdict, message }) = self.failure(executable, &facts) else {
             return Ok(output);
         };
@@ -143,7 +150,7 @@ impl Trial<'_> {
         executable: &Executable,
         input: &Blob,
         cells: &mut Cells,
-    ) -> Result<(Facts, Blob)> {
+    ) -> Result<Execution> {
         let (mut cell, invocation) = self.enter(executable, Some(input), cells)?;
         let (facts, mut output) = cell.feed(invocation, self.allowance(executable), input)?;
         if let Some(name) = &self.task.problem.named_files.output
@@ -156,8 +163,27 @@ impl Trial<'_> {
         {
             output = file;
         }
+        let is_silent =
+            self.test.files.is_none() && output.size().is_ok_and(|size| size == Bytes(0));
+        let left = is_silent.then(|| cell.folder().contents().ok()).flatten();
+        let named = &self.task.problem.named_files;
+        let is_named = |path: &PathBuf| {
+            [&named.input, &named.output]
+                .into_iter()
+                .flatten()
+                .any(|name| path == Path::new(name))
+        };
+        let left = left
+            .into_iter()
+            .flat_map(|contents| contents.files)
+            .map(|(path, _)| path);
+        let wrote_instead = left.filter(|path| !is_named(path)).min();
         cells.give_back(cell);
-        Ok((facts, output))
+        Ok(Execution {
+            facts,
+            output,
+            wrote_instead,
+        })
     }
 
     /// Runs the program against the interactor. The inner error is the interactor's own.

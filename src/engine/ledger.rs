@@ -85,3 +85,33 @@ impl<'a> Ledger<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    proptest::proptest! {
+        #![proptest_config(crate::seeded(128))]
+        #[test]
+        fn damage_loses_results_but_never_alters_one(place in 0..2000usize, byte: u8, is_torn: bool) {
+            let folder = tempfile::tempdir().unwrap();
+            let cache = Cache::new(Some(folder.path().to_owned()), crate::units::Bytes::mib(1));
+            let (key, result) = (Digest::of(&"key"), |test| TestResult::of(Verdict::WrongAnswer, format!("{test}\n")));
+            let record = |test: u8| Ledger::open(&cache, key).record(Digest::of(&test), &result(test));
+            (0..4).for_each(record);
+            let path = cache.path(Shelf::Results, key).unwrap();
+            let mut stored = std::fs::read(&path).unwrap();
+            let place = place % stored.len();
+            stored[place] = byte;
+            stored.truncate(if is_torn { place } else { usize::MAX });
+            std::fs::write(path, stored).unwrap();
+            record(4);
+
+            let ledger = Ledger::open(&cache, key);
+            let found: Vec<u8> = (0..5).filter(|test| ledger.get(Digest::of(test)).is_some()).collect();
+            assert!(found.contains(&4) && (is_torn || found.len() >= 3));
+            for test in found {
+                assert_eq!(ledger.get(Digest::of(&test)), Some(TestResult { cached: true, ..result(test) }));
+            }
+        }
+    }
+}

@@ -105,3 +105,21 @@ pub(super) fn assign(
     }
     Ok(assigned)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    proptest::proptest! {
+        #![proptest_config(crate::seeded(64))]
+        #[test]
+        fn an_output_is_for_the_test_with_its_number(number in 0..30usize, form in r"(out/)?(output|Task_|)0{0,2}N( \(1\))?\.(txt|OUT)") {
+            let tests: Vec<Test> = (0..30).map(|index| Test { name: format!("secret/input{index}"), ..Test::default() }).collect();
+            let folder = tempfile::tempdir().unwrap();
+            let file = folder.path().join(form.replace('N', &number.to_string()));
+            crate::atomic::save(&file, &b""[..]).unwrap();
+            let mut expected = vec![None; tests.len()];
+            expected[number] = Some(file);
+            assert_eq!(assign(folder.path(), &tests, &[]), Ok(expected));
+        }
+    }
+}

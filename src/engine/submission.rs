@@ -17,7 +17,7 @@ use crate::sandbox::Cells;
 use crate::verdict::{Compilation, SubmissionResult, TestResult, Verdict};
 
 enum Subject {
-    Program(Recipe),
+    Program(Box<Recipe>),
     /// A file for each test.
     Outputs(Vec<Option<PathBuf>>),
 }
@@ -64,7 +64,7 @@ impl Engine {
                 job.label, problem.name
             )));
         }
-        Ok(Subject::Program(recipe))
+        Ok(Subject::Program(recipe.into()))
     }
 }
 

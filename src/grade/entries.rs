@@ -4,11 +4,16 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::attempts::{HandedIn, programs};
+use super::doubts::strangers;
 use super::intake::{Class, Entry, Intake, Person};
+use super::names::is_document;
+use super::placement::A_DOCUMENT;
 use crate::error::Result;
 use crate::finding::Severity;
+use crate::paths;
 use crate::problem::Source;
 use crate::scratch;
+use crate::text::counted;
 
 impl Intake<'_> {
     pub(super) fn finish(mut self) -> Result<Class> {
@@ -16,6 +21,11 @@ impl Intake<'_> {
         let names = contestant_names(&piles.keys().collect::<Vec<_>>());
         for (person, problems) in piles {
             let contestant = names[&person].clone();
+            let is_contestant = |name: &str| names.contains_key(&(name.to_owned(), String::new()));
+            if let Some(doubt) = strangers(&person, &problems, &self.names, is_contestant) {
+                // It has no owner, because it names others.
+                self.remark(None, Severity::Warning, &contestant, doubt);
+            }
             for (problem, files) in problems {
                 let attempts = self.attempts(&person, problem, &files)?;
                 if names.len() == 1 && attempts.len() > 1 {
@@ -38,7 +48,29 @@ impl Intake<'_> {
         for (finding, owner) in self.class.findings.iter_mut().zip(&self.owners) {
             finding.contestant = owner.as_ref().and_then(|owner| names.get(owner)).cloned();
         }
+        self.note_other_languages();
+        // Documents are seldom what went wrong.
+        let findings = &mut self.class.findings;
+        findings.sort_by_key(|finding| finding.message.ends_with(A_DOCUMENT));
         Ok(self.class)
+    }
+
+    fn note_other_languages(&mut self) {
+        let Some(chosen) = self.languages.chosen else {
+            return;
+        };
+        let entries = self.class.entries.iter();
+        let mut others = entries.filter(|entry| {
+            entry.source.language.is_none() && !self.problems[entry.problem].output_only
+        });
+        if let Some(first) = others.next().map(|entry| entry.label.clone()) {
+            let message = format!(
+                "graded in the language of its ending, not as {} ({} in all)",
+                chosen.name,
+                counted(1 + others.count(), "such submission")
+            );
+            self.remark(None, Severity::Note, &first, message);
+        }
     }
 
     fn attempts(
@@ -47,25 +79,37 @@ impl Intake<'_> {
         problem: usize,
         files: &[HandedIn],
     ) -> Result<Vec<(Source, String)>> {
-        let alone = |file: &HandedIn| (Source::at(&file.path), file.label.clone());
+        let languages = self.languages;
+        let alone = |file: &HandedIn| {
+            let source = Source {
+                language: languages.chosen_for(&file.name),
+                ..Source::at(&file.path)
+            };
+            (source, file.label.clone())
+        };
         if self.problems[problem].output_only {
             return Ok(vec![
                 self.gather(person, &files.iter().collect::<Vec<_>>())?,
             ]);
         }
-        let programs = programs(files, &self.problems[problem].name);
+        let mut programs = programs(files, &self.problems[problem].name);
+        // A text file may well be a source that has lost its ending.
+        let is_paper =
+            |file: &HandedIn| is_document(&file.name) && paths::ending(&file.name) != "txt";
         if programs.is_empty() {
             // Judging each gives the reason, or finds a ready executable.
-            return Ok(files.iter().map(alone).collect());
+            let unknown = (0..files.len()).filter(|&index| !is_paper(&files[index]));
+            programs.extend(unknown.map(|index| vec![index]));
         }
-        for unused in
-            (0..files.len()).filter(|index| programs.iter().all(|members| !members.contains(index)))
-        {
-            self.refuse(
-                Some(person),
-                &files[unused].label,
-                "it is in no known language, and no graded source needs it",
-            );
+        for (index, file) in files.iter().enumerate() {
+            if programs.iter().all(|members| !members.contains(&index)) {
+                let reason = if is_document(&file.name) {
+                    A_DOCUMENT
+                } else {
+                    "it is in no known language, and no graded source needs it"
+                };
+                self.refuse(Some(person), &file.label, reason);
+            }
         }
         let attempt = |members: &Vec<usize>| match members[..] {
             [only] => Ok(alone(&files[only])),
@@ -95,6 +139,7 @@ impl Intake<'_> {
         let folder = scratch::folder()?;
         let mut source = Source {
             entry: Some(inside(files[0]).display().to_string()),
+            language: self.languages.chosen_for(&files[0].name),
             ..Source::at(folder.path())
         };
         for file in files {

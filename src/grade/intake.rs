@@ -1,4 +1,4 @@
-//! Places each handed-in file with a contestant and a problem, or says why it cannot.
+//! Goes through the handed-in files and finds whose each one is, or says why it cannot.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -7,15 +7,16 @@ use tempfile::TempDir;
 use walkdir::WalkDir;
 
 use super::attempts::HandedIn;
-use super::names::{Fit, download, is_document, problem_of, text};
+use super::names::{contestant_and_problem, download, is_document, text};
+use super::placement::A_DOCUMENT;
 use super::wrapping::unwrap;
 use crate::error::{Error, Result};
 use crate::finding::Finding;
 use crate::finding::Severity;
-use crate::language::{Language, has_known_ending};
+use crate::language::{Language, has_known_ending, without_added_txt};
 use crate::paths;
 use crate::problem::{self, Problem, Source, is_archive};
-use crate::text::{suggestion, without_copy_mark};
+use crate::text::without_copy_mark;
 
 /// One attempt of one contestant at one problem.
 pub(crate) struct Entry {
@@ -41,23 +42,45 @@ pub(super) type Person = (String, String);
 pub(super) struct Intake<'a> {
     pub problems: &'a [Problem],
     /// The names of `problems`, then of those that are not being graded.
-    names: Vec<&'a str>,
+    pub names: Vec<&'a str>,
     /// Every file is for the one problem, unless it is plainly for another.
-    is_single: bool,
-    languages: Option<&'a [Language]>,
+    pub is_single: bool,
+    /// Each problem has a folder, in which the contestants are.
+    pub is_by_problem: bool,
+    pub languages: Languages<'a>,
     pub piles: BTreeMap<Person, BTreeMap<usize, Vec<HandedIn>>>,
     /// For each finding, whose file it concerns.
     pub owners: Vec<Option<Person>>,
     pub class: Class,
 }
 
-/// `others` is present if one problem was picked, and names the rest. `languages` is absent if
-/// every file is taken to be a source.
+#[derive(Clone, Copy)]
+pub(crate) struct Languages<'a> {
+    pub known: &'a [Language],
+    /// For every source whose ending is not another language's alone.
+    pub chosen: Option<&'a Language>,
+}
+
+impl Languages<'_> {
+    fn is_source(self, name: &Path) -> bool {
+        let could_be = paths::ending(name) == "txt" || !is_document(name);
+        has_known_ending(name, self.known) || self.chosen.is_some() && could_be
+    }
+
+    pub(super) fn chosen_for(self, name: &Path) -> Option<String> {
+        let fits = |chosen: &&Language| {
+            chosen.endings.contains(&paths::ending(name)) || !has_known_ending(name, self.known)
+        };
+        self.chosen.filter(fits).map(|chosen| chosen.name.clone())
+    }
+}
+
+/// `others` is present if one problem was picked, and names the rest.
 pub(crate) fn read_class(
     path: &Path,
     problems: &[Problem],
     others: Option<&[&str]>,
-    languages: Option<&[Language]>,
+    languages: Languages,
 ) -> Result<Class> {
     let names: Vec<&str> = problems
         .iter()
@@ -73,6 +96,7 @@ pub(crate) fn read_class(
         problems,
         names,
         is_single: others.is_some(),
+        is_by_problem: !found.by_problem.is_empty(),
         languages,
         piles: BTreeMap::new(),
         owners: Vec::new(),
@@ -90,10 +114,14 @@ pub(crate) fn read_class(
         .left_outside
         .iter()
         .for_each(|name| intake.refuse(None, name, "it is in no contestant's folder"));
-    found
-        .top_level
-        .iter()
-        .for_each(|entry| intake.take_top_level(entry));
+    for entry in &found.top_level {
+        intake.take_top_level(entry, "");
+    }
+    for (folder, entries) in &found.by_problem {
+        entries
+            .iter()
+            .for_each(|entry| intake.take_top_level(entry, folder));
+    }
     let class = intake.finish()?;
     if class.entries.is_empty() {
         let example = class
@@ -138,30 +166,58 @@ impl Intake<'_> {
         );
     }
 
-    fn take_top_level(&mut self, path: &Path) {
-        let label = text(path.file_name());
+    /// Takes what is one person's. `folder` is the problem's folder that it is in, or empty.
+    fn take_top_level(&mut self, path: &Path, folder: &str) {
+        let file = text(path.file_name());
+        let label = Path::new(folder).join(&file).display().to_string();
+        let stem = text(self.real_name(file.as_ref()).file_stem());
         let named = |name: &str| (without_copy_mark(name).to_owned(), String::new());
-        let is_text = paths::ending(path) == "txt";
-        let could_be_work = !is_document(path)
-            || is_text && (self.languages.is_none() || self.problems[0].output_only);
-        let (person, name) = match download(&label) {
-            Some(found) => ((found.student.to_owned(), found.id.to_owned()), found.file),
-            None if path.is_dir() => ((label.clone(), String::new()), ""),
-            None if is_archive(path) => (named(&text(path.file_stem())), ""),
-            None if self.is_single && could_be_work => (named(&text(path.file_stem())), &*label),
-            None if self.is_single => {
-                return self.refuse(None, &label, "it is not in a known language");
-            }
-            None => return self.refuse(None, &label, "it is in no contestant's folder"),
+        let is_for_a_problem = if self.is_by_problem {
+            !folder.is_empty()
+        } else {
+            self.is_single
         };
+        let could_be_work = !is_document(path)
+            || self.languages.is_source(&self.real_name(path))
+            || paths::ending(path) == "txt" && self.has_output_only();
+        let download = download(&file);
+        let (person, name) = match &download {
+            Some(found) => (
+                (found.student.to_owned(), found.id.to_owned()),
+                found.file.to_owned(),
+            ),
+            None if path.is_dir() => ((file.clone(), String::new()), String::new()),
+            None if is_archive(path) => (named(&stem), String::new()),
+            None if !could_be_work => return self.refuse(None, &label, A_DOCUMENT),
+            None if is_for_a_problem => (named(&stem), file.clone()),
+            None => match contestant_and_problem(&stem, &self.names) {
+                Some((who, what)) => (
+                    named(who),
+                    format!("{what}{}", file.strip_prefix(&stem).unwrap_or_default()),
+                ),
+                None => return self.refuse(None, &label, "it is in no contestant's folder"),
+            },
+        };
+        if download.is_some_and(|found| found.is_late) {
+            let message = "it was handed in late, and is graded all the same".to_owned();
+            self.remark(Some(&person), Severity::Note, &label, message);
+        }
         self.piles.entry(person.clone()).or_default();
-        self.take(
-            &person,
-            path,
-            Path::new(if path.is_dir() { "" } else { name }),
-            &label,
-            true,
-        );
+        let name = Path::new(folder).join(if path.is_dir() { "" } else { &name });
+        self.take(&person, path, &name, &label, true);
+    }
+
+    fn has_output_only(&self) -> bool {
+        self.problems.iter().any(|problem| problem.output_only)
+    }
+
+    /// An output may be named after a test whose own name ends like a source.
+    fn real_name(&self, name: &Path) -> PathBuf {
+        if self.has_output_only() {
+            name.to_owned()
+        } else {
+            without_added_txt(name, self.languages.known)
+        }
     }
 
     /// Takes the file, or all the files, at `path`. `name` is where it is among the person's.
@@ -172,12 +228,9 @@ impl Intake<'_> {
                 .map_or_else(|error| error.path().unwrap_or(path), |entry| entry.path());
             let relative = PathBuf::from(text(inner.strip_prefix(path).ok().map(Path::as_os_str)));
             let under = |above: &Path| above.iter().chain(&relative).collect::<PathBuf>();
-            let is_source = self.languages.map_or(
-                paths::ending(inner) == "txt" || !is_document(inner),
-                |known| has_known_ending(inner, known),
-            );
+            let is_source = self.languages.is_source(&self.real_name(inner));
             let file = HandedIn {
-                name: under(name),
+                name: self.real_name(&under(name)),
                 path: inner.to_owned(),
                 label: under(label.as_ref()).display().to_string(),
                 is_source,
@@ -214,55 +267,5 @@ impl Intake<'_> {
         if self.is_single || self.locate(&file.name).is_some() {
             self.place(person, file);
         }
-    }
-
-    /// The problem that a part of `name` stands for. An exact name counts before a loose one.
-    fn locate(&self, name: &Path) -> Option<usize> {
-        let folders = || name.parent().into_iter().flatten();
-        let find = |fit| {
-            move |part: &std::ffi::OsStr| problem_of(&part.to_string_lossy(), &self.names, fit)
-        };
-        let loosely = || {
-            name.file_stem()
-                .into_iter()
-                .chain(folders())
-                .find_map(find(Fit::Loose))
-                .filter(|_| !self.is_single)
-        };
-        folders()
-            .chain(name.file_stem())
-            .find_map(find(Fit::Exact))
-            .or_else(loosely)
-    }
-
-    fn place(&mut self, person: &Person, file: HandedIn) {
-        // A platform's download is for one assignment, and in a flat folder a name is a person's.
-        let is_for_the_one = self.is_single && (!person.1.is_empty() || !file.label.contains('/'));
-        let problem = match self.locate(&file.name).filter(|_| !is_for_the_one) {
-            Some(index) if index < self.problems.len() => index,
-            Some(index) => {
-                return self.remark(
-                    Some(person),
-                    Severity::Note,
-                    &file.label,
-                    format!("not graded: it is for {}", self.names[index]),
-                );
-            }
-            None if self.is_single => 0,
-            None => {
-                let hint = suggestion(&text(file.name.file_stem()), self.names.iter().copied());
-                return self.refuse(
-                    Some(person),
-                    &file.label,
-                    format!("its name is that of no problem; {hint}"),
-                );
-            }
-        };
-        self.piles
-            .entry(person.clone())
-            .or_default()
-            .entry(problem)
-            .or_default()
-            .push(file);
     }
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::paths;
-use crate::text::is_number;
+use crate::text::{is_number, without_copy_mark};
 
 #[rustfmt::skip]
 const DOCUMENTS: [&str; 18] = [
@@ -18,6 +18,8 @@ const IMPERSONAL: [&str; 20] = [
     "v", "ver", "version", "try", "attempt", "old", "new", "final", "copy", "fix", "fixed",
     "sol", "solution", "main", "src", "code", "program", "util", "utils", "submission",
 ];
+
+const SEPARATORS: [char; 3] = [' ', '_', '-'];
 
 /// A part of a path as text. macOS stores an accent apart from its letter; this joins them again.
 pub(super) fn text(part: Option<&OsStr>) -> String {
@@ -51,10 +53,31 @@ pub(super) enum Fit {
     Loose,
 }
 
+/// What follows `problem` at the start of `name`, however either of them separates its words.
+fn after_words_of<'a>(name: &'a str, problem: &str) -> Option<&'a str> {
+    let mut rest = name;
+    let mut previous = ' ';
+    for next in problem.chars() {
+        // `ex1_2` is a second try at `ex1`, not `ex12`.
+        if !(previous.is_ascii_digit() && next.is_ascii_digit()) {
+            rest = rest.trim_start_matches(SEPARATORS);
+        }
+        if !SEPARATORS.contains(&next) {
+            rest = rest.strip_prefix(next)?;
+        }
+        previous = next;
+    }
+    Some(rest)
+}
+
 /// The index of the problem that a file's stem or a folder's name stands for, in any letter case.
 pub(super) fn problem_of(name: &str, problems: &[&str], fit: Fit) -> Option<usize> {
     let name = folded(name);
-    let fits = |problem: &str, rest: &str| {
+    let name = name.trim();
+    let likeness = |problem: &str| {
+        let problem = folded(problem);
+        let literal = name.strip_prefix(&problem);
+        let rest = literal.or_else(|| after_words_of(name, &problem))?;
         let ends_there = match rest.chars().next() {
             None => true,
             // `a2` is more likely another problem than a second try at `a`.
@@ -63,17 +86,39 @@ pub(super) fn problem_of(name: &str, problems: &[&str], fit: Fit) -> Option<usiz
             }
             Some(next) => " _-.(".contains(next),
         };
-        ends_there && (fit == Fit::Loose || words(rest).all(|word| IMPERSONAL.contains(&word)))
+        let is_exact = words(rest).all(|word| IMPERSONAL.contains(&word));
+        (ends_there && (is_exact || fit == Fit::Loose))
+            .then_some((is_exact && literal.is_some(), name.len() - rest.len()))
     };
-    let matches = problems.iter().map(|problem| folded(problem)).enumerate();
-    let matches = matches.filter(|(_, problem)| {
-        name.trim()
-            .strip_prefix(problem.as_str())
-            .is_some_and(|rest| fits(problem, rest))
-    });
-    matches
-        .max_by_key(|(_, problem)| problem.len())
-        .map(|found| found.0)
+    let matches = problems.iter().enumerate();
+    let matches = matches.filter_map(|(index, problem)| Some((likeness(problem)?, index)));
+    matches.max().map(|(_, index)| index)
+}
+
+/// The contestant and the problem in a stem like `ann_maze` or `maze-ann`.
+pub(super) fn contestant_and_problem<'a>(
+    stem: &'a str,
+    problems: &[&str],
+) -> Option<(&'a str, &'a str)> {
+    let is_problem = |name| problem_of(name, problems, Fit::Exact).is_some();
+
+    let stem = without_copy_mark(stem);
+    // A student's number has more digits than the mark of an attempt.
+    let numbered = stem.trim_end_matches(|c: char| c.is_ascii_digit());
+    if is_problem(stem) && stem.len() - numbered.len() <= 2 {
+        return None;
+    }
+    let splits = || {
+        let places = stem.match_indices(SEPARATORS).map(|(place, _)| place);
+        places.map(|place| (&stem[..place], &stem[place + 1..]))
+    };
+    let swapped = splits().rev().map(|(before, after)| (after, before));
+    splits()
+        .chain(swapped)
+        .map(|(who, what)| (who.trim_matches(SEPARATORS), what.trim_matches(SEPARATORS)))
+        .find(|(who, what)| {
+            !who.is_empty() && !is_impersonal(who) && !is_problem(who) && is_problem(what)
+        })
 }
 
 /// A name in the bulk download of a course platform.
@@ -84,6 +129,7 @@ pub(super) struct Download<'a> {
     pub id: &'a str,
     /// The name that the student gave the file; empty for a folder.
     pub file: &'a str,
+    pub is_late: bool,
 }
 
 /// Moodle's `NAME_ID_assignsubmission_file_FILE`, or Canvas's `NAME[_LATE]_ID_NUMBER_FILE`.
@@ -94,18 +140,21 @@ pub(super) fn download(name: &str) -> Option<Download<'_>> {
             student,
             id,
             file: rest.split_once('_').map_or("", |(_, file)| file),
+            is_late: false,
         });
     }
     let (student, rest) = name.split_once('_')?;
-    let rest = rest
-        .strip_prefix("LATE_")
-        .or(rest.strip_prefix("late_"))
-        .unwrap_or(rest);
-    let (id, rest) = rest.split_once('_')?;
+    let late = rest.strip_prefix("LATE_").or(rest.strip_prefix("late_"));
+    let (id, rest) = late.unwrap_or(rest).split_once('_')?;
     let (number, file) = rest.split_once('_')?;
     // The 1 in `lab_1_20231234_x` is no id.
     let is_id = |text: &str| is_number(text) && text.len() > 1;
-    (is_id(id) && is_id(number) && !student.is_empty()).then_some(Download { student, id, file })
+    (is_id(id) && is_id(number) && !student.is_empty()).then_some(Download {
+        student,
+        id,
+        file,
+        is_late: late.is_some(),
+    })
 }
 
 #[cfg(test)]
@@ -135,6 +184,43 @@ mod tests {
         assert_eq!(problem_of("a++", &problems, Fit::Loose), None);
     }
 
+    #[test]
+    fn a_problem_is_known_however_its_words_are_separated() {
+        let problems = ["reverse-string", "reverse", "ex1", "ex12", "a", "a1"];
+        for (name, fit, problem) in [
+            ("reverse_string", Fit::Exact, Some(0)),
+            ("ReverseString v2", Fit::Exact, Some(0)),
+            ("reverse_string_greedy", Fit::Loose, Some(0)),
+            ("reverse_strings", Fit::Exact, None),
+            ("Ex 1", Fit::Exact, Some(2)),
+            ("ex_1_2", Fit::Exact, Some(2)),
+            ("ex-12", Fit::Exact, Some(3)),
+            ("a_1", Fit::Exact, Some(4)),
+        ] {
+            assert_eq!(problem_of(name, &problems, fit), problem, "{name}");
+        }
+    }
+
+    #[test]
+    fn a_flat_name_may_hold_the_contestant_and_the_problem() {
+        for (stem, parts) in [
+            ("ann_lee_sum", Some(("ann_lee", "sum"))),
+            ("ann - sum-hard_v2", Some(("ann", "sum-hard_v2"))),
+            ("sum-hard_ann (1)", Some(("ann", "sum-hard"))),
+            ("sum_20231", Some(("20231", "sum"))),
+            ("sum_2", None),
+            ("old_sum", None),
+            ("sum_hard", None),
+            ("ann", None),
+        ] {
+            assert_eq!(
+                contestant_and_problem(stem, &["sum", "sum-hard"]),
+                parts,
+                "{stem}"
+            );
+        }
+    }
+
     proptest! {
         #![proptest_config(crate::seeded(256))]
         #[test]
@@ -144,7 +230,7 @@ mod tests {
                 format!("{student}_{id}_77_{file}"),
                 format!("{student}_LATE_{id}_77_{file}"),
             ] {
-                prop_assert_eq!(download(&name), Some(Download { student: &student, id: &id, file: &file }));
+                prop_assert_eq!(download(&name), Some(Download { student: &student, id: &id, file: &file, is_late: name.contains("LATE") }));
             }
         }
     }

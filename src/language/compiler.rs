@@ -146,7 +146,9 @@ impl Compiler {
                 return Ok(Built::Rejected(defect.clone()));
             }
             _ => match self.product(recipe)? {
-                Product::Rejected { message, .. } => return Ok(Built::Rejected(message)),
+                Product::Rejected { message, .. } => {
+                    return Ok(Built::Rejected(recipe.layout.in_own_names(&message)));
+                }
                 Product::Files(files) => {
                     let folder = scratch::folder()?;
                     let written = Folder::open(folder.path()).and_then(|folder| {

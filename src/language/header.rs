@@ -116,4 +116,16 @@ mod tests {
             );
         }
     }
+
+    proptest::proptest! {
+        #![proptest_config(crate::seeded(256))]
+        #[test]
+        fn anything_but_a_comment_before_the_include_is_noticed(
+            comments in r"( |\n|//[a#/* ]{0,5}\n|/\*[a#/\n ]{0,5}\*/){0,4}",
+            code in r"#define a\n|;|/ ",
+        ) {
+            assert!(opens_with_include(format!("{comments}{INCLUDE}{code}").as_bytes()));
+            assert!(!opens_with_include(format!("{comments}{code}{comments}{INCLUDE}").as_bytes()));
+        }
+    }
 }

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use super::definition::EXECUTABLE;
 use super::imports::mentions;
 use super::naming::{DEFAULT_STEM, Naming, stem};
-use super::sources::tidy;
-use super::sources::{Files, Purpose, is_elf, read_files};
+use super::sources::{Files, Purpose, read_files, tidy};
 use super::{Language, java};
 use crate::error::{Blame, Result};
 use crate::paths;
 use crate::problem::Source;
+use crate::text::{is_elf, printable_line};
 
 const ENTRY_STEMS: [&str; 3] = ["__main__", "main", DEFAULT_STEM];
 
@@ -24,6 +24,8 @@ pub(super) struct Layout {
     pub entry: String,
     /// Why it cannot be compiled, if that is plain already.
     pub defect: Option<String>,
+    /// The name that we gave a lone file, and its own.
+    pub renamed: Option<(String, String)>,
 }
 
 impl Layout {
@@ -40,6 +42,7 @@ impl Layout {
             language,
             grader,
             added: &added,
+            is_jurys: matches!(purpose, Purpose::Jury),
             is_single: own.len() == 1 && !language.is_jury_only(),
         };
         // Each layer replaces the files of the one before: companions, its own, the grader's.
@@ -78,6 +81,25 @@ impl Layout {
         Ok(layout)
     }
 
+    /// A compiler's message, with the file under the name that its author knows.
+    pub fn in_own_names(&self, message: &str) -> String {
+        let Some((stored, own)) = &self.renamed else {
+            return message.to_owned();
+        };
+        let (own, mut restored) = (printable_line(own), String::new());
+        let is_of_a_name = |c: char| c.is_alphanumeric() || c == '_';
+        for part in message.split_inclusive(stored) {
+            match part
+                .strip_suffix(stored)
+                .filter(|before| !before.ends_with(is_of_a_name))
+            {
+                Some(before) => restored.extend([before, &own]),
+                None => restored.push_str(part),
+            }
+        }
+        restored
+    }
+
     /// Returns the file's new name if the program may start in it.
     fn add_own(&mut self, name: &str, content: Vec<u8>, naming: &Naming) -> Option<String> {
         let language = naming.language;
@@ -99,6 +121,7 @@ impl Layout {
             self.defect = Some("this is not a Linux executable".to_owned());
         }
         let stored = naming.stored_name(name, &content);
+        self.renamed = naming.is_single.then(|| (stored.clone(), name.to_owned()));
         let prelude = naming.grader.map_or("", |grader| &grader.prelude);
         self.files
             .insert(stored.clone(), [prelude.as_bytes(), &content].concat());

@@ -21,5 +21,6 @@ pub(crate) use compiler::{Built, CompileLimits, Compiler, CompilerSettings};
 pub(crate) use definition::{Language, LanguageEntry};
 pub(crate) use executable::Executable;
 pub(crate) use recipe::Recipe;
-
-pub(crate) use sources::{Purpose, has_known_ending, read_files};
+pub(crate) use sources::{
+    Purpose, has_known_ending, language_named, read_files, without_added_txt,
+};

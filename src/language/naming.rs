@@ -17,6 +17,7 @@ pub(super) struct Naming<'a> {
     pub grader: Option<&'a Grader>,
     /// The grader's files.
     pub added: &'a Files,
+    pub is_jurys: bool,
     /// The program is one file.
     pub is_single: bool,
 }
@@ -61,6 +62,9 @@ impl Naming<'_> {
         };
         if !self.is_single {
             stem(name)
+        } else if self.is_jurys {
+            // In a traceback, it must not look like the contestant's.
+            "jury"
         } else if let Some(stated) = self
             .grader
             .and_then(|grader| grader.submission_stem.as_ref())

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
@@ -11,10 +11,9 @@ use super::Language;
 use super::definition::{EXECUTABLE, SCRIPTS};
 use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
-use crate::paths;
-use crate::paths::ending;
+use crate::paths::{self, ending};
 use crate::problem::Grader;
-use crate::text::{clean, suggestion};
+use crate::text::{clean, is_elf, suggestion};
 use crate::units::Bytes;
 
 const LARGEST_PROGRAM: Bytes = Bytes::mib(64);
@@ -43,13 +42,19 @@ impl<'a> Purpose<'a> {
     }
 }
 
-pub(super) fn is_elf(content: &[u8]) -> bool {
-    content.starts_with(b"\x7fELF")
-}
-
 /// Whether some language claims the ending of `path`.
 pub(crate) fn has_known_ending(path: &Path, languages: &[Language]) -> bool {
     by_ending(&ending(path), languages).is_some()
+}
+
+/// `name` without the `.txt` that Notepad adds to `sum.py`.
+pub(crate) fn without_added_txt(name: &Path, languages: &[Language]) -> PathBuf {
+    let shorter = name.with_extension("");
+    if ending(name) == "txt" && has_known_ending(&shorter, languages) {
+        shorter
+    } else {
+        name.to_owned()
+    }
 }
 
 /// The language whose first ending it is, or else any that has it.
@@ -115,7 +120,7 @@ pub(crate) fn read_files(path: &Path, purpose: Purpose) -> Result<Files> {
     Ok(files)
 }
 
-pub(super) fn language_named<'a>(
+pub(crate) fn language_named<'a>(
     name: &str,
     languages: &'a [Language],
 ) -> Result<&'a Language, String> {
@@ -143,7 +148,14 @@ pub(super) fn detect<'a>(
     }
     let mut found: Vec<&Language> = files
         .iter()
-        .filter_map(|(name, content)| language_of(name, content, languages))
+        .filter_map(|(name, content)| {
+            // Among several files, a `.txt` is more likely a copy that was put aside.
+            let name = match files.len() {
+                1 => without_added_txt(name.as_ref(), languages),
+                _ => name.into(),
+            };
+            language_of(&name.to_string_lossy(), content, languages)
+        })
         .collect();
     found.sort_by_key(|language| &language.name);
     found.dedup_by_key(|language| &language.name);

@@ -6,9 +6,9 @@ use tempfile::TempDir;
 
 use super::is_package;
 use super::{Source, unpack, unwrapped};
-use crate::error::{Blame, Result};
+use crate::error::{Error, Result};
 use crate::paths;
-use crate::text::natural_order;
+use crate::text::{natural_order, nearest};
 
 pub(crate) fn is_archive(path: &Path) -> bool {
     ["zip", "kpp"].contains(&&*paths::ending(path)) && path.is_file()
@@ -31,8 +31,8 @@ pub(crate) fn find_all(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(found)
 }
 
-/// The problems that `path` stands for: itself if it is one, else those in its `problems/`, else
-/// the packages in it. Failing all that, it is taken for a bare folder of tests.
+/// The problems that `path` stands for: itself if it is one, else the packages in it and all that
+/// is in its `problems/`. Failing all that, it is taken for a bare folder of tests.
 pub(crate) fn find_under(path: &Path) -> Result<Vec<PathBuf>> {
     let path: PathBuf = path.components().collect();
     let inside = |name: &str| {
@@ -46,7 +46,15 @@ pub(crate) fn find_under(path: &Path) -> Result<Vec<PathBuf>> {
         return Ok(vec![path]);
     }
     if inside("problems").is_dir() {
-        return find_all(&inside("problems"));
+        // A zip beside it is more likely an export of one of those problems.
+        let beside = find_all(&path)?
+            .into_iter()
+            .filter(|path| path.is_dir() && is_package(path));
+        let beside = beside.map(|path| inside(&paths::name(&path)));
+        return Ok(find_all(&inside("problems"))?
+            .into_iter()
+            .chain(beside)
+            .collect());
     }
     let mut found = find_all(&path)?;
     if !path.ends_with("problems") {
@@ -57,7 +65,12 @@ pub(crate) fn find_under(path: &Path) -> Result<Vec<PathBuf>> {
 
 /// The submission at `path`. A zip is unpacked into a folder that is added to `staging`.
 pub(crate) fn open_submission(path: &Path, staging: &mut Vec<TempDir>) -> Result<Source> {
-    path.metadata().in_file(path)?;
+    if let Err(error) = path.metadata() {
+        return Err(Error::in_file(
+            path,
+            format!("{error}{}", near_miss(path).unwrap_or_default()),
+        ));
+    }
     if !is_archive(path) {
         return Ok(Source::at(path));
     }
@@ -65,4 +78,16 @@ pub(crate) fn open_submission(path: &Path, staging: &mut Vec<TempDir>) -> Result
     let source = Source::at(unwrapped(unpacked.path())?);
     staging.push(unpacked);
     Ok(source)
+}
+
+/// Names the file that was probably meant in place of `missing`.
+fn near_miss(missing: &Path) -> Option<String> {
+    let folder = Path::new(".").join(missing.parent()?);
+    let names: Vec<String> = paths::entries(&folder)
+        .ok()?
+        .iter()
+        .map(|path| paths::name(path))
+        .collect();
+    let near = nearest(&paths::name(missing), names.iter().map(String::as_str))?;
+    Some(format!("; did you mean `{near}`?"))
 }

@@ -1,20 +1,20 @@
-//! Finds the tests in a folder and pairs inputs with answers, under the common naming schemes.
+//! Finds the tests in a folder.
 
 use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::Read;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
+use super::pairing::{Role, read_path};
 use super::{Problem, Test, containment};
 use crate::error::{Blame, Error, Result};
 use crate::paths;
-use crate::text::is_number;
-use crate::text::natural_order;
 
-const INPUT_WORDS: [&str; 3] = ["in", "input", "inp"];
-/// Best first: where a test has several, a `.out` is usually somebody's own output.
-const ANSWER_WORDS: [&str; 7] = ["ans", "answer", "expected", "sol", "ok", "out", "output"];
-const DATA_ENDINGS: [&str; 2] = ["txt", "dat"];
+use crate::text::{is_elf, natural_order};
+
 /// Folders of a problem that hold programs, never tests.
 const NOT_TESTS: [&str; 1] = ["submissions"];
 
@@ -29,136 +29,6 @@ pub(crate) fn is_test_name(name: &str) -> bool {
         && NOT_TESTS
             .iter()
             .all(|folder| !Path::new(name).starts_with(folder))
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Role {
-    Input,
-    /// The rank of its word in [`ANSWER_WORDS`].
-    Answer(usize),
-}
-
-fn role_of(word: &str) -> Option<Role> {
-    let among = |words: &[&str]| {
-        words
-            .iter()
-            .position(|known| word.eq_ignore_ascii_case(known))
-    };
-    among(&INPUT_WORDS)
-        .map(|_| Role::Input)
-        .or(among(&ANSWER_WORDS).map(Role::Answer))
-}
-
-/// What one file is to which test.
-#[derive(Debug, PartialEq)]
-struct Reading {
-    role: Role,
-    /// Equal for the files of one test.
-    key: String,
-    name: String,
-    /// The name alone proves nothing: the file is a test only if its other half is there too.
-    is_doubtful: bool,
-}
-
-fn read_path(relative: &str) -> Option<Reading> {
-    let (folder, file) = relative.rsplit_once('/').unwrap_or(("", relative));
-    let folder_role =
-        |name: &str| role_of(name).or_else(|| role_of(name.strip_suffix(['s', 'S'])?));
-    let folders = || folder.split('/').filter(|name| !name.is_empty());
-    let reading = read_file_name(file, folders().rev().find_map(folder_role))?;
-    let shared: Vec<&str> = folders()
-        .filter(|name| folder_role(name).is_none())
-        .collect();
-    let join = |last: &str| [&shared[..], &[last]].concat().join("/");
-    Some(Reading {
-        key: join(&reading.key).to_lowercase(),
-        name: join(&reading.name),
-        ..reading
-    })
-}
-
-/// What a file's name says, in a folder that has `folder_role`.
-fn read_file_name(file: &str, folder_role: Option<Role>) -> Option<Reading> {
-    let stem = match file.rsplit_once('.') {
-        Some((stem, ending))
-            if DATA_ENDINGS
-                .iter()
-                .any(|data| ending.eq_ignore_ascii_case(data)) =>
-        {
-            stem
-        }
-        _ => file,
-    };
-    let plain = |role, name: &str| {
-        Some(Reading {
-            role,
-            key: name.to_owned(),
-            name: name.to_owned(),
-            is_doubtful: false,
-        })
-    };
-    let has_ending = stem == file && stem.contains('.');
-
-    if let Some((before, ending)) = stem.rsplit_once('.') {
-        // 1.in, 1.in.txt
-        if let Some(role) = role_of(ending) {
-            return plain(role, before);
-        }
-        // Polygon's 01.a
-        if ending.eq_ignore_ascii_case("a") && is_number(before) {
-            return plain(Role::Answer(0), before);
-        }
-        // COCI's task.in.1a
-        let (task, word) = before.rsplit_once('.').unwrap_or(("", before));
-        if let Some(role) =
-            role_of(word).filter(|_| ending.starts_with(|c: char| c.is_ascii_digit()))
-        {
-            return plain(role, format!("{task}.{ending}").trim_start_matches('.'));
-        }
-    }
-    // input1.txt, 1_in.txt, sample-input-2
-    let mut offset = 0;
-    for run in stem
-        .as_bytes()
-        .chunk_by(|a, b| a.is_ascii_alphabetic() == b.is_ascii_alphabetic())
-    {
-        let (before, after) = (&stem[..offset], &stem[offset + run.len()..]);
-        if let Some(role) = role_of(&stem[offset..offset + run.len()]) {
-            let key = format!("{before}{after}")
-                .trim_matches(['-', '_', ' '])
-                .to_owned();
-            let is_plain = stem != file
-                || stem.contains(|c: char| c.is_ascii_digit())
-                || stem.len() == run.len();
-            return Some(Reading {
-                role,
-                key,
-                name: stem.to_owned(),
-                is_doubtful: has_ending || !is_plain,
-            });
-        }
-        offset += run.len();
-    }
-    let reading = plain(
-        folder_role.or((stem == file && is_number(stem)).then_some(Role::Input))?,
-        stem,
-    )?;
-    Some(Reading {
-        is_doubtful: has_ending,
-        ..reading
-    })
-}
-
-/// A path for the answer that pairs with `input`, under whichever scheme that is named by.
-pub(crate) fn answer_beside(input: &Path) -> PathBuf {
-    let file = input.file_name().unwrap_or_default().to_string_lossy();
-    let key =
-        read_file_name(&file, Some(Role::Input)).map_or(file.to_string(), |reading| reading.key);
-    input.with_file_name(if key.is_empty() {
-        "answer.txt".to_owned()
-    } else {
-        format!("{key}.ans")
-    })
 }
 
 /// Whether a test of this name is a sample.
@@ -178,6 +48,16 @@ pub(super) fn sort(tests: &mut [Test]) {
             .cmp(&a.sample)
             .then_with(|| natural_order(&a.name, &b.name))
     });
+}
+
+/// A contestant's `a.out` or `sol` is named like an answer.
+fn is_compiled(path: &Path) -> bool {
+    let mut start = [0; 4];
+    path.metadata().is_ok_and(|file| file.mode() & 0o111 != 0)
+        && File::open(path)
+            .and_then(|mut file| file.read_exact(&mut start))
+            .is_ok()
+        && is_elf(&start)
 }
 
 /// Fills in the problem's tests: every input in its test folder, with its answer if it has one.
@@ -205,6 +85,7 @@ pub(super) fn find_tests(problem: &mut Problem, root: Option<&Path>) -> Result<(
         let relative = entry.path().strip_prefix(folder).unwrap_or(entry.path());
         if entry.file_type().is_file()
             && let Some(reading) = read_path(&relative.to_string_lossy())
+            && (reading.role == Role::Input || !is_compiled(entry.path()))
         {
             files.entry(reading.key).or_default().push((
                 reading.role,
@@ -213,6 +94,18 @@ pub(super) fn find_tests(problem: &mut Problem, root: Option<&Path>) -> Result<(
                 reading.is_doubtful,
             ));
         }
+    }
+    let has_answers = files
+        .values()
+        .flatten()
+        .any(|file| file.0 != Role::Input && !file.3);
+    if has_answers && let Some([(Role::Input, _, scratch, _)]) = files.get("").map(Vec::as_slice) {
+        // A bare `input.txt` is where people paste whatever they are trying out.
+        problem.warnings.push(format!(
+            "{}: this input has no answer, so it is not a test",
+            scratch.display()
+        ));
+        files.remove("");
     }
     let mut tests = Vec::with_capacity(files.len());
     for mut set in files.into_values() {
@@ -266,67 +159,4 @@ pub(super) fn find_tests(problem: &mut Problem, root: Option<&Path>) -> Result<(
     sort(&mut tests);
     problem.tests = tests;
     Ok(())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use proptest::prelude::*;
-
-    #[test]
-    fn the_common_schemes_pair_up() {
-        for (input, answer, name) in [
-            ("sample/1.in", "sample/1.ans", "sample/1"),
-            ("Big.IN", "big.Out", "Big"),
-            ("1.in", "1.sol", "1"),
-            ("a.b.in", "a.b.ok", "a.b"),
-            ("1.in.txt", "1.out.txt", "1"),
-            ("input1.txt", "output1.txt", "input1"),
-            ("input/input00.txt", "output/output00.txt", "input00"),
-            ("in/7.txt", "out/7.txt", "7"),
-            ("x/Inputs/big", "x/Outputs/big", "x/big"),
-            ("task.in.1a", "task.out.1a", "task.1a"),
-            ("task.dummy.in.2", "task.dummy.out.2", "task.dummy.2"),
-            ("big_input", "big_output", "big_input"),
-            ("in.big", "out.big", "in.big"),
-            ("t1.5_in.txt", "t1.5_out.txt", "t1.5_in"),
-            ("tests/01", "tests/01.a", "tests/01"),
-            ("año_input.txt", "año_expected.txt", "año_input"),
-        ] {
-            let (first, second) = (read_path(input).unwrap(), read_path(answer).unwrap());
-            assert_eq!((first.role, &*first.name), (Role::Input, name));
-            assert!(matches!(second.role, Role::Answer(_)), "{answer}");
-            assert_eq!(first.key, second.key);
-        }
-    }
-
-    #[test]
-    fn other_files_are_not_tests() {
-        for file in [
-            "statement.md",
-            "sol.cpp",
-            "input.py",
-            "notes.txt",
-            "libm.a",
-            "read_input",
-            "sol.in.cpp",
-            "in/gen.py",
-        ] {
-            assert!(
-                read_path(file).is_none_or(|reading| reading.is_doubtful),
-                "{file}"
-            );
-        }
-    }
-
-    proptest! {
-        #![proptest_config(crate::seeded(512))]
-        #[test]
-        fn any_stem_pairs_with_itself(stem in "[a-zñ0-9 ._-]{0,12}[a-z0-9]") {
-            let input = read_path(&format!("{stem}.in")).unwrap();
-            prop_assert_eq!(&input.name, &stem);
-            prop_assert_eq!(input.key, read_path(&format!("{stem}.ans")).unwrap().key);
-            read_path(&stem);
-        }
-    }
 }

@@ -9,6 +9,7 @@ mod expectation;
 mod formats;
 mod limits;
 mod model;
+mod pairing;
 mod scheme;
 
 use std::path::Path;
@@ -16,15 +17,17 @@ use std::path::Path;
 pub(crate) use archive::unpack;
 pub(crate) use catalogue::{find_all, find_under, is_archive, name_of, open_submission};
 pub(crate) use checking::*;
-pub(crate) use discovery::{KEPT_MARK, answer_beside, is_test_name};
+pub(crate) use discovery::{KEPT_MARK, is_test_name};
 pub(crate) use expectation::*;
 pub(crate) use formats::{is_package, unwrapped};
 pub(crate) use limits::*;
 pub use model::Problem;
 pub(crate) use model::*;
+pub(crate) use pairing::answer_beside;
 pub(crate) use scheme::*;
 
 use crate::error::{Error, Result};
+use crate::paths;
 use crate::units::{Size, TimeLimit};
 
 /// What a problem's surroundings contribute to it.
@@ -84,8 +87,8 @@ impl Problem {
                 ""
             };
             format!(
-                "this input has no answer; add {}.ans (or .out){or_generate}",
-                test.name
+                "this input has no answer; add {} beside it{or_generate}",
+                paths::name(&answer_beside(&test.input))
             )
         } else {
             "this test is listed under [generate] but not written; run `judge gen`".to_owned()

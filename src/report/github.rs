@@ -50,3 +50,18 @@ pub(crate) fn annotations(report: &Report) -> String {
         )
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    proptest::proptest! {
+        #![proptest_config(crate::seeded(256))]
+        #[test]
+        fn a_property_cannot_end_its_command_and_reads_back(text in "[a:,%0A\n ñ]{0,12}") {
+            let escaped = property(&text);
+            assert!(!escaped.contains([':', ',', '\n']));
+            let read = escaped.replace("%3A", ":").replace("%2C", ",").replace("%0A", "\n").replace("%25", "%");
+            assert_eq!(read, text);
+        }
+    }
+}

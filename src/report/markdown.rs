@@ -132,4 +132,13 @@ mod tests {
     fn markup_in_a_name_stays_text() {
         assert_eq!(super::literal("<b>|[a](b)\nmore"), "&lt;b\\>\\|\\[a\\](b)");
     }
+
+    proptest::proptest! {
+        #![proptest_config(crate::seeded(256))]
+        #[test]
+        fn a_cell_stays_one_cell_of_text(text in r"[a|\\<`\[\n\r]{0,12}") {
+            let unescaped = super::literal(&text).replace(r"\\", "").replace(r"\|", "").replace(r"\`", "").replace(r"\[", "");
+            assert!(!unescaped.contains(['|', '<', '`', '[', '\n', '\r']), "{unescaped}");
+        }
+    }
 }

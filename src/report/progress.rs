@@ -15,7 +15,7 @@ pub(crate) struct Progress {
 
 impl Progress {
     pub fn new() -> Self {
-        let bar = ProgressBar::new(0).with_finish(ProgressFinish::AndClear);
+        let bar = ProgressBar::no_length().with_finish(ProgressFinish::AndClear);
         if let Ok(style) =
             ProgressStyle::with_template("{spinner} {msg}[{bar:28}] {pos}/{len} tests, {eta} left")
         {
@@ -36,7 +36,8 @@ impl Progress {
             Event::Advanced(tests) => return self.bar.inc(tests as u64),
             Event::Planned { submissions, tests } => {
                 self.submissions.fetch_add(submissions, Ordering::Relaxed);
-                self.bar.inc_length(tests as u64);
+                self.bar
+                    .update(|bar| bar.set_len(bar.len().unwrap_or(0) + tests as u64));
             }
             Event::Finished(..) => drop(self.finished.fetch_add(1, Ordering::Relaxed)),
         }

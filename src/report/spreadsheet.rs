@@ -1,14 +1,19 @@
 //! CSV that opens properly in Excel, and in which no cell can become a formula.
 
+use std::collections::HashMap;
+
 use super::{Command, Report};
 use crate::error::{Blame, Result};
+use crate::finding::Finding;
+use crate::grade::Scoreboard;
 use crate::text::printable_line;
 use crate::units::decimal;
-use crate::verdict::Verdict;
-use crate::verdict::points;
+use crate::verdict::{SubmissionResult, TestResult, Verdict, points};
 
 /// Without it, Excel reads UTF-8 as a legacy code page.
 const BYTE_ORDER_MARK: &str = "\u{feff}";
+
+type Row = Vec<String>;
 
 /// An apostrophe makes a spreadsheet take what follows as text. Where the list separator is a
 /// semicolon a cell may be split at one, so each part is guarded.
@@ -26,142 +31,134 @@ fn text(content: &str) -> String {
         .join(";")
 }
 
-fn rows(report: &Report) -> Vec<Vec<String>> {
-    let heading = |titles: &[&str]| titles.iter().map(|title| text(title)).collect::<Vec<_>>();
-    let isolation = report.isolation.to_string();
-    let mut rows = Vec::new();
-    if let Some(scoreboard) = &report.scoreboard {
-        let problems = scoreboard
-            .problems
-            .iter()
-            .map(|problem| problem.name.as_str());
-        rows.push(heading(
-            &["rank", "contestant"]
-                .into_iter()
-                .chain(problems)
-                .chain(["total", "isolation", "note"])
-                .collect::<Vec<_>>(),
-        ));
-        for standing in &scoreboard.standings {
-            let start = [
-                standing
-                    .rank
-                    .map(|rank| rank.to_string())
-                    .unwrap_or_default(),
-                text(&standing.contestant),
-            ];
-            let marks = standing.marks.iter().map(|mark| mark.text());
-            let unjudged = report.results.iter().filter(|result| {
-                standing.total.is_none()
-                    && result.verdict == Verdict::JudgeError
-                    && result.contestant.as_ref() == Some(&standing.contestant)
-            });
-            let note = unjudged
-                .map(|result| format!("{}: {}", result.submission, result.reason()))
-                .collect::<Vec<_>>()
-                .join(" | ");
-            rows.push(
-                start
-                    .into_iter()
-                    .chain(marks)
-                    .chain([standing.total_text(), isolation.clone(), text(&note)])
-                    .collect(),
-            );
-        }
-    } else if report.command == Command::Run {
-        rows.push(heading(&[
-            "problem",
-            "submission",
-            "test",
-            "verdict",
-            "cpu_ms",
-            "wall_ms",
-            "memory_kib",
-            "isolation",
-            "message",
-        ]));
-        for result in &report.results {
-            let row = |test: &str, verdict: Verdict, figures: [String; 3], message: &str| {
-                let start = [
-                    text(&result.problem),
-                    text(&result.submission),
-                    text(test),
-                    verdict.to_string(),
-                ];
-                start
-                    .into_iter()
-                    .chain(figures)
-                    .chain([isolation.clone(), text(message)])
-                    .collect()
-            };
-            if !result.message.is_empty() {
-                rows.push(row("", result.verdict, Default::default(), &result.message));
-                continue;
-            }
-            let figures = |test: &crate::verdict::TestResult| {
-                [
-                    decimal(test.cpu_ms, 3),
-                    decimal(test.wall_ms, 3),
-                    test.memory_kib.to_string(),
-                ]
-            };
-            rows.extend(
-                result
-                    .tests
-                    .iter()
-                    .map(|test| row(&test.name, test.verdict, figures(test), &test.message)),
-            );
-        }
-    } else {
-        rows.push(heading(&[
-            "problem",
-            "submission",
-            "verdict",
-            "score",
-            "max_score",
-            "as_expected",
-            "isolation",
-            "note",
-        ]));
-        rows.extend(report.results.iter().map(|result| {
-            let score = if result.verdict == Verdict::JudgeError {
-                String::new()
-            } else {
-                points(result.score)
-            };
-            let as_expected = if result.as_expected == Some(true) {
-                "yes"
-            } else {
-                "no"
-            }
-            .to_owned();
-            let names = [
+fn heading(titles: &str) -> Row {
+    titles.split(' ').map(str::to_owned).collect()
+}
+
+fn note(finding: &Finding) -> String {
+    format!("{}: {}", finding.severity.label(), finding.sentence())
+}
+
+fn ranking(report: &Report, scoreboard: &Scoreboard) -> Vec<Row> {
+    let unjudged = report
+        .results
+        .iter()
+        .filter(|result| result.verdict == Verdict::JudgeError);
+    let unjudged = unjudged.map(|result| {
+        (
+            &result.contestant,
+            format!("{}: {}", result.submission, result.reason()),
+        )
+    });
+    let findings = report
+        .findings
+        .iter()
+        .map(|finding| (&finding.contestant, note(finding)));
+    let mut notes: HashMap<Option<&String>, Vec<String>> = HashMap::new();
+    for (contestant, note) in unjudged.chain(findings) {
+        notes.entry(contestant.as_ref()).or_default().push(note);
+    }
+    let problems = scoreboard
+        .problems
+        .iter()
+        .map(|problem| text(&problem.name));
+    let titles = [
+        heading("rank contestant"),
+        problems.collect(),
+        heading("total isolation note"),
+    ];
+    let mut rows = vec![titles.concat()];
+    for standing in &scoreboard.standings {
+        let rank = standing.rank.map(|rank| rank.to_string());
+        let notes = notes
+            .remove(&Some(&standing.contestant))
+            .unwrap_or_default();
+        let mut row = vec![rank.unwrap_or_default(), text(&standing.contestant)];
+        row.extend(standing.marks.iter().map(|mark| mark.text()));
+        row.extend([
+            standing.total_text(),
+            report.isolation.to_string(),
+            text(&notes.join(" | ")),
+        ]);
+        rows.push(row);
+    }
+    rows
+}
+
+fn by_test(report: &Report) -> Vec<Row> {
+    let mut rows = vec![heading(
+        "problem submission test verdict cpu_ms wall_ms memory_kib isolation message",
+    )];
+    let figures = |test: &TestResult| {
+        [
+            decimal(test.cpu_ms, 3),
+            decimal(test.wall_ms, 3),
+            test.memory_kib.to_string(),
+        ]
+    };
+    for result in &report.results {
+        let row = |test: &str, verdict: Verdict, figures: [String; 3], message: &str| {
+            let mut row = vec![
                 text(&result.problem),
                 text(&result.submission),
-                result.verdict.to_string(),
+                text(test),
+                verdict.to_string(),
             ];
-            names
-                .into_iter()
-                .chain([
-                    score,
-                    points(result.max_score),
-                    as_expected,
-                    isolation.clone(),
-                    text(&result.reason()),
-                ])
-                .collect()
-        }));
+            row.extend(figures);
+            row.extend([report.isolation.to_string(), text(message)]);
+            row
+        };
+        if result.message.is_empty() {
+            let tests = result.tests.iter();
+            rows.extend(
+                tests.map(|test| row(&test.name, test.verdict, figures(test), &test.message)),
+            );
+        } else {
+            rows.push(row("", result.verdict, Default::default(), &result.message));
+        }
     }
-    // Findings go in the last column, so that they are seen but are never taken for marks.
+    rows
+}
+
+fn by_submission(report: &Report) -> Vec<Row> {
+    let row = |result: &SubmissionResult| {
+        let score = (result.verdict != Verdict::JudgeError).then(|| points(result.score));
+        let as_expected = if result.as_expected == Some(true) {
+            "yes"
+        } else {
+            "no"
+        };
+        vec![
+            text(&result.problem),
+            text(&result.submission),
+            result.verdict.to_string(),
+            score.unwrap_or_default(),
+            points(result.max_score),
+            as_expected.to_owned(),
+            report.isolation.to_string(),
+            text(&result.reason()),
+        ]
+    };
+    let mut rows = vec![heading(
+        "problem submission verdict score max_score as_expected isolation note",
+    )];
+    rows.extend(report.results.iter().map(row));
+    rows
+}
+
+fn rows(report: &Report) -> Vec<Row> {
+    let mut rows = match &report.scoreboard {
+        Some(scoreboard) => ranking(report, scoreboard),
+        None if report.command == Command::Run => by_test(report),
+        None => by_submission(report),
+    };
+    // What is nobody's goes in the last column, so that it is seen but never taken for a mark.
     let blank = vec![String::new(); rows[0].len() - 1];
-    let notes = report.findings.iter().map(|finding| {
-        text(&format!(
-            "{}: {}",
-            finding.severity.label(),
-            finding.sentence()
-        ))
-    });
-    rows.extend(notes.map(|note| [&blank[..], &[note]].concat()));
+    let others = report
+        .findings
+        .iter()
+        .filter(|finding| finding.contestant.is_none());
+    rows.extend(others.map(|finding| [&blank[..], &[text(&note(finding))]].concat()));
     rows
 }
 
@@ -188,6 +185,16 @@ mod tests {
             ("año", "año"),
         ] {
             assert_eq!(super::text(content), cell);
+        }
+    }
+
+    proptest::proptest! {
+        #![proptest_config(crate::seeded(256))]
+        #[test]
+        fn no_part_of_any_cell_starts_a_formula(content in "[a=+@;\" \t\r\n-]{0,10}") {
+            let cell = super::text(&content);
+            let mut parts = cell.split(';').map(|part| part.trim_start_matches(|c: char| c == '"' || c.is_whitespace()));
+            assert!(!parts.any(|part| part.starts_with(['=', '+', '-', '@'])), "{cell}");
         }
     }
 }

@@ -1,24 +1,20 @@
 //! Writes tests from their generators, and answers from the reference.
-//!
-//! A record of the hashes of what was written tells our own files, which may be replaced, from
-//! those that a person wrote or edited, which never are.
 
 use std::collections::{BTreeSet, HashMap};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Mutex;
 
 use super::Tools;
+use super::record::Record;
 use crate::atomic;
 use crate::checker::Data;
 use crate::engine::{Candidate, Trial, lock};
-use crate::error::{Blame, Error, Result};
-use crate::hash::Digest;
+use crate::error::{Blame, Result};
+
 use crate::problem::{GeneratedTest, Test, answer_beside};
 use crate::sandbox::Cells;
-use crate::text::read_settings;
-use crate::verdict::Verdict;
 
-const RECORD: &str = ".generated";
+use crate::verdict::Verdict;
 
 #[derive(Debug, PartialEq)]
 pub(crate) enum Action {
@@ -26,89 +22,6 @@ pub(crate) enum Action {
     Written,
     /// Left as it was, for this reason.
     Refused(String),
-}
-
-/// One line for each file: its path, a space, and its hash.
-struct Record {
-    folder: PathBuf,
-    lines: BTreeSet<String>,
-}
-
-impl Record {
-    fn read(folder: &Path) -> Result<Self> {
-        let path = folder.join(RECORD);
-        let text = if path.exists() {
-            read_settings(&path)?
-        } else {
-            String::new()
-        };
-        Ok(Self {
-            folder: folder.to_owned(),
-            lines: text
-                .lines()
-                .filter(|line| !line.is_empty())
-                .map(str::to_owned)
-                .collect(),
-        })
-    }
-
-    fn line(&self, path: &Path, content: &[u8]) -> String {
-        format!(
-            "{} {}",
-            path.strip_prefix(&self.folder).unwrap_or(path).display(),
-            Digest::of_bytes(content)
-        )
-    }
-
-    /// Appends, so that the file is known as ours even if we are killed just after writing it.
-    fn add(&mut self, path: &Path, content: &[u8]) -> Result<()> {
-        let line = self.line(path, content);
-        if self.lines.contains(&line) {
-            return Ok(());
-        }
-        let record = self.folder.join(RECORD);
-        let opened = std::fs::create_dir_all(&self.folder).and_then(|()| {
-            std::fs::File::options()
-                .append(true)
-                .create(true)
-                .open(&record)
-        });
-        opened
-            .and_then(|mut file| {
-                std::io::Write::write_all(&mut file, format!("\n{line}\n").as_bytes())
-            })
-            .or_cannot(format_args!("write {}", record.display()))?;
-        self.lines.insert(line);
-        Ok(())
-    }
-
-    /// Rewrites the record with only the lines that are still true.
-    fn tidy(&self, tools: &Tools) -> Result<()> {
-        let is_true = |line: &&String| {
-            let path = self
-                .folder
-                .join(line.rsplit_once(' ').map_or("", |parts| parts.0));
-            path.is_file()
-                && tools
-                    .task
-                    .data(&path)
-                    .read_all()
-                    .is_ok_and(|content| self.line(&path, &content) == **line)
-        };
-        let text: String = self
-            .lines
-            .iter()
-            .filter(is_true)
-            .map(|line| format!("{line}\n"))
-            .collect();
-        let record = self.folder.join(RECORD);
-        if self.lines.is_empty()
-            || std::fs::read(&record).is_ok_and(|stored| stored == text.as_bytes())
-        {
-            return Ok(());
-        }
-        atomic::save(&record, text.as_bytes()).or_cannot(format_args!("write {}", record.display()))
-    }
 }
 
 /// The inputs that were generated once, unchanged since, but that `[generate]` no longer lists.
@@ -123,12 +36,12 @@ pub(super) fn leftovers<'a>(tools: &Tools<'a>) -> Vec<&'a Test> {
             .task
             .data(&test.input)
             .read_all()
-            .is_ok_and(|content| record.lines.contains(&record.line(&test.input, &content)))
+            .is_ok_and(|content| record.has(&test.input, &content))
     };
     problem
         .tests
         .iter()
-        .filter(|test| !record.lines.is_empty() && !listed.contains(&*test.name))
+        .filter(|test| !record.is_empty() && !listed.contains(&*test.name))
         .filter(is_ours)
         .collect()
 }
@@ -172,10 +85,7 @@ fn update(
             .then(|| tools.task.data(path).read_all().in_file(path))
             .transpose()
     };
-    let is_ours = |path: &Path, content: &[u8]| {
-        let record = lock(record);
-        record.lines.contains(&record.line(path, content))
-    };
+    let is_ours = |path: &Path, content: &[u8]| lock(record).has(path, content);
     let answer_path = test
         .answer
         .clone()
@@ -229,9 +139,7 @@ fn update(
     for (path, content, is_same) in &files {
         lock(record).add(path, content)?;
         if !is_same {
-            atomic::save(path, &content[..]).map_err(|error| {
-                Error::Failed(format!("cannot write {}: {error}", path.display()))
-            })?;
+            atomic::save(path, &content[..]).or_cannot(format_args!("write {}", path.display()))?;
         }
     }
     Ok(Some(if files.iter().all(|file| file.2) {

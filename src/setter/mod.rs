@@ -1,6 +1,8 @@
 //! A problem setter's work: checking a problem, writing its tests, and stressing a solution.
 
 mod generate;
+mod record;
+mod save;
 mod scaffold;
 mod shrink;
 mod stress;
@@ -8,7 +10,8 @@ mod tools;
 mod verify;
 
 pub(crate) use generate::{Action, generate};
+pub(crate) use save::save_as_test;
 pub(crate) use scaffold::scaffold;
-pub(crate) use stress::{Counterexample, Search, save_as_test, stress};
+pub(crate) use stress::{Counterexample, Findings, Search, stress};
 pub(crate) use tools::Tools;
 pub(crate) use verify::{Shard, Verification};

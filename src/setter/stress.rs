@@ -1,17 +1,17 @@
 //! Finds an input on which a submission fails, and shrinks it.
 
 use std::collections::HashSet;
-use std::path::PathBuf;
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use super::{Tools, shrink};
-use crate::atomic;
+
 use crate::checker::Data;
-use crate::engine::{Candidate, Trial};
-use crate::error::{Blame, Error, Result};
+use crate::engine::{Candidate, Trial, lock};
+use crate::error::{Error, Result};
 use crate::hash::Digest;
 use crate::language::Executable;
-use crate::problem::{Program, Test, Validation, is_test_name};
+use crate::problem::{Program, Test, Validation};
 use crate::sandbox::Cells;
 use crate::verdict::{Scorer, TestResult, Verdict};
 
@@ -24,6 +24,13 @@ pub(crate) struct Search {
     pub max_size: u64,
     /// For the search, and as much again for shrinking.
     pub duration: Duration,
+}
+
+pub(crate) struct Findings {
+    pub tried: u64,
+    /// How many different inputs passed, which is few if the generator ignores its arguments.
+    pub distinct: usize,
+    pub counterexample: Option<Counterexample>,
 }
 
 pub(crate) struct Counterexample {
@@ -64,111 +71,108 @@ struct Stress<'a> {
     test: Test,
     /// The problem's general constraints, not any one subtask's.
     validations: Vec<Validation>,
+    passed: Mutex<HashSet<Digest>>,
 }
 
-/// How many inputs were tried, and the failure if there is one.
 pub(crate) fn stress(
     tools: &Tools,
     submission: &Executable,
     search: &Search,
     on_input: impl Fn() + Sync,
-) -> Result<(u64, Option<Counterexample>)> {
-    let validations = (0..tools.problem().validators.len())
-        .map(|validator| Validation {
-            validator,
-            args: Vec::new(),
-        })
-        .collect();
+) -> Result<Findings> {
+    let validation = |validator| Validation {
+        validator,
+        args: Vec::new(),
+    };
     let stress = Stress {
         tools,
         submission,
         test: tools.problem().loose_test(),
-        validations,
+        validations: (0..tools.problem().validators.len())
+            .map(validation)
+            .collect(),
+        passed: Mutex::default(),
     };
-    tools.generator(None)?;
     let calls = (0..search.count).map(|attempt| {
         (
-            attempt,
             search.first_seed.wrapping_add(attempt),
             size_of_attempt(attempt, search.max_size),
         )
     });
-    let (tried, found) = stress.first(
-        calls,
-        Instant::now() + search.duration,
-        |&(_, seed, size), cells| {
-            on_input();
-            stress
-                .try_generated(seed, size, cells)
-                .map_err(|error| error.about(format_args!("seed {seed}, size {size}")))
-        },
-    )?;
-    let Some(((attempt, mut seed, mut size), mut failure)) = found else {
-        return Ok((tried, None));
-    };
-    let (original_length, verdict) = (failure.input.len(), failure.result.verdict);
     let deadline = Instant::now() + search.duration;
-    // While shrinking, an input that upsets the jury's programs is just not a candidate.
-    let same_kind = |found: Result<Option<FailingInput>>| {
-        Ok(found
-            .ok()
-            .flatten()
-            .filter(|found| found.result.verdict == verdict))
-    };
-
-    let smaller_sizes: Vec<u64> = std::iter::successors(Some(size / 2), |size| Some(size / 2))
-        .take_while(|&size| size > 0)
-        .collect();
-    let smaller = smaller_sizes
-        .into_iter()
-        .rev()
-        .flat_map(|size| (0..SEEDS_PER_SIZE).map(move |offset| (seed.wrapping_add(offset), size)));
-    if let (_, Some((call, found))) = stress.first(smaller, deadline, |&(seed, size), cells| {
-        same_kind(stress.try_generated(seed, size, cells))
-    })? && shrink::is_simpler(&found.input, &failure.input)
-    {
-        ((seed, size), failure) = (call, found);
-    }
-    let mut tried_before = HashSet::new();
-    loop {
-        let table = shrink::Table::new(&failure.input);
-        let fresh = stress
-            .candidates(&table)
-            .filter(|candidate| !tried_before.contains(&Digest::of_bytes(candidate)));
-        let passed = std::sync::Mutex::new(Vec::new());
-        let (_, simpler) = stress.first(fresh, deadline, |candidate, cells| {
-            let is_valid =
-                tools.validate(Data::Bytes(candidate), &stress.validations, cells) == Ok(None);
-            let found = if is_valid {
-                same_kind(stress.try_input(candidate.clone(), cells))?
-            } else {
-                None
-            };
-            if found.is_none() {
-                crate::engine::lock(&passed).push(Digest::of_bytes(candidate));
-            }
-            Ok(found)
-        })?;
-        tried_before.extend(crate::engine::lock(&passed).drain(..));
-        let Some((_, simpler)) = simpler else { break };
-        failure = simpler;
-    }
-    let is_minimal = Instant::now() < deadline && !stress.validations.is_empty();
-    let output = stress.output(&failure)?;
-    Ok((
-        attempt + 1,
-        Some(Counterexample {
-            seed,
-            size,
-            original_length,
-            failure,
-            is_minimal,
-            output,
-        }),
-    ))
+    let (tried, found) = stress.first(calls, deadline, |&(seed, size), cells| {
+        on_input();
+        stress
+            .try_generated(seed, size, cells)
+            .map_err(|error| error.about(format_args!("seed {seed}, size {size}")))
+    })?;
+    let distinct = lock(&stress.passed).len();
+    let shrink = |(call, failure)| stress.shrink(call, failure, Instant::now() + search.duration);
+    Ok(Findings {
+        tried,
+        distinct,
+        counterexample: found.map(shrink).transpose()?,
+    })
 }
 
 impl Stress<'_> {
+    fn shrink(
+        &self,
+        (mut seed, mut size): (u64, u64),
+        mut failure: FailingInput,
+        deadline: Instant,
+    ) -> Result<Counterexample> {
+        let (original_length, verdict) = (failure.input.len(), failure.result.verdict);
+        // An input that upsets the jury's programs is just not a candidate.
+        let same_kind = |found: Result<Option<FailingInput>>| {
+            found
+                .ok()
+                .flatten()
+                .filter(|found| found.result.verdict == verdict)
+        };
+        let halves = (1..=size.ilog2()).rev().map(|halvings| size >> halvings);
+        let smaller = halves.flat_map(|size| {
+            (0..SEEDS_PER_SIZE).map(move |offset| (seed.wrapping_add(offset), size))
+        });
+        let (_, found) = self.first(smaller, deadline, |&(seed, size), cells| {
+            Ok(same_kind(self.try_generated(seed, size, cells)))
+        })?;
+        if let Some((call, found)) = found
+            && shrink::is_simpler(&found.input, &failure.input)
+        {
+            ((seed, size), failure) = (call, found);
+        }
+        let useless = Mutex::new(HashSet::new());
+        loop {
+            let table = shrink::Table::new(&failure.input);
+            let is_fresh =
+                |candidate: &Vec<u8>| !lock(&useless).contains(&Digest::of_bytes(candidate));
+            let fresh = self.candidates(&table).filter(is_fresh);
+            let (_, simpler) = self.first(fresh, deadline, |candidate, cells| {
+                let complaint =
+                    self.tools
+                        .validate(Data::Bytes(candidate), &self.validations, cells);
+                let tried =
+                    (complaint == Ok(None)).then(|| self.try_input(candidate.clone(), cells));
+                let found = tried.and_then(same_kind);
+                if found.is_none() {
+                    lock(&useless).insert(Digest::of_bytes(candidate));
+                }
+                Ok(found)
+            })?;
+            let Some((_, simpler)) = simpler else { break };
+            failure = simpler;
+        }
+        Ok(Counterexample {
+            seed,
+            size,
+            original_length,
+            is_minimal: Instant::now() < deadline && !self.validations.is_empty(),
+            output: self.output(&failure)?,
+            failure,
+        })
+    }
+
     /// The earliest item that `attempt` finds something for, whatever the number of workers, and
     /// how many were tried.
     fn first<T: Sync>(
@@ -234,13 +238,36 @@ impl Stress<'_> {
         let mut result = trial.attempt(Candidate::Program(self.submission), cells);
         Scorer::settle_alone(&mut result);
         match result.verdict {
-            Verdict::Accepted => Ok(None),
+            Verdict::Accepted => {
+                lock(&self.passed).insert(Digest::of_bytes(&input));
+                Ok(None)
+            }
             Verdict::JudgeError => Err(Error::Failed(result.message)),
-            _ => Ok(Some(FailingInput {
-                input,
-                answer,
-                result,
-            })),
+            _ => {
+                self.check_answer(trial, cells)?;
+                Ok(Some(FailingInput {
+                    input,
+                    answer,
+                    result,
+                }))
+            }
+        }
+    }
+
+    /// An input on which the reference is rejected too shows nothing about the submission.
+    fn check_answer(&self, trial: Trial, cells: &mut Cells) -> Result<()> {
+        let problem = self.tools.problem();
+        if problem.interactor.is_some() || problem.passes > 1 {
+            return Ok(());
+        }
+        let TestResult {
+            verdict, message, ..
+        } = trial.attempt(Candidate::Output(trial.answer), cells);
+        match verdict {
+            Verdict::Accepted => Ok(()),
+            _ => Err(Error::Failed(format!(
+                "the reference's own output fails the checker with {verdict}: {message}"
+            ))),
         }
     }
 
@@ -280,40 +307,6 @@ impl Stress<'_> {
         });
         Ok(kept.unwrap_or_default())
     }
-}
-
-/// Writes `failure` as a new test and returns its input's path. Without one, only checks the name.
-pub(crate) fn save_as_test(
-    tools: &Tools,
-    name: &str,
-    failure: Option<&FailingInput>,
-) -> Result<PathBuf> {
-    let problem = tools.problem();
-    let name = name.strip_suffix(".in").unwrap_or(name);
-    let [input, answer] =
-        ["in", "ans"].map(|ending| problem.test_folder.join(format!("{name}.{ending}")));
-    if !is_test_name(name) || !problem.staging.is_empty() {
-        return Err(Error::Invalid(
-            "--save takes a test's name, such as secret/overflow, in a problem that is a folder"
-                .to_owned(),
-        ));
-    } else if input.exists()
-        || answer.exists()
-        || problem
-            .test_names()
-            .any(|known| known.eq_ignore_ascii_case(name))
-    {
-        return Err(Error::Invalid(format!(
-            "--save: there is a test {name} already; choose another name"
-        )));
-    }
-    for (path, content) in failure
-        .iter()
-        .flat_map(|failure| [(&answer, &failure.answer), (&input, &failure.input)])
-    {
-        atomic::save(path, &content[..]).or_cannot(format_args!("write {}", path.display()))?;
-    }
-    Ok(input)
 }
 
 #[cfg(test)]

@@ -129,6 +129,11 @@ pub(crate) fn clean(text: &[u8]) -> Vec<u8> {
     cleaned
 }
 
+/// Whether it is the start of a compiled program, and so no text at all.
+pub(crate) fn is_elf(content: &[u8]) -> bool {
+    content.starts_with(b"\x7fELF")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

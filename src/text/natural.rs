@@ -61,4 +61,27 @@ mod tests {
         names.sort_by(|a, b| natural_order(a, b));
         assert_eq!(names, expected);
     }
+
+    proptest::proptest! {
+        #![proptest_config(crate::seeded(256))]
+        #[test]
+        fn numbers_in_any_setting_are_ordered_by_value(before in "[a-zñ/_]{0,4}", a: u32, b: u32, zeros in "0{0,3}", after in "[a-z/]{0,3}") {
+            let order = natural_order(&format!("{before}{zeros}{a}{after}"), &format!("{before}{b}"));
+            assert!(a == b || order == a.cmp(&b));
+        }
+
+        #[test]
+        fn the_order_is_total(mut names in proptest::collection::vec("[01aA/ñ-]{0,4}", 0..12)) {
+            names.sort_by(|a, b| natural_order(a, b));
+            for (index, early) in names.iter().enumerate() {
+                assert!(names[index..].iter().all(|late| early == late || natural_order(late, early).is_gt()));
+            }
+        }
+
+        #[test]
+        fn only_a_copys_mark_is_taken_off(name in "[a-z (]{0,6}[a-z]", copy in 0..100, year in 1990..2100) {
+            assert_eq!(without_copy_mark(&format!("{name} ({copy})")), name);
+            assert_eq!(without_copy_mark(&format!("{name} ({year})")), format!("{name} ({year})"));
+        }
+    }
 }

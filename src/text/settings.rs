@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde::de::DeserializeOwned;
 
-use super::clean;
+use super::{clean, suggestion};
 use crate::error::{Blame, Error, Result};
 use crate::units::Bytes;
 
@@ -36,17 +36,49 @@ pub(crate) fn read_settings(path: &Path) -> Result<String> {
 }
 
 pub(crate) fn read_toml<T: DeserializeOwned>(path: &Path) -> Result<T> {
-    let text = read_settings(path)?;
-    toml::from_str(&text).map_err(|error| {
+    parse_toml(&read_settings(path)?)
+        .map_err(|fault| Error::Invalid(format!("{}:{fault}", path.display())))
+}
+
+/// A fault begins with its line and column.
+fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T, String> {
+    toml::from_str(text).map_err(|error| {
         let before = error
             .span()
             .and_then(|span| text.get(..span.start))
             .unwrap_or_default();
         let line = before.matches('\n').count() + 1;
         let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
-        let fault = with_suggestion(error.message());
-        Error::Invalid(format!("{}:{line}:{column}: {fault}", path.display()))
+        format!("{line}:{column}: {}", in_plain_words(error.message()))
     })
+}
+
+/// Rewrites serde's messages, which speak of Rust's types.
+fn in_plain_words(message: &str) -> String {
+    let mismatch = ["invalid type: ", "invalid value: "]
+        .iter()
+        .find_map(|start| message.strip_prefix(start)?.rsplit_once(", expected "));
+    let Some((found, expected)) = mismatch else {
+        return with_suggestion(message).replace("missing field", "missing key");
+    };
+    let expected = match expected {
+        "f64" => "a number, without quotes",
+        "u32" | "u64" | "usize" => "a whole number from 0 up, without quotes",
+        "a boolean" => "true or false, without quotes",
+        "a string" | "path string" => "text in quotes",
+        "a sequence" => "a list in [ ]",
+        "a map" => "a table",
+        _ if expected.starts_with("struct ") => "a table",
+        _ => expected,
+    };
+    let found = match found {
+        "sequence" => "a list",
+        "map" => "a table",
+        _ => found
+            .split_once(['`', '"'])
+            .map_or(found, |(kind, _)| found[kind.len()..].trim_matches('`')),
+    };
+    format!("expected {expected}; found {found}")
 }
 
 /// Rewrites serde's "unknown field `a`, expected one of `b`, `c`" around the nearest name.
@@ -64,20 +96,48 @@ fn with_suggestion(message: &str) -> String {
     )
 }
 
-/// "did you mean `x`?" if a known name is near, else the list of known names.
-pub(crate) fn suggestion<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    const MOST_LISTED: usize = 24;
-    let known: Vec<&str> = known.into_iter().collect();
-    let lower: String = unknown.to_lowercase().chars().take(64).collect();
-    let scored = known
-        .iter()
-        .map(|name| (strsim::jaro_winkler(&lower, &name.to_lowercase()), name));
-    match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
-        Some((likeness, name)) if likeness > 0.8 => format!("did you mean `{name}`?"),
-        Some(_) if known.len() > MOST_LISTED => {
-            format!("expected one of {}, …", known[..MOST_LISTED].join(", "))
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    #[derive(Debug, Default, serde::Deserialize)]
+    #[serde(default, deny_unknown_fields)]
+    struct Sample {
+        points: f64,
+        tests: Vec<String>,
+    }
+
+    #[test]
+    fn a_fault_has_its_place_and_no_word_of_rust() {
+        for (text, fault) in [
+            (
+                "points = '30'",
+                "1:10: expected a number, without quotes; found \"30\"",
+            ),
+            ("\ntests = 1.5", "2:9: expected a list in [ ]; found 1.5"),
+            (
+                "tests = [[]]",
+                "1:10: expected text in quotes; found a list",
+            ),
+            (
+                "pionts = 1",
+                "1:1: unknown key `pionts`; did you mean `points`?",
+            ),
+        ] {
+            assert_eq!(parse_toml::<Sample>(text).unwrap_err(), fault);
         }
-        Some(_) => format!("expected one of {}", known.join(", ")),
-        None => "there are none".to_owned(),
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(512))]
+        #[test]
+        fn any_fault_is_placed_within_the_text(text in "(points|tests|ñ| = |[\"'`\\[\\]{}\n1,]|, expected ){0,12}") {
+            if let Err(fault) = parse_toml::<Sample>(&text) {
+                let place: Vec<usize> = fault.split(':').take(2).map(|n| n.parse().unwrap()).collect();
+                let line = text.split('\n').nth(place[0] - 1).unwrap();
+                prop_assert!(place[1] <= line.chars().count() + 1, "{fault}");
+            }
+        }
     }
 }

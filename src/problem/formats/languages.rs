@@ -66,4 +66,13 @@ mod tests {
             assert_eq!(super::ours(theirs), ours);
         }
     }
+
+    proptest::proptest! {
+        #![proptest_config(crate::seeded(256))]
+        #[test]
+        fn neither_case_nor_version_changes_a_language(name in "(?i-u)(c|cpp|java)", version in r"[0-9]{0,2}\.[a-z+0-9.-]{0,6}", other: String) {
+            assert_eq!(super::ours(&format!("{name}{version}")), name.to_lowercase());
+            assert_eq!(super::ours(&other), super::ours(&other.to_ascii_uppercase()));
+        }
+    }
 }

@@ -15,10 +15,10 @@ use crate::verdict::{SubmissionResult, TestResult, Verdict};
 /// Stands for a judge error's own message, which may quote the jury's files.
 const JUDGE_ERROR: &str = "the judge failed; the jury has the details";
 
-/// One page that cannot be written does not cost the others.
-pub(crate) fn write_feedback(report: &Report, folder: &Path, sees_hidden: bool) -> Result<()> {
+/// Returns how many pages there are. One that cannot be written does not cost the others.
+pub(crate) fn write_feedback(report: &Report, folder: &Path, sees_hidden: bool) -> Result<usize> {
     let Some(scoreboard) = &report.scoreboard else {
-        return Ok(());
+        return Ok(0);
     };
     let mut results: HashMap<_, Vec<&SubmissionResult>> = HashMap::new();
     for result in &report.results {
@@ -54,7 +54,7 @@ pub(crate) fn write_feedback(report: &Report, folder: &Path, sees_hidden: bool) 
         atomic::save(&path, page.as_bytes()).or_cannot(format_args!("write {}", path.display()))
     };
     let written: Vec<Result<()>> = standings.into_iter().map(write).collect();
-    written.into_iter().collect()
+    written.into_iter().map(|page| page.map(|()| 1)).sum()
 }
 
 /// Lists what is shown, so that a new field is private until it is added here. `cached` is not:

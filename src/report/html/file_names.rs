@@ -76,4 +76,15 @@ mod tests {
         }
         assert!(names.next_for(&"語".repeat(200)).len() < 255);
     }
+
+    proptest::proptest! {
+        #![proptest_config(crate::seeded(128))]
+        #[test]
+        fn any_names_give_as_many_plain_files(contestants in proptest::collection::vec("[aA~2./\0 ñ-]{0,3}|.{0,300}", 0..8)) {
+            let mut names = FileNames::default();
+            let files: HashSet<String> = contestants.iter().map(|name| names.next_for(name).to_lowercase()).collect();
+            assert_eq!(files.len(), contestants.len());
+            assert!(files.iter().all(|file| crate::paths::is_plain_name(file) && !file.starts_with(['.', '-'])));
+        }
+    }
 }

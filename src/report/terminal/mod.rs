@@ -16,7 +16,7 @@ use crate::text::{counted, excerpt, printable, printable_line};
 
 const LONGEST_MESSAGE: usize = 160;
 
-fn first_line(text: &str) -> String {
+pub(crate) fn first_line(text: &str) -> String {
     excerpt(
         text.lines().next().unwrap_or_default().as_bytes(),
         LONGEST_MESSAGE,

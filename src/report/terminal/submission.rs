@@ -7,8 +7,7 @@ use crate::report::style::{BOLD, DIM, GREEN, RED};
 use crate::report::{Table, paint};
 use crate::text::{counted, printable, printable_line};
 use crate::units::{Bytes, show_duration};
-use crate::verdict::points;
-use crate::verdict::{SubmissionResult, TestResult, Verdict};
+use crate::verdict::{GroupResult, SubmissionResult, TestResult, Verdict, points};
 
 /// With more tests than this, only those that were not accepted are listed.
 const MOST_LISTED: usize = 100;
@@ -27,12 +26,10 @@ fn indented(text: &str, by: usize) -> String {
         .collect()
 }
 
-/// The difference and the standard error of a test, indented.
+/// What follows a test's first line: the rest of its message, its difference and standard error.
 pub(crate) fn details(test: &TestResult) -> String {
-    let mut text = String::new();
-    if first_line(&test.message) != test.message {
-        text += &indented(&test.message, 8);
-    }
+    let unshown = test.message.strip_prefix(&first_line(&test.message));
+    let mut text = indented(unshown.unwrap_or(&test.message).trim_start_matches('\n'), 8);
     for line in test.diff.iter().flat_map(|diff| diff.lines()) {
         let style = match line.chars().next() {
             Some('-') => GREEN,
@@ -140,6 +137,27 @@ fn groups(result: &SubmissionResult) -> Table {
     table
 }
 
+fn tally(result: &SubmissionResult) -> String {
+    let tests = || result.tests.iter();
+    let accepted = tests()
+        .filter(|test| test.verdict == Verdict::Accepted)
+        .count();
+    let memory = Bytes::kib(tests().map(|test| test.memory_kib).max().unwrap_or(0));
+    let failure = result.deciding_test().map(|test| {
+        format!(
+            ", first {} on test {}",
+            test.verdict,
+            printable_line(&test.name)
+        )
+    });
+    format!(
+        "{accepted} of {} accepted{}; at most {} and {memory}",
+        counted(result.tests.len(), "test"),
+        failure.unwrap_or_default(),
+        show_duration(result.slowest())
+    )
+}
+
 /// Everything about one submission.
 pub(crate) fn submission(result: &SubmissionResult) -> String {
     let mut facts = vec![result.language.clone()];
@@ -167,36 +185,13 @@ pub(crate) fn submission(result: &SubmissionResult) -> String {
     ];
     if result.message.is_empty() {
         text += &tests(result);
-        if !result.groups.is_empty() && result.verdict != Verdict::JudgeError {
+        let says_more =
+            |group: &GroupResult| (group.verdict, group.score) != (result.verdict, result.score);
+        let has_groups = result.groups.len() > 1 || result.groups.iter().any(says_more);
+        if has_groups && result.verdict != Verdict::JudgeError {
             text += &format!("\n{}", groups(result));
         }
-        let accepted = result
-            .tests
-            .iter()
-            .filter(|test| test.verdict == Verdict::Accepted)
-            .count();
-        let memory = Bytes::kib(
-            result
-                .tests
-                .iter()
-                .map(|test| test.memory_kib)
-                .max()
-                .unwrap_or(0),
-        );
-        let failure = result
-            .deciding_test()
-            .map(|test| format!(", first on {}", printable_line(&test.name)))
-            .unwrap_or_default();
-        let failure = if failure.is_empty() {
-            failure
-        } else {
-            format!(", {} not{failure}", result.tests.len() - accepted)
-        };
-        summary.push(format!(
-            "{} accepted{failure}; at most {} and {memory}",
-            counted(accepted, "test"),
-            show_duration(result.slowest())
-        ));
+        summary.push(tally(result));
     } else {
         text += &indented(&result.message, 2);
     }

@@ -1,5 +1,7 @@
 //! The outcome of `verify`.
 
+use std::collections::HashMap;
+
 use super::{changes, finding};
 use crate::finding::Check;
 use crate::finding::Finding;
@@ -8,6 +10,51 @@ use crate::report::style::{BOLD, DIM, GREEN};
 use crate::report::{Report, Table, paint};
 use crate::text::{counted, printable_line};
 use crate::units::show_duration;
+
+/// How many findings of one kind are printed for a problem.
+const MOST_ALIKE: usize = 3;
+
+/// Findings about tests are of one kind if they differ only in their numbers.
+fn without_repeats<'a>(findings: impl Iterator<Item = &'a Finding>) -> String {
+    let mut kinds: Vec<Vec<&Finding>> = Vec::new();
+    let mut places = HashMap::new();
+    for found in findings {
+        let submission = (found.check == Check::SUBMISSIONS).then_some(&found.subject);
+        let words = found.message.replace(|c: char| c.is_ascii_digit(), "");
+        let place = *places
+            .entry((found.severity, &found.check, submission, words))
+            .or_insert(kinds.len());
+        if place == kinds.len() {
+            kinds.push(Vec::new());
+        }
+        kinds[place].push(found);
+    }
+    let mut text = String::new();
+    for alike in kinds {
+        let shown = if alike.len() > MOST_ALIKE + 1 {
+            MOST_ALIKE
+        } else {
+            alike.len()
+        };
+        for &found in &alike[..shown] {
+            text += &format!(
+                "  {}",
+                finding(&Finding {
+                    problem: String::new(),
+                    ..found.clone()
+                })
+            );
+        }
+        if shown < alike.len() {
+            let rest = format!(
+                "and {} more like it; --format json lists them",
+                alike.len() - shown
+            );
+            text += &format!("      {}\n", paint(DIM, rest));
+        }
+    }
+    text
+}
 
 /// The outcome of `verify`, problem by problem.
 pub(crate) fn verification(report: &Report) -> String {
@@ -76,15 +123,7 @@ pub(crate) fn verification(report: &Report) -> String {
                 .styled(DIM, cached(result.cached));
         }
         text += &table.to_string();
-        text.extend(findings().map(|found| {
-            format!(
-                "  {}",
-                finding(&Finding {
-                    problem: String::new(),
-                    ..found.clone()
-                })
-            )
-        }));
+        text += &without_repeats(findings());
         text += "\n";
     }
     let errors = report.count(Severity::Error) + report.count(Severity::Failure);

@@ -131,3 +131,19 @@ pub(super) fn inspect(tools: &Tools) -> Vec<Finding> {
     }
     findings
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    proptest::proptest! {
+        #![proptest_config(crate::seeded(512))]
+        #[test]
+        fn stray_whitespace_is_found_wherever_the_buffer_ends(text in "[a \t\n]{0,10}", buffer in 1..6usize) {
+            let mut lines = text.split_inclusive('\n');
+            let spaced = lines.position(|line| line.ends_with(" \n") || line.ends_with("\t\n"));
+            let expected = spaced.map(|index| format!("line {} ends in a space", index + 1));
+            let expected = expected.or(text.ends_with("\n\n").then(|| "it ends in a blank line".to_owned()));
+            assert_eq!(stray_whitespace(io::BufReader::with_capacity(buffer, text.as_bytes())).unwrap(), expected);
+        }
+    }
+}

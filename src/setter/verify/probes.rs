@@ -2,7 +2,7 @@
 
 use super::Verification;
 use crate::cache::Shelf;
-use crate::checker::Data;
+use crate::checker::{Credit, Data};
 use crate::engine::Candidate;
 use crate::error::{Blame, Result};
 use crate::finding::Finding;
@@ -30,7 +30,7 @@ pub(super) struct Probe<'a> {
     kind: Kind<'a>,
 }
 
-type Faults = Vec<(Severity, String)>;
+type Faults = Vec<String>;
 
 impl<'a> Probe<'a> {
     pub fn all(tools: &'a Tools<'a>, can_check: bool) -> impl Iterator<Item = Self> {
@@ -121,11 +121,7 @@ impl<'a> Probe<'a> {
         let trial = tools.trial(test);
         let fault = match self.kind {
             Kind::Input => tools.validate(trial.input, &test.validations, cells)?,
-            Kind::Generated(plan) => {
-                let generated = tools.generate(tools.generator(Some(plan))?, &plan.args, cells)?;
-                let differs = generated != trial.input.read_all().in_file(&test.input)?;
-                differs.then(|| "the input differs from what its generator gives; run `judge gen`, or take it out of [generate]".to_owned())
-            }
+            Kind::Generated(plan) => self.regenerate(plan, cells)?.map(str::to_owned),
             Kind::Answer => {
                 let result = trial.attempt(Candidate::Output(trial.answer), cells);
                 (result.verdict != Verdict::Accepted).then(|| {
@@ -137,7 +133,26 @@ impl<'a> Probe<'a> {
             }
             Kind::Junk => return self.feed_junk(cells),
         };
-        Ok(Vec::from_iter(fault.map(|fault| (Severity::Error, fault))))
+        Ok(Vec::from_iter(fault))
+    }
+
+    fn regenerate(&self, plan: &GeneratedTest, cells: &mut Cells) -> Result<Option<&'static str>> {
+        let (tools, input) = (self.tools, &self.test().input);
+        let generator = tools.generator(Some(plan))?;
+        let generated = tools.generate(generator, &plan.args, cells)?;
+        Ok(
+            if generated == tools.task.data(input).read_all().in_file(input)? {
+                None
+            } else if generated == tools.generate(generator, &plan.args, cells)? {
+                Some(
+                    "the input differs from what its generator gives; run `judge gen`, or take it out of [generate]",
+                )
+            } else {
+                Some(
+                    "its generator gives another input each time; seed it from its arguments alone",
+                )
+            },
+        )
     }
 
     fn feed_junk(&self, cells: &mut Cells) -> Result<Faults> {
@@ -146,56 +161,52 @@ impl<'a> Probe<'a> {
         let is_blank = answer.trim_ascii().is_empty();
         let all_bytes: Vec<u8> = (0..=u8::MAX).rev().collect();
         let huge_numbers = "-99999999999999999999999999 99999999999999999999999999\n".repeat(3);
-        // With each, how bad it is if the checker accepts it.
-        let outputs: [(&str, &[u8], Option<Severity>); 5] = [
-            ("junk", b"#$%& this is junk {[(<\n", Some(Severity::Error)),
-            ("binary junk", &all_bytes, Some(Severity::Error)),
-            ("huge numbers", huge_numbers.as_bytes(), None),
-            (
-                "an empty output",
-                b"",
-                (!is_blank).then_some(Severity::Error),
-            ),
-            ("a cut-off output", &answer[..answer.len() / 2], None),
+        // With each, whether it is certainly wrong.
+        let outputs: [(&str, &[u8], bool); 5] = [
+            ("junk", b"#$%& this is junk {[(<\n", true),
+            ("binary junk", &all_bytes, true),
+            ("huge numbers", huge_numbers.as_bytes(), false),
+            ("an empty output", b"", !is_blank),
+            ("a cut-off output", &answer[..answer.len() / 2], false),
         ];
-        let mut faults = Vec::new();
-        for (name, output, if_accepted) in outputs {
+        let (mut fails_on, mut first_failure, mut accepts) = (Vec::new(), None, Vec::new());
+        for (name, output, is_wrong) in outputs {
             let result = trial.attempt(Candidate::Output(Data::Bytes(output)), cells);
             let has_credit = matches!(
                 result.credit,
-                None | Some(
-                    crate::checker::Credit::Fraction(0.001..)
-                        | crate::checker::Credit::Points(0.001..)
-                )
+                None | Some(Credit::Fraction(0.001..) | Credit::Points(0.001..))
             );
             match result.verdict {
-                Verdict::JudgeError => faults.push((
-                    Severity::Error,
-                    format!("the checker fails on {name}: {}", result.message),
-                )),
+                Verdict::JudgeError => {
+                    fails_on.push(name);
+                    first_failure.get_or_insert(result.message);
+                }
                 // Accepting in order to ask for another pass is no verdict yet.
-                Verdict::Accepted if has_credit && self.tools.problem().passes == 1 => {
-                    faults.extend(
-                        if_accepted
-                            .map(|severity| (severity, format!("the checker accepts {name}"))),
-                    );
+                Verdict::Accepted if is_wrong && has_credit && self.tools.problem().passes == 1 => {
+                    accepts.push(name)
                 }
                 _ => {}
             }
         }
-        Ok(faults)
+        let fails = first_failure
+            .map(|message| format!("the checker fails on {}: {message}", fails_on.join(", ")));
+        let accepts =
+            (!accepts.is_empty()).then(|| format!("the checker accepts {}", accepts.join(", ")));
+        Ok(fails.into_iter().chain(accepts).collect())
     }
 
     pub fn record(&self, outcome: Result<(Faults, bool)>, verification: &mut Verification) {
         let (problem, test) = (self.tools.problem(), self.test());
-        let (faults, is_cached) = outcome
-            .unwrap_or_else(|error| (vec![(Severity::of(&error), error.to_string())], false));
+        let (severity, (faults, is_cached)) = match outcome {
+            Ok(outcome) => (Severity::Error, outcome),
+            Err(error) => (Severity::of(&error), (vec![error.to_string()], false)),
+        };
         let file = if matches!(self.kind, Kind::Answer) {
             test.answer.as_deref()
         } else {
             Some(&*test.input)
         };
-        for (severity, message) in faults {
+        for message in faults {
             // A fault of a program, rather than of the test, is the same on every test.
             let is_general =
                 matches!(self.kind, Kind::Junk) || message.contains(" does not compile:");

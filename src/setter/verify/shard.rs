@@ -47,3 +47,20 @@ impl FromStr for Shard {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    proptest::proptest! {
+        #![proptest_config(crate::seeded(32))]
+        #[test]
+        fn each_piece_goes_to_exactly_one_shard(count in 1..9usize) {
+            let parse = |index| format!("{index}/{count}").parse::<Shard>();
+            assert!(parse(0).is_err() && parse(count + 1).is_err());
+            let mut shards: Vec<Shard> = (1..=count).map(|index| parse(index).unwrap()).collect();
+            for _ in 0..20 {
+                assert_eq!(shards.iter_mut().map(Shard::takes_next).filter(|&takes| takes).count(), 1);
+            }
+        }
+    }
+}

@@ -117,3 +117,19 @@ pub(super) fn expectation(path: &Path, folder: &str) -> Result<Option<Expectatio
         ..Expectation::default()
     }))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    proptest::proptest! {
+        #![proptest_config(crate::seeded(64))]
+        #[test]
+        fn a_tag_is_read_in_any_comment(opening in r"(// |# |/\* )", closing in r"( \*/|\r|)", first in 0..12usize, second in 0..12usize) {
+            let (first, second) = (RESULTS[first], RESULTS[second]);
+            let source = format!("\n{opening}{RESULTS_TAG} {}, {}{closing}\n", first.0, second.0.to_lowercase());
+            let folder = crate::problem::formats::testing::folder(&[("a.c", &source)]);
+            let expected = expectation(&folder.path().join("a.c"), "accepted").unwrap().unwrap();
+            assert_eq!(expected.overall, [first.1, second.1].concat());
+        }
+    }
+}

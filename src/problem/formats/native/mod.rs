@@ -144,3 +144,22 @@ fn plan_generated_tests(settings: &Settings, problem: &mut Problem) -> Result<()
     discovery::sort(&mut problem.tests);
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    proptest::proptest! {
+        #![proptest_config(crate::seeded(512))]
+        #[test]
+        fn any_values_load_or_are_refused_as_the_users_fault(
+            key in "time_limit|memory_limit|passes|checker|interactor|reference|languages|groups|io.input|generate.a|graders.c.files|expect.a.score",
+            value in r#"-1|0|1e300|nan|true|'(|a|\.\./a|builtin:a|float|9{30}s)'|\[\]|\['a'\]|\{ kind = 'float', tolerance = (-1|nan|1) \}|\[\{ name = 'a', (points = (inf|-1)|tests = '\{'|depends_on = \['a'\]) \}\]"#,
+        ) {
+            let settings = format!("{key} = {value}");
+            match crate::problem::formats::testing::load(&[(SETTINGS, &settings), ("a/1.in a/1.ans", "1")], &[]) {
+                Ok(problem) => assert!(problem.limits.check().is_ok() && problem.scheme.evaluation_order().is_ok() && problem.passes > 0),
+                Err(error) => assert!(matches!(&error, Error::Invalid(fault) if fault.contains(SETTINGS)), "{settings}: {error}"),
+            }
+        }
+    }
+}

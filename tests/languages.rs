@@ -376,3 +376,28 @@ fn the_precompiled_header_waits_for_a_second_source_and_changes_no_meaning() {
         .exits(0);
     assert_eq!(headers().len(), 0);
 }
+
+#[test]
+fn what_a_toolchain_prebuilds_is_built_once_and_cannot_be_changed() {
+    let workspace = Workspace::with_sum();
+    let entry = r#"
+        [languages.x]
+        endings = ['x']
+        prebuild = ['/bin/sh', '-c', 'mkdir prebuilt && date +%N > prebuilt/stamp']
+        prebuilt_flag = ''
+        compile = ['sh', '-c', 'echo changed > "$0/stamp"; cat "$0/stamp" > program', '{flags}']
+        run = ['cat', '{built}/program']
+    "#;
+    workspace.write("judge.toml", entry);
+    let stamps = ["a", "b"].map(|source| {
+        workspace
+            .write("a.x", source)
+            .judge("run p a.x --keep out")
+            .exits(1);
+        workspace.read("out/1.out")
+    });
+    assert!(
+        stamps[0] == stamps[1] && stamps[0].trim().parse::<u32>().is_ok(),
+        "{stamps:?}"
+    );
+}

@@ -10,7 +10,7 @@ use super::Recipe;
 use super::definition::EXECUTABLE;
 use super::executable::{Executable, Form};
 use super::layout::Layout;
-use super::product::{Cause, Product};
+use super::product::{Cause, Product, unpack};
 use super::sources::{self, Files, Purpose};
 use super::toolchain::Toolchain;
 use crate::cache::{Cache, Shelf};
@@ -18,9 +18,7 @@ use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
 use crate::problem::{Limits, Program, Source};
 use crate::sandbox::{Isolation, Secrets};
-use crate::scratch;
 
-use crate::scratch::Folder;
 use crate::units::Bytes;
 
 #[derive(Debug, Clone)]
@@ -149,20 +147,11 @@ impl Compiler {
                 Product::Rejected { message, .. } => {
                     return Ok(Built::Rejected(recipe.layout.in_own_names(&message)));
                 }
-                Product::Files(files) => {
-                    let folder = scratch::folder()?;
-                    let written = Folder::open(folder.path()).and_then(|folder| {
-                        files
-                            .iter()
-                            .try_for_each(|(path, content)| folder.write(path, &content[..]))
-                    });
-                    written.or_cannot("store the compiled program")?;
-                    Form::Compiled {
-                        folder,
-                        main: recipe.layout.main.clone(),
-                        entry: recipe.layout.entry.clone(),
-                    }
-                }
+                Product::Files(files) => Form::Compiled {
+                    folder: unpack(&files)?,
+                    main: recipe.layout.main.clone(),
+                    entry: recipe.layout.entry.clone(),
+                },
             },
         };
         Ok(Built::Ready(Executable {

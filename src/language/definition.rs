@@ -68,6 +68,10 @@ keys! {
     compile: Vec<String> = Vec::new(),
     /// Precompiles `bits/stdc++.h`.
     precompile: Vec<String> = Vec::new(),
+    /// Builds, once, a folder `prebuilt` of what every compilation would otherwise build again.
+    prebuild: Vec<String> = Vec::new(),
+    /// With that folder's path at its end, the flag that makes the compiler use it.
+    prebuilt_flag: String = String::new(),
     /// The files that the compiled program consists of.
     keep: Vec<String> = vec!["*".to_owned()],
     run: Vec<String> = Vec::new(),
@@ -155,7 +159,7 @@ impl Language {
                 *command = "{tool}".to_owned();
             }
         }
-        let templates = [&self.compile, &self.precompile, &self.run]
+        let templates = [&self.compile, &self.precompile, &self.prebuild, &self.run]
             .into_iter()
             .flatten();
         templates

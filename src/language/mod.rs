@@ -9,6 +9,7 @@ pub(crate) mod imports;
 mod java;
 mod layout;
 mod naming;
+mod prebuilt;
 mod product;
 mod recipe;
 mod search;

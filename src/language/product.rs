@@ -4,12 +4,14 @@ use std::io::Read;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
+use tempfile::TempDir;
 
-use super::{CompileLimits, Language};
+use super::CompileLimits;
 use crate::error::{Blame, Error, Result};
 use crate::paths;
 use crate::sandbox::{Exit, Facts, Limit};
-use crate::scratch::Folder;
+use crate::scratch::{self, Folder};
 use crate::text::printable;
 use crate::units::{Bytes, show_duration};
 
@@ -18,7 +20,7 @@ const SHOWN_MESSAGE: Bytes = Bytes::kib(8);
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Product {
-    Files(Vec<(PathBuf, serde_bytes::ByteBuf)>),
+    Files(Vec<(PathBuf, ByteBuf)>),
     Rejected { message: String, cause: Cause },
 }
 
@@ -40,12 +42,21 @@ impl Product {
     }
 }
 
-pub(super) fn collect(
-    folder: &Folder,
-    language: &Language,
-    limits: CompileLimits,
-) -> Result<Product> {
-    let wanted = paths::glob_set(&language.keep).or_cannot("read `keep`")?;
+/// Puts a product's files in a folder of their own.
+pub(super) fn unpack(files: &[(PathBuf, ByteBuf)]) -> Result<TempDir> {
+    let folder = scratch::folder()?;
+    let written = Folder::open(folder.path()).and_then(|folder| {
+        files
+            .iter()
+            .try_for_each(|(path, content)| folder.write(path, &content[..]))
+    });
+    written.or_cannot("store the compiled program")?;
+    Ok(folder)
+}
+
+/// The files in `folder` that match one of the globs in `keep`.
+pub(super) fn collect(folder: &Folder, keep: &[String], limits: CompileLimits) -> Result<Product> {
+    let wanted = paths::glob_set(keep).or_cannot("read `keep`")?;
     let mut found = folder.contents().or_cannot("list what was compiled")?.files;
     found.retain(|(path, _)| wanted.is_match(path) && !path.iter().any(paths::is_litter));
     if Bytes(found.iter().map(|(_, stat)| stat.st_size as u64).sum()) > limits.run.output {

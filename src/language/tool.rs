@@ -14,8 +14,16 @@ use super::{CompileLimits, Compiler, Recipe};
 use crate::error::{Blame, Result};
 use crate::problem::Limits;
 use crate::sandbox::{Allowance, Blob, Cell, CellSpec, Facts, Streams, Tasks};
-
 use crate::units::Bytes;
+
+pub(super) struct ToolCall<'a> {
+    pub command: &'a [String],
+    pub layout: &'a Layout,
+    pub flags: Vec<String>,
+    /// Folders that the tool may read, each with the flag that points at it.
+    pub aids: Vec<(&'a str, &'a Path)>,
+    pub limits: CompileLimits,
+}
 
 impl Compiler {
     pub(super) fn compile(
@@ -28,16 +36,23 @@ impl Compiler {
         let language = &recipe.toolchain.language;
         let flags = [flags, &language.optional_flags[..optional_flags]].concat();
         let limits = self.settings.limits;
-        let (cell, facts) = self.run_tool(
-            &recipe.toolchain,
-            &language.compile,
-            &recipe.layout,
+        let aids = [
+            ("-I", header),
+            (&*language.prebuilt_flag, self.prebuilt(&recipe.toolchain)),
+        ];
+        let aids = aids
+            .into_iter()
+            .filter_map(|(flag, folder)| Some((flag, folder?)));
+        let call = ToolCall {
+            command: &language.compile,
+            layout: &recipe.layout,
             flags,
-            header,
+            aids: aids.collect(),
             limits,
-        )?;
+        };
+        let (cell, facts) = self.run_tool(&recipe.toolchain, call)?;
         if facts.succeeded() {
-            collect(cell.folder(), language, limits)
+            collect(cell.folder(), &language.keep, limits)
         } else {
             rejection(&facts, limits)
         }
@@ -57,32 +72,28 @@ impl Compiler {
             },
             ..self.settings.limits
         };
-        let command = &recipe.toolchain.language.precompile;
-        let (cell, facts) = self
-            .run_tool(
-                &recipe.toolchain,
-                command,
-                &layout,
-                flags.to_vec(),
-                None,
-                limits,
-            )
-            .ok()?;
+        let call = ToolCall {
+            command: &recipe.toolchain.language.precompile,
+            layout: &layout,
+            flags: flags.to_vec(),
+            aids: Vec::new(),
+            limits,
+        };
+        let (cell, facts) = self.run_tool(&recipe.toolchain, call).ok()?;
         cell.folder()
             .read("program")
             .ok()?
             .filter(|_| facts.succeeded())
     }
 
-    fn run_tool(
-        &self,
-        toolchain: &Toolchain,
-        command: &[String],
-        layout: &Layout,
-        mut flags: Vec<String>,
-        header: Option<&Path>,
-        limits: CompileLimits,
-    ) -> Result<(Cell, Facts)> {
+    pub(super) fn run_tool(&self, toolchain: &Toolchain, call: ToolCall) -> Result<(Cell, Facts)> {
+        let ToolCall {
+            command,
+            layout,
+            mut flags,
+            aids,
+            limits,
+        } = call;
         let Limits {
             time,
             memory,
@@ -91,11 +102,13 @@ impl Compiler {
         let spec = CellSpec {
             isolation: self.isolation,
             view: toolchain.view.clone(),
-            attachments: Vec::from_iter(header.map(Path::to_owned)),
+            attachments: aids.iter().map(|(_, folder)| folder.into()).collect(),
             tasks: Tasks::Processes,
             capacity: memory + Bytes::mib(256),
         };
-        flags.extend(header.map(|_| format!("-I{}", spec.attachment(0).display())));
+        for (index, (flag, _)) in aids.iter().enumerate() {
+            flags.push(format!("{flag}{}", spec.attachment(index).display()));
+        }
         let mut cell = Cell::start(spec)?;
         let placed = layout
             .files

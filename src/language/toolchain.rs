@@ -6,6 +6,8 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use tempfile::TempDir;
+
 use super::Language;
 use super::search::{ask, find_tool, matching_paths};
 use super::template::Values;
@@ -31,6 +33,7 @@ pub(crate) struct Toolchain {
     pub(super) view: Arc<View>,
     /// How many of the optional flags work, once a failed compilation has made us find out.
     pub(super) working_flags: OnceLock<Result<usize>>,
+    pub(super) prebuilt: OnceLock<Option<TempDir>>,
 }
 
 impl Toolchain {
@@ -110,6 +113,7 @@ impl Toolchain {
             others,
             version,
             working_flags: OnceLock::new(),
+            prebuilt: OnceLock::new(),
         })
     }
 

@@ -18,6 +18,8 @@ fn without_the_feature_the_queue_says_how_to_get_it() {
 }
 
 #[cfg(feature = "queue")]
+mod access;
+#[cfg(feature = "queue")]
 mod cluster;
 
 #[cfg(feature = "queue")]

@@ -10,7 +10,7 @@ use crate::cluster::Cluster;
 use crate::common::{Outcome, SUM_C, Workspace, column, has, repository, skipped};
 
 /// A problem under a root, and a class in which `slow` contestants' tests take `pause_ms` each.
-fn course(slow: usize, pause_ms: u32) -> Workspace {
+pub fn course(slow: usize, pause_ms: u32) -> Workspace {
     let course = Workspace::new();
     course
         .write(
@@ -202,76 +202,6 @@ fn grade_says_when_no_worker_is_alive_or_has_the_language() {
     let _able = cluster.worker("able");
     assert_eq!(same_as_local(run.finish(), &course), "able");
     assert!(!lacking.log().contains("try"));
-}
-
-#[test]
-fn credentials_and_tls_work_and_the_password_shows_nowhere() {
-    if !has("nats-server") || !has("openssl") {
-        return;
-    }
-    let course = course(1, 0);
-    let request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=test -addext subjectAltName=IP:127.0.0.1 \
-                   -addext basicConstraints=critical,CA:FALSE -keyout key.pem -out certificate.pem";
-    Outcome::of(
-        Command::new("openssl")
-            .args(request.split_whitespace())
-            .current_dir(course.path("")),
-    )
-    .exits(0);
-    let [certificate, key] =
-        ["certificate.pem", "key.pem"].map(|name| course.path(name).display().to_string());
-    let cluster = Cluster::start(&[
-        "--user",
-        "jury",
-        "--pass",
-        "hush/hush",
-        "--tls",
-        "--tlscert",
-        &certificate,
-        "--tlskey",
-        &key,
-    ]);
-    let url = |password: &str| format!("tls://jury:{password}@127.0.0.1:{}", cluster.port);
-    let worker = cluster.worker_with(
-        "w",
-        "",
-        &["--queue", &url("hush%2Fhush"), "--tls-ca", &certificate],
-    );
-    let mut command = course.command([
-        "grade",
-        "class",
-        "--format",
-        "json",
-        "--queue",
-        &cluster.url(),
-        "--tls-ca",
-        &certificate,
-    ]);
-    Outcome::of(
-        command
-            .env("NATS_USER", "jury")
-            .env("NATS_PASSWORD", "hush/hush"),
-    )
-    .exits(0)
-    .never_says("hush");
-    course
-        .judge(&format!(
-            "grade class --queue {} --tls-ca {certificate}",
-            url("hushed")
-        ))
-        .exits(3)
-        .says("authorization")
-        .never_says("hush");
-    course
-        .judge(&format!("grade class --queue {}", url("hush%2Fhush")))
-        .exits(3)
-        .says("certificate")
-        .never_says("hush");
-    course
-        .judge("grade class --queue 'nats://jury:hush@bad host'")
-        .exits(2)
-        .never_says("hush");
-    assert!(!worker.log().contains("hush"));
 }
 
 #[test]

@@ -429,26 +429,86 @@ fn folders_of_problems_and_flat_names_with_a_problem_are_read() {
 }
 
 #[test]
-fn a_folder_that_may_hold_several_people_gets_a_warning() {
-    let workspace = course();
-    for file in [
-        "a/week1/sum.c",
-        "a/week2/año.c",
-        "b/v1/sum.c",
-        "b/v2/sum.c",
-        "late/a/sum.c",
-        "section/c/sum.c",
-        "section/d/sum.c",
+fn contestants_who_may_be_several_people_or_one_get_a_warning() {
+    for (files, doubted) in [
+        (
+            "a/week1/sum.c a/week2/año.c b/v1/sum.c b/sum/2.c team_1/sum.c team_2/sum.c",
+            "",
+        ),
+        (
+            "a/sum.c late/a/sum.c section/c/sum.c section/d/sum.c",
+            "late section",
+        ),
+        (
+            "sum/ann.c sum/late/bob.c sum/late/cat.c año/s/dan/main.c año/s/eve/main.c",
+            "late s",
+        ),
+        ("mon/sum/ann.c mon/sum/bob.c tue/sum/cat.c", "mon"),
+        (
+            "sum/bob.c sum/bob_2.c año/Bob_año.c sum/c_d.c año/C-D.c",
+            "Bob_año bob_2 c_d",
+        ),
+        ("ann/sum.c sum/sum.c", "sum"),
+        ("sum/ann.c sum/ann_v2/ann.c", "ann_v2"),
+        ("ann/sum/ann.c ann/sum/ann-2.c bob/sum.c", ""),
     ] {
-        workspace.write(format!("class/{file}"), SUM_C);
+        let workspace = course();
+        for file in files.split(' ') {
+            workspace.write(format!("class/{file}"), SUM_C);
+        }
+        let report = workspace.json("grade class").exits(0).report();
+        let findings = report
+            .get("findings")
+            .map(|findings| column(findings, "subject"));
+        assert_eq!(findings.unwrap_or_default(), doubted, "{files}");
     }
-    let outcome = workspace
-        .json("grade class")
-        .exits(0)
-        .says("all that is in c, d;");
+}
+
+#[test]
+fn a_file_named_after_one_problem_in_the_folder_of_another_counts_for_both() {
+    let workspace = course();
+    workspace
+        .write("class/sum/a/sum.c", right_if("a < 9"))
+        .write("class/sum/a/año.c", right_if("a > 9"));
     assert_eq!(
-        column(&outcome.report()["findings"], "subject"),
-        "late section"
+        ranking(&workspace.json("grade class").exits(0).report()),
+        ["1 a 60 60 120.0"]
+    );
+}
+
+#[test]
+fn one_problem_can_be_graded_from_a_layout_that_has_them_all() {
+    for (files, code) in [
+        ("a_sum.c a_año.c b_sum.c", 0),
+        ("sum/a.c.txt sum/b.c.txt año/a.c.txt", 0),
+        ("sum/a.c sum/b.c año/a.c bonus/a.c run.sh", 1),
+    ] {
+        let workspace = course();
+        for file in files.split(' ') {
+            workspace.write(format!("class/{file}"), SUM_C);
+        }
+        let outcome = workspace
+            .json("grade class --problem sum")
+            .exits(code)
+            .says("it is for año");
+        assert_eq!(
+            ranking(&outcome.report()),
+            ["1 a 100 100.0", "1 b 100 100.0"],
+            "{files}"
+        );
+    }
+}
+
+#[test]
+fn moodles_downloads_of_several_problems_are_joined_by_name_unless_it_is_shared() {
+    let workspace = course();
+    for folder in ["sum/A_11", "año/A_21", "sum/B_12", "sum/B_13", "año/B_22"] {
+        workspace.write(format!("class/{folder}_assignsubmission_file_/x.c"), SUM_C);
+    }
+    let report = workspace.json("grade class").exits(0).report();
+    assert_eq!(
+        column(&report["scoreboard"]["standings"], "contestant"),
+        "A B (12) B (13) B (22)"
     );
 }
 
@@ -499,4 +559,39 @@ fn what_is_one_contestants_is_in_their_own_row_and_on_their_own_page() {
         ["pages/a.html", "pages/b.html"].map(has_essay),
         [true, false]
     );
+}
+
+#[test]
+fn a_grade_that_ran_out_of_disk_carries_on_once_there_is_room() {
+    let workspace = course();
+    workspace
+        .write("class/a/sum.c", SUM_C)
+        .write("class/b/sum.c", "?")
+        .write("disk/.keep", "");
+    let script = r#"
+        mount -t tmpfs -o size=256k none disk  || exit
+        export TMPDIR=$PWD/disk JUDGE_CACHE_DIR=$PWD/disk/cache
+        "$0" grade class --isolation namespaces --report full.json
+        mount -o remount,size=64m disk && "$0" grade class --report roomy.json
+    "#;
+    let mut command = std::process::Command::new("unshare");
+    command
+        .args(["-rm", "sh", "-c", script, common::JUDGE])
+        .current_dir(workspace.path(""));
+    let can_mount = std::process::Command::new("unshare")
+        .args(["-rm", "true"])
+        .status()
+        .is_ok_and(|status| status.success());
+    if can_mount || common::skipped("no private mounts") {
+        common::Outcome::of(&mut command)
+            .exits(0)
+            .says("No space left");
+        let [full, roomy] = ["full.json", "roomy.json"]
+            .map(|file| ranking(&serde_json::from_str(&workspace.read(file)).unwrap()));
+        assert!(
+            full.contains(&"null a missing error null".to_owned()),
+            "{full:?}"
+        );
+        assert_eq!(roomy, ["1 a missing 100 100.0", "2 b missing 0 0.0"]);
+    }
 }

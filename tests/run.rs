@@ -338,7 +338,8 @@ fn a_contestants_scratch_files_are_not_taken_for_tests() {
     workspace
         .write("p/input.txt", "1 1\n")
         .write("p/a.in", "1 2\n");
-    for program in ["p/a.out", "p/sol"] {
+    let programs = ["p/a.out", "p/sol", "p/1", "p/1850"];
+    for program in programs {
         std::fs::copy("/bin/true", workspace.path(program)).unwrap();
     }
     workspace
@@ -349,6 +350,14 @@ fn a_contestants_scratch_files_are_not_taken_for_tests() {
     (workspace.judge("run p sum.c").exits(0))
         .says("2 of 2 tests accepted")
         .says("input.txt: this input has no answer, so it is not a test");
+    for program in programs {
+        std::fs::remove_file(workspace.path(program)).unwrap();
+    }
+    workspace
+        .zip("p", "p.zip")
+        .judge("run p.zip sum.c")
+        .exits(0)
+        .says("p.zip/input.txt");
 }
 
 #[test]

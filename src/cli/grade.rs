@@ -163,11 +163,10 @@ impl Grade {
             .flatten()
             .map(|root| root.join("problems"))
             .find(|problems| problems.is_dir());
-        let mut all = collection
-            .as_deref()
-            .map(problem::find_all)
-            .transpose()?
-            .unwrap_or_default();
+        let mut all = match collection {
+            Some(collection) => problem::find_all(&collection)?,
+            None => problem::packages_in(&Path::new(".").join(home()?))?,
+        };
         let paths = match &self.problem {
             Some(name) => {
                 let known = all.iter().position(|path| {

@@ -206,7 +206,7 @@ impl<'a> Trial<'a> {
             if let Some(file) = wrote_instead.filter(|_| !ruling.is_accepted) {
                 let file = excerpt(file.as_os_str().as_encoded_bytes(), SHOWN_FILE_NAME);
                 ruling.message = format!(
-                    "it printed nothing, and the file {file} is not read: {}",
+                    "it printed nothing, and the file {file} is not read unless the problem's `io` names it: {}",
                     ruling.message
                 );
             }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::attempts::{HandedIn, programs};
-use super::doubts::strangers;
+
 use super::intake::{Class, Entry, Intake, Person};
 use super::names::is_document;
 use super::placement::A_DOCUMENT;
@@ -19,13 +19,10 @@ impl Intake<'_> {
     pub(super) fn finish(mut self) -> Result<Class> {
         let piles = std::mem::take(&mut self.piles);
         let names = contestant_names(&piles.keys().collect::<Vec<_>>());
+        self.doubt(&piles, &names);
         for (person, problems) in piles {
             let contestant = names[&person].clone();
-            let is_contestant = |name: &str| names.contains_key(&(name.to_owned(), String::new()));
-            if let Some(doubt) = strangers(&person, &problems, &self.names, is_contestant) {
-                // It has no owner, because it names others.
-                self.remark(None, Severity::Warning, &contestant, doubt);
-            }
+
             for (problem, files) in problems {
                 let attempts = self.attempts(&person, problem, &files)?;
                 if names.len() == 1 && attempts.len() > 1 {

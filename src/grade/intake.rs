@@ -1,4 +1,4 @@
-//! Goes through the handed-in files and finds whose each one is, or says why it cannot.
+//! Goes through the handed-in files, so that each is either graded or accounted for.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -7,16 +7,15 @@ use tempfile::TempDir;
 use walkdir::WalkDir;
 
 use super::attempts::HandedIn;
-use super::names::{contestant_and_problem, download, is_document, text};
-use super::placement::A_DOCUMENT;
-use super::wrapping::unwrap;
+use super::names::{is_document, text};
+use super::owners::Layout;
+use super::wrapping::{Signs, unwrap};
 use crate::error::{Error, Result};
 use crate::finding::Finding;
 use crate::finding::Severity;
 use crate::language::{Language, has_known_ending, without_added_txt};
 use crate::paths;
 use crate::problem::{self, Problem, Source, is_archive};
-use crate::text::without_copy_mark;
 
 /// One attempt of one contestant at one problem.
 pub(crate) struct Entry {
@@ -39,14 +38,21 @@ pub(crate) struct Class {
 /// A name, and an id where a course platform gave one.
 pub(super) type Person = (String, String);
 
+/// What is known of files from where they were found.
+#[derive(Clone, Copy)]
+pub(super) struct Origin<'a> {
+    pub person: &'a Person,
+    /// They are for the one problem that is being graded, whatever their names.
+    pub is_for_the_one: bool,
+}
+
 pub(super) struct Intake<'a> {
     pub problems: &'a [Problem],
     /// The names of `problems`, then of those that are not being graded.
     pub names: Vec<&'a str>,
     /// Every file is for the one problem, unless it is plainly for another.
     pub is_single: bool,
-    /// Each problem has a folder, in which the contestants are.
-    pub is_by_problem: bool,
+
     pub languages: Languages<'a>,
     pub piles: BTreeMap<Person, BTreeMap<usize, Vec<HandedIn>>>,
     /// For each finding, whose file it concerns.
@@ -62,7 +68,7 @@ pub(crate) struct Languages<'a> {
 }
 
 impl Languages<'_> {
-    fn is_source(self, name: &Path) -> bool {
+    pub(super) fn is_source(self, name: &Path) -> bool {
         let could_be = paths::ending(name) == "txt" || !is_document(name);
         has_known_ending(name, self.known) || self.chosen.is_some() && could_be
     }
@@ -87,7 +93,12 @@ pub(crate) fn read_class(
         .map(Problem::name)
         .chain(others.unwrap_or_default().iter().copied())
         .collect();
-    let found = unwrap(path, &names)?;
+    let signs = Signs {
+        problems: &names,
+        languages: languages.known,
+    };
+    let found = unwrap(path, signs)?;
+    let layout = Layout::of(&found, signs, others.is_some());
     let class = Class {
         staging: found.staging,
         ..Class::default()
@@ -96,7 +107,7 @@ pub(crate) fn read_class(
         problems,
         names,
         is_single: others.is_some(),
-        is_by_problem: !found.by_problem.is_empty(),
+
         languages,
         piles: BTreeMap::new(),
         owners: Vec::new(),
@@ -115,19 +126,20 @@ pub(crate) fn read_class(
         .iter()
         .for_each(|name| intake.refuse(None, name, "it is in no contestant's folder"));
     for entry in &found.top_level {
-        intake.take_top_level(entry, "");
+        intake.take_top_level(entry, "", &layout);
     }
     for (folder, entries) in &found.by_problem {
         entries
             .iter()
-            .for_each(|entry| intake.take_top_level(entry, folder));
+            .for_each(|entry| intake.take_top_level(entry, folder, &layout));
     }
     let class = intake.finish()?;
     if class.entries.is_empty() {
         let example = class
             .findings
-            .last()
-            .map(|last| format!(" ({})", last.sentence()))
+            .iter()
+            .find(|finding| finding.severity == Severity::Error)
+            .map(|first| format!(" ({})", first.sentence()))
             .unwrap_or_default();
         let layouts = "lay them out as CONTESTANT/PROBLEM.ext, or give --problem NAME for a flat folder or a download from Moodle or Canvas";
         return Err(Error::in_file(
@@ -166,53 +178,12 @@ impl Intake<'_> {
         );
     }
 
-    /// Takes what is one person's. `folder` is the problem's folder that it is in, or empty.
-    fn take_top_level(&mut self, path: &Path, folder: &str) {
-        let file = text(path.file_name());
-        let label = Path::new(folder).join(&file).display().to_string();
-        let stem = text(self.real_name(file.as_ref()).file_stem());
-        let named = |name: &str| (without_copy_mark(name).to_owned(), String::new());
-        let is_for_a_problem = if self.is_by_problem {
-            !folder.is_empty()
-        } else {
-            self.is_single
-        };
-        let could_be_work = !is_document(path)
-            || self.languages.is_source(&self.real_name(path))
-            || paths::ending(path) == "txt" && self.has_output_only();
-        let download = download(&file);
-        let (person, name) = match &download {
-            Some(found) => (
-                (found.student.to_owned(), found.id.to_owned()),
-                found.file.to_owned(),
-            ),
-            None if path.is_dir() => ((file.clone(), String::new()), String::new()),
-            None if is_archive(path) => (named(&stem), String::new()),
-            None if !could_be_work => return self.refuse(None, &label, A_DOCUMENT),
-            None if is_for_a_problem => (named(&stem), file.clone()),
-            None => match contestant_and_problem(&stem, &self.names) {
-                Some((who, what)) => (
-                    named(who),
-                    format!("{what}{}", file.strip_prefix(&stem).unwrap_or_default()),
-                ),
-                None => return self.refuse(None, &label, "it is in no contestant's folder"),
-            },
-        };
-        if download.is_some_and(|found| found.is_late) {
-            let message = "it was handed in late, and is graded all the same".to_owned();
-            self.remark(Some(&person), Severity::Note, &label, message);
-        }
-        self.piles.entry(person.clone()).or_default();
-        let name = Path::new(folder).join(if path.is_dir() { "" } else { &name });
-        self.take(&person, path, &name, &label, true);
-    }
-
-    fn has_output_only(&self) -> bool {
+    pub(super) fn has_output_only(&self) -> bool {
         self.problems.iter().any(|problem| problem.output_only)
     }
 
     /// An output may be named after a test whose own name ends like a source.
-    fn real_name(&self, name: &Path) -> PathBuf {
+    pub(super) fn real_name(&self, name: &Path) -> PathBuf {
         if self.has_output_only() {
             name.to_owned()
         } else {
@@ -221,7 +192,14 @@ impl Intake<'_> {
     }
 
     /// Takes the file, or all the files, at `path`. `name` is where it is among the person's.
-    fn take(&mut self, person: &Person, path: &Path, name: &Path, label: &str, may_unpack: bool) {
+    pub(super) fn take(
+        &mut self,
+        origin: Origin,
+        path: &Path,
+        name: &Path,
+        label: &str,
+        may_unpack: bool,
+    ) {
         for entry in paths::walk(WalkDir::new(path).follow_root_links(false)) {
             let inner = entry
                 .as_ref()
@@ -238,14 +216,14 @@ impl Intake<'_> {
             match &entry {
                 Ok(entry) if entry.file_type().is_dir() => {}
                 Ok(entry) if !entry.file_type().is_file() => self.refuse(
-                    Some(person),
+                    Some(origin.person),
                     &file.label,
                     "it is a link or a special file; put the file itself there",
                 ),
                 Ok(_) if may_unpack && is_archive(inner) => match problem::unpack(inner) {
                     Ok(unpacked) => {
                         self.take(
-                            person,
+                            origin,
                             unpacked.path(),
                             &file.name.with_extension(""),
                             &file.label,
@@ -253,19 +231,19 @@ impl Intake<'_> {
                         );
                         self.class.staging.push(unpacked);
                     }
-                    Err(error) => self.take_unreadable(person, file, &error.to_string()),
+                    Err(error) => self.take_unreadable(origin, file, &error.to_string()),
                 },
-                Ok(_) => self.place(person, file),
-                Err(error) => self.take_unreadable(person, file, &error.to_string()),
+                Ok(_) => self.place(origin, file),
+                Err(error) => self.take_unreadable(origin, file, &error.to_string()),
             }
         }
     }
 
     /// It is placed all the same, so that its problem shows an error rather than "missing".
-    fn take_unreadable(&mut self, person: &Person, file: HandedIn, reason: &str) {
-        self.refuse(Some(person), &file.label, reason);
-        if self.is_single || self.locate(&file.name).is_some() {
-            self.place(person, file);
+    fn take_unreadable(&mut self, origin: Origin, file: HandedIn, reason: &str) {
+        self.refuse(Some(origin.person), &file.label, reason);
+        if self.is_single || !self.locate(&file.name).is_empty() {
+            self.place(origin, file);
         }
     }
 }

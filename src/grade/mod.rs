@@ -6,6 +6,7 @@ mod entries;
 mod intake;
 mod marks;
 mod names;
+mod owners;
 mod placement;
 mod scoreboard;
 mod wrapping;

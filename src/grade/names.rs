@@ -34,6 +34,11 @@ pub(super) fn is_document(path: &Path) -> bool {
     DOCUMENTS.contains(&&*paths::ending(path))
 }
 
+/// Whether it is a file that any project has, and so is named after nobody.
+pub(super) fn is_housekeeping(path: &Path) -> bool {
+    ["readme", "makefile", "license"].contains(&&*paths::stem(path).to_lowercase())
+}
+
 fn words(name: &str) -> impl Iterator<Item = &str> {
     name.split(|c: char| c.is_ascii_digit() || " _-.()".contains(c))
         .filter(|word| !word.is_empty())
@@ -86,39 +91,51 @@ pub(super) fn problem_of(name: &str, problems: &[&str], fit: Fit) -> Option<usiz
             }
             Some(next) => " _-.(".contains(next),
         };
-        let is_exact = words(rest).all(|word| IMPERSONAL.contains(&word));
-        (ends_there && (is_exact || fit == Fit::Loose))
-            .then_some((is_exact && literal.is_some(), name.len() - rest.len()))
+        let fits = fit == Fit::Loose || words(rest).all(|word| IMPERSONAL.contains(&word));
+        (ends_there && fits).then_some((name.len() - rest.len(), literal.is_some()))
     };
     let matches = problems.iter().enumerate();
     let matches = matches.filter_map(|(index, problem)| Some((likeness(problem)?, index)));
     matches.max().map(|(_, index)| index)
 }
 
-/// The contestant and the problem in a stem like `ann_maze` or `maze-ann`.
-pub(super) fn contestant_and_problem<'a>(
-    stem: &'a str,
-    problems: &[&str],
-) -> Option<(&'a str, &'a str)> {
-    let is_problem = |name| problem_of(name, problems, Fit::Exact).is_some();
+/// `name` in lower case and without separators.
+pub(super) fn squeezed(name: &str) -> String {
+    folded(name).replace(SEPARATORS, "")
+}
 
+/// Whether `text` is nothing, or like `_2` or ` - Copy`. A student's number is longer.
+pub(super) fn is_attempt_mark(text: &str) -> bool {
+    let mut numbers = text.split(|c: char| !c.is_ascii_digit());
+    words(&folded(text)).all(|word| IMPERSONAL.contains(&word))
+        && numbers.all(|number| number.len() <= 2)
+}
+
+/// The contestant, and the index of the problem, in a stem like `ann_maze` or `maze-ann`.
+pub(super) fn contestant_and_problem(stem: &str, problems: &[&str]) -> Option<(String, usize)> {
     let stem = without_copy_mark(stem);
-    // A student's number has more digits than the mark of an attempt.
-    let numbered = stem.trim_end_matches(|c: char| c.is_ascii_digit());
-    if is_problem(stem) && stem.len() - numbered.len() <= 2 {
-        return None;
+    let gaps = || stem.match_indices(SEPARATORS).map(|(place, _)| place);
+    let starts = || [0].into_iter().chain(gaps().map(|gap| gap + 1));
+    let mut places = Vec::new();
+    for (index, problem) in problems.iter().enumerate() {
+        let problem = squeezed(problem);
+        for start in starts() {
+            let ends = gaps().chain([stem.len()]).filter(|&end| end > start);
+            let parts = ends.map(|end| (end, squeezed(&stem[start..end])));
+            let mut parts = parts.take_while(|(_, part)| problem.starts_with(part));
+            let found = parts.find(|(_, part)| *part == problem);
+            places.extend(found.map(|(end, _)| (problem.len(), start, end, index)));
+        }
     }
-    let splits = || {
-        let places = stem.match_indices(SEPARATORS).map(|(place, _)| place);
-        places.map(|place| (&stem[..place], &stem[place + 1..]))
-    };
-    let swapped = splits().rev().map(|(before, after)| (after, before));
-    splits()
-        .chain(swapped)
-        .map(|(who, what)| (who.trim_matches(SEPARATORS), what.trim_matches(SEPARATORS)))
-        .find(|(who, what)| {
-            !who.is_empty() && !is_impersonal(who) && !is_problem(who) && is_problem(what)
-        })
+    let (_, start, end, index) = places.into_iter().max()?;
+    let after = Some(&stem[end..]).filter(|after| !is_attempt_mark(after));
+    let who = format!(
+        "{}{}",
+        stem[..start].trim_end_matches(SEPARATORS),
+        after.unwrap_or_default()
+    );
+    let who = who.trim_matches(SEPARATORS);
+    (!who.is_empty() && !is_impersonal(who)).then(|| (who.to_owned(), index))
 }
 
 /// A name in the bulk download of a course platform.
@@ -130,6 +147,8 @@ pub(super) struct Download<'a> {
     /// The name that the student gave the file; empty for a folder.
     pub file: &'a str,
     pub is_late: bool,
+    /// Moodle gives a student another id in each assignment.
+    pub keeps_id: bool,
 }
 
 /// Moodle's `NAME_ID_assignsubmission_file_FILE`, or Canvas's `NAME[_LATE]_ID_NUMBER_FILE`.
@@ -141,6 +160,7 @@ pub(super) fn download(name: &str) -> Option<Download<'_>> {
             id,
             file: rest.split_once('_').map_or("", |(_, file)| file),
             is_late: false,
+            keeps_id: false,
         });
     }
     let (student, rest) = name.split_once('_')?;
@@ -149,12 +169,16 @@ pub(super) fn download(name: &str) -> Option<Download<'_>> {
     let (number, file) = rest.split_once('_')?;
     // The 1 in `lab_1_20231234_x` is no id.
     let is_id = |text: &str| is_number(text) && text.len() > 1;
-    (is_id(id) && is_id(number) && !student.is_empty()).then_some(Download {
-        student,
-        id,
-        file,
-        is_late: late.is_some(),
-    })
+    let is_date = matches!((id.parse(), number.parse()), (Ok(2000..2100), Ok(1..=12)));
+    (is_id(id) && is_id(number) && !is_date && student.contains(char::is_alphabetic)).then_some(
+        Download {
+            student,
+            id,
+            file,
+            is_late: late.is_some(),
+            keeps_id: true,
+        },
+    )
 }
 
 #[cfg(test)]
@@ -195,7 +219,8 @@ mod tests {
             ("Ex 1", Fit::Exact, Some(2)),
             ("ex_1_2", Fit::Exact, Some(2)),
             ("ex-12", Fit::Exact, Some(3)),
-            ("a_1", Fit::Exact, Some(4)),
+            ("a_1", Fit::Exact, Some(5)),
+            ("a_2", Fit::Exact, Some(4)),
         ] {
             assert_eq!(problem_of(name, &problems, fit), problem, "{name}");
         }
@@ -204,25 +229,39 @@ mod tests {
     #[test]
     fn a_flat_name_may_hold_the_contestant_and_the_problem() {
         for (stem, parts) in [
-            ("ann_lee_sum", Some(("ann_lee", "sum"))),
-            ("ann - sum-hard_v2", Some(("ann", "sum-hard_v2"))),
-            ("sum-hard_ann (1)", Some(("ann", "sum-hard"))),
-            ("sum_20231", Some(("20231", "sum"))),
+            ("ann_lee_sum", Some(("ann_lee", 0))),
+            ("ann - Sum Hard_v2", Some(("ann", 1))),
+            ("sum-hard_ann (1)", Some(("ann", 1))),
+            ("sum_20231", Some(("20231", 0))),
+            ("two_sum_1001", Some(("1001", 2))),
+            ("g1_sum_1001", Some(("g1_1001", 0))),
             ("sum_2", None),
             ("old_sum", None),
             ("sum_hard", None),
-            ("ann", None),
+            ("summer", None),
         ] {
+            let found = contestant_and_problem(stem, &["sum", "sum-hard", "two-sum"]);
             assert_eq!(
-                contestant_and_problem(stem, &["sum", "sum-hard"]),
-                parts,
+                found,
+                parts.map(|(who, what)| (who.to_owned(), what)),
                 "{stem}"
             );
         }
+        assert_eq!(
+            download("2024_10_15_ann.py").or(download("hw_2024_10_15_ann.py")),
+            None
+        );
     }
 
     proptest! {
         #![proptest_config(crate::seeded(256))]
+        #[test]
+        fn any_name_beside_a_problem_is_given_back(who in "[A-ZÑİ][a-z]ñ([ _-][0-9]{1,4})?", gap in "[ _-]{1,2}") {
+            for stem in [format!("{who}{gap}two sum"), format!("TwoSum{gap}{who}")] {
+                prop_assert_eq!(contestant_and_problem(&stem, &["sum", "two-sum"]), Some((who.clone(), 1)));
+            }
+        }
+
         #[test]
         fn a_platforms_name_gives_back_its_parts(student in "[a-zé][a-zé ]{0,8}", id in "[0-9]{2,6}", file in "[a-z0-9_ ]{1,8}\\.c") {
             for name in [
@@ -230,7 +269,7 @@ mod tests {
                 format!("{student}_{id}_77_{file}"),
                 format!("{student}_LATE_{id}_77_{file}"),
             ] {
-                prop_assert_eq!(download(&name), Some(Download { student: &student, id: &id, file: &file, is_late: name.contains("LATE") }));
+                prop_assert_eq!(download(&name), Some(Download { student: &student, id: &id, file: &file, is_late: name.contains("LATE"), keeps_id: !name.contains("assign") }));
             }
         }
     }

@@ -1,9 +1,11 @@
 //! Decides which problem a file is for.
 
+use std::collections::BTreeSet;
+use std::ffi::OsStr;
 use std::path::Path;
 
 use super::attempts::HandedIn;
-use super::intake::{Intake, Person};
+use super::intake::{Intake, Origin};
 use super::names::{Fit, is_document, problem_of, text};
 use crate::finding::Severity;
 use crate::text::suggestion;
@@ -11,47 +13,50 @@ use crate::text::suggestion;
 pub(super) const A_DOCUMENT: &str = "it is a document, not a source";
 
 impl Intake<'_> {
-    /// The problem that a part of `name` stands for. An exact name counts before a loose one.
-    pub(super) fn locate(&self, name: &Path) -> Option<usize> {
-        let folders = || name.parent().into_iter().flatten();
-        let find = |fit| {
-            move |part: &std::ffi::OsStr| problem_of(&part.to_string_lossy(), &self.names, fit)
-        };
-        let loosely = || {
+    /// Every problem that a part of `name` stands for: `maze/sum.py` may be for either, and a
+    /// spare attempt lowers no mark. A loose match counts only where there is no exact one.
+    pub(super) fn locate(&self, name: &Path) -> BTreeSet<usize> {
+        let parts = || {
             name.file_stem()
                 .into_iter()
-                .chain(folders())
-                .find_map(find(Fit::Loose))
-                .filter(|_| !self.is_single)
+                .chain(name.parent().into_iter().flatten())
         };
-        folders()
-            .chain(name.file_stem())
-            .find_map(find(Fit::Exact))
-            .or_else(loosely)
+        let find = |fit| move |part: &OsStr| problem_of(&part.to_string_lossy(), &self.names, fit);
+        let mut found: BTreeSet<usize> = parts().filter_map(find(Fit::Exact)).collect();
+        if found.is_empty() && !self.is_single {
+            found.extend(parts().find_map(find(Fit::Loose)));
+        }
+        found
     }
 
-    pub(super) fn place(&mut self, person: &Person, file: HandedIn) {
-        // A platform's download is for one assignment, and in a flat folder a name is a person's.
-        let is_for_the_one = self.is_single
-            && !self.is_by_problem
-            && (!person.1.is_empty() || !file.label.contains('/'));
-        let problem = match self.locate(&file.name).filter(|_| !is_for_the_one) {
-            Some(index) if index < self.problems.len() => index,
-            Some(index) => {
-                let message = format!("not graded: it is for {}", self.names[index]);
-                return self.remark(Some(person), Severity::Note, &file.label, message);
+    pub(super) fn place(&mut self, origin: Origin, file: HandedIn) {
+        let mut found = self.locate(&file.name);
+        if origin.is_for_the_one || self.is_single && found.is_empty() {
+            found = BTreeSet::from([0]);
+        }
+        let person = Some(origin.person);
+        match found.first() {
+            Some(&other) if other >= self.problems.len() => {
+                let message = format!("not graded: it is for {}", self.names[other]);
+                self.remark(person, Severity::Note, &file.label, message);
             }
-            None if self.is_single => 0,
+            Some(_) => {
+                let pile = self.piles.entry(origin.person.clone()).or_default();
+                for &problem in found.range(..self.problems.len()) {
+                    pile.entry(problem).or_default().push(file.clone());
+                }
+            }
             None if is_document(&file.name) && !file.is_source => {
-                return self.refuse(Some(person), &file.label, A_DOCUMENT);
+                self.refuse(person, &file.label, A_DOCUMENT)
             }
             None => {
                 let hint = suggestion(&text(file.name.file_stem()), self.names.iter().copied());
-                let reason = format!("it is not named after a problem; {hint}");
-                return self.refuse(Some(person), &file.label, reason);
+                self.refuse(
+                    person,
+                    &file.label,
+                    format!("it is not named after a problem; {hint}"),
+                );
             }
-        };
-        let pile = self.piles.entry(person.clone()).or_default();
-        pile.entry(problem).or_default().push(file);
+        }
     }
 }

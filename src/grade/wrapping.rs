@@ -6,6 +6,7 @@ use tempfile::TempDir;
 
 use super::names::{Fit, download, is_document, is_impersonal, problem_of, text};
 use crate::error::{Blame, Error, Result};
+use crate::language::{Language, without_added_txt};
 use crate::paths;
 use crate::problem::{is_archive, unpack};
 
@@ -32,56 +33,73 @@ impl Unwrapped {
         Ok(children)
     }
 
-    /// Takes the layout for `PROBLEM/CONTESTANT`, if nothing in it speaks against that.
-    fn sort_by_problem(&mut self, problems: &[&str]) -> Option<()> {
-        let (folders, documents): (Vec<PathBuf>, _) = self
-            .top_level
-            .iter()
-            .cloned()
-            .partition(|path| is_substantial(&path));
+    /// Takes the layout for `PROBLEM/CONTESTANT` if it has more people in it that way.
+    fn sort_by_problem(&mut self, signs: Signs) -> Option<()> {
         let is_a_problems = |path: &PathBuf| {
-            let is_folder = path.is_dir() || is_archive(path);
-            is_folder
-                && !path.is_symlink()
-                && problem_of(&bare_name(path), problems, Fit::Exact).is_some()
+            (path.is_dir() || is_archive(path)) && !path.is_symlink() && signs.names_a_problem(path)
         };
-        if folders.is_empty() || !folders.iter().all(is_a_problems) {
-            return None;
-        }
+        let (folders, others): (Vec<PathBuf>, Vec<PathBuf>) =
+            self.top_level.iter().cloned().partition(is_a_problems);
         let mut by_problem = Vec::new();
         for folder in &folders {
             by_problem.push((text(folder.file_name()), self.children(folder).ok()?));
         }
-        let mut inner = by_problem
-            .iter()
-            .flat_map(|(_, inner)| inner)
-            .filter(is_substantial);
-        inner.find(|path| !is_own_work(path, problems))?;
-        (self.top_level, self.by_problem) = (documents, by_problem);
+        let inner = by_problem.iter().flat_map(|(_, inner)| inner);
+        let people = signs
+            .substantial(inner)
+            .filter(|path| !signs.is_own_work(path));
+        let holds_problems = |path: &PathBuf| {
+            paths::entries(path)
+                .is_ok_and(|inner| inner.iter().any(|path| signs.names_a_problem(path)))
+        };
+        if people.count() < signs.substantial(&others).count().max(1)
+            || others.iter().any(holds_problems)
+        {
+            return None;
+        }
+        (self.top_level, self.by_problem) = (others, by_problem);
         Some(())
     }
 }
 
-fn bare_name(path: &Path) -> String {
-    text(if path.is_dir() {
-        path.file_name()
-    } else {
-        path.file_stem()
-    })
+/// What the names of files and folders are read by.
+#[derive(Clone, Copy)]
+pub(super) struct Signs<'a> {
+    pub problems: &'a [&'a str],
+    pub languages: &'a [Language],
 }
 
-/// Whether it is named as a part of one person's work, not as a person.
-fn is_own_work(path: &Path, problems: &[&str]) -> bool {
-    let name = bare_name(path);
-    problem_of(&name, problems, Fit::Exact).is_some() || is_impersonal(&name)
-}
+impl Signs<'_> {
+    pub fn bare_name(self, path: &Path) -> String {
+        if path.is_dir() {
+            text(path.file_name())
+        } else {
+            text(without_added_txt(path, self.languages).file_stem())
+        }
+    }
 
-fn is_substantial(path: &&PathBuf) -> bool {
-    path.is_dir() || !is_document(path)
+    fn names_a_problem(self, path: &Path) -> bool {
+        problem_of(&self.bare_name(path), self.problems, Fit::Exact).is_some()
+    }
+
+    /// Whether it is named as a part of one person's work, not as a person.
+    fn is_own_work(self, path: &Path) -> bool {
+        self.names_a_problem(path) || is_impersonal(&self.bare_name(path))
+    }
+
+    /// All but the documents.
+    pub fn substantial<'p>(
+        self,
+        paths: impl IntoIterator<Item = &'p PathBuf>,
+    ) -> impl Iterator<Item = &'p PathBuf> {
+        paths.into_iter().filter(move |path| {
+            path.is_dir() || !is_document(&without_added_txt(path, self.languages))
+        })
+    }
 }
 
 /// A lone folder or archive is a wrapper, unless what is in it is plainly one person's work.
-pub(super) fn unwrap(path: &Path, problems: &[&str]) -> Result<Unwrapped> {
+pub(super) fn unwrap(path: &Path, signs: Signs) -> Result<Unwrapped> {
     if !is_archive(path) && !path.metadata().in_file(path)?.is_dir() {
         return Err(Error::in_file(
             path,
@@ -90,13 +108,8 @@ pub(super) fn unwrap(path: &Path, problems: &[&str]) -> Result<Unwrapped> {
     }
     let mut found = Unwrapped::default();
     found.top_level = found.children(path)?;
-    while found.sort_by_problem(problems).is_none() && found.wrappers.len() < MOST_WRAPPERS {
-        let substantial: Vec<PathBuf> = found
-            .top_level
-            .iter()
-            .filter(is_substantial)
-            .cloned()
-            .collect();
+    while found.sort_by_problem(signs).is_none() && found.wrappers.len() < MOST_WRAPPERS {
+        let substantial: Vec<PathBuf> = signs.substantial(&found.top_level).cloned().collect();
         let [only] = &substantial[..] else { break };
         let name = text(only.file_name());
         if only.is_symlink() || download(&name).is_some() {
@@ -105,22 +118,19 @@ pub(super) fn unwrap(path: &Path, problems: &[&str]) -> Result<Unwrapped> {
         let Ok(inner) = found.children(only) else {
             break;
         };
-        let is_own_work = |path: &PathBuf| is_own_work(path, problems);
-        if inner.iter().filter(is_substantial).all(is_own_work)
-            || inner
-                .iter()
-                .filter(is_substantial)
-                .any(|path| path.is_file() && is_own_work(path))
+        if signs
+            .substantial(&inner)
+            .all(|path| signs.is_own_work(path))
+            || signs
+                .substantial(&inner)
+                .any(|path| path.is_file() && signs.is_own_work(path))
         {
             break;
         }
-        found.left_outside.extend(
-            found
-                .top_level
-                .iter()
-                .filter(|path| *path != only)
-                .map(|path| text(path.file_name())),
-        );
+        let beside = found.top_level.iter().filter(|path| *path != only);
+        found
+            .left_outside
+            .extend(beside.map(|path| text(path.file_name())));
         found.wrappers.push(name);
         found.top_level = inner;
     }

@@ -89,9 +89,16 @@ impl Layout {
         let (own, mut restored) = (printable_line(own), String::new());
         let is_of_a_name = |c: char| c.is_alphanumeric() || c == '_';
         for part in message.split_inclusive(stored) {
+            // Compilers quote the source behind a bar.
+            let is_quoted = |before: &str| {
+                before
+                    .rsplit('\n')
+                    .next()
+                    .is_some_and(|line| line.contains(" | "))
+            };
             match part
                 .strip_suffix(stored)
-                .filter(|before| !before.ends_with(is_of_a_name))
+                .filter(|before| !before.ends_with(is_of_a_name) && !is_quoted(before))
             {
                 Some(before) => restored.extend([before, &own]),
                 None => restored.push_str(part),

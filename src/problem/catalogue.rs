@@ -31,6 +31,13 @@ pub(crate) fn find_all(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(found)
 }
 
+/// The folders in `folder` that say they are problems. A zip there may be an export of one.
+pub(crate) fn packages_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut found = find_all(folder)?;
+    found.retain(|path| path.is_dir() && is_package(path));
+    Ok(found)
+}
+
 /// The problems that `path` stands for: itself if it is one, else the packages in it and all that
 /// is in its `problems/`. Failing all that, it is taken for a bare folder of tests.
 pub(crate) fn find_under(path: &Path) -> Result<Vec<PathBuf>> {
@@ -46,11 +53,9 @@ pub(crate) fn find_under(path: &Path) -> Result<Vec<PathBuf>> {
         return Ok(vec![path]);
     }
     if inside("problems").is_dir() {
-        // A zip beside it is more likely an export of one of those problems.
-        let beside = find_all(&path)?
+        let beside = packages_in(&path)?
             .into_iter()
-            .filter(|path| path.is_dir() && is_package(path));
-        let beside = beside.map(|path| inside(&paths::name(&path)));
+            .map(|path| inside(&paths::name(&path)));
         return Ok(find_all(&inside("problems"))?
             .into_iter()
             .chain(beside)

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use super::pairing::{Role, read_path};
+use super::pairing::{Reading, Role, are_apart, read_path};
 use super::{Problem, Test, containment};
 use crate::error::{Blame, Error, Result};
 use crate::paths;
@@ -50,7 +50,7 @@ pub(super) fn sort(tests: &mut [Test]) {
     });
 }
 
-/// A contestant's `a.out` or `sol` is named like an answer.
+/// A contestant's `a.out`, `sol` or `1850` is named like a part of a test.
 fn is_compiled(path: &Path) -> bool {
     let mut start = [0; 4];
     path.metadata().is_ok_and(|file| file.mode() & 0o111 != 0)
@@ -60,90 +60,99 @@ fn is_compiled(path: &Path) -> bool {
         && is_elf(&start)
 }
 
-/// Fills in the problem's tests: every input in its test folder, with its answer if it has one.
-/// A link may lead anywhere in the problem or under `root`.
-pub(super) fn find_tests(problem: &mut Problem, root: Option<&Path>) -> Result<()> {
-    let folder = &problem.test_folder;
-    let mut files: BTreeMap<String, Vec<(Role, String, PathBuf, bool)>> = BTreeMap::new();
-    let walk = WalkDir::new(folder)
-        .min_depth(1)
-        .follow_links(true)
-        .into_iter();
-    let mut has_links = false;
-    let walk = walk.filter_entry(|entry| {
+/// Every file under `folder` that may be part of a test, and whether a link leads to any.
+fn files_under(folder: &Path) -> Result<(Vec<PathBuf>, bool)> {
+    let walk = WalkDir::new(folder).min_depth(1).follow_links(true);
+    let walk = walk.into_iter().filter_entry(|entry| {
         let is_kept = entry.file_type().is_dir() && entry.path().join(KEPT_MARK).exists();
         let holds_programs =
             entry.depth() == 1 && NOT_TESTS.iter().any(|name| entry.file_name() == *name);
         !(paths::is_litter(entry.file_name()) || is_kept || holds_programs)
     });
+    let (mut files, mut has_links) = (Vec::new(), false);
     for (count, entry) in walk.enumerate() {
         let entry = entry.in_file(folder)?;
         has_links |= entry.path_is_symlink();
         if count > containment::MOST_ENTRIES {
             return Err(Error::in_file(folder, containment::too_many_entries()));
+        } else if entry.file_type().is_file() {
+            files.push(entry.into_path());
         }
-        let relative = entry.path().strip_prefix(folder).unwrap_or(entry.path());
-        if entry.file_type().is_file()
-            && let Some(reading) = read_path(&relative.to_string_lossy())
-            && (reading.role == Role::Input || !is_compiled(entry.path()))
-        {
-            files.entry(reading.key).or_default().push((
-                reading.role,
-                reading.name,
-                entry.into_path(),
-                reading.is_doubtful,
+    }
+    Ok((files, has_links))
+}
+
+/// The files of each test, the input first, by the key that they share.
+fn pair_up(files: Vec<PathBuf>, folder: &Path) -> BTreeMap<String, Vec<(Reading, PathBuf)>> {
+    let relative = |path: &PathBuf| {
+        path.strip_prefix(folder)
+            .unwrap_or(path)
+            .display()
+            .to_string()
+    };
+    let names: Vec<String> = files.iter().map(relative).collect();
+    let are_apart = are_apart(names.iter().map(String::as_str));
+    let mut sets: BTreeMap<String, Vec<(Reading, PathBuf)>> = BTreeMap::new();
+    for (name, path) in names.iter().zip(files) {
+        if let Some(reading) = read_path(name, are_apart).filter(|_| !is_compiled(&path)) {
+            sets.entry(reading.key.clone())
+                .or_default()
+                .push((reading, path));
+        }
+    }
+    for set in sets.values_mut() {
+        set.sort_by(|a, b| (a.0.role, &a.1).cmp(&(b.0.role, &b.1)));
+        if !is_whole(set) {
+            set.retain(|(reading, _)| !reading.is_doubtful);
+        }
+    }
+    sets
+}
+
+fn is_whole(set: &[(Reading, PathBuf)]) -> bool {
+    matches!(set, [first, .., last] if first.0.role == Role::Input && last.0.role != Role::Input)
+}
+
+/// Fills in the problem's tests: every input in its test folder, with its answer if it has one.
+/// A link may lead anywhere in the problem or under `root`.
+pub(super) fn find_tests(problem: &mut Problem, root: Option<&Path>) -> Result<()> {
+    let folder = &problem.test_folder;
+    let (files, has_links) = files_under(folder)?;
+    let sets = pair_up(files, folder);
+    let has_whole_tests = sets.values().any(|set| is_whole(set));
+    let mut tests = Vec::with_capacity(sets.len());
+    for (key, set) in sets {
+        let Some((first, path)) = set.first() else {
+            continue;
+        };
+        let mut leave_out = |what: &str| {
+            problem.warnings.push(format!(
+                "{}: this {what}, so it is not a test",
+                path.display()
             ));
-        }
-    }
-    let has_answers = files
-        .values()
-        .flatten()
-        .any(|file| file.0 != Role::Input && !file.3);
-    if has_answers && let Some([(Role::Input, _, scratch, _)]) = files.get("").map(Vec::as_slice) {
-        // A bare `input.txt` is where people paste whatever they are trying out.
-        problem.warnings.push(format!(
-            "{}: this input has no answer, so it is not a test",
-            scratch.display()
-        ));
-        files.remove("");
-    }
-    let mut tests = Vec::with_capacity(files.len());
-    for mut set in files.into_values() {
-        set.sort();
-        let is_whole = set[0].0 == Role::Input && set[set.len() - 1].0 != Role::Input;
-        set.retain(|file| is_whole || !file.3);
-        if let Some(pair) = set
-            .windows(2)
-            .find(|pair| pair[0].0 == pair[1].0 && set[0].0 == Role::Input)
-        {
+        };
+        if first.role != Role::Input {
+            // A stray `output.txt` is nothing to speak of.
+            if first.role == Role::Answer(0) || first.name.contains(|c: char| c.is_ascii_digit()) {
+                leave_out("answer has no input");
+            }
+        } else if let Some(pair) = set.windows(2).find(|pair| pair[0].0.role == pair[1].0.role) {
             let fault = format!(
                 "{} names the same test; rename or remove one",
-                pair[1].2.display()
+                pair[1].1.display()
             );
-            return Err(Error::in_file(&pair[0].2, fault));
-        }
-        let mut set = set.into_iter();
-        match set.next() {
-            Some((Role::Input, name, input, _)) => {
-                let answer = set.next().map(|file| file.2);
-                tests.push(Test {
-                    sample: is_sample(&name),
-                    name,
-                    input,
-                    answer,
-                    ..Test::default()
-                });
-            }
-            // A stray `a.out` or `output.txt` is nothing to speak of.
-            Some((role, name, answer, _))
-                if role == Role::Answer(0) || name.contains(|c: char| c.is_ascii_digit()) =>
-            {
-                problem.warnings.push(format!(
-                    "{}: this answer has no input, so it is not a test",
-                    answer.display()
-                ));
-            }
-            _ => {}
+            return Err(Error::in_file(&pair[0].1, fault));
+        } else if key.is_empty() && set.len() == 1 && has_whole_tests {
+            // A bare `input.txt` is where people paste whatever they are trying out.
+            leave_out("input has no answer");
+        } else {
+            tests.push(Test {
+                sample: is_sample(&first.name),
+                name: first.name.clone(),
+                input: path.clone(),
+                answer: set.get(1).map(|(_, answer)| answer.clone()),
+                ..Test::default()
+            });
         }
     }
     let files = tests

@@ -15,7 +15,9 @@ mod scheme;
 use std::path::Path;
 
 pub(crate) use archive::unpack;
-pub(crate) use catalogue::{find_all, find_under, is_archive, name_of, open_submission};
+pub(crate) use catalogue::{
+    find_all, find_under, is_archive, name_of, open_submission, packages_in,
+};
 pub(crate) use checking::*;
 pub(crate) use discovery::{KEPT_MARK, is_test_name};
 pub(crate) use expectation::*;

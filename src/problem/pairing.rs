@@ -23,7 +23,8 @@ pub(super) enum Role {
 /// `expected_output` says no more than `expected`.
 fn as_one_word(name: &str) -> String {
     let lower = name.to_ascii_lowercase();
-    let Some(end) = lower.find("expected").map(|start| start + "expected".len()) else {
+    let end_of = |word: &str| Some(lower.find(word)? + word.len());
+    let Some(end) = end_of("expected").or_else(|| end_of("correct")) else {
         return name.to_owned();
     };
     let after = lower[end..].trim_start_matches(['_', '-', ' ']);
@@ -66,15 +67,27 @@ pub(super) struct Reading {
     pub is_doubtful: bool,
 }
 
-pub(super) fn read_path(relative: &str) -> Option<Reading> {
+fn folder_role(name: &str) -> Option<Role> {
+    let name = as_one_word(name);
+    let role = role_of(&name).or_else(|| role_of(name.strip_suffix(['s', 'S'])?));
+    role.filter(|_| !is_weak(&name))
+}
+
+fn role_by_folder(relative: &str) -> Option<Role> {
+    relative.rsplit('/').skip(1).find_map(folder_role)
+}
+
+/// Whether inputs and answers have folders of their own.
+pub(super) fn are_apart<'a>(paths: impl Iterator<Item = &'a str> + Clone) -> bool {
+    let mut roles = paths.filter_map(role_by_folder);
+    roles.clone().any(|role| role == Role::Input) && roles.any(|role| role != Role::Input)
+}
+
+/// Where files [`are_apart`], the folder outranks a word in the name, as in `input/no_answer.txt`.
+pub(super) fn read_path(relative: &str, are_apart: bool) -> Option<Reading> {
     let (folder, file) = relative.rsplit_once('/').unwrap_or(("", relative));
-    let folder_role = |name: &str| {
-        let name = as_one_word(name);
-        let role = role_of(&name).or_else(|| role_of(name.strip_suffix(['s', 'S'])?));
-        role.filter(|_| !is_weak(&name))
-    };
     let folders = || folder.split('/').filter(|name| !name.is_empty());
-    let reading = read_file_name(file, folders().rev().find_map(folder_role))?;
+    let reading = read_file_name(file, role_by_folder(relative), are_apart)?;
     let shared: Vec<&str> = folders()
         .filter(|name| folder_role(name).is_none())
         .collect();
@@ -87,7 +100,7 @@ pub(super) fn read_path(relative: &str) -> Option<Reading> {
 }
 
 /// What a file's name says, in a folder that has `folder_role`.
-fn read_file_name(file: &str, folder_role: Option<Role>) -> Option<Reading> {
+fn read_file_name(file: &str, folder_role: Option<Role>, are_apart: bool) -> Option<Reading> {
     let stem = match file.rsplit_once('.') {
         Some((stem, ending))
             if DATA_ENDINGS
@@ -148,11 +161,12 @@ fn read_file_name(file: &str, folder_role: Option<Role>) -> Option<Reading> {
         let key = format!("{}{}", &words[..place.start], &words[place.end..]);
         let is_plain =
             stem != file || stem.contains(|c: char| c.is_ascii_digit()) || key.is_empty();
+        let decided = folder_role.filter(|_| are_apart);
         return Some(Reading {
-            role,
-            key: key.trim_matches(['-', '_', ' ']).to_owned(),
+            role: decided.unwrap_or(role),
+            key: key.trim_matches(['-', '_', ' ', '.']).to_owned(),
             name: stem.to_owned(),
-            is_doubtful: has_ending || !is_plain || is_weak,
+            is_doubtful: has_ending || decided.is_none() && (!is_plain || is_weak),
         });
     }
     let reading = plain(
@@ -168,8 +182,8 @@ fn read_file_name(file: &str, folder_role: Option<Role>) -> Option<Reading> {
 /// A path for the answer that pairs with `input`, under whichever scheme that is named by.
 pub(crate) fn answer_beside(input: &Path) -> PathBuf {
     let file = input.file_name().unwrap_or_default().to_string_lossy();
-    let key =
-        read_file_name(&file, Some(Role::Input)).map_or(file.to_string(), |reading| reading.key);
+    let key = read_file_name(&file, Some(Role::Input), false)
+        .map_or(file.to_string(), |reading| reading.key);
     input.with_file_name(if key.is_empty() {
         "answer.txt".to_owned()
     } else {
@@ -202,6 +216,19 @@ mod tests {
             ("tests/01", "tests/01.a", "tests/01"),
             ("año_input.txt", "año_expected.txt", "año_input"),
             ("1.in", "1.exp", "1"),
+            (
+                "input/out_of_range.txt",
+                "output/out_of_range.txt",
+                "out_of_range",
+            ),
+            (
+                "inputs/empty_input",
+                "expected_outputs/empty_input",
+                "empty_input",
+            ),
+            ("ok/input1.txt", "ok/output1.txt", "input1"),
+            ("input1.txt", "correct_output1.txt", "input1"),
+            ("big.input", "big.expected_output", "big"),
             ("in1.txt", "exp1.txt", "in1"),
             ("input_2.txt", "correct_2.txt", "input_2"),
             ("exp_input.txt", "exp_output.txt", "exp_input"),
@@ -210,7 +237,8 @@ mod tests {
             ("t/input.txt", "t/Expected_Output.txt", "t/input"),
             ("inputs/3.txt", "expected-outputs/3.txt", "3"),
         ] {
-            let (first, second) = (read_path(input).unwrap(), read_path(answer).unwrap());
+            let apart = are_apart([input, answer].into_iter());
+            let [first, second] = [input, answer].map(|path| read_path(path, apart).unwrap());
             assert_eq!((first.role, &*first.name), (Role::Input, name));
             assert!(matches!(second.role, Role::Answer(_)), "{answer}");
             assert_eq!(first.key, second.key);
@@ -230,7 +258,7 @@ mod tests {
             "in/gen.py",
         ] {
             assert!(
-                read_path(file).is_none_or(|reading| reading.is_doubtful),
+                read_path(file, false).is_none_or(|reading| reading.is_doubtful),
                 "{file}"
             );
         }
@@ -240,11 +268,11 @@ mod tests {
         #![proptest_config(crate::seeded(512))]
         #[test]
         fn any_stem_pairs_with_itself(stem in "[a-zñ0-9 ._-]{0,12}[a-z0-9]") {
-            let input = read_path(&format!("{stem}.in")).unwrap();
+            let input = read_path(&format!("{stem}.in"), false).unwrap();
             prop_assert_eq!(&input.name, &stem);
-            prop_assert_eq!(input.key, read_path(&format!("{stem}.ans")).unwrap().key);
-            read_path(&stem);
-            read_path(&format!("expected{stem}"));
+            prop_assert_eq!(input.key, read_path(&format!("{stem}.ans"), false).unwrap().key);
+            read_path(&stem, false);
+            read_path(&format!("in/expected{stem}"), true);
         }
     }
 }

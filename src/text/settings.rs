@@ -36,8 +36,17 @@ pub(crate) fn read_settings(path: &Path) -> Result<String> {
 }
 
 pub(crate) fn read_toml<T: DeserializeOwned>(path: &Path) -> Result<T> {
-    parse_toml(&read_settings(path)?)
-        .map_err(|fault| Error::Invalid(format!("{}:{fault}", path.display())))
+    parse_toml(&read_settings(path)?).map_err(|fault| {
+        // In some code pages, half of a letter reads as a backslash.
+        let is_legacy =
+            std::fs::read(path).is_ok_and(|bytes| str::from_utf8(&clean(&bytes)).is_err());
+        let advice = if is_legacy {
+            "; if that line looks right, save the file as UTF-8"
+        } else {
+            ""
+        };
+        Error::Invalid(format!("{}:{fault}{advice}", path.display()))
+    })
 }
 
 /// A fault begins with its line and column.
@@ -127,6 +136,14 @@ mod tests {
         ] {
             assert_eq!(parse_toml::<Sample>(text).unwrap_err(), fault);
         }
+    }
+
+    #[test]
+    fn a_code_page_that_breaks_a_string_is_named_as_a_cause() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, encoding_rs::SHIFT_JIS.encode("tests = [\"表\"]").0).unwrap();
+        let fault = read_toml::<Sample>(file.path()).unwrap_err().to_string();
+        assert!(fault.ends_with("save the file as UTF-8"), "{fault}");
     }
 
     proptest! {

@@ -194,3 +194,31 @@ fn record(result: &SubmissionResult, texts: &mut Texts) -> Vec<(Text, Text)> {
         .map(|(name, fact)| (texts.add(name), texts.add(fact)))
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    #[test]
+    fn without_room_only_the_deciding_test_keeps_its_message() {
+        let failed = |name: &str| TestResult {
+            name: name.to_owned(),
+            ..TestResult::of(Verdict::WrongAnswer, format!("{name} is wrong"))
+        };
+        let result = SubmissionResult {
+            verdict: Verdict::WrongAnswer,
+            tests: vec![failed("a"), failed("b")],
+            ..SubmissionResult::default()
+        };
+        for (room, has_both) in [(0, false), (100, true)] {
+            let mut texts = Texts::default();
+            let rows = tests(&result, &mut texts, room);
+            let texts = serde_json::to_string(&texts).unwrap();
+            assert!(texts.contains("a is wrong"));
+            assert_eq!(
+                (texts.contains("b is wrong"), rows[1].5 == 0),
+                (has_both, has_both)
+            );
+        }
+        assert_eq!(start_of("abc", 2), "ab\n[cut to keep the page small]");
+    }
+}

@@ -40,7 +40,6 @@ struct WrittenCompileLimits {
 pub(crate) struct Settings {
     pub root: Option<PathBuf>,
     pub limits: Limits,
-
     pub cache_size: Bytes,
     pub compiler: CompilerSettings,
 }

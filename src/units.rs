@@ -183,8 +183,9 @@ impl TryFrom<Written> for Size {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use proptest::prelude::*;
+
+    use super::*;
 
     #[test]
     fn units_are_read_in_any_case_and_bare_numbers_have_a_default() {

@@ -474,6 +474,13 @@ fn a_file_named_after_one_problem_in_the_folder_of_another_counts_for_both() {
         ranking(&workspace.json("grade class").exits(0).report()),
         ["1 a 60 60 120.0"]
     );
+    workspace
+        .write("other/b/sum/main.c", SUM_C)
+        .write("other/b/sum/main.c.txt", "?")
+        .write("other/b/sum/año.txt", "notes");
+    let report = workspace.json("grade other").exits(1).report();
+    assert_eq!(ranking(&report), ["1 b missing 100 100.0"]);
+    assert_eq!(column(&report["results"], "submission"), "b/sum/main.c");
 }
 
 #[test]

@@ -4,9 +4,10 @@
 #[path = "../../tests/queue/cluster.rs"]
 mod cluster;
 
+use cluster::Cluster;
+
 use crate::common::{SUM_C, Workspace};
 use crate::measure::{medians, seconds};
-use cluster::Cluster;
 
 const JOBS: usize = 500;
 

@@ -257,10 +257,12 @@ pub(super) fn first_mismatch(
 
 #[cfg(test)]
 mod tests {
+    use std::io::BufReader;
+
+    use proptest::prelude::*;
+
     use super::super::{Data, compare};
     use super::*;
-    use proptest::prelude::*;
-    use std::io::BufReader;
 
     fn message(spacing: Spacing, output: &[u8], answer: &[u8]) -> String {
         compare(

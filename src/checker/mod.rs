@@ -8,10 +8,9 @@ mod program;
 mod protocol;
 mod quick;
 
-use serde::{Deserialize, Serialize};
-
 pub(crate) use data::Data;
 pub(crate) use program::{Case, Session};
+use serde::{Deserialize, Serialize};
 
 use crate::builtin::{self, Builtin};
 use crate::error::{Blame, Error, Result};

@@ -87,8 +87,9 @@ impl Decimal {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use proptest::prelude::*;
+
+    use super::*;
 
     fn close(found: &str, expected: &str, absolute: f64, relative: f64) -> bool {
         is_close(

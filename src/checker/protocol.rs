@@ -163,8 +163,9 @@ pub(super) fn interpret(
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use proptest::prelude::*;
+
+    use super::*;
 
     fn outcome(
         protocol: Protocol,

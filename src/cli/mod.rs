@@ -19,10 +19,10 @@ mod stress;
 mod verify;
 mod worker;
 
+use args::{Cli, Command};
 use clap::Parser;
 
 use crate::error::{Error, Result};
-use args::{Cli, Command};
 
 /// The exit codes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -11,8 +11,7 @@ use crate::checker::{Case, Data, Ruling, Session};
 use crate::error::{Blame, Error, Result};
 use crate::language::{Executable, Purpose};
 use crate::problem::Limits;
-use crate::sandbox::Conversation;
-use crate::sandbox::{Allowance, Blob, Cell, Cells, Facts, Invocation, Limit, Party};
+use crate::sandbox::{Allowance, Blob, Cell, Cells, Conversation, Facts, Invocation, Limit, Party};
 use crate::units::Bytes;
 use crate::verdict::{self, Failure, Verdict};
 

@@ -4,16 +4,14 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::attempts::{HandedIn, programs};
-
 use super::intake::{Class, Entry, Intake, Person};
 use super::names::is_document;
 use super::placement::A_DOCUMENT;
 use crate::error::Result;
 use crate::finding::Severity;
-use crate::paths;
 use crate::problem::Source;
-use crate::scratch;
 use crate::text::counted;
+use crate::{paths, scratch};
 
 impl Intake<'_> {
     pub(super) fn finish(mut self) -> Result<Class> {
@@ -22,7 +20,6 @@ impl Intake<'_> {
         self.doubt(&piles, &names);
         for (person, problems) in piles {
             let contestant = names[&person].clone();
-
             for (problem, files) in problems {
                 let attempts = self.attempts(&person, problem, &files)?;
                 if names.len() == 1 && attempts.len() > 1 {

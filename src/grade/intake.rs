@@ -11,8 +11,7 @@ use super::names::{is_document, text};
 use super::owners::Layout;
 use super::wrapping::{Signs, unwrap};
 use crate::error::{Error, Result};
-use crate::finding::Finding;
-use crate::finding::Severity;
+use crate::finding::{Finding, Severity};
 use crate::language::{Language, has_known_ending, without_added_txt};
 use crate::paths;
 use crate::problem::{self, Problem, Source, is_archive};
@@ -52,7 +51,6 @@ pub(super) struct Intake<'a> {
     pub names: Vec<&'a str>,
     /// Every file is for the one problem, unless it is plainly for another.
     pub is_single: bool,
-
     pub languages: Languages<'a>,
     pub piles: BTreeMap<Person, BTreeMap<usize, Vec<HandedIn>>>,
     /// For each finding, whose file it concerns.
@@ -107,7 +105,6 @@ pub(crate) fn read_class(
         problems,
         names,
         is_single: others.is_some(),
-
         languages,
         piles: BTreeMap::new(),
         owners: Vec::new(),
@@ -206,9 +203,18 @@ impl Intake<'_> {
                 .map_or_else(|error| error.path().unwrap_or(path), |entry| entry.path());
             let relative = PathBuf::from(text(inner.strip_prefix(path).ok().map(Path::as_os_str)));
             let under = |above: &Path| above.iter().chain(&relative).collect::<PathBuf>();
-            let is_source = self.languages.is_source(&self.real_name(inner));
+            // Beside `util.c`, `util.c.txt` is a copy that was put aside.
+            let is_copy = inner.with_extension("").is_file();
+            let real = |name: &Path| {
+                if is_copy {
+                    name.to_owned()
+                } else {
+                    self.real_name(name)
+                }
+            };
+            let is_source = self.languages.is_source(&real(inner));
             let file = HandedIn {
-                name: self.real_name(&under(name)),
+                name: real(&under(name)),
                 path: inner.to_owned(),
                 label: under(label.as_ref()).display().to_string(),
                 is_source,
@@ -242,7 +248,7 @@ impl Intake<'_> {
     /// It is placed all the same, so that its problem shows an error rather than "missing".
     fn take_unreadable(&mut self, origin: Origin, file: HandedIn, reason: &str) {
         self.refuse(Some(origin.person), &file.label, reason);
-        if self.is_single || !self.locate(&file.name).is_empty() {
+        if self.is_single || !self.locate(&file).is_empty() {
             self.place(origin, file);
         }
     }

@@ -183,8 +183,9 @@ pub(super) fn download(name: &str) -> Option<Download<'_>> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use proptest::prelude::*;
+
+    use super::*;
 
     #[test]
     fn a_problem_is_known_in_any_case_and_with_a_mark_of_an_attempt() {

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
-use std::path::Path;
 
 use super::attempts::HandedIn;
 use super::intake::{Intake, Origin};
@@ -13,24 +12,35 @@ use crate::text::suggestion;
 pub(super) const A_DOCUMENT: &str = "it is a document, not a source";
 
 impl Intake<'_> {
-    /// Every problem that a part of `name` stands for: `maze/sum.py` may be for either, and a
-    /// spare attempt lowers no mark. A loose match counts only where there is no exact one.
-    pub(super) fn locate(&self, name: &Path) -> BTreeSet<usize> {
-        let parts = || {
-            name.file_stem()
-                .into_iter()
-                .chain(name.parent().into_iter().flatten())
-        };
+    /// The problems that a file is for. A loose match counts only where there is no exact one.
+    pub(super) fn locate(&self, file: &HandedIn) -> BTreeSet<usize> {
+        let folders = || file.name.parent().into_iter().flatten().rev();
+        let stem = || file.name.file_stem().into_iter();
         let find = |fit| move |part: &OsStr| problem_of(&part.to_string_lossy(), &self.names, fit);
-        let mut found: BTreeSet<usize> = parts().filter_map(find(Fit::Exact)).collect();
-        if found.is_empty() && !self.is_single {
-            found.extend(parts().find_map(find(Fit::Loose)));
-        }
-        found
+        let mut exact = folders().chain(stem()).filter_map(find(Fit::Exact));
+        let loose = || {
+            stem()
+                .chain(folders())
+                .find_map(find(Fit::Loose))
+                .filter(|_| !self.is_single)
+        };
+        let likeliest = exact.next().or_else(loose);
+        // `maze/sum.py` may be for either, and a spare program lowers no mark.
+        let takes_it = |&index: &usize| {
+            file.is_source
+                && self
+                    .problems
+                    .get(index)
+                    .is_none_or(|problem| !problem.output_only)
+        };
+        likeliest
+            .into_iter()
+            .chain(exact.filter(takes_it))
+            .collect()
     }
 
     pub(super) fn place(&mut self, origin: Origin, file: HandedIn) {
-        let mut found = self.locate(&file.name);
+        let mut found = self.locate(&file);
         if origin.is_for_the_one || self.is_single && found.is_empty() {
             found = BTreeSet::from([0]);
         }

@@ -5,20 +5,18 @@ use std::sync::{Arc, OnceLock};
 
 use serde::Serialize;
 
-use super::Language;
-use super::Recipe;
 use super::definition::EXECUTABLE;
 use super::executable::{Executable, Form};
 use super::layout::Layout;
 use super::product::{Cause, Product, unpack};
 use super::sources::{self, Files, Purpose};
 use super::toolchain::Toolchain;
+use super::{Language, Recipe};
 use crate::cache::{Cache, Shelf};
 use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
 use crate::problem::{Limits, Program, Source};
 use crate::sandbox::{Isolation, Secrets};
-
 use crate::units::Bytes;
 
 #[derive(Debug, Clone)]

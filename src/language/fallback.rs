@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::header;
 use super::product::{Cause, Product};
 use super::toolchain::Toolchain;
-use super::{Compiler, Recipe};
+use super::{Compiler, Recipe, header};
 use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
 

@@ -64,8 +64,9 @@ pub(crate) fn imports(text: &str) -> Vec<&str> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use proptest::prelude::*;
+
+    use super::*;
 
     #[test]
     fn only_the_module_counts_and_only_outside_comments() {

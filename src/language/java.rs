@@ -121,8 +121,9 @@ pub(super) fn outline(source: &str) -> Outline {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use proptest::prelude::*;
+
+    use super::*;
 
     const MAIN: &str = "public static void main(String[] a) {}";
 

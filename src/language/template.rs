@@ -99,8 +99,9 @@ impl Values<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use proptest::prelude::*;
+
+    use super::*;
 
     fn values(main: &str) -> Values<'_> {
         let path = Path::new("/p");

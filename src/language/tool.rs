@@ -4,13 +4,12 @@ use std::fs::File;
 use std::os::fd::AsFd;
 use std::path::Path;
 
-use super::header;
 use super::layout::Layout;
 use super::product::{Product, collect, rejection};
 use super::sources::Files;
 use super::template::Values;
 use super::toolchain::Toolchain;
-use super::{CompileLimits, Compiler, Recipe};
+use super::{CompileLimits, Compiler, Recipe, header};
 use crate::error::{Blame, Result};
 use crate::problem::Limits;
 use crate::sandbox::{Allowance, Blob, Cell, CellSpec, Facts, Streams, Tasks};

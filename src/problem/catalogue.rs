@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-use super::is_package;
-use super::{Source, unpack, unwrapped};
+use super::{Source, is_package, unpack, unwrapped};
 use crate::error::{Error, Result};
 use crate::paths;
 use crate::text::{natural_order, nearest};

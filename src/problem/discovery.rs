@@ -12,7 +12,6 @@ use super::pairing::{Reading, Role, are_apart, read_path};
 use super::{Problem, Test, containment};
 use crate::error::{Blame, Error, Result};
 use crate::paths;
-
 use crate::text::{is_elf, natural_order};
 
 /// Folders of a problem that hold programs, never tests.

@@ -5,8 +5,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
-use super::{Checker, JuryProgram, JurySubmission, Scheme};
-use super::{Limits, TimeDerivation};
+use super::{Checker, JuryProgram, JurySubmission, Limits, Scheme, TimeDerivation};
 use crate::builtin::Builtin;
 
 /// A problem, loaded and ready to judge.

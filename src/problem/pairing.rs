@@ -193,8 +193,9 @@ pub(crate) fn answer_beside(input: &Path) -> PathBuf {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use proptest::prelude::*;
+
+    use super::*;
 
     #[test]
     fn the_common_schemes_pair_up() {

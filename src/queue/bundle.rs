@@ -8,7 +8,6 @@ use walkdir::WalkDir;
 use zip::write::SimpleFileOptions;
 
 use crate::error::{Blame, Result};
-
 use crate::paths;
 use crate::problem::{self, Problem, Surroundings};
 use crate::settings::Settings;

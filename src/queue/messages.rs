@@ -148,8 +148,9 @@ pub(super) struct Presence {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use proptest::prelude::*;
+
+    use super::*;
 
     fn job(more: &str, name: &str) -> Result<JobMessage, String> {
         let source = serde_json::json!({"name": name, "text": ""});

@@ -8,13 +8,13 @@ use std::time::Duration;
 
 use serde::Deserialize;
 
-use super::{Change, Report, model::SCHEMA};
+use super::model::SCHEMA;
+use super::{Change, Report};
 use crate::error::{Blame, Error, Result};
 use crate::grade::Scoreboard;
 use crate::text::CleanReader;
 use crate::units::show_duration;
-use crate::verdict::points;
-use crate::verdict::{SubmissionResult, Verdict};
+use crate::verdict::{SubmissionResult, Verdict, points};
 
 /// A time has changed only if it did by both this factor and this much.
 const NOISE_FACTOR: f64 = 1.5;

@@ -7,9 +7,7 @@ use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 
 use super::{Command, Report};
 use crate::error::{Blame, Result};
-use crate::finding::Check;
-use crate::finding::Finding;
-use crate::finding::Severity;
+use crate::finding::{Check, Finding, Severity};
 use crate::text::{printable, printable_line};
 use crate::verdict::{SubmissionResult, Verdict};
 

@@ -21,9 +21,8 @@ pub(crate) use model::*;
 pub(crate) use progress::Progress;
 pub(crate) use style::{Table, paint};
 
-use crate::atomic;
 use crate::error::{Blame, Result};
-use crate::paths;
+use crate::{atomic, paths};
 
 impl Report {
     pub fn to_json(&self) -> Result<String> {

@@ -19,15 +19,13 @@ mod host;
 mod streams;
 mod view;
 
-use serde::{Deserialize, Serialize};
-
 pub(crate) use cell::{Cell, CellSpec, Invocation, Streams, Tasks};
 pub(crate) use cells::Cells;
 pub(crate) use conversation::{Conversation, Party, Wiring, converse};
 pub(crate) use facts::{Allowance, Capture, Exit, Facts, Limit};
-
 pub(crate) use helper::main as helper_main;
 pub(crate) use host::{Support, choose_isolation, default_workers, probe};
+use serde::{Deserialize, Serialize};
 pub(crate) use streams::{Blob, Sink};
 pub(crate) use view::{Secrets, View};
 

@@ -12,9 +12,8 @@ use std::process::{Child, Stdio};
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use tempfile::TempDir;
-
 pub(crate) use folder::{Folder, space_of};
+use tempfile::TempDir;
 
 use crate::error::{Blame, Result};
 use crate::role::Role;

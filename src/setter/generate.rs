@@ -10,10 +10,8 @@ use crate::atomic;
 use crate::checker::Data;
 use crate::engine::{Candidate, Trial, lock};
 use crate::error::{Blame, Result};
-
 use crate::problem::{GeneratedTest, Test, answer_beside};
 use crate::sandbox::Cells;
-
 use crate::verdict::Verdict;
 
 #[derive(Debug, PartialEq)]

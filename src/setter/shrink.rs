@@ -186,8 +186,9 @@ impl<'a> Table<'a> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use proptest::prelude::*;
+
+    use super::*;
 
     fn shrunk(input: &str, fails: impl Fn(&[Vec<i64>]) -> bool) -> String {
         let numbers = |text: &[u8]| -> Vec<Vec<i64>> {

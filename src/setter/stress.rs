@@ -5,7 +5,6 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use super::{Tools, shrink};
-
 use crate::checker::Data;
 use crate::engine::{Candidate, Trial, lock};
 use crate::error::{Error, Result};

@@ -136,8 +136,9 @@ pub(crate) fn is_elf(content: &[u8]) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use proptest::prelude::*;
+
+    use super::*;
 
     #[test]
     fn bytes_that_are_not_text_pass_unchanged() {

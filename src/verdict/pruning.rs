@@ -87,10 +87,11 @@ fn is_in_test_order(group: &Group) -> bool {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
     use super::*;
     use crate::problem::Scheme;
     use crate::verdict::TestResult;
-    use proptest::prelude::*;
 
     const TESTS: usize = 8;
 

@@ -91,11 +91,13 @@ pub(crate) fn interactor_decides(is_accepted: bool, interactor_ended_first: bool
 
 #[cfg(test)]
 mod tests {
+    use std::time::Duration;
+
+    use Verdict::*;
+
     use super::*;
     use crate::sandbox::Exit;
     use crate::units::Bytes;
-    use Verdict::*;
-    use std::time::Duration;
 
     #[test]
     fn every_kind_of_ending_has_its_verdict() {

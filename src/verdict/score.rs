@@ -241,8 +241,9 @@ fn combine(group: &Group, members: &[Standing]) -> Standing {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use Verdict::*;
+
+    use super::*;
 
     /// `A` is accepted, `W` wrong, `h` half right and `-` not run.
     fn results(tests: &str) -> Vec<TestResult> {

@@ -12,10 +12,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::OnceLock;
 
+use host::Host;
 use serde_json::Value;
 
 use crate::common::{self, Outcome, Workspace};
-use host::Host;
 
 /// Open in whatever a rig starts, as a careless parent might leave it.
 pub const INHERITED_DESCRIPTOR: i32 = 40;

@@ -9,9 +9,10 @@ mod swaps;
 mod tests;
 mod validator;
 
+use input::Sale;
+
 use super::reader::Input;
 use super::{Builtin, shrink};
-use input::Sale;
 
 pub(super) const BUILTIN: Builtin = Builtin {
     name: "akcija",

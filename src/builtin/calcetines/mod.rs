@@ -9,11 +9,12 @@ mod solver;
 #[cfg(test)]
 mod tests;
 
+use input::Stock;
+use solver::Lightest;
+
 use super::output::Line;
 use super::reader::Input;
 use super::{Builtin, shrink};
-use input::Stock;
-use solver::Lightest;
 
 pub(super) const BUILTIN: Builtin = Builtin {
     name: "calcetines",

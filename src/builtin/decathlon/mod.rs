@@ -7,9 +7,10 @@ mod solver;
 #[cfg(test)]
 mod tests;
 
+use input::Contest;
+
 use super::reader::Input;
 use super::{Builtin, shrink};
-use input::Contest;
 
 pub(super) const BUILTIN: Builtin = Builtin {
     name: "decathlon",

@@ -8,9 +8,10 @@ mod solver;
 #[cfg(test)]
 mod tests;
 
+use input::Market;
+
 use super::reader::Input;
 use super::{Builtin, shrink};
-use input::Market;
 
 pub(super) const BUILTIN: Builtin = Builtin {
     name: "zapallos",

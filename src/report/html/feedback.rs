@@ -7,8 +7,7 @@ use super::data::Reader;
 use super::file_names::FileNames;
 use crate::atomic;
 use crate::error::{Blame, Result};
-use crate::grade::Scoreboard;
-use crate::grade::Standing;
+use crate::grade::{Scoreboard, Standing};
 use crate::report::Report;
 use crate::verdict::{SubmissionResult, TestResult, Verdict};
 

@@ -7,11 +7,12 @@ mod file_names;
 mod sources;
 mod texts;
 
+use data::Reader;
+pub(crate) use feedback::write_feedback;
+
 use super::Report;
 use crate::error::{Blame, Result};
 use crate::hash::Digest;
-use data::Reader;
-pub(crate) use feedback::write_feedback;
 
 const TEMPLATE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("style.css");

@@ -2,8 +2,7 @@
 
 use super::{changes, finding, first_line};
 use crate::finding::Severity;
-use crate::grade::MarkStatus;
-use crate::grade::Scoreboard;
+use crate::grade::{MarkStatus, Scoreboard};
 use crate::report::style::{BOLD, DIM, GREEN, PLAIN, RED, Styled};
 use crate::report::{Report, Table, paint};
 use crate::text::{counted, printable_line};

@@ -8,8 +8,7 @@ pub(crate) use grades::grades;
 pub(crate) use submission::{details, submission};
 pub(crate) use verification::verification;
 
-use crate::finding::Finding;
-use crate::finding::Severity;
+use crate::finding::{Finding, Severity};
 use crate::report::style::BOLD;
 use crate::report::{Report, paint};
 use crate::text::{counted, excerpt, printable, printable_line};

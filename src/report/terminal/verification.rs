@@ -3,9 +3,7 @@
 use std::collections::HashMap;
 
 use super::{changes, finding};
-use crate::finding::Check;
-use crate::finding::Finding;
-use crate::finding::Severity;
+use crate::finding::{Check, Finding, Severity};
 use crate::report::style::{BOLD, DIM, GREEN};
 use crate::report::{Report, Table, paint};
 use crate::text::{counted, printable_line};

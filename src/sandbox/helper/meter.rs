@@ -8,8 +8,7 @@ use std::time::Duration;
 
 use crate::sandbox::Tasks;
 use crate::sandbox::host::field;
-use crate::scratch::Folder;
-use crate::scratch::space_of;
+use crate::scratch::{Folder, space_of};
 use crate::units::Bytes;
 
 /// A program of one process can start no more threads than this.

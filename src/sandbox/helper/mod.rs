@@ -19,16 +19,16 @@ use std::io;
 use std::os::fd::{AsFd, OwnedFd};
 use std::path::Path;
 
+use filter::SignalFilter;
+use footprint::Footprint;
+use key::Key;
 use rustix::process::{self, DumpableBehavior, Pid, WaitOptions};
 use rustix::thread::{self, CapabilitySet, CapabilitySets};
+use spawn::Launcher;
 
 use super::channel::{Channel, Order, Outcome, Ready, Setup};
 use super::{Isolation, Support, Tasks};
 use crate::scratch::Folder;
-use filter::SignalFilter;
-use footprint::Footprint;
-use key::Key;
-use spawn::Launcher;
 
 /// Names the step that failed.
 fn step<T, E: Into<io::Error>>(what: impl Display, result: Result<T, E>) -> Result<T, String> {

@@ -3,9 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::io::{self, BufRead};
 
-use crate::finding::Check;
-use crate::finding::Finding;
-use crate::finding::Severity;
+use crate::finding::{Check, Finding, Severity};
 use crate::hash::Digest;
 use crate::setter::Tools;
 use crate::text::counted;

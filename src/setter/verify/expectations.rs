@@ -3,8 +3,7 @@
 use std::collections::HashSet;
 
 use crate::problem::{Expectation, Problem, Scope};
-use crate::verdict::points;
-use crate::verdict::{SubmissionResult, TestResult, Verdict};
+use crate::verdict::{SubmissionResult, TestResult, Verdict, points};
 
 fn either(verdicts: &[Verdict]) -> String {
     verdicts

@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use crate::finding::Finding;
-use crate::finding::Severity;
+use crate::finding::{Finding, Severity};
 use crate::problem::{Expectation, Problem};
 use crate::units::show_duration;
 use crate::verdict::{SubmissionResult, Verdict};

@@ -7,16 +7,15 @@ mod margins;
 mod probes;
 mod shard;
 
-use super::Tools;
-use crate::engine::{Engine, Listener, Skip};
-use crate::error::Error;
-use crate::finding::Check;
-use crate::finding::Finding;
-use crate::finding::Severity;
-use crate::verdict::SubmissionResult;
 use jury::Expected;
 use probes::Probe;
 pub(crate) use shard::Shard;
+
+use super::Tools;
+use crate::engine::{Engine, Listener, Skip};
+use crate::error::Error;
+use crate::finding::{Check, Finding, Severity};
+use crate::verdict::SubmissionResult;
 
 /// What has been found so far.
 pub(crate) struct Verification {

@@ -15,11 +15,12 @@ mod tests;
 
 use std::path::{Path, PathBuf};
 
+use settings::Version;
+
 use super::files;
 use crate::error::Result;
 use crate::paths;
 use crate::problem::{CheckerScores, Problem, Surroundings};
-use settings::Version;
 
 pub(super) const SETTINGS: &str = "problem.yaml";
 pub(super) const DOMJUDGE_SETTINGS: &str = "domjudge-problem.ini";

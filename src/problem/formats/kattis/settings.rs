@@ -4,10 +4,9 @@ use std::time::Duration;
 
 use super::constants::Constants;
 use crate::error::Result;
-use crate::problem::MOST_PASSES;
 use crate::problem::formats::document::{Node, yaml};
 use crate::problem::formats::languages;
-use crate::problem::{Problem, TimeDerivation};
+use crate::problem::{MOST_PASSES, Problem, TimeDerivation};
 use crate::units::Bytes;
 
 const JUDGING_KEYS: &str = "problem_format_version type limits validation validator_flags \

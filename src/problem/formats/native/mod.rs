@@ -8,12 +8,14 @@ mod schema;
 use std::collections::HashSet;
 use std::path::Path;
 
+use schema::{NameOr, Settings};
+
 use crate::error::{Error, Result};
 use crate::paths;
-use crate::problem::MOST_PASSES;
-use crate::problem::{GeneratedTest, Limits, Problem, Surroundings, Test, containment, discovery};
+use crate::problem::{
+    GeneratedTest, Limits, MOST_PASSES, Problem, Surroundings, Test, containment, discovery,
+};
 use crate::text::read_toml;
-use schema::{NameOr, Settings};
 
 pub(super) const SETTINGS: &str = "problem.toml";
 

@@ -52,7 +52,6 @@ pub(super) struct CheckerEntry {
     pub tolerance: Option<f64>,
     pub absolute: Option<f64>,
     pub relative: Option<f64>,
-
     pub ignore_case: bool,
     pub program: Option<String>,
     pub language: Option<String>,

@@ -11,6 +11,7 @@ use crate::verdict::SubmissionResult;
 pub(super) fn left_behind(source: &Path, result: &SubmissionResult) -> Option<String> {
     let complaint = match result.deciding_test() {
         Some(test) => test.stderr.as_ref()?,
+        None if result.message.is_empty() => return None,
         None => &result.message,
     };
     let text = read_settings(source).ok()?;

@@ -58,7 +58,7 @@ impl Stress {
     /// The problem, with the programs that the flags name.
     fn problem(&self, shared: &Shared, staging: &mut Vec<TempDir>) -> Result<(Settings, Problem)> {
         let (settings, mut problem) = self.problem.open(shared)?;
-        let needs_reference = problem.interactor.is_none() && problem.passes == 1;
+        let needs_reference = problem.has_one_output();
         for (role, given, program, is_needed) in [
             ("generator", &self.generator, &mut problem.generator, true),
             (

@@ -58,6 +58,20 @@ impl HandedIn {
     }
 }
 
+/// One person's files for one problem.
+pub(super) struct Work {
+    pub files: Vec<HandedIn>,
+    /// Each attempt as indices into `files`, with the file in which it starts first.
+    pub programs: Vec<Vec<usize>>,
+}
+
+impl Work {
+    pub fn new(files: Vec<HandedIn>, problem: &str) -> Self {
+        let programs = programs(&files, problem);
+        Self { files, programs }
+    }
+}
+
 struct Pile<'a> {
     files: &'a [HandedIn],
     texts: Vec<String>,
@@ -65,8 +79,7 @@ struct Pile<'a> {
     mains: Vec<usize>,
 }
 
-/// Each attempt as indices into `files`, with the file in which it starts first.
-pub(super) fn programs(files: &[HandedIn], problem: &str) -> Vec<Vec<usize>> {
+fn programs(files: &[HandedIn], problem: &str) -> Vec<Vec<usize>> {
     let sources = || (0..files.len()).filter(|&index| files[index].is_source);
     if files.len() == 1 || files.len() > MOST_FILES {
         return sources().map(|index| vec![index]).collect();

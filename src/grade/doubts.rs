@@ -3,14 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 
-use super::attempts::{HandedIn, programs};
+use super::attempts::Work;
 use super::intake::{Intake, Person};
-use super::names::{Fit, is_attempt_mark, is_impersonal, problem_of, squeezed, text};
+use super::names::{Fit, SEPARATORS, is_attempt_mark, is_impersonal, problem_of, squeezed, text};
 use crate::finding::Severity;
 
 const MOST_NAMED: usize = 3;
 
-type Pile = BTreeMap<usize, Vec<HandedIn>>;
+pub(super) type Pile = BTreeMap<usize, Work>;
 
 impl Intake<'_> {
     /// These warnings name other contestants, so they are for the jury and have no owner.
@@ -52,7 +52,7 @@ impl Intake<'_> {
     /// `name` itself, and what is left without an ending like `_v2` or `_maze`.
     fn shortenings<'n>(&self, name: &'n str) -> impl Iterator<Item = &'n str> {
         let parts = name
-            .match_indices([' ', '_', '-'])
+            .match_indices(SEPARATORS)
             .map(|(place, _)| name.split_at(place));
         let is_mark = |rest: &str| {
             is_attempt_mark(rest) || problem_of(&rest[1..], &self.names, Fit::Exact).is_some()
@@ -85,8 +85,7 @@ impl Intake<'_> {
         is_another: impl Fn(&str) -> bool,
     ) -> Option<String> {
         let mut found = BTreeSet::new();
-        for (&problem, files) in pile {
-            let programs = programs(files, &self.problems[problem].name);
+        for Work { files, programs } in pile.values() {
             let starts = programs.iter().filter_map(|members| members.first());
             let names = starts.filter_map(|&start| self.name_within(&files[start].name));
             let names: BTreeSet<String> = names

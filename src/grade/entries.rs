@@ -3,25 +3,32 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::attempts::{HandedIn, programs};
+use super::attempts::{HandedIn, Work};
+use super::doubts::Pile;
 use super::intake::{Class, Entry, Intake, Person};
-use super::names::is_document;
+use super::names::{is_document, is_no_source};
 use super::placement::A_DOCUMENT;
 use crate::error::Result;
 use crate::finding::Severity;
 use crate::problem::Source;
+use crate::scratch;
 use crate::text::counted;
-use crate::{paths, scratch};
 
 impl Intake<'_> {
     pub(super) fn finish(mut self) -> Result<Class> {
-        let piles = std::mem::take(&mut self.piles);
+        let split = |(problem, files): (usize, _)| {
+            (problem, Work::new(files, &self.problems[problem].name))
+        };
+        let piles: BTreeMap<Person, Pile> = std::mem::take(&mut self.piles)
+            .into_iter()
+            .map(|(person, pile)| (person, pile.into_iter().map(split).collect()))
+            .collect();
         let names = contestant_names(&piles.keys().collect::<Vec<_>>());
         self.doubt(&piles, &names);
         for (person, problems) in piles {
             let contestant = names[&person].clone();
-            for (problem, files) in problems {
-                let attempts = self.attempts(&person, problem, &files)?;
+            for (problem, work) in problems {
+                let attempts = self.attempts(&person, problem, work)?;
                 if names.len() == 1 && attempts.len() > 1 {
                     let message = format!(
                         "this is the only contestant, with {} attempts; if those are different people, grade the folder that holds them",
@@ -71,8 +78,12 @@ impl Intake<'_> {
         &mut self,
         person: &Person,
         problem: usize,
-        files: &[HandedIn],
+        work: Work,
     ) -> Result<Vec<(Source, String)>> {
+        let Work {
+            files,
+            mut programs,
+        } = work;
         let languages = self.languages;
         let alone = |file: &HandedIn| {
             let source = Source {
@@ -86,13 +97,9 @@ impl Intake<'_> {
                 self.gather(person, &files.iter().collect::<Vec<_>>())?,
             ]);
         }
-        let mut programs = programs(files, &self.problems[problem].name);
-        // A text file may well be a source that has lost its ending.
-        let is_paper =
-            |file: &HandedIn| is_document(&file.name) && paths::ending(&file.name) != "txt";
         if programs.is_empty() {
             // Judging each gives the reason, or finds a ready executable.
-            let unknown = (0..files.len()).filter(|&index| !is_paper(&files[index]));
+            let unknown = (0..files.len()).filter(|&index| !is_no_source(&files[index].name));
             programs.extend(unknown.map(|index| vec![index]));
         }
         for (index, file) in files.iter().enumerate() {

@@ -7,7 +7,7 @@ use tempfile::TempDir;
 use walkdir::WalkDir;
 
 use super::attempts::HandedIn;
-use super::names::{is_document, text};
+use super::names::{is_no_source, text};
 use super::owners::Layout;
 use super::wrapping::{Signs, unwrap};
 use crate::error::{Error, Result};
@@ -67,8 +67,7 @@ pub(crate) struct Languages<'a> {
 
 impl Languages<'_> {
     pub(super) fn is_source(self, name: &Path) -> bool {
-        let could_be = paths::ending(name) == "txt" || !is_document(name);
-        has_known_ending(name, self.known) || self.chosen.is_some() && could_be
+        has_known_ending(name, self.known) || self.chosen.is_some() && !is_no_source(name)
     }
 
     pub(super) fn chosen_for(self, name: &Path) -> Option<String> {
@@ -204,7 +203,7 @@ impl Intake<'_> {
             let relative = PathBuf::from(text(inner.strip_prefix(path).ok().map(Path::as_os_str)));
             let under = |above: &Path| above.iter().chain(&relative).collect::<PathBuf>();
             // Beside `util.c`, `util.c.txt` is a copy that was put aside.
-            let is_copy = inner.with_extension("").is_file();
+            let is_copy = paths::ending(inner) == "txt" && inner.with_extension("").is_file();
             let real = |name: &Path| {
                 if is_copy {
                     name.to_owned()

@@ -19,7 +19,7 @@ const IMPERSONAL: [&str; 20] = [
     "sol", "solution", "main", "src", "code", "program", "util", "utils", "submission",
 ];
 
-const SEPARATORS: [char; 3] = [' ', '_', '-'];
+pub(super) const SEPARATORS: [char; 3] = [' ', '_', '-'];
 
 /// A part of a path as text. macOS stores an accent apart from its letter; this joins them again.
 pub(super) fn text(part: Option<&OsStr>) -> String {
@@ -34,6 +34,11 @@ pub(super) fn is_document(path: &Path) -> bool {
     DOCUMENTS.contains(&&*paths::ending(path))
 }
 
+/// Any document but a text file, which may well be a source that has lost its ending.
+pub(super) fn is_no_source(path: &Path) -> bool {
+    is_document(path) && paths::ending(path) != "txt"
+}
+
 /// Whether it is a file that any project has, and so is named after nobody.
 pub(super) fn is_housekeeping(path: &Path) -> bool {
     ["readme", "makefile", "license"].contains(&&*paths::stem(path).to_lowercase())
@@ -44,10 +49,14 @@ fn words(name: &str) -> impl Iterator<Item = &str> {
         .filter(|word| !word.is_empty())
 }
 
+fn names_nobody(folded: &str) -> bool {
+    words(folded).all(|word| IMPERSONAL.contains(&word))
+}
+
 /// Whether a name is like `main` or `v2`. A bare number may well be a student's.
 pub(super) fn is_impersonal(name: &str) -> bool {
     let name = folded(name);
-    words(&name).next().is_some() && words(&name).all(|word| IMPERSONAL.contains(&word))
+    words(&name).next().is_some() && names_nobody(&name)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -91,7 +100,7 @@ pub(super) fn problem_of(name: &str, problems: &[&str], fit: Fit) -> Option<usiz
             }
             Some(next) => " _-.(".contains(next),
         };
-        let fits = fit == Fit::Loose || words(rest).all(|word| IMPERSONAL.contains(&word));
+        let fits = fit == Fit::Loose || names_nobody(rest);
         (ends_there && fits).then_some((name.len() - rest.len(), literal.is_some()))
     };
     let matches = problems.iter().enumerate();
@@ -107,8 +116,7 @@ pub(super) fn squeezed(name: &str) -> String {
 /// Whether `text` is nothing, or like `_2` or ` - Copy`. A student's number is longer.
 pub(super) fn is_attempt_mark(text: &str) -> bool {
     let mut numbers = text.split(|c: char| !c.is_ascii_digit());
-    words(&folded(text)).all(|word| IMPERSONAL.contains(&word))
-        && numbers.all(|number| number.len() <= 2)
+    names_nobody(&folded(text)) && numbers.all(|number| number.len() <= 2)
 }
 
 /// The contestant, and the index of the problem, in a stem like `ann_maze` or `maze-ann`.

@@ -31,8 +31,9 @@ impl Layout {
                 .filter(|(_, problem)| signs.problems[*problem].len() > 1)
                 .map(|(who, _)| who)
         };
-        let authors: Option<BTreeSet<String>> =
-            signs.substantial(&found.top_level).map(author).collect();
+        let authors = || -> Option<BTreeSet<String>> {
+            signs.substantial(&found.top_level).map(author).collect()
+        };
         let mut namesakes = BTreeSet::new();
         for (_, entries) in &found.by_problem {
             let files: Vec<String> = entries.iter().map(|path| text(path.file_name())).collect();
@@ -45,7 +46,7 @@ impl Layout {
         }
         Self {
             is_by_problem: !found.by_problem.is_empty(),
-            has_problems_in_names: !is_single || authors.is_some_and(|authors| authors.len() > 1),
+            has_problems_in_names: !is_single || authors().is_some_and(|authors| authors.len() > 1),
             namesakes,
         }
     }

@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 
 use super::Language;
 use crate::paths;
-use crate::text::natural_order;
+use crate::text::{is_elf_file, natural_order};
 
 /// They pose as compilers, but need a daemon or a cache that no sandbox has.
 const WRAPPERS: [&str; 4] = ["ccache", "sccache", "distcc", "icecc"];
@@ -46,12 +46,7 @@ fn see_through(language: &Language, candidate: &Path) -> Option<PathBuf> {
         return Some(candidate.to_owned());
     }
     let beside = |other: &str| real.with_file_name(other).exists();
-    let mut magic = [0; 4];
-    let is_binary = std::fs::File::open(&real)
-        .and_then(|mut file| std::io::Read::read_exact(&mut file, &mut magic))
-        .is_ok()
-        && magic == *b"\x7fELF";
-    if is_binary && real_name.starts_with(name) && !beside("rustup") {
+    if is_elf_file(&real) && real_name.starts_with(name) && !beside("rustup") {
         return Some(real);
     }
     let printed = ask(candidate, &language.locate)?;

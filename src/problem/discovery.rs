@@ -1,8 +1,6 @@
 //! Finds the tests in a folder.
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::Read;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
@@ -12,7 +10,7 @@ use super::pairing::{Reading, Role, are_apart, read_path};
 use super::{Problem, Test, containment};
 use crate::error::{Blame, Error, Result};
 use crate::paths;
-use crate::text::{is_elf, natural_order};
+use crate::text::{is_elf_file, natural_order};
 
 /// Folders of a problem that hold programs, never tests.
 const NOT_TESTS: [&str; 1] = ["submissions"];
@@ -51,12 +49,7 @@ pub(super) fn sort(tests: &mut [Test]) {
 
 /// A contestant's `a.out`, `sol` or `1850` is named like a part of a test.
 fn is_compiled(path: &Path) -> bool {
-    let mut start = [0; 4];
-    path.metadata().is_ok_and(|file| file.mode() & 0o111 != 0)
-        && File::open(path)
-            .and_then(|mut file| file.read_exact(&mut start))
-            .is_ok()
-        && is_elf(&start)
+    path.metadata().is_ok_and(|file| file.mode() & 0o111 != 0) && is_elf_file(path)
 }
 
 /// Every file under `folder` that may be part of a test, and whether a link leads to any.

@@ -121,6 +121,11 @@ impl Problem {
         }
     }
 
+    /// Whether one run gives one output. With an interactor or further passes, it does not.
+    pub(crate) fn has_one_output(&self) -> bool {
+        self.interactor.is_none() && self.passes == 1
+    }
+
     /// The checkers that decide `test`.
     pub(crate) fn checkers_of<'a>(&'a self, test: &'a Test) -> &'a [Checker] {
         test.checker

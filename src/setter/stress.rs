@@ -255,8 +255,7 @@ impl Stress<'_> {
 
     /// An input on which the reference is rejected too shows nothing about the submission.
     fn check_answer(&self, trial: Trial, cells: &mut Cells) -> Result<()> {
-        let problem = self.tools.problem();
-        if problem.interactor.is_some() || problem.passes > 1 {
+        if !self.tools.problem().has_one_output() {
             return Ok(());
         }
         let TestResult {

@@ -180,7 +180,7 @@ impl<'a> Tools<'a> {
 
     /// The reference's answer. Where an interactor or further passes decide, there is none.
     pub fn answer(&self, test: &Test, input: &[u8], cells: &mut Cells) -> Result<Vec<u8>> {
-        if self.problem().interactor.is_some() || self.problem().passes > 1 {
+        if !self.problem().has_one_output() {
             return Ok(Vec::new());
         }
         self.content(

@@ -134,6 +134,12 @@ pub(crate) fn is_elf(content: &[u8]) -> bool {
     content.starts_with(b"\x7fELF")
 }
 
+pub(crate) fn is_elf_file(path: &std::path::Path) -> bool {
+    let mut start = [0; 4];
+    let read = std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start));
+    read.is_ok() && is_elf(&start)
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;

@@ -67,9 +67,11 @@ pub(super) fn stage_file(problem: &mut Problem, name: &str, contents: &[u8]) -> 
 /// Makes `error` name the user's `original` instead of our temporary `copy`.
 pub(super) fn shown_as(error: Error, copy: &Path, original: &Path) -> Error {
     match error {
-        Error::Invalid(fault) => {
-            Error::Invalid(fault.replace(&*copy.to_string_lossy(), &original.to_string_lossy()))
-        }
+        Error::Invalid(fault) => Error::Invalid(renamed(&fault, copy, original)),
         other => other,
     }
+}
+
+pub(super) fn renamed(message: &str, copy: &Path, original: &Path) -> String {
+    message.replace(&*copy.to_string_lossy(), &original.to_string_lossy())
 }

@@ -64,9 +64,8 @@ pub(super) fn load(path: &Path, surroundings: Surroundings) -> Result<Problem> {
     };
     let mut problem = load_folder(paths::stem(path), &folder, surroundings)
         .map_err(|error| files::shown_as(error, unpacked.path(), path))?;
-    let [inner, outer] = [unpacked.path(), path].map(|path| path.display().to_string());
     for warning in &mut problem.warnings {
-        *warning = warning.replace(&inner, &outer);
+        *warning = files::renamed(warning, unpacked.path(), path);
     }
     problem.staging.push(unpacked);
     Ok(problem)

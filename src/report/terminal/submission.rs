@@ -89,10 +89,11 @@ fn tests(result: &SubmissionResult) -> String {
                 )
             );
         }
-        if test.verdict != Verdict::Accepted && !details(test).is_empty() {
+        let details = (test.verdict != Verdict::Accepted).then(|| details(test));
+        if let Some(details) = details.filter(|details| !details.is_empty()) {
             detailed += 1;
             if detailed <= MOST_DETAILED {
-                text += &details(test);
+                text += &details;
             }
         }
     }

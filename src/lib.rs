@@ -34,6 +34,7 @@ mod error;
 mod finding;
 mod grade;
 mod hash;
+mod kinds;
 mod language;
 mod paths;
 mod problem;

@@ -39,6 +39,22 @@ pub(crate) fn is_litter(name: &OsStr) -> bool {
         || ["__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini"].contains(&&*name)
 }
 
+/// Whether it is named as a backup of a file that is not there, and so may be the only copy.
+pub(crate) fn lacks_its_original(backup: &Path) -> bool {
+    let original = match name(backup).strip_suffix('~') {
+        Some(name) => backup.with_file_name(name),
+        None => backup.with_extension(""),
+    };
+    original.extension().is_some() && !original.exists()
+}
+
+/// As [`is_litter`], where every file is to be accounted for.
+pub(crate) fn is_mere_litter(path: &Path) -> bool {
+    let name = name(path);
+    is_litter(name.as_ref())
+        && (name.starts_with('.') || !name.ends_with('~') || !lacks_its_original(path))
+}
+
 /// Whether joining `relative` to a folder names something inside that folder.
 pub(crate) fn stays_inside(relative: &str) -> bool {
     !relative.is_empty()
@@ -55,19 +71,53 @@ pub(crate) fn is_plain_name(name: &str) -> bool {
 
 /// What `folder` holds, by name and without litter; nothing if there is no such folder.
 pub(crate) fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+    entries_but(folder, |path| path.file_name().is_some_and(is_litter))
+}
+
+pub(crate) fn entries_but(folder: &Path, is_left_out: fn(&Path) -> bool) -> Result<Vec<PathBuf>> {
     let listing = match folder.read_dir() {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
         listing => listing.in_file(folder)?,
     };
     let mut paths = Vec::new();
     for entry in listing {
-        let entry = entry.in_file(folder)?;
-        if !is_litter(&entry.file_name()) {
-            paths.push(entry.path());
+        let path = entry.in_file(folder)?.path();
+        if !is_left_out(&path) {
+            paths.push(path);
         }
     }
     paths.sort();
     Ok(paths)
+}
+
+/// The settings file `name` among `entries`, be it in another letter case or with the `.txt` that
+/// Notepad adds.
+pub(crate) fn settings_among<'a>(entries: &'a [PathBuf], name: &str) -> Option<&'a PathBuf> {
+    let is_meant = |path: &&PathBuf| {
+        let found = path.file_name().unwrap_or_default().as_encoded_bytes();
+        let (start, added) = found.split_at(found.len().min(name.len()));
+        start.eq_ignore_ascii_case(name.as_bytes())
+            && (added.is_empty() || added.eq_ignore_ascii_case(b".txt"))
+            && path.is_file()
+    };
+    let meant = entries.iter().filter(is_meant);
+    meant.min_by_key(|path| !path.ends_with(name))
+}
+
+/// As [`settings_among`], in `folder`. Where there is no such file, the path that it would have.
+pub(crate) fn settings_in(folder: &Path, name: &str) -> PathBuf {
+    let exact = folder.join(name);
+    if exact.exists() {
+        return exact;
+    }
+    let entries = entries(folder).unwrap_or_default();
+    settings_among(&entries, name).cloned().unwrap_or(exact)
+}
+
+/// The real paths of those of `paths` that exist.
+pub(crate) fn real<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Vec<PathBuf> {
+    let paths = paths.into_iter();
+    paths.filter_map(|path| path.canonicalize().ok()).collect()
 }
 
 /// The headers directly in `folder`.

@@ -9,11 +9,9 @@ use serde::Deserialize;
 use crate::error::{Error, Result};
 use crate::language::{CompileLimits, CompilerSettings, Language, LanguageEntry};
 use crate::paths;
-use crate::problem::{Limits, Surroundings};
+use crate::problem::{Limits, ROOT_SETTINGS, Surroundings};
 use crate::text::read_toml;
 use crate::units::{Bytes, Size, TimeLimit};
-
-const FILE_NAME: &str = "judge.toml";
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -40,6 +38,8 @@ struct WrittenCompileLimits {
 pub(crate) struct Settings {
     pub root: Option<PathBuf>,
     pub limits: Limits,
+    /// The default time limit as it is written, if it is.
+    pub time_limit: Option<TimeLimit>,
     pub cache_size: Bytes,
     pub compiler: CompilerSettings,
 }
@@ -48,29 +48,29 @@ impl Settings {
     /// The settings of the nearest root above `path`, else of the one above the working folder,
     /// else the defaults. In the second case `path` is not under the root, and has none.
     pub fn for_path(path: &Path) -> Result<Self> {
-        let root_above = |path: &Path| {
+        let file_above = |path: &Path| {
             let real = path.canonicalize().ok()?;
-            real.ancestors()
-                .find(|folder| folder.join(FILE_NAME).is_file())
-                .map(Path::to_owned)
+            let folders = real.ancestors().filter(|folder| folder.is_dir());
+            let mut files = folders.map(|folder| paths::settings_in(folder, ROOT_SETTINGS));
+            files.find(|file| file.is_file())
         };
-        match root_above(path) {
-            Some(root) => Self::read(Some(root)),
+        match file_above(path) {
+            Some(file) => Self::read(Some(file)),
             None => Ok(Self {
                 root: None,
-                ..Self::read(root_above(Path::new(".")))?
+                ..Self::read(file_above(Path::new(".")))?
             }),
         }
     }
 
-    fn read(root: Option<PathBuf>) -> Result<Self> {
-        let folder = root.clone().unwrap_or_default();
-        let file = folder.join(FILE_NAME);
-        let written: Written = if root.is_some() {
-            read_toml(&file)?
-        } else {
-            Written::default()
-        };
+    fn read(found: Option<PathBuf>) -> Result<Self> {
+        let written: Written = found
+            .as_deref()
+            .map(read_toml)
+            .transpose()?
+            .unwrap_or_default();
+        let root = found.as_deref().and_then(Path::parent).map(Path::to_owned);
+        let (folder, file) = (root.clone().unwrap_or_default(), found.unwrap_or_default());
         let in_file = |fault: String| Error::in_file(&file, fault);
         let size = |written: Option<Size>, default| written.map_or(default, |size| size.0);
         let limits = Limits::DEFAULT.with(
@@ -105,6 +105,7 @@ impl Settings {
         Ok(Self {
             root,
             limits,
+            time_limit: written.time_limit,
             cache_size: size(written.cache_size, Bytes::mib(2048)),
             compiler: CompilerSettings {
                 headers,
@@ -121,6 +122,7 @@ impl Settings {
         Surroundings {
             root: self.root.as_deref(),
             limits: self.limits,
+            apart: &[],
         }
     }
 }

@@ -80,18 +80,35 @@ pub(crate) fn show_duration(duration: Duration) -> String {
 /// A time limit as written in a setting or a flag, known to be possible.
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
 #[serde(try_from = "Written")]
-pub(crate) struct TimeLimit(pub Duration);
+pub(crate) struct TimeLimit {
+    pub duration: Duration,
+    has_unit: bool,
+}
 
 impl TimeLimit {
     pub fn from_seconds(seconds: f64) -> Result<Self, String> {
         if (0.001..=3600.0).contains(&seconds) {
-            Ok(Self(Duration::from_micros((seconds * 1e6).round() as u64)))
+            Ok(Self {
+                duration: Duration::from_micros((seconds * 1e6).round() as u64),
+                has_unit: false,
+            })
         } else {
             Err(format!(
                 "a time limit of {seconds} s is impossible: it must be from 1ms to 3600s \
                  (a bare number is seconds)"
             ))
         }
+    }
+
+    /// Says so if it is a bare number that was more likely meant as milliseconds.
+    pub fn doubt(self) -> Option<String> {
+        let number = self.duration.as_secs();
+        (!self.has_unit && number >= 100).then(|| {
+            format!(
+                "a time limit of {number} is in seconds, but looks like milliseconds; for {number} ms write {}",
+                decimal(number as f64 / 1e3, 3)
+            )
+        })
     }
 }
 
@@ -106,7 +123,10 @@ impl FromStr for TimeLimit {
         };
         let seconds = quantity(text, scale)
             .ok_or_else(|| format!("{text:?} is not a time: write it like 2s, 1.5s or 500ms"))?;
-        Self::from_seconds(seconds)
+        Ok(Self {
+            has_unit: text.trim_end().ends_with(char::is_alphabetic),
+            ..Self::from_seconds(seconds)?
+        })
     }
 }
 
@@ -187,6 +207,10 @@ mod tests {
 
     use super::*;
 
+    fn duration_of(text: &str) -> Result<Duration, String> {
+        text.parse().map(|limit: TimeLimit| limit.duration)
+    }
+
     #[test]
     fn units_are_read_in_any_case_and_bare_numbers_have_a_default() {
         for (text, millis) in [
@@ -195,7 +219,7 @@ mod tests {
             ("500 MS", 500),
             ("1min", 60_000),
         ] {
-            assert_eq!(text.parse(), Ok(TimeLimit(Duration::from_millis(millis))));
+            assert_eq!(duration_of(text), Ok(Duration::from_millis(millis)));
         }
         for (text, kib) in [
             ("256", 262_144),
@@ -222,7 +246,7 @@ mod tests {
         #[test]
         fn what_is_shown_reads_back(millis in 1u64..3_600_000, mib in 0u64..1024) {
             let duration = Duration::from_millis(millis);
-            prop_assert_eq!(show_duration(duration).parse(), Ok(TimeLimit(duration)));
+            prop_assert_eq!(duration_of(&show_duration(duration)), Ok(duration));
             prop_assert_eq!(Bytes::mib(mib).to_string().parse(), Ok(Size(Bytes::mib(mib))));
         }
     }

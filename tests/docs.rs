@@ -42,6 +42,29 @@ fn the_settings_shown_are_valid() {
 }
 
 #[test]
+fn the_worked_example_of_grading_shows_its_real_output() {
+    if !common::has("python3") {
+        return;
+    }
+    let workspace = Workspace::new();
+    workspace.copy("examples/course", "");
+    let page = std::fs::read_to_string(repository("docs/grading.md")).unwrap();
+    let blocks: Vec<&str> = page.split("```console\n$ ").skip(1).collect();
+    assert_eq!(blocks.len(), 3);
+    for block in blocks {
+        let (line, shown) = block.split("```").next().unwrap().split_once('\n').unwrap();
+        let printed = match line.split_once(' ').unwrap() {
+            ("cat", file) => workspace.read(file),
+            (_, arguments) => {
+                let outcome = workspace.judge(arguments).exits(0);
+                outcome.stdout + &outcome.stderr
+            }
+        };
+        assert_eq!(printed.replace("landlock", "namespaces"), shown);
+    }
+}
+
+#[test]
 fn every_link_leads_to_a_file_and_a_heading() {
     for (path, page) in pages() {
         let targets = page

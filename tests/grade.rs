@@ -456,11 +456,9 @@ fn contestants_who_may_be_several_people_or_one_get_a_warning() {
         for file in files.split(' ') {
             workspace.write(format!("class/{file}"), SUM_C);
         }
-        let report = workspace.json("grade class").exits(0).report();
-        let findings = report
-            .get("findings")
-            .map(|findings| column(findings, "subject"));
-        assert_eq!(findings.unwrap_or_default(), doubted, "{files}");
+        let warnings = workspace.json("grade class").exits(0).findings("warning");
+        let subjects = warnings.lines().filter_map(|line| line.split(':').next());
+        assert_eq!(Vec::from_iter(subjects).join(" "), doubted, "{files}");
     }
 }
 

@@ -197,7 +197,7 @@ fn what_was_not_graded_is_flagged_and_is_never_a_mark() {
         seen["last"],
         json!(["–", "Team Idle", "JE: no mark", "missing", "incomplete"])
     );
-    assert_eq!(seen["kinds"], json!(["judge error", "not placed"]));
+    assert_eq!(seen["kinds"], json!(["judge error", "not placed", "note"]));
     assert_contains(
         &seen["summary"],
         "2 missing,1 not judged,1 not placed,isolation: ",

@@ -85,6 +85,13 @@ pub fn run() {
     println!(
         "  100 contestants by 4 problems, in mixed languages: {time:.0} s, cores {busy:.1}% busy, the judge takes {memory:.0} MiB"
     );
+    let folder = class(100);
+    folder.zip("class", "class.zip");
+    let plan = seconds(&mut folder.command("grade class.zip --dry-run".split(' ')));
+    println!(
+        "  a dry run of their zip: {plan:.2} s, {:.0} times less",
+        time / plan
+    );
     let [(small, ..), (large, memory, _)] =
         [100, 1000].map(|contestants| grade(class_of_executables(contestants)));
     println!(

@@ -5,7 +5,7 @@ use std::io::{self, BufRead};
 
 use super::number;
 use crate::problem::{Comparison, Spacing, Tolerance};
-use crate::text::excerpt;
+use crate::text::{CodePages, excerpt, invisible_in};
 
 /// Longer tokens are compared piece by piece, as text.
 const LONGEST_PIECE: usize = 4096;
@@ -29,7 +29,7 @@ pub(super) struct Mismatch {
     expected: String,
     found: String,
     /// Why two tokens that a person would call equal are not.
-    remark: &'static str,
+    remark: String,
 }
 
 impl fmt::Display for Mismatch {
@@ -154,27 +154,49 @@ fn mismatch(
         in_answer,
         expected: answer.describe(offset, "output")?,
         found: output.describe(offset, "output")?,
-        remark: "",
+        remark: String::new(),
     }))
 }
 
-fn remark_on(found: &[u8], expected: &[u8], comparison: Comparison) -> &'static str {
+fn remark_on(found: &[u8], expected: &[u8], comparison: Comparison) -> String {
     const ROUNDING: Tolerance = Tolerance {
         absolute: 1e-4,
         relative: 1e-4,
     };
     let is_fraction = expected.contains(&b'.') && comparison.tolerance.is_none();
-    if found.eq_ignore_ascii_case(expected) {
-        "; letter case counts"
-    } else if is_fraction && number::is_close(found, expected, ROUNDING) {
-        "; numbers must be written alike, unless the problem has `checker = \"float\"`"
-    } else {
-        ""
-    }
+    let invisible = |piece: &[u8]| invisible_in(&String::from_utf8_lossy(piece));
+    let remark = match (invisible(found), invisible(expected)) {
+        _ if found.eq_ignore_ascii_case(expected) => "letter case counts",
+        (Some(character), other) if other.as_ref() != Some(&character) => {
+            &format!("the output has {character}")
+        }
+        (None, Some(character)) => &format!("the answer has {character}"),
+        _ if CodePages::any().reconcile(found, expected) => {
+            "that is the same text, but only one of them is in UTF-8"
+        }
+        _ if is_fraction && number::is_close(found, expected, ROUNDING) => {
+            "numbers must be written alike, unless the problem has `checker = \"float\"`"
+        }
+        _ => return String::new(),
+    };
+    format!("; {remark}")
 }
 
+/// The mismatch of two tokens, with a remark if they look alike.
+fn explained(
+    output: &mut Scanner<impl BufRead>,
+    answer: &mut Scanner<impl BufRead>,
+    comparison: Comparison,
+) -> io::Result<Option<Mismatch>> {
+    let remark = remark_on(&output.piece, &answer.piece, comparison);
+    let mismatch = mismatch(output, answer, comparison.ignore_case)?;
+    Ok(mismatch.map(|mismatch| Mismatch { remark, ..mismatch }))
+}
+
+/// With `code_pages`, a token in one of them equals the same token in UTF-8.
 pub(super) fn first_mismatch(
     comparison: Comparison,
+    mut code_pages: Option<CodePages>,
     output: impl BufRead,
     answer: impl BufRead,
 ) -> io::Result<Option<Mismatch>> {
@@ -204,7 +226,7 @@ pub(super) fn first_mismatch(
         match (output.piece.is_empty(), answer.piece.is_empty()) {
             (true, true) => return Ok(None),
             (false, false) => {}
-            _ => return mismatch(&mut output, &mut answer, ignore_case),
+            _ => return explained(&mut output, &mut answer, comparison),
         }
         let same_lines = match spacing {
             Spacing::Lines => breaks.0 == breaks.1,
@@ -222,7 +244,7 @@ pub(super) fn first_mismatch(
                     in_answer: answer.start,
                     expected: token(&answer.piece),
                     found: line_end,
-                    remark: "",
+                    remark: String::new(),
                 }
             } else {
                 Mismatch {
@@ -230,7 +252,7 @@ pub(super) fn first_mismatch(
                     in_answer: ends.1,
                     expected: line_end,
                     found: token(&output.piece),
-                    remark: "",
+                    remark: String::new(),
                 }
             }));
         }
@@ -241,11 +263,12 @@ pub(super) fn first_mismatch(
                 || ignore_case && found.eq_ignore_ascii_case(expected)
                 || tolerance
                     .take()
-                    .is_some_and(|tolerance| number::is_close(found, expected, tolerance));
+                    .is_some_and(|tolerance| number::is_close(found, expected, tolerance))
+                || code_pages
+                    .as_mut()
+                    .is_some_and(|pages| pages.reconcile(found, expected));
             if !is_equal {
-                let remark = remark_on(found, expected, comparison);
-                let mismatch = mismatch(&mut output, &mut answer, ignore_case)?;
-                return Ok(mismatch.map(|mismatch| Mismatch { remark, ..mismatch }));
+                return explained(&mut output, &mut answer, comparison);
             } else if !goes_on {
                 break;
             }
@@ -301,6 +324,15 @@ mod tests {
             r#"line 1, column 2: expected "\n", found " \n""#
         );
         assert!(message(Free, b"Yes", b"YES").ends_with("letter case counts"));
+        assert!(
+            message(Free, b"1 2", "1\u{a0}2".as_bytes())
+                .ends_with("the answer has a no-break space (U+00A0)")
+        );
+        assert!(
+            message(Free, "Si\u{301}".as_bytes(), "Sí".as_bytes())
+                .contains("the output has an accent stored apart")
+        );
+        assert!(message(Free, b"S\xed", "Sí".as_bytes()).ends_with("only one of them is in UTF-8"));
         assert!(message(Free, b"0.333333", b"0.33333333").contains("float"));
         assert!(message(Free, b"1000001", b"1000000").ends_with(r#""1000001""#));
         let long = "7".repeat(10_000);
@@ -367,7 +399,7 @@ mod tests {
             let (output, answer) = ([&before[..], &left, &after].concat(), [&before[..], &right, &after].concat());
             let comparison = Comparison { spacing, ignore_case, tolerance: None };
             let is_right = meaning(&output, spacing, ignore_case) == meaning(&answer, spacing, ignore_case);
-            let streamed = first_mismatch(comparison, BufReader::with_capacity(buffer, &output[..]), &answer[..]).unwrap();
+            let streamed = first_mismatch(comparison, None, BufReader::with_capacity(buffer, &output[..]), &answer[..]).unwrap();
             prop_assert_eq!(streamed.is_none(), is_right);
             prop_assert_eq!(compare(comparison, Data::Bytes(&output), Data::Bytes(&answer)).unwrap().is_accepted, is_right);
         }

@@ -14,8 +14,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::builtin::{self, Builtin};
 use crate::error::{Blame, Error, Result};
-use crate::problem::Comparison;
-use crate::text::printable;
+use crate::problem::{Comparison, Spacing};
+use crate::text::{CodePages, printable};
 
 /// A checker's own score for one test.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -57,7 +57,10 @@ pub(crate) fn compare(comparison: Comparison, output: Data, answer: Data) -> Res
         if quick::plainly_equal(comparison, output, answer)? {
             return Ok(Ruling::accepted());
         }
-        let Some(mismatch) = compare::first_mismatch(comparison, output.open()?, answer.open()?)?
+        let is_text = matches!(answer, Data::Text(_)) && comparison.spacing != Spacing::Exact;
+        let code_pages = is_text.then(CodePages::any);
+        let Some(mismatch) =
+            compare::first_mismatch(comparison, code_pages, output.open()?, answer.open()?)?
         else {
             return Ok(Ruling::accepted());
         };

@@ -38,7 +38,7 @@ pub(super) struct Cli {
 #[derive(Subcommand)]
 pub(super) enum Command {
     Run(super::run::Run),
-    Grade(super::grade::Grade),
+    Grade(Box<super::grade::Grade>),
     Verify(super::verify::Verify),
     Gen(super::generate::Generate),
     Stress(super::stress::Stress),
@@ -83,7 +83,7 @@ pub(super) struct Shared {
     /// What to print on standard output
     #[arg(long, global = true, default_value = "text")]
     pub format: Format,
-    /// Also write a report: .json, .xml (JUnit), .csv, .md or .html; repeatable
+    /// Also write a report: .json, .xml (JUnit), .csv, .xlsx, .md or .html; repeatable
     #[arg(long, global = true, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(ReportFile::new))]
     pub report: Vec<ReportFile>,
 }

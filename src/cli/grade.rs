@@ -1,35 +1,56 @@
 //! `judge grade`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 
-use super::Status;
 use super::args::Shared;
-use super::loading::{find_problem, home};
+use super::course::{ProblemSet, problem_set};
 use super::output::{note, warn};
 use super::remote::Remote;
+use super::{Status, dry_run};
 use crate::engine::{Job, Policy, Skip, Task};
 use crate::error::{Blame, Error, Result};
-use crate::finding::Severity;
-use crate::grade::{self, Class, Languages, MarkRule};
+use crate::finding::{Finding, Severity};
+use crate::grade::{self, Class, Course, Gradebook, Languages, MarkRule, Roster, Told};
 use crate::language::language_named;
-use crate::problem::{self, Problem, Program};
-use crate::report::{Baseline, Command, Progress, Report, terminal, write_feedback};
-use crate::settings::Settings;
+use crate::problem::Program;
+use crate::report::{Baseline, Command, Handout, Progress, Report, terminal, writable};
 use crate::text::counted;
+use crate::{atomic, paths};
 
 /// Grade a whole class or contest
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  judge grade class --report marks.csv --report marks.html\n  judge grade moodle.zip --problem akcija\n  judge grade class --baseline before.json"
+    after_help = "Examples:\n  judge grade class --dry-run\n  judge grade class --report marks.xlsx --report marks.html\n  judge grade moodle.zip --problem akcija --roster worksheet.csv --gradebook filled.csv\n  judge grade class --baseline before.json"
 )]
 pub(super) struct Grade {
-    /// A folder or zip of CONTESTANT/PROBLEM.ext, PROBLEM/CONTESTANT.ext or CONTESTANT_PROBLEM.ext
+    /// A folder or zip of CONTESTANT/PROBLEM.ext and the like, or of downloads from a platform
     folder: PathBuf,
-    /// Every file is for this problem: a flat folder, or a download from Moodle or Canvas
+    /// Every file is for this problem, as in a flat folder or one assignment's download
     #[arg(long, value_name = "NAME")]
     problem: Option<PathBuf>,
+    /// Show who handed in what, and every doubt; compile and write nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// This folder holds several people; a name, a path or a glob; repeatable
+    #[arg(long, value_name = "FOLDER")]
+    section: Vec<String>,
+    /// This folder holds one person's attempts; a name, a path or a glob; repeatable
+    #[arg(long, value_name = "FOLDER")]
+    one_person: Vec<String>,
+    /// Who is in the class: Moodle's grading worksheet, Canvas's gradebook export, or a list
+    #[arg(long, value_name = "FILE")]
+    roster: Option<PathBuf>,
+    /// Write the roster here, with the marks filled in
+    #[arg(long, value_name = "FILE", requires = "roster", value_parser = parse_output)]
+    gradebook: Option<PathBuf>,
+    /// The roster's column that takes the marks [default: the one that can]
+    #[arg(long, value_name = "HEADING", requires = "gradebook")]
+    column: Option<String>,
+    /// Give marks out of this [default: the problems' points, or the gradebook's maximum]
+    #[arg(long, value_name = "N", value_parser = parse_scale)]
+    scale: Option<f64>,
     /// How several attempts give one mark
     #[arg(long, default_value = "best")]
     rule: MarkRule,
@@ -39,7 +60,7 @@ pub(super) struct Grade {
     /// Show whose marks changed since this JSON report
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
-    /// Write a page for each contestant in this folder
+    /// Write a page for each contestant in this folder, or in this zip
     #[arg(long, value_name = "DIR")]
     feedback: Option<PathBuf>,
     /// Let those pages show the messages, differences and standard error of hidden tests
@@ -49,44 +70,200 @@ pub(super) struct Grade {
     remote: Remote,
 }
 
+fn parse_scale(text: &str) -> Result<f64, &'static str> {
+    let scale = text
+        .parse()
+        .ok()
+        .filter(|scale| (0.01..=1e9).contains(scale));
+    scale.ok_or("give the highest mark, such as 10 or 7.5")
+}
+
+fn parse_output(text: &str) -> Result<PathBuf, String> {
+    if ["xlsx", "xls", "ods"].contains(&&*paths::ending(text)) {
+        return Err(
+            "a gradebook is the roster's own CSV; for a workbook, give --report".to_owned(),
+        );
+    }
+    writable(text.into())
+}
+
 impl Grade {
     pub fn execute(self, shared: &Shared) -> Result<Status> {
         self.remote.check()?;
-        if shared.fail_fast || !shared.test.is_empty() {
-            warn(
-                "with --fail-fast or --test, tests that do not run score nothing, so these are not final marks",
-            );
-        }
         let baseline = self.baseline.as_deref().map(Baseline::read).transpose()?;
-        let (settings, mut problems, others) = self.problems(shared)?;
-        let others: Vec<&str> = others.iter().map(String::as_str).collect();
-        let known = &settings.compiler.languages;
-        let chosen = shared.lang.as_ref().map(|name| language_named(name, known));
-        let languages = Languages {
-            known,
-            chosen: chosen.transpose().map_err(Error::Invalid)?,
-        };
-        let class = grade::read_class(
-            &self.folder,
-            &problems,
-            self.problem.as_ref().map(|_| &others[..]),
-            languages,
-        )?;
+        let roster = self.roster.as_deref().map(Roster::read).transpose()?;
+        let own_files = self.own_files(shared)?;
+        let apart = [&own_files[..], std::slice::from_ref(&self.folder)].concat();
+        let mut set = problem_set(&self.folder, self.problem.as_deref(), &apart, shared)?;
+        let gradebook = self.plan_gradebook(roster.as_ref(), &set)?;
+        let class = self.read_class(&set, roster.as_ref(), own_files, shared)?;
+        let handout = self
+            .feedback
+            .as_deref()
+            .map(|place| Handout::new(place, &class.contestants));
 
+        let mut findings: Vec<Finding> = set
+            .graded
+            .iter()
+            .flat_map(|problem| problem.findings.clone())
+            .collect();
+        if shared.fail_fast || !shared.test.is_empty() {
+            let message = "with --fail-fast or --test, tests that do not run score nothing, so these are not final marks";
+            warn(message);
+            findings.push(Finding::new("", Severity::Warning, "flags", "", message));
+        }
+        let outputs = gradebook
+            .iter()
+            .flat_map(Gradebook::findings)
+            .chain(handout.iter().flat_map(Handout::stale));
+        let outputs: Vec<Finding> = outputs.collect();
+        if self.dry_run {
+            let findings = [findings, class.findings.clone(), outputs].concat();
+            let is_placed = findings
+                .iter()
+                .all(|finding| finding.severity < Severity::Error);
+            dry_run::show(
+                &class,
+                &set.graded,
+                &set.settings.compiler.languages,
+                self.remote.is_local(),
+                findings,
+                shared,
+            )?;
+            return Ok(Status::of(false, is_placed));
+        }
+
+        let mut report = self.judge(&class, &mut set, shared)?;
+        findings.extend(class.findings_after(&report.results).cloned());
+        findings.extend(outputs);
+        let mut written = Ok(());
+        if let (Some(gradebook), Some(path), Some(scoreboard)) =
+            (&gradebook, &self.gradebook, &report.scoreboard)
+        {
+            let (filled, remarks) = gradebook.fill(scoreboard, &class.contestants);
+            findings.extend(remarks);
+            written =
+                atomic::save(path, &filled[..]).or_cannot(format_args!("write {}", path.display()));
+        }
+        if let Some((scoreboard, scale)) = report.scoreboard.as_mut().zip(self.scale) {
+            scoreboard.scale_to(scale);
+        }
+        report.findings = findings;
+        report.changes = baseline.map(|baseline| baseline.changes(&report, true));
+        let published = shared.publish(&report, || terminal::grades(&report));
+        let handed_out = handout.map_or(Ok(()), |handout| self.hand_out(&handout, &report));
+        written.and(published).and(handed_out)?;
+        Ok(Status::of(
+            report.has_judge_error(),
+            report.count(Severity::Error) == 0,
+        ))
+    }
+
+    /// The real paths of what the flags name, which is neither a test nor a submission.
+    fn own_files(&self, shared: &Shared) -> Result<Vec<PathBuf>> {
+        let reports: Vec<PathBuf> = shared.report.iter().map(|file| file.path.clone()).collect();
+        let is_same = |a: &PathBuf, b: &PathBuf| {
+            a == b
+                || a.canonicalize()
+                    .is_ok_and(|real| b.canonicalize().ok() == Some(real))
+        };
+        let mut kept = self
+            .roster
+            .iter()
+            .chain(&self.gradebook)
+            .chain([&self.folder]);
+        if let Some(path) = kept.find(|path| {
+            reports
+                .iter()
+                .chain(self.feedback.iter().filter(|place| !place.is_dir()))
+                .any(|other| is_same(path, other))
+        }) {
+            return Err(Error::in_file(
+                path,
+                "a report or the feedback would replace this; give them another name",
+            ));
+        }
+        let named = [
+            &self.roster,
+            &self.gradebook,
+            &self.baseline,
+            &self.feedback,
+        ];
+        Ok(paths::real(named.into_iter().flatten().chain(&reports)))
+    }
+
+    fn plan_gradebook<'a>(
+        &self,
+        roster: Option<&'a Roster>,
+        set: &ProblemSet,
+    ) -> Result<Option<Gradebook<'a>>> {
+        let names: Vec<&str> = set.graded.iter().map(|problem| problem.name()).collect();
+        let plan = |roster| Gradebook::plan(roster, self.column.as_deref(), self.scale, &names);
+        let gradebook = roster
+            .filter(|_| self.gradebook.is_some())
+            .map(plan)
+            .transpose()?;
+        let scales = self.scale.is_some() || gradebook.as_ref().is_some_and(Gradebook::scales);
+        let has_no_maximum = |problem: &&_| {
+            scales && !(f64::MIN_POSITIVE..f64::INFINITY).contains(&Task::new(problem).max_score())
+        };
+        match set.graded.iter().find(has_no_maximum) {
+            Some(problem) => Err(Error::in_file(
+                &problem.folder,
+                "it states no highest score, so its marks cannot be scaled",
+            )),
+            None => Ok(gradebook),
+        }
+    }
+
+    fn read_class(
+        &self,
+        set: &ProblemSet,
+        roster: Option<&Roster>,
+        own_files: Vec<PathBuf>,
+        shared: &Shared,
+    ) -> Result<Class> {
+        let known = &set.settings.compiler.languages;
+        let chosen = shared.lang.as_ref().map(|name| language_named(name, known));
+        let graded = set.graded.iter().map(|problem| problem.name());
+        let course = Course {
+            problems: &set.graded,
+            names: graded
+                .chain(set.others.iter().map(String::as_str))
+                .collect(),
+            is_single: self.problem.is_some(),
+            languages: Languages {
+                known,
+                chosen: chosen.transpose().map_err(Error::Invalid)?,
+            },
+            roster,
+            told: &Told::new(&self.section, &self.one_person),
+            apart: [own_files, set.places.clone()].concat(),
+        };
+        grade::read_class(&self.folder, &course)
+    }
+
+    /// The results and the marks.
+    fn judge(&self, class: &Class, set: &mut ProblemSet, shared: &Shared) -> Result<Report> {
+        let ProblemSet {
+            settings,
+            graded: problems,
+            ..
+        } = set;
         let needs_engine = self.remote.is_local()
             || problems
                 .iter()
                 .any(|problem| problem.derived_time_limit.is_some());
-        let inside = self
+        let first = self
             .folder
             .read_dir()
             .into_iter()
             .flatten()
             .flatten()
-            .next()
-            .map_or(self.folder.clone(), |entry| entry.path());
+            .next();
+        let inside = first.map_or(self.folder.clone(), |entry| entry.path());
         let engine = needs_engine
-            .then(|| shared.engine(&settings, &problems.iter().collect::<Vec<_>>(), &[&inside]))
+            .then(|| shared.engine(settings, &problems.iter().collect::<Vec<_>>(), &[&inside]))
             .transpose()?;
         if let Some(engine) = &engine {
             problems
@@ -97,25 +274,22 @@ impl Grade {
             .iter()
             .map(|problem| shared.task(problem))
             .collect::<Result<_>>()?;
-        let jobs = jobs(&class, &tasks);
+        let jobs = jobs(class, &tasks);
         let skip = match (shared.fail_fast, self.all_tests) {
             (true, _) => Skip::AfterFailure,
             (_, true) => Skip::Nothing,
             _ => Skip::Settled,
         };
-        let progress = Progress::new();
-        let (policy, listener) = (
-            Policy { skip, reuse: true },
-            |event: crate::engine::Event| progress.hear(&event),
-        );
+        let (progress, policy) = (Progress::new(), Policy { skip, reuse: true });
         let (isolation, results) = match engine.filter(|_| self.remote.is_local()) {
-            Some(engine) => (engine.isolation(), engine.judge(&jobs, policy, &listener)),
+            Some(engine) => (
+                engine.isolation(),
+                engine.judge(&jobs, policy, &|event| progress.hear(&event)),
+            ),
             None => self
                 .remote
-                .judge(shared, &settings, &jobs, policy, &progress)?,
+                .judge(shared, settings, &jobs, policy, &progress)?,
         };
-        drop(progress);
-
         let mut report = Report::new(Command::Grade, isolation, results);
         report.scoreboard = Some(grade::scoreboard(
             &class.contestants,
@@ -123,85 +297,25 @@ impl Grade {
             &report.results,
             self.rule,
         ));
-        report.findings = class.findings.clone();
-        report.changes = baseline.map(|baseline| baseline.changes(&report, true));
-        let published = shared.publish(&report, || terminal::grades(&report));
-        published.and(self.write_feedback(&report))?;
-        Ok(Status::of(
-            report.has_judge_error(),
-            report.count(Severity::Error) == 0,
-        ))
+        Ok(report)
     }
 
-    fn write_feedback(&self, report: &Report) -> Result<()> {
-        let Some(folder) = &self.feedback else {
-            return Ok(());
-        };
-        let pages = counted(
-            write_feedback(report, folder, self.show_hidden)?,
-            "feedback page",
-        );
+    fn hand_out(&self, handout: &Handout, report: &Report) -> Result<()> {
+        let pages = counted(handout.write(report, self.show_hidden)?, "feedback page");
         let hidden = if self.show_hidden {
             "they show the details of hidden tests"
         } else {
             "of tests other than samples they give no details, which --show-hidden adds"
         };
-        note(&format!("{pages} in {}; {hidden}", folder.display()));
-        Ok(())
-    }
-
-    /// The problems to grade, and the names of those beside them that are not.
-    fn problems(&self, shared: &Shared) -> Result<(Settings, Vec<Problem>, Vec<String>)> {
-        let folder = self.folder.canonicalize().in_file(&self.folder)?;
-        let roots = [
-            Settings::for_path(&folder)?.root,
-            Some(home()?),
-            folder.parent().map(Path::to_owned),
-        ];
-        let collection = roots
-            .into_iter()
-            .flatten()
-            .map(|root| root.join("problems"))
-            .find(|problems| problems.is_dir());
-        let mut all = match collection {
-            Some(collection) => problem::find_all(&collection)?,
-            None => problem::packages_in(&Path::new(".").join(home()?))?,
-        };
-        let paths = match &self.problem {
-            Some(name) => {
-                let known = all.iter().position(|path| {
-                    problem::name_of(path).to_lowercase() == name.to_string_lossy().to_lowercase()
-                });
-                vec![known.map_or_else(|| find_problem(name), |index| Ok(all.remove(index)))?]
-            }
-            None => std::mem::take(&mut all),
-        };
-        let first = paths.first().ok_or_else(|| {
-            Error::Invalid("there are no problems: put them in a folder problems/ here or beside judge.toml, or give --problem PATH".to_owned())
-        })?;
-        let settings = Settings::for_path(first)?;
-        let mut problems: Vec<Problem> = Vec::new();
-        for path in &paths {
-            let problem = shared.load(path, &settings)?;
-            problem.require_tests()?;
-            problem.warnings.iter().for_each(|warning| warn(warning));
-            if problems
-                .iter()
-                .any(|known| known.name.to_lowercase() == problem.name.to_lowercase())
-            {
-                return Err(Error::in_file(
-                    path,
-                    "another problem has this name; remove or rename one",
-                ));
-            }
-            problems.push(problem);
+        let place = self.feedback.clone().unwrap_or_default();
+        note(&format!("{pages} in {}; {hidden}", place.display()));
+        if let Some(zip) = handout.zip.as_ref().filter(|zip| **zip != place) {
+            note(&format!(
+                "{} has them for Moodle's \"Upload multiple feedback files in a zip\"",
+                zip.display()
+            ));
         }
-        let others = all
-            .iter()
-            .map(|path| problem::name_of(path))
-            .filter(|name| *name != problems[0].name)
-            .collect();
-        Ok((settings, problems, others))
+        Ok(())
     }
 }
 

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::Status;
 use super::args::{ProblemPath, Shared};
-use super::loading::home;
+use super::loading::{home, tell_of};
 use super::output::complain;
 use crate::engine::Task;
 use crate::error::Result;
@@ -36,30 +36,17 @@ impl List {
             return tests(&problem, shared).map(|()| Status::Success);
         }
         let mut status = Status::Success;
-        let mut table = Table::new("<>>>><<").heading([
-            "problem", "tests", "points", "time", "memory", "format", "title",
-        ]);
+        let mut table = problem_table();
         let mut documents = Vec::new();
         for path in paths {
             let loaded =
-                Settings::for_path(&path).and_then(|settings| shared.load(&path, &settings));
+                Settings::for_path(&path).and_then(|settings| shared.load(&path, &settings, &[]));
             let Ok(problem) = loaded.inspect_err(complain) else {
                 status = Status::Invalid;
                 continue;
             };
-            let time = problem.derived_time_limit.map_or_else(
-                || show_duration(problem.limits.time),
-                |_| "derived".to_owned(),
-            );
-            table
-                .cell(&problem.name)
-                .cell(problem.tests.len().to_string())
-                .cell(points(Task::new(&problem).max_score()));
-            table
-                .cell(time)
-                .cell(problem.limits.memory.to_string())
-                .cell(problem.format)
-                .cell(problem.title.as_deref().unwrap_or_default());
+            tell_of(&problem);
+            add_row(&mut table, &problem);
             documents.push(document(&problem));
         }
         shared.show(&json!({"schema": 1, "problems": documents}), || {
@@ -69,7 +56,28 @@ impl List {
     }
 }
 
-fn document(problem: &Problem) -> serde_json::Value {
+pub(super) fn problem_table() -> Table {
+    Table::new("<>>>><<").heading([
+        "problem", "tests", "points", "time", "memory", "format", "title",
+    ])
+}
+
+pub(super) fn add_row(table: &mut Table, problem: &Problem) {
+    let time = problem.derived_time_limit.map_or_else(
+        || show_duration(problem.limits.time),
+        |_| "derived".to_owned(),
+    );
+    table
+        .cell(&problem.name)
+        .cell(problem.tests.len().to_string())
+        .cell(points(Task::new(problem).max_score()))
+        .cell(time)
+        .cell(problem.limits.memory.to_string())
+        .cell(problem.format)
+        .cell(problem.title.as_deref().unwrap_or_default());
+}
+
+pub(super) fn document(problem: &Problem) -> serde_json::Value {
     json!({
         "name": problem.name,
         "title": problem.title,
@@ -78,6 +86,7 @@ fn document(problem: &Problem) -> serde_json::Value {
         "memory_kib": problem.limits.memory.as_kib(),
         "max_score": Task::new(problem).max_score(),
         "tests": problem.test_names().collect::<Vec<_>>(),
+        "findings": problem.findings,
     })
 }
 

@@ -6,22 +6,42 @@ use globset::GlobSet;
 use tempfile::TempDir;
 
 use super::args::{ProblemPath, Shared};
-use super::output::warn;
+use super::output::tell;
 use crate::engine::{Engine, Options, Task};
 use crate::error::{Error, Result};
-use crate::problem::{self, Problem, Program, Source};
+use crate::paths;
+use crate::problem::{self, Problem, Program, ROOT_SETTINGS, Source, Surroundings};
 use crate::settings::Settings;
 use crate::text::suggestion;
+use crate::units::TimeLimit;
 
 impl ProblemPath {
     /// The problem as it is, which may lack tests or answers.
     pub(super) fn open(&self, shared: &Shared) -> Result<(Settings, Problem)> {
+        self.open_without(shared, &[])
+    }
+
+    /// As [`Self::open`], where `apart` are not the problem's even if they lie in its folder.
+    pub(super) fn open_without(
+        &self,
+        shared: &Shared,
+        apart: &[PathBuf],
+    ) -> Result<(Settings, Problem)> {
         let path = find_problem(&self.path)?;
         let settings = Settings::for_path(&path)?;
-        let problem = shared.load(&path, &settings)?;
-        problem.warnings.iter().for_each(|warning| warn(warning));
+        let problem = shared.load(&path, &settings, apart)?;
+        tell_of(&problem);
         Ok((settings, problem))
     }
+}
+
+/// Without tests, the error that says so has the findings.
+pub(super) fn tell_of(problem: &Problem) {
+    let findings = problem
+        .findings
+        .iter()
+        .filter(|_| !problem.tests.is_empty());
+    findings.for_each(|finding| tell(finding.severity, &finding.sentence()));
 }
 
 /// The folder above `problems/`: the root, or else the working folder.
@@ -59,9 +79,34 @@ pub(super) fn find_problem(path: &Path) -> Result<PathBuf> {
 }
 
 impl Shared {
-    pub(super) fn load(&self, path: &Path, settings: &Settings) -> Result<Problem> {
-        let mut problem = problem::load(path, settings.surroundings())?;
+    pub(super) fn load(
+        &self,
+        path: &Path,
+        settings: &Settings,
+        apart: &[PathBuf],
+    ) -> Result<Problem> {
+        let apart = paths::real(
+            apart
+                .iter()
+                .chain(self.report.iter().map(|file| &file.path)),
+        );
+        let mut problem = problem::load(
+            path,
+            Surroundings {
+                apart: &apart,
+                ..settings.surroundings()
+            },
+        )?;
         problem.override_limits(self.time_limit, self.memory_limit, None)?;
+        for (origin, limit) in [
+            ("--time-limit", self.time_limit),
+            (ROOT_SETTINGS, settings.time_limit),
+        ] {
+            let applied = limit.filter(|limit| limit.duration == problem.limits.time);
+            if let Some(doubt) = applied.and_then(TimeLimit::doubt) {
+                problem.warn(origin.as_ref(), doubt);
+            }
+        }
         Ok(problem)
     }
 

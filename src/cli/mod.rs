@@ -3,7 +3,9 @@
 mod args;
 mod cache;
 mod check;
+mod course;
 mod doctor;
+mod dry_run;
 mod generate;
 mod grade;
 mod hints;

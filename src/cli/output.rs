@@ -23,7 +23,7 @@ pub(super) fn print(text: impl AsRef<str>) -> Result<()> {
     write_to(anstream::stdout().lock(), text.as_ref().as_bytes())
 }
 
-fn tell(severity: Severity, message: &str) {
+pub(super) fn tell(severity: Severity, message: &str) {
     let _ = writeln!(
         anstream::stderr(),
         "{}: {}",

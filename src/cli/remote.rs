@@ -134,7 +134,7 @@ impl Remote {
                 .collect(),
             skip: policy.skip,
             is_fresh: shared.no_cache,
-            patience: self.queue_timeout.0,
+            patience: self.queue_timeout.duration,
             listener: &|event| progress.hear(&event),
             warn: &|warning| progress.aside(|| super::output::warn(warning)),
         })?;

@@ -58,7 +58,7 @@ impl InOrder {
 
 impl Run {
     pub fn execute(self, shared: &Shared) -> Result<Status> {
-        let (settings, mut problem) = self.problem.open(shared)?;
+        let (settings, mut problem) = self.problem.open_without(shared, &self.submissions)?;
         problem.require_tests()?;
         self.keep
             .iter()
@@ -107,7 +107,8 @@ impl Run {
             }
         });
         drop(progress);
-        let report = Report::new(Command::Run, engine.isolation(), results);
+        let mut report = Report::new(Command::Run, engine.isolation(), results);
+        report.findings = problem.findings.clone();
         shared.publish(&report, String::new)?;
         let judged = self.submissions.iter().zip(&report.results);
         judged

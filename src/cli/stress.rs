@@ -112,7 +112,7 @@ impl Stress {
             first_seed: self.seed,
             count: self.count,
             max_size: self.max_size,
-            duration: self.duration.0,
+            duration: self.duration.duration,
         };
         let Findings {
             tried,

@@ -120,7 +120,7 @@ impl Verify {
             .filter(|path| seen.insert(path.canonicalize().ok()))
         {
             let settings = Settings::for_path(path)?;
-            let mut problem = match shared.load(path, &settings) {
+            let mut problem = match shared.load(path, &settings, &[]) {
                 Ok(problem) => problem,
                 Err(error) => {
                     verification.add_broken(&problem::name_of(path), &error);

@@ -36,7 +36,7 @@ impl Worker {
 impl Worker {
     pub fn execute(self, shared: &Shared) -> Result<Status> {
         use std::io::Write;
-        if self.lease.0 < std::time::Duration::from_secs(3) {
+        if self.lease.duration < std::time::Duration::from_secs(3) {
             return Err(crate::Error::Invalid(
                 "--lease must be at least 3s, because it is renewed every second".to_owned(),
             ));
@@ -62,7 +62,7 @@ impl Worker {
             &engine,
             &settings,
             &name,
-            self.lease.0,
+            self.lease.duration,
             &log,
         )
         .map(|()| Status::Success)

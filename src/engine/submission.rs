@@ -9,7 +9,7 @@ use super::ledger::Ledger;
 use super::reruns::Reruns;
 use super::tally::Tally;
 use super::{Engine, Job, Policy, lock, outputs};
-use crate::error::{Blame, Error, Result};
+use crate::error::{Blame, Result};
 use crate::hash::Digest;
 use crate::language::{Built, Executable, Purpose, Recipe};
 use crate::problem::Program;
@@ -53,16 +53,9 @@ impl Engine {
         let recipe = self
             .compiler
             .prepare(&job.program, Purpose::Submission(&problem.graders))?;
-        let language = &recipe.toolchain.language.name;
-        if recipe.builtin.is_none()
-            && !problem.languages.is_empty()
-            && !problem.languages.contains(language)
-        {
-            let allowed = problem.languages.join(", ");
-            return Err(Error::Invalid(format!(
-                "{}: {} does not take {language}, only {allowed}",
-                job.label, problem.name
-            )));
+        if recipe.builtin.is_none() {
+            let allowed = problem.require_language(&recipe.toolchain.language.name);
+            allowed.map_err(|error| error.about(&job.label))?;
         }
         Ok(Subject::Program(recipe.into()))
     }

@@ -71,7 +71,7 @@ impl Engine {
         problem.limits.time =
             crate::units::TimeLimit::from_seconds(rule.resolution.as_secs_f64() * steps)
                 .map_err(|fault| Error::in_file(&problem.folder, fault))?
-                .0;
+                .duration;
         Ok(())
     }
 }

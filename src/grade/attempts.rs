@@ -3,169 +3,142 @@
 //! Each file in which a program can start is an attempt, together with the files that it needs.
 //! Where that is unclear both readings are graded, since a spare attempt never lowers a mark.
 
-use std::collections::BTreeSet;
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, HashMap};
 
-use super::names::{Fit, problem_of};
+use super::files::HandedIn;
+use super::names::{Fit, is_unit_test, problem_of};
 use crate::language::imports::{has_main, imports, mentions};
 use crate::paths;
-use crate::text::CleanReader;
-use crate::units::Bytes;
 
-const INSPECTED: Bytes = Bytes::kib(256);
 /// The endings of languages whose files are linked together without importing each other.
 const LINKED: [&str; 7] = ["c", "cpp", "cc", "cxx", "c++", "java", "go"];
-/// Beyond this many files, working out what needs what would be slow, and it is no submission.
-const MOST_FILES: usize = 200;
-
-#[derive(Debug, Clone)]
-pub(super) struct HandedIn {
-    /// Its path as its author had it.
-    pub name: PathBuf,
-    pub path: PathBuf,
-    /// Its path within the class's folder, which also tells one archive from another.
-    pub label: String,
-    /// It is in a known language.
-    pub is_source: bool,
-}
-
-impl HandedIn {
-    fn stem(&self) -> &str {
-        self.name
-            .file_stem()
-            .and_then(|stem| stem.to_str())
-            .unwrap_or_default()
-    }
-
-    fn ending(&self) -> String {
-        paths::ending(&self.name)
-    }
-
-    fn folder(&self) -> &Path {
-        Path::new(&self.label).parent().unwrap_or(Path::new(""))
-    }
-
-    fn text(&self) -> String {
-        let mut bytes = Vec::new();
-        // A file that cannot be read is reported when it is compiled.
-        let _ = std::fs::File::open(&self.path).and_then(|file| {
-            CleanReader::new(file)
-                .take(INSPECTED.0)
-                .read_to_end(&mut bytes)
-        });
-        String::from_utf8_lossy(&bytes).into_owned()
-    }
-}
-
-/// One person's files for one problem.
-pub(super) struct Work {
-    pub files: Vec<HandedIn>,
-    /// Each attempt as indices into `files`, with the file in which it starts first.
-    pub programs: Vec<Vec<usize>>,
-}
-
-impl Work {
-    pub fn new(files: Vec<HandedIn>, problem: &str) -> Self {
-        let programs = programs(&files, problem);
-        Self { files, programs }
-    }
-}
+/// Beyond this many sources, working out what needs what would be slow, and it is no submission.
+pub(super) const MOST_SOURCES: usize = 200;
 
 struct Pile<'a> {
+    /// All of the hand-in, since a helper need not be named after the problem.
     files: &'a [HandedIn],
-    texts: Vec<String>,
-    /// The files that have a `main`, among those of linked languages.
+    /// The files that are for this problem.
+    placed: &'a BTreeSet<usize>,
+    /// The files by their names, and by their stems.
+    called: HashMap<String, Vec<usize>>,
+    /// The sources for this problem that have a `main`, among those of linked languages.
     mains: Vec<usize>,
 }
 
-fn programs(files: &[HandedIn], problem: &str) -> Vec<Vec<usize>> {
-    let sources = || (0..files.len()).filter(|&index| files[index].is_source);
-    if files.len() == 1 || files.len() > MOST_FILES {
-        return sources().map(|index| vec![index]).collect();
+/// Each attempt as indices into `files`, with the file in which it starts first.
+pub(super) fn programs(
+    files: &[HandedIn],
+    placed: &BTreeSet<usize>,
+    problem: &str,
+) -> Vec<Vec<usize>> {
+    let sources: Vec<usize> = placed
+        .iter()
+        .copied()
+        .filter(|&index| files[index].is_source)
+        .collect();
+    if files.len() == 1 || sources.len() > MOST_SOURCES {
+        return sources.into_iter().map(|index| vec![index]).collect();
     }
-    let texts: Vec<String> = files.iter().map(HandedIn::text).collect();
-    let mains = sources()
-        .filter(|&index| LINKED.contains(&&*files[index].ending()) && has_main(&texts[index]))
+    let mut called: HashMap<String, Vec<usize>> = HashMap::new();
+    for (index, file) in files.iter().enumerate() {
+        for name in BTreeSet::from([paths::name(&file.name), file.stem().to_owned()]) {
+            called.entry(name).or_default().push(index);
+        }
+    }
+    let mains = sources
+        .iter()
+        .copied()
+        .filter(|&index| is_linked_main(&files[index]))
         .collect();
     let pile = Pile {
         files,
-        texts,
+        placed,
+        called,
         mains,
     };
-    let needed: BTreeSet<usize> = sources()
-        .flat_map(|index| [pile.imported_by(index), pile.linked_to(index)].concat())
-        .collect();
     let is_named_as_start = |index: usize| {
         let stem = files[index].stem();
         stem.trim_matches('_').eq_ignore_ascii_case("main")
             || problem_of(stem, &[problem], Fit::Exact).is_some()
     };
-    let mut starts: Vec<usize> = sources()
-        .filter(|index| !needed.contains(index) || is_named_as_start(*index))
+    let is_test = |index: usize| is_unit_test(&files[index].name) && !is_named_as_start(index);
+    // What a unit test imports is the very thing to grade.
+    let needed: BTreeSet<usize> = (sources.iter().filter(|&&index| !is_test(index)))
+        .flat_map(|&index| [pile.imported_by(index), pile.linked_to(index)].concat())
         .collect();
-    if starts.is_empty() {
-        starts.extend(sources());
-    }
+    let can_start =
+        |index: usize| is_named_as_start(index) || files[index].text().contains("__main__");
+    let mut starts = sources.clone();
+    starts.retain(|&index| !needed.contains(&index) || can_start(index));
     let mut attempts = Vec::new();
-    for start in starts {
+    for start in if starts.is_empty() { sources } else { starts } {
         let (alone, linked) = (pile.closure(vec![start]), pile.linked_to(start));
+        let (own, further): (Vec<usize>, Vec<usize>) =
+            linked.iter().partition(|helper| placed.contains(helper));
+        let text = files[start].text();
         let is_sure = alone.len() > 1
-            || linked
+            || own
                 .iter()
-                .any(|&helper| mentions(&pile.texts[start], files[helper].stem()));
-        if !linked.is_empty() {
-            attempts.push(pile.closure([vec![start], linked.clone()].concat()));
+                .any(|&helper| mentions(&text, files[helper].stem()));
+        for (helpers, is_a_reading) in [(&linked, !further.is_empty()), (&own, !own.is_empty())] {
+            attempts.extend(is_a_reading.then(|| pile.closure([&[start], &helpers[..]].concat())));
         }
-        if linked.is_empty() || !is_sure {
+        if own.is_empty() || !is_sure {
             attempts.push(alone);
         }
     }
     attempts
 }
 
+fn is_linked_main(file: &HandedIn) -> bool {
+    LINKED.contains(&&*file.ending()) && has_main(&file.text())
+}
+
 impl Pile<'_> {
-    /// For each import, the file of that name that lies nearest at or below the importer.
+    fn named(&self, name: &str) -> impl Iterator<Item = usize> {
+        self.called.get(name).into_iter().flatten().copied()
+    }
+
+    /// For each import, the file of that name that lies nearest at or below the importer. A
+    /// module that is not for this problem must lie there, or it is the language's own.
     fn imported_by(&self, importer: usize) -> Vec<usize> {
         let file = &self.files[importer];
         let find = |module: &str| {
-            let fits = |other: &HandedIn| {
-                other.name.file_name() == Some(module.as_ref())
-                    || other.stem() == module && other.ending() == file.ending()
+            let fits = |&index: &usize| {
+                let other = &self.files[index];
+                let is_within_reach =
+                    self.placed.contains(&index) || other.folder().starts_with(file.folder());
+                index != importer
+                    && (other.stem() != module
+                        || other.ending() == file.ending() && is_within_reach)
             };
-            let others = (0..self.files.len())
-                .filter(|&other| other != importer && fits(&self.files[other]));
-            let nearness = |other: &usize| {
+            let distance = |other: &usize| {
                 let folder = self.files[*other].folder();
-                (
-                    std::cmp::Reverse(
-                        folder
-                            .iter()
-                            .zip(file.folder())
-                            .take_while(|(a, b)| a == b)
-                            .count(),
-                    ),
-                    folder.iter().count(),
-                )
+                let shared = folder.iter().zip(file.folder()).take_while(|(a, b)| a == b);
+                (Reverse(shared.count()), folder.iter().count())
             };
-            others.min_by_key(nearness)
+            self.named(module).filter(fits).min_by_key(distance)
         };
-        imports(&self.texts[importer])
-            .into_iter()
-            .filter_map(find)
-            .collect()
+        imports(&file.text()).into_iter().filter_map(find).collect()
     }
 
-    /// The files without a `main` that belong to the one with a `main`: those beside it, and
-    /// those further off if it is the only one.
+    /// The files without a `main` that belong to the one with a `main`: those beside it, those
+    /// further off if it is the only one, and those for no problem that it names.
     fn linked_to(&self, start: usize) -> Vec<usize> {
-        let file = &self.files[start];
-        let is_helper = |&other: &usize| {
-            let is_near = self.mains.len() == 1 || self.files[other].folder() == file.folder();
-            self.mains.contains(&start)
-                && !self.mains.contains(&other)
-                && self.files[other].ending() == file.ending()
-                && is_near
+        if !self.mains.contains(&start) {
+            return Vec::new();
+        }
+        let (file, text) = (&self.files[start], self.files[start].text());
+        let is_helper = |&index: &usize| {
+            let other = &self.files[index];
+            let is_beside = other.folder() == file.folder();
+            other.ending() == file.ending()
+                && match self.placed.contains(&index) {
+                    true => !self.mains.contains(&index) && (is_beside || self.mains.len() == 1),
+                    false => is_beside && mentions(&text, other.stem()) && !is_linked_main(other),
+                }
         };
         (0..self.files.len()).filter(is_helper).collect()
     }

@@ -1,117 +1,136 @@
 //! Warns where one contestant may be several people, or several contestants one person.
+//!
+//! These warnings name other contestants, so they are for the jury and have no owner.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 
-use super::attempts::Work;
-use super::intake::{Intake, Person};
-use super::names::{Fit, SEPARATORS, is_attempt_mark, is_impersonal, problem_of, squeezed, text};
-use crate::finding::Severity;
+use super::layouts::Platform;
+use super::names::{
+    Fit, SEPARATORS, contestant_and_problem, is_attempt_mark, is_descriptive, is_section_name,
+    problem_of, squeezed, text,
+};
+use super::people::Person;
+use super::{Course, remark};
+use crate::finding::{Finding, Severity};
+use crate::text::some_of;
 
-const MOST_NAMED: usize = 3;
-
-pub(super) type Pile = BTreeMap<usize, Work>;
-
-impl Intake<'_> {
-    /// These warnings name other contestants, so they are for the jury and have no owner.
-    pub(super) fn doubt(
-        &mut self,
-        piles: &BTreeMap<Person, Pile>,
-        names: &BTreeMap<Person, String>,
-    ) {
-        let mut known: HashMap<String, &Person> = HashMap::new();
-        for person in piles.keys() {
-            known.entry(squeezed(&person.0)).or_insert(person);
-        }
-        for (person, pile) in piles {
-            let other = |name: &str| {
-                known
-                    .get(&squeezed(name))
-                    .copied()
-                    .filter(|other| *other != person)
-            };
-            let doubt = if problem_of(&person.0, &self.names, Fit::Exact).is_some() {
-                Some("graded as a contestant, though it has a problem's name".to_owned())
-            } else if !person.1.is_empty() {
-                // A platform knows whose its files are.
-                None
-            } else if let Some(alike) = self.shortenings(&person.0).find_map(other) {
-                Some(format!(
-                    "graded apart from {}; if they are one person, give them one name",
-                    names[alike]
-                ))
-            } else {
-                self.strangers(&person.0, pile, |name| other(name).is_some())
-            };
-            if let Some(doubt) = doubt {
-                self.remark(None, Severity::Warning, &names[person], doubt);
-            }
-        }
+pub(super) fn about(people: &[Person], course: &Course) -> Vec<Finding> {
+    let mut known: HashMap<String, &String> = HashMap::new();
+    for person in people {
+        let name = &person.contestant.name;
+        known.entry(squeezed(name)).or_insert(name);
     }
-
-    /// `name` itself, and what is left without an ending like `_v2` or `_maze`.
-    fn shortenings<'n>(&self, name: &'n str) -> impl Iterator<Item = &'n str> {
-        let parts = name
-            .match_indices(SEPARATORS)
-            .map(|(place, _)| name.split_at(place));
-        let is_mark = |rest: &str| {
-            is_attempt_mark(rest) || problem_of(&rest[1..], &self.names, Fit::Exact).is_some()
-        };
-        [name].into_iter().chain(
-            parts
-                .filter(move |(_, rest)| is_mark(rest))
-                .map(|(start, _)| start),
-        )
-    }
-
-    /// The first part of a source's path that may be a person's name. A file's own name is taken
-    /// for one only in a problem's folder.
-    fn name_within(&self, path: &Path) -> Option<String> {
-        let is_problem = |name: &String| problem_of(name, &self.names, Fit::Loose).is_some();
-        let mut parts: Vec<String> = path.parent()?.iter().map(|part| text(Some(part))).collect();
-        if parts.iter().any(is_problem) {
-            parts.push(text(path.file_stem()));
-        }
-        parts
-            .into_iter()
-            .find(|name| !is_problem(name) && !is_impersonal(name) && !is_attempt_mark(name))
-    }
-
-    /// Several names among the attempts at one problem, or the name of another contestant.
-    fn strangers(
-        &self,
-        own: &str,
-        pile: &Pile,
-        is_another: impl Fn(&str) -> bool,
-    ) -> Option<String> {
-        let mut found = BTreeSet::new();
-        for Work { files, programs } in pile.values() {
-            let starts = programs.iter().filter_map(|members| members.first());
-            let names = starts.filter_map(|&start| self.name_within(&files[start].name));
-            let names: BTreeSet<String> = names
-                .filter(|name| {
-                    self.shortenings(name)
-                        .all(|short| squeezed(short) != squeezed(own))
-                })
-                .collect();
-            let are_several = names.len() > 1;
-            found.extend(
-                names
-                    .into_iter()
-                    .filter(|name| are_several || is_another(name)),
-            );
-        }
-        let more = if found.len() > MOST_NAMED {
-            ", …"
+    let doubt = |person: &Person| {
+        let name = &person.contestant.name;
+        let other = |alike: &str| known.get(&squeezed(alike)).filter(|other| **other != name);
+        let is_listed = !person.contestant.listed.is_empty();
+        // A platform knows whose its files are.
+        let own = &person
+            .whos()
+            .find(|who| who.platform == Platform::None)?
+            .name;
+        let doubt = if problem_of(own, &course.names, Fit::Exact).is_some() {
+            "graded as a contestant, though it has a problem's name".to_owned()
+        } else if let Some(alike) = shortenings(own, course)
+            .find_map(other)
+            .filter(|_| !is_listed && own == name)
+        {
+            format!("graded apart from {alike}; if they are one person, give them one name")
         } else {
-            ""
+            let is_alone = people.len() == 1;
+            several_people(person, own, is_alone, course, |name| other(name).is_some())?
         };
-        let named: Vec<String> = found.into_iter().take(MOST_NAMED).collect();
-        (!named.is_empty()).then(|| {
-            format!(
-                "graded as one contestant, together with {}{more}; if those are other people, move their work beside this folder",
-                named.join(", ")
-            )
-        })
+        Some(remark(Severity::Warning, name, doubt))
+    };
+    people.iter().filter_map(doubt).collect()
+}
+
+/// `name` itself, and what is left without an ending like `_v2` or `_maze`.
+fn shortenings<'n>(name: &'n str, course: &Course) -> impl Iterator<Item = &'n str> {
+    let parts = name
+        .match_indices(SEPARATORS)
+        .map(|(place, _)| name.split_at(place));
+    let is_mark = |rest: &str| {
+        is_attempt_mark(rest) || problem_of(&rest[1..], &course.names, Fit::Exact).is_some()
+    };
+    [name].into_iter().chain(
+        parts
+            .filter(move |(_, rest)| is_mark(rest))
+            .map(|(start, _)| start),
+    )
+}
+
+/// The parts of a source's path that may be people's names, as a path.
+fn names_within(path: &Path, course: &Course) -> Option<String> {
+    let folders = path.parent()?.iter().map(|part| text(Some(part)));
+    let person = |name: String| match contestant_and_problem(&name, &course.names) {
+        Some((who, _)) => Some(who),
+        None => problem_of(&name, &course.names, Fit::Loose)
+            .is_none()
+            .then_some(name),
+    };
+    let parts = folders.chain([text(path.file_stem())]).filter_map(person);
+    let names: Vec<String> = parts
+        .filter(|name| !is_descriptive(name) && !is_attempt_mark(name))
+        .collect();
+    (!names.is_empty()).then(|| names.join("/"))
+}
+
+/// Several names among the attempts at one problem, or the name of another contestant.
+fn several_people(
+    person: &Person,
+    own: &str,
+    is_alone: bool,
+    course: &Course,
+    is_another: impl Fn(&str) -> bool,
+) -> Option<String> {
+    let works = person
+        .works
+        .iter()
+        .filter(|work| work.hand_in.who.platform == Platform::None && !work.hand_in.is_one_persons);
+    let mut starts: BTreeMap<usize, BTreeSet<&Path>> = BTreeMap::new();
+    let mut folder = None;
+    for work in works {
+        let mut nodes = work.hand_in.items.iter().map(|item| item.node);
+        folder = folder.or(nodes.find(|node| node.holds_files()));
+        for attempt in work
+            .attempts
+            .iter()
+            .filter(|attempt| !course.problems[attempt.problem].output_only)
+        {
+            starts
+                .entry(attempt.problem)
+                .or_default()
+                .insert(&work.files[attempt.members[0]].name);
+        }
     }
+    let is_listed = !person.contestant.listed.is_empty();
+    let is_suspect = !is_listed && is_section_name(own);
+    let mut found = BTreeSet::new();
+    for paths in starts.values() {
+        let is_own =
+            |name: &str| shortenings(name, course).any(|short| squeezed(short) == squeezed(own));
+        let names = paths.iter().filter_map(|path| names_within(path, course));
+        let names: BTreeSet<String> = names.filter(|name| !name.split('/').all(is_own)).collect();
+        let are_several = is_suspect || !is_listed && names.len() > 1;
+        found.extend(
+            names
+                .into_iter()
+                .filter(|name| are_several || name.split('/').any(&is_another)),
+        );
+    }
+    let most_attempts = starts.values().map(BTreeSet::len).max()?;
+    let reading = if !found.is_empty() {
+        format!("graded as one contestant, together with {}", some_of(found))
+    } else if most_attempts > 1 && (is_suspect || is_alone && !is_listed) {
+        format!("graded as one contestant, with {most_attempts} attempts at one problem")
+    } else {
+        return None;
+    };
+    // Apart from the flag's own `=`, a name that begins with a hyphen would be taken for a flag.
+    let folder = shlex::try_quote(&folder?.label).ok()?;
+    Some(format!(
+        "{reading}; if those are different people, add --section={folder}, and if not, --one-person={folder}"
+    ))
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::Contestant;
 use super::scoreboard::{Column, Mark, MarkStatus, Scoreboard, Standing};
 use crate::engine::Task;
 use crate::problem::{Aggregation, Member, Problem};
@@ -56,13 +57,20 @@ fn subtasks(problem: &Problem) -> Option<Vec<usize>> {
     }
 }
 
-fn mark(problem: &Problem, subtasks: Option<&[usize]>, attempts: &[&SubmissionResult]) -> Mark {
+/// `lacks_work` says that something was handed in for it that is not among the attempts.
+fn mark(
+    problem: &Problem,
+    subtasks: Option<&[usize]>,
+    attempts: &[&SubmissionResult],
+    lacks_work: bool,
+) -> Mark {
     let by_merit = |a: &&&SubmissionResult, b: &&&SubmissionResult| {
         a.score
             .total_cmp(&b.score)
             .then((a.verdict == Verdict::Accepted).cmp(&(b.verdict == Verdict::Accepted)))
     };
     let (status, score, verdict) = match attempts.iter().max_by(by_merit) {
+        _ if lacks_work => (MarkStatus::Error, None, None),
         None => (MarkStatus::Missing, None, None),
         // The attempt that could not be judged may be the best one.
         Some(_)
@@ -98,7 +106,7 @@ fn mark(problem: &Problem, subtasks: Option<&[usize]>, attempts: &[&SubmissionRe
 }
 
 pub(crate) fn scoreboard(
-    contestants: &[String],
+    contestants: &[Contestant],
     tasks: &[Task],
     results: &[SubmissionResult],
     rule: MarkRule,
@@ -122,22 +130,26 @@ pub(crate) fn scoreboard(
             )
         })
         .collect();
-    let standing = |contestant: &String| {
-        let of_problem = |(problem, subtasks): &(&Problem, Option<Vec<usize>>)| {
-            mark(
-                problem,
-                subtasks.as_deref(),
-                attempts
-                    .get(&(contestant, &problem.name))
-                    .map_or(&[], Vec::as_slice),
-            )
-        };
-        let marks: Vec<Mark> = problems.iter().map(of_problem).collect();
+    let standing = |contestant: &Contestant| {
+        let of_problem =
+            |(index, (problem, subtasks)): (usize, &(&Problem, Option<Vec<usize>>))| {
+                let own = attempts
+                    .get(&(&contestant.name, &problem.name))
+                    .map_or(&[][..], Vec::as_slice);
+                mark(
+                    problem,
+                    subtasks.as_deref(),
+                    own,
+                    contestant.lacks(index, !own.is_empty()),
+                )
+            };
+        let marks: Vec<Mark> = problems.iter().enumerate().map(of_problem).collect();
         let is_known = marks.iter().all(|mark| mark.status != MarkStatus::Error);
         let total = is_known.then(|| rounded(marks.iter().filter_map(|mark| mark.score).sum()));
         Standing {
             rank: None,
-            contestant: contestant.clone(),
+            contestant: contestant.name.clone(),
+            id: contestant.id.clone(),
             total,
             marks,
         }

@@ -5,19 +5,29 @@ use std::path::Path;
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::kinds::{is_among, is_build_name};
 use crate::paths;
 use crate::text::{is_number, without_copy_mark};
 
-#[rustfmt::skip]
-const DOCUMENTS: [&str; 18] = [
-    "txt", "md", "rtf", "pdf", "doc", "docx", "odt", "html", "htm", "csv", "xls", "xlsx", "ods", "png", "jpg", "jpeg", "json", "toml",
-];
 /// Words that say which of someone's files it is, never whose or for which problem.
 #[rustfmt::skip]
 const IMPERSONAL: [&str; 20] = [
     "v", "ver", "version", "try", "attempt", "old", "new", "final", "copy", "fix", "fixed",
     "sol", "solution", "main", "src", "code", "program", "util", "utils", "submission",
 ];
+
+/// Words that say what a file or folder holds. They raise no doubt about whose it is.
+const DESCRIPTIVE: &str = "first second third last other backup draft test tests brute force bf \
+    naive fast slow greedy dp bfs dfs recursive iterative optimal optimized alt wrong ok good bad \
+    broken working homework hw lab task problem exercise project week day part \
+    primero primer segundo tercero otro otra viejo nuevo copia intento prueba borrador fuerza \
+    bruta programacion programación dinamica dinámica recursivo iterativo solucion solución \
+    programa codigo código tarea ejercicio problema practica práctica proyecto entrega semana \
+    parte tp ej corregido versión";
+/// Words that name a part of a school. A "group" may as well be a team, which is one contestant.
+const SECTIONS: &str = "section sections sec class period year grade course morning afternoon \
+    evening seccion sección curso clase turno turma comision comisión division división \
+    paralelo año grado mañana tarde noche eso bach bachillerato klasse classe";
 
 pub(super) const SEPARATORS: [char; 3] = [' ', '_', '-'];
 
@@ -28,20 +38,6 @@ pub(super) fn text(part: Option<&OsStr>) -> String {
 
 fn folded(name: &str) -> String {
     text(Some(name.as_ref())).to_lowercase()
-}
-
-pub(super) fn is_document(path: &Path) -> bool {
-    DOCUMENTS.contains(&&*paths::ending(path))
-}
-
-/// Any document but a text file, which may well be a source that has lost its ending.
-pub(super) fn is_no_source(path: &Path) -> bool {
-    is_document(path) && paths::ending(path) != "txt"
-}
-
-/// Whether it is a file that any project has, and so is named after nobody.
-pub(super) fn is_housekeeping(path: &Path) -> bool {
-    ["readme", "makefile", "license"].contains(&&*paths::stem(path).to_lowercase())
 }
 
 fn words(name: &str) -> impl Iterator<Item = &str> {
@@ -57,6 +53,66 @@ fn names_nobody(folded: &str) -> bool {
 pub(super) fn is_impersonal(name: &str) -> bool {
     let name = folded(name);
     words(&name).next().is_some() && names_nobody(&name)
+}
+
+/// Whether a name is like `main`, `first try` or `fuerza bruta`.
+pub(super) fn is_descriptive(name: &str) -> bool {
+    let name = folded(name);
+    let describes = |word: &str| {
+        IMPERSONAL.contains(&word) || is_among(word, DESCRIPTIVE) || is_build_name(word)
+    };
+    words(&name).next().is_some() && words(&name).all(describes)
+}
+
+/// Whether a name is like `Ana Ejemplo` or `EJEMPLO_Ana`.
+pub(super) fn is_full_name(name: &str) -> bool {
+    let parts = || name.split([' ', '_', ',']).filter(|part| !part.is_empty());
+    let is_a_word = |part: &str| {
+        part.chars()
+            .all(|c| c.is_alphabetic() || "-'’.".contains(c))
+    };
+    let capitalised =
+        parts().filter(|part| part.starts_with(char::is_uppercase) && part.chars().count() > 1);
+    capitalised.count() > 1
+        && parts().all(is_a_word)
+        && !is_descriptive(name)
+        && !is_section_name(name)
+}
+
+/// Whether a name is like `1A`, `2º B`, `Section 3`, `Grupo B` or `2026`.
+pub(super) fn is_section_name(name: &str) -> bool {
+    let name = folded(name).replace(['º', 'ª', '°'], " ");
+    let numbers = name
+        .split(|c: char| !c.is_ascii_digit())
+        .filter(|number| !number.is_empty());
+    let is_year = |number: &str| number.len() == 4 && number.starts_with("20");
+    let (letters, others): (Vec<&str>, Vec<&str>) =
+        words(&name).partition(|word| word.chars().count() == 1);
+    match others[..] {
+        [] if letters.is_empty() => is_year(&name),
+        [] => {
+            name.starts_with(|c: char| c.is_ascii_digit())
+                && numbers
+                    .into_iter()
+                    .all(|number| number.len() <= 2 || is_year(number))
+        }
+        ["group" | "grupo" | "gruppe" | "groupe"] => !letters.is_empty(),
+        _ => others
+            .iter()
+            .all(|word| is_among(word, SECTIONS) || is_among(word, "ro do to er mo st nd rd th")),
+    }
+}
+
+/// Whether a source is named as a unit test, or lies in a folder of them.
+pub(super) fn is_unit_test(path: &Path) -> bool {
+    let stem = paths::stem(path);
+    let mut folders = path.parent().into_iter().flatten();
+    stem.starts_with("test_")
+        || ["_test", ".test", "Test"]
+            .iter()
+            .any(|end| stem.len() > end.len() && stem.ends_with(end))
+        || stem == "conftest"
+        || folders.any(|folder| folder == "test" || folder == "tests")
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -119,23 +175,62 @@ pub(super) fn is_attempt_mark(text: &str) -> bool {
     names_nobody(&folded(text)) && numbers.all(|number| number.len() <= 2)
 }
 
-/// The contestant, and the index of the problem, in a stem like `ann_maze` or `maze-ann`.
-pub(super) fn contestant_and_problem(stem: &str, problems: &[&str]) -> Option<(String, usize)> {
-    let stem = without_copy_mark(stem);
-    let gaps = || stem.match_indices(SEPARATORS).map(|(place, _)| place);
+/// Each place in `name` where a problem's name stands as whole words: its length, start, end and
+/// index.
+fn problems_in(name: &str, problems: &[&str]) -> Vec<(usize, usize, usize, usize)> {
+    let gaps = || name.match_indices(SEPARATORS).map(|(place, _)| place);
     let starts = || [0].into_iter().chain(gaps().map(|gap| gap + 1));
     let mut places = Vec::new();
     for (index, problem) in problems.iter().enumerate() {
         let problem = squeezed(problem);
         for start in starts() {
-            let ends = gaps().chain([stem.len()]).filter(|&end| end > start);
-            let parts = ends.map(|end| (end, squeezed(&stem[start..end])));
+            let ends = gaps().chain([name.len()]).filter(|&end| end > start);
+            let parts = ends.map(|end| (end, squeezed(&name[start..end])));
             let mut parts = parts.take_while(|(_, part)| problem.starts_with(part));
             let found = parts.find(|(_, part)| *part == problem);
             places.extend(found.map(|(end, _)| (problem.len(), start, end, index)));
         }
     }
-    let (_, start, end, index) = places.into_iter().max()?;
+    places
+}
+
+/// The one problem that a title like `PROG1-Maze-501` names. A letter or a number there may be
+/// anything.
+pub(super) fn problem_within(title: &str, problems: &[&str]) -> Option<usize> {
+    let mut places = problems_in(title, problems);
+    places.retain(|&(length, .., index)| length > 1 && !is_number(problems[index]));
+    let &(_, start, end, index) = places.iter().max()?;
+    let is_part_of_it =
+        |other: &(usize, usize, usize, usize)| other.3 == index || other.1 < end && start < other.2;
+    places.iter().all(is_part_of_it).then_some(index)
+}
+
+/// `stem` without the `-1`, or the UUID, that Canvas adds to a name that was used before.
+pub(super) fn without_upload_mark<'a>(stem: &'a str, problems: &[&str]) -> &'a str {
+    const UUID: usize = "-00000000-0000-0000-0000-000000000000".len();
+    let is_uuid = |end: &str| {
+        end.matches('-').count() == 5 && end.chars().all(|c| c == '-' || c.is_ascii_hexdigit())
+    };
+    let numbered = stem
+        .rsplit_once('-')
+        .filter(|(_, number)| is_number(number) && number.len() <= 2);
+    let random = || {
+        stem.split_at_checked(stem.len().checked_sub(UUID)?)
+            .filter(|(_, end)| is_uuid(end))
+    };
+    let is_a_problems = problems
+        .iter()
+        .any(|problem| squeezed(stem).ends_with(&squeezed(problem)));
+    let unmarked = numbered.or_else(random).map(|parts| parts.0);
+    unmarked
+        .filter(|start| !start.is_empty() && !is_a_problems)
+        .unwrap_or(stem)
+}
+
+/// The contestant, and the index of the problem, in a stem like `ann_maze` or `maze-ann`.
+pub(super) fn contestant_and_problem(stem: &str, problems: &[&str]) -> Option<(String, usize)> {
+    let stem = without_copy_mark(stem);
+    let (_, start, end, index) = problems_in(stem, problems).into_iter().max()?;
     let after = Some(&stem[end..]).filter(|after| !is_attempt_mark(after));
     let who = format!(
         "{}{}",
@@ -144,49 +239,6 @@ pub(super) fn contestant_and_problem(stem: &str, problems: &[&str]) -> Option<(S
     );
     let who = who.trim_matches(SEPARATORS);
     (!who.is_empty() && !is_impersonal(who)).then(|| (who.to_owned(), index))
-}
-
-/// A name in the bulk download of a course platform.
-#[derive(Debug, PartialEq)]
-pub(super) struct Download<'a> {
-    pub student: &'a str,
-    /// Tells students of one name apart.
-    pub id: &'a str,
-    /// The name that the student gave the file; empty for a folder.
-    pub file: &'a str,
-    pub is_late: bool,
-    /// Moodle gives a student another id in each assignment.
-    pub keeps_id: bool,
-}
-
-/// Moodle's `NAME_ID_assignsubmission_file_FILE`, or Canvas's `NAME[_LATE]_ID_NUMBER_FILE`.
-pub(super) fn download(name: &str) -> Option<Download<'_>> {
-    if let Some((who, rest)) = name.split_once("_assignsubmission_") {
-        let (student, id) = who.rsplit_once('_').filter(|(_, id)| is_number(id))?;
-        return Some(Download {
-            student,
-            id,
-            file: rest.split_once('_').map_or("", |(_, file)| file),
-            is_late: false,
-            keeps_id: false,
-        });
-    }
-    let (student, rest) = name.split_once('_')?;
-    let late = rest.strip_prefix("LATE_").or(rest.strip_prefix("late_"));
-    let (id, rest) = late.unwrap_or(rest).split_once('_')?;
-    let (number, file) = rest.split_once('_')?;
-    // The 1 in `lab_1_20231234_x` is no id.
-    let is_id = |text: &str| is_number(text) && text.len() > 1;
-    let is_date = matches!((id.parse(), number.parse()), (Ok(2000..2100), Ok(1..=12)));
-    (is_id(id) && is_id(number) && !is_date && student.contains(char::is_alphabetic)).then_some(
-        Download {
-            student,
-            id,
-            file,
-            is_late: late.is_some(),
-            keeps_id: true,
-        },
-    )
 }
 
 #[cfg(test)]
@@ -256,10 +308,66 @@ mod tests {
                 "{stem}"
             );
         }
+    }
+
+    #[test]
+    fn a_title_names_a_problem_only_if_it_names_one() {
+        let problems = ["sum", "sum-hard", "maze", "a", "1", "p1"];
+        for (title, problem) in [
+            ("PROG1-Sum Hard-501", Some(1)),
+            ("C-Maze-A-1", Some(2)),
+            ("C-Sum and maze-2", None),
+            ("C-Tarea 1-2", None),
+        ] {
+            assert_eq!(problem_within(title, &problems), problem, "{title}");
+        }
+        let marked = [
+            "util-1",
+            "p-1",
+            "p-1-2",
+            "ann-2026",
+            "a-0b5e2c1a-77aa-4c1d-9e0f-123456789abc",
+        ];
         assert_eq!(
-            download("2024_10_15_ann.py").or(download("hw_2024_10_15_ann.py")),
-            None
+            marked.map(|stem| without_upload_mark(stem, &["p1"])),
+            ["util", "p-1", "p-1", "ann-2026", "a"]
         );
+    }
+
+    #[test]
+    fn sections_and_people_are_told_by_plain_names_only() {
+        for name in [
+            "1A",
+            "2º B",
+            "Section 3",
+            "Grupo B",
+            "2026",
+            "Turno mañana",
+            "3ro A",
+        ] {
+            assert!(is_section_name(name) && !is_full_name(name), "{name}");
+        }
+        for name in [
+            "Ana Ejemplo",
+            "EJEMPLO_Ana",
+            "Beto de la Prueba",
+            "Ejemplo, Ana",
+        ] {
+            assert!(is_full_name(name) && !is_section_name(name), "{name}");
+        }
+        for name in [
+            "a",
+            "7",
+            "team_1",
+            "Grupo 3",
+            "20231234",
+            "a1234",
+            "Fuerza Bruta",
+            "First Try",
+            "Parte A",
+        ] {
+            assert!(!is_full_name(name) && !is_section_name(name), "{name}");
+        }
     }
 
     proptest! {
@@ -268,17 +376,6 @@ mod tests {
         fn any_name_beside_a_problem_is_given_back(who in "[A-ZÑİ][a-z]ñ([ _-][0-9]{1,4})?", gap in "[ _-]{1,2}") {
             for stem in [format!("{who}{gap}two sum"), format!("TwoSum{gap}{who}")] {
                 prop_assert_eq!(contestant_and_problem(&stem, &["sum", "two-sum"]), Some((who.clone(), 1)));
-            }
-        }
-
-        #[test]
-        fn a_platforms_name_gives_back_its_parts(student in "[a-zé][a-zé ]{0,8}", id in "[0-9]{2,6}", file in "[a-z0-9_ ]{1,8}\\.c") {
-            for name in [
-                format!("{student}_{id}_assignsubmission_file_{file}"),
-                format!("{student}_{id}_77_{file}"),
-                format!("{student}_LATE_{id}_77_{file}"),
-            ] {
-                prop_assert_eq!(download(&name), Some(Download { student: &student, id: &id, file: &file, is_late: name.contains("LATE"), keeps_id: !name.contains("assign") }));
             }
         }
     }

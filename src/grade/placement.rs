@@ -3,70 +3,56 @@
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
 
-use super::attempts::HandedIn;
-use super::intake::{Intake, Origin};
-use super::names::{Fit, is_document, problem_of, text};
-use crate::finding::Severity;
-use crate::text::suggestion;
+use super::Course;
+use super::files::HandedIn;
+use super::layouts::Aim;
+use super::names::{Fit, problem_of};
 
-pub(super) const A_DOCUMENT: &str = "it is a document, not a source";
+/// The problems that a file is named after. A loose match counts only where there is no exact one.
+fn named(file: &HandedIn, course: &Course) -> BTreeSet<usize> {
+    let folders = || file.name.parent().into_iter().flatten().rev();
+    let stem = || file.name.file_stem().into_iter();
+    let find = |fit| move |part: &OsStr| problem_of(&part.to_string_lossy(), &course.names, fit);
+    let mut exact = folders().chain(stem()).filter_map(find(Fit::Exact));
+    let loose = || {
+        stem()
+            .chain(folders())
+            .find_map(find(Fit::Loose))
+            .filter(|_| !course.is_single)
+    };
+    let likeliest = exact.next().or_else(loose);
+    // `maze/sum.py` may be for either, and a spare program lowers no mark.
+    let takes_it = |&index: &usize| {
+        file.is_source
+            && course
+                .problems
+                .get(index)
+                .is_none_or(|problem| !problem.output_only)
+    };
+    likeliest
+        .into_iter()
+        .chain(exact.filter(takes_it))
+        .collect()
+}
 
-impl Intake<'_> {
-    /// The problems that a file is for. A loose match counts only where there is no exact one.
-    pub(super) fn locate(&self, file: &HandedIn) -> BTreeSet<usize> {
-        let folders = || file.name.parent().into_iter().flatten().rev();
-        let stem = || file.name.file_stem().into_iter();
-        let find = |fit| move |part: &OsStr| problem_of(&part.to_string_lossy(), &self.names, fit);
-        let mut exact = folders().chain(stem()).filter_map(find(Fit::Exact));
-        let loose = || {
-            stem()
-                .chain(folders())
-                .find_map(find(Fit::Loose))
-                .filter(|_| !self.is_single)
-        };
-        let likeliest = exact.next().or_else(loose);
-        // `maze/sum.py` may be for either, and a spare program lowers no mark.
-        let takes_it = |&index: &usize| {
-            file.is_source
-                && self
-                    .problems
-                    .get(index)
-                    .is_none_or(|problem| !problem.output_only)
-        };
-        likeliest
-            .into_iter()
-            .chain(exact.filter(takes_it))
-            .collect()
-    }
-
-    pub(super) fn place(&mut self, origin: Origin, file: HandedIn) {
-        let mut found = self.locate(&file);
-        if origin.is_for_the_one || self.is_single && found.is_empty() {
-            found = BTreeSet::from([0]);
-        }
-        let person = Some(origin.person);
-        match found.first() {
-            Some(&other) if other >= self.problems.len() => {
-                let message = format!("not graded: it is for {}", self.names[other]);
-                self.remark(person, Severity::Note, &file.label, message);
-            }
-            Some(_) => {
-                let pile = self.piles.entry(origin.person.clone()).or_default();
-                for &problem in found.range(..self.problems.len()) {
-                    pile.entry(problem).or_default().push(file.clone());
-                }
-            }
-            None if is_document(&file.name) && !file.is_source => {
-                self.refuse(person, &file.label, A_DOCUMENT)
-            }
-            None => {
-                let hint = suggestion(&text(file.name.file_stem()), self.names.iter().copied());
-                self.refuse(
-                    person,
-                    &file.label,
-                    format!("it is not named after a problem; {hint}"),
-                );
-            }
+/// For each file, its problems as indices into the course's names.
+pub(super) fn place(files: &[HandedIn], aim: Aim, course: &Course) -> Vec<BTreeSet<usize>> {
+    let mut found: Vec<BTreeSet<usize>> = files.iter().map(|file| named(file, course)).collect();
+    let assignment = match aim {
+        Aim::Stated(problem) => return vec![BTreeSet::from([problem]); files.len()],
+        Aim::Assignment(named) => named.or(course.is_single.then_some(0)),
+        Aim::ByName => None,
+    };
+    let mut sources = files.iter().zip(&found).filter(|(file, _)| file.is_source);
+    // Unless a source is named after the assignment, any of them may be meant for it.
+    let is_named =
+        sources.any(|(_, problems)| assignment.is_some_and(|problem| problems.contains(&problem)));
+    for problems in &mut found {
+        if problems.is_empty() {
+            problems.extend(assignment.or(course.is_single.then_some(0)));
+        } else if !is_named {
+            problems.extend(assignment);
         }
     }
+    found
 }

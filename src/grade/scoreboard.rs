@@ -2,13 +2,31 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::verdict::{Verdict, points};
+use crate::verdict::{Verdict, points, rounded};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Scoreboard {
     pub problems: Vec<Column>,
     /// Best first; those without a total last.
     pub standings: Vec<Standing>,
+}
+
+impl Scoreboard {
+    /// Multiplies every score alike, so that the highest possible total is `most`.
+    pub fn scale_to(&mut self, most: f64) {
+        let on_offer: f64 = self.problems.iter().map(|problem| problem.max_score).sum();
+        let scores = self.standings.iter_mut().flat_map(|standing| {
+            let marks = standing.marks.iter_mut().flat_map(|mark| &mut mark.score);
+            marks.chain(&mut standing.total)
+        });
+        for score in scores.chain(
+            self.problems
+                .iter_mut()
+                .map(|problem| &mut problem.max_score),
+        ) {
+            *score = rounded(*score / on_offer * most);
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -22,6 +40,9 @@ pub(crate) struct Standing {
     /// Absent, as is the total, while any of the marks is unknown.
     pub rank: Option<usize>,
     pub contestant: String,
+    /// Theirs on the roster, or else on the platform.
+    #[serde(default)]
+    pub id: Option<String>,
     pub total: Option<f64>,
     /// One for each problem.
     pub marks: Vec<Mark>,
@@ -49,7 +70,7 @@ pub(crate) struct Mark {
 pub(crate) enum MarkStatus {
     Graded,
     Missing,
-    /// An attempt could not be judged.
+    /// An attempt could not be judged, or what was handed in could not be opened.
     Error,
 }
 
@@ -59,7 +80,9 @@ impl Mark {
         match (self.score, self.status) {
             (Some(score), _) => points(score),
             (None, MarkStatus::Missing) => "missing".to_owned(),
-            (None, _) => Verdict::JudgeError.to_string(),
+            (None, _) => self
+                .verdict
+                .map_or("not read".to_owned(), |verdict| verdict.to_string()),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Turns a source into something that a sandbox can run. Languages are data: see `defaults.toml`.
 
+pub(crate) mod code;
 mod compiler;
 mod definition;
 mod executable;
@@ -25,3 +26,4 @@ pub(crate) use recipe::Recipe;
 pub(crate) use sources::{
     Purpose, has_known_ending, language_named, read_files, without_added_txt,
 };
+pub(crate) use toolchain::require_installed;

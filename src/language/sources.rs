@@ -8,12 +8,13 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use super::Language;
+use super::code::declares_encoding;
 use super::definition::{EXECUTABLE, SCRIPTS};
 use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
 use crate::paths::{self, ending};
 use crate::problem::Grader;
-use crate::text::{clean, is_elf, suggestion};
+use crate::text::{clean, is_elf, suggestion, utf8_or_western};
 use crate::units::Bytes;
 
 const LARGEST_PROGRAM: Bytes = Bytes::mib(64);
@@ -230,24 +231,9 @@ pub(super) fn tidy(content: &[u8], language: &Language) -> Vec<u8> {
     if text.ends_with(b"\x1a\n") {
         text.remove(text.len() - 2);
     }
-    let declares_encoding = || {
-        let start = text
-            .split(|&byte| byte == b'\n')
-            .take(2)
-            .map(|line| String::from_utf8_lossy(line).to_lowercase());
-        start.into_iter().any(|line| {
-            line.starts_with('#')
-                && (line.contains("coding:") || line.contains("coding="))
-                && !line.contains("utf")
-        })
-    };
-    if language.utf8 && str::from_utf8(&text).is_err() && !declares_encoding() {
-        // Which code page it was matters only outside comments, and ASCII is the same in all.
-        return encoding_rs::WINDOWS_1252
-            .decode_without_bom_handling(&text)
-            .0
-            .into_owned()
-            .into_bytes();
+    if language.utf8 && str::from_utf8(&text).is_err() && !declares_encoding(&text) {
+        // Which code page it was matters only outside comments, where `grade` warns of it.
+        return utf8_or_western(text).into_bytes();
     }
     text
 }

@@ -38,24 +38,7 @@ pub(crate) struct Toolchain {
 
 impl Toolchain {
     pub(super) fn find(language: &Language, secrets: &Secrets, cache: &Cache) -> Result<Self> {
-        let locate = |names: &[String]| {
-            names
-                .iter()
-                .find_map(|name| find_tool(language, name))
-                .ok_or_else(|| missing(language, &names[0]))
-        };
-        let tool = if language.tool.is_empty() {
-            PathBuf::new()
-        } else {
-            locate(&language.tool)?
-        };
-        let commands = [&language.compile, &language.run]
-            .into_iter()
-            .filter_map(|command| command.first());
-        let others: BTreeMap<String, PathBuf> = commands
-            .filter(|command| !command.contains('{'))
-            .map(|command| Ok((command.clone(), locate(std::slice::from_ref(command))?)))
-            .collect::<Result<_>>()?;
+        let (tool, others) = locate_tools(language)?;
         let prefix = prefix_of(&tool).unwrap_or_default();
 
         let tools: Vec<&PathBuf> = others
@@ -148,6 +131,34 @@ impl Toolchain {
             output_file: None,
         }
     }
+}
+
+/// The language's tool, and the other commands that it names.
+fn locate_tools(language: &Language) -> Result<(PathBuf, BTreeMap<String, PathBuf>)> {
+    let locate = |names: &[String]| {
+        names
+            .iter()
+            .find_map(|name| find_tool(language, name))
+            .ok_or_else(|| missing(language, &names[0]))
+    };
+    let tool = if language.tool.is_empty() {
+        PathBuf::new()
+    } else {
+        locate(&language.tool)?
+    };
+    let commands = [&language.compile, &language.run]
+        .into_iter()
+        .filter_map(|command| command.first());
+    let others = commands
+        .filter(|command| !command.contains('{'))
+        .map(|command| Ok((command.clone(), locate(std::slice::from_ref(command))?)))
+        .collect::<Result<_>>()?;
+    Ok((tool, others))
+}
+
+/// Fails, with what to install, if the language's tools are not on this host.
+pub(crate) fn require_installed(language: &Language) -> Result<()> {
+    locate_tools(language).map(drop)
 }
 
 fn missing(language: &Language, tool: &str) -> Error {

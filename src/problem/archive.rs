@@ -1,5 +1,6 @@
 //! Unpacks zip archives that nobody has vouched for.
 
+use std::cell::Cell;
 use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::fs::{self, File, OpenOptions};
@@ -13,10 +14,12 @@ use zip::ZipArchive;
 
 use super::containment::{self, DEEPEST_NESTING, MOST_ENTRIES};
 use crate::error::{Blame, Error, Result};
+use crate::kinds::is_tool_name;
+use crate::paths;
 use crate::text::excerpt;
 use crate::units::Bytes;
 
-const LARGEST_UNPACKED: Bytes = Bytes::mib(8 * 1024);
+pub(crate) const LARGEST_UNPACKED: Bytes = Bytes::mib(8 * 1024);
 const LONGEST_LINK: u64 = 4096;
 
 type Archive = ZipArchive<BufReader<File>>;
@@ -30,13 +33,49 @@ struct Member {
 
 enum Kind {
     Folder,
-    File { mode: u32 },
+    File {
+        mode: u32,
+    },
     Link,
+    /// A link whose target is not wanted.
+    DeadLink,
 }
 
 /// Unpacks `zip` into a folder that lasts as long as the result.
 pub(crate) fn unpack(zip: &Path) -> Result<TempDir> {
-    let (mut archive, members) = open(zip)?;
+    let (archive, members) = open(zip)?;
+    write_out(zip, archive, &members)
+}
+
+/// As [`unpack`], for what people hand in. Links come out leading nowhere and tools' folders empty,
+/// so that a Python environment in it is no fault and costs nothing. It is paid for from `room`.
+pub(crate) fn unpack_work(zip: &Path, room: &Cell<Bytes>) -> Result<TempDir> {
+    // As many as a package may hold use up the room.
+    const LEAST_COST: u64 = LARGEST_UNPACKED.0 / MOST_ENTRIES as u64;
+    let (archive, mut members) = open(zip)?;
+    let mut cost = Bytes(0);
+    for member in &mut members {
+        let is_left_out =
+            |folder: &&Path| folder.ends_with(".git") || is_tool_name(&paths::name(folder));
+        if let Some(folder) = member.path.ancestors().skip(1).filter(is_left_out).last() {
+            (member.path, member.kind) = (folder.to_owned(), Kind::Folder);
+            continue;
+        } else if let Kind::Link = member.kind {
+            member.kind = Kind::DeadLink;
+        }
+        cost = cost + Bytes(member.size.max(LEAST_COST));
+    }
+    if cost > room.get() {
+        let fault = format!(
+            "a zip and the zips in it may unpack to at most {LARGEST_UNPACKED} or {MOST_ENTRIES} files"
+        );
+        return Err(Error::in_file(zip, fault));
+    }
+    room.set(room.get() - cost);
+    write_out(zip, archive, &members)
+}
+
+fn write_out(zip: &Path, mut archive: Archive, members: &[Member]) -> Result<TempDir> {
     let folder = crate::scratch::folder()?;
     let mut links = Vec::new();
     for (index, member) in members.iter().enumerate() {
@@ -142,6 +181,9 @@ fn extract(
         return fs::create_dir_all(target).map(|()| None);
     }
     fs::create_dir_all(target.parent().unwrap_or(target))?;
+    if let Kind::DeadLink = member.kind {
+        return Ok(Some(".nowhere".into()));
+    }
     let contents = archive.by_index(index)?;
     let Kind::File { mode } = member.kind else {
         let mut link = Vec::new();

@@ -48,7 +48,11 @@ pub(crate) fn find_under(path: &Path) -> Result<Vec<PathBuf>> {
             path.join(name)
         }
     };
-    if !path.is_dir() || is_package(&path) {
+    let is_listed = path
+        .parent()
+        .is_some_and(|parent| parent.ends_with("problems"))
+        && !path.join("problems").is_dir();
+    if !path.is_dir() || is_package(&path) || is_listed {
         return Ok(vec![path]);
     }
     if inside("problems").is_dir() {

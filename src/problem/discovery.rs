@@ -1,14 +1,15 @@
 //! Finds the tests in a folder.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use super::pairing::{Reading, Role, are_apart, read_path};
-use super::{Problem, Test, containment};
+use super::pairing::{Reading, Role, Words, are_apart, read_path};
+use super::{Problem, Surroundings, Test, containment};
 use crate::error::{Blame, Error, Result};
+use crate::kinds::{Kind, is_tool_folder};
 use crate::paths;
 use crate::text::{is_elf_file, natural_order};
 
@@ -52,112 +53,181 @@ fn is_compiled(path: &Path) -> bool {
     path.metadata().is_ok_and(|file| file.mode() & 0o111 != 0) && is_elf_file(path)
 }
 
-/// Every file under `folder` that may be part of a test, and whether a link leads to any.
-fn files_under(folder: &Path) -> Result<(Vec<PathBuf>, bool)> {
-    let walk = WalkDir::new(folder).min_depth(1).follow_links(true);
-    let walk = walk.into_iter().filter_entry(|entry| {
-        let is_kept = entry.file_type().is_dir() && entry.path().join(KEPT_MARK).exists();
-        let holds_programs =
-            entry.depth() == 1 && NOT_TESTS.iter().any(|name| entry.file_name() == *name);
-        !(paths::is_litter(entry.file_name()) || is_kept || holds_programs)
-    });
-    let (mut files, mut has_links) = (Vec::new(), false);
-    for (count, entry) in walk.enumerate() {
-        let entry = entry.in_file(folder)?;
-        has_links |= entry.path_is_symlink();
-        if count > containment::MOST_ENTRIES {
-            return Err(Error::in_file(folder, containment::too_many_entries()));
-        } else if entry.file_type().is_file() {
-            files.push(entry.into_path());
-        }
-    }
-    Ok((files, has_links))
+/// What a folder of a problem holds, but for litter, saved outputs and tools' own folders.
+#[derive(Default)]
+pub(super) struct Listing {
+    pub files: Vec<PathBuf>,
+    pub broken_links: Vec<PathBuf>,
+    pub has_links: bool,
 }
 
-/// The files of each test, the input first, by the key that they share.
-fn pair_up(files: Vec<PathBuf>, folder: &Path) -> BTreeMap<String, Vec<(Reading, PathBuf)>> {
-    let relative = |path: &PathBuf| {
-        path.strip_prefix(folder)
-            .unwrap_or(path)
-            .display()
-            .to_string()
-    };
-    let names: Vec<String> = files.iter().map(relative).collect();
-    let are_apart = are_apart(names.iter().map(String::as_str));
-    let mut sets: BTreeMap<String, Vec<(Reading, PathBuf)>> = BTreeMap::new();
+/// `apart` are the real paths of files and folders to leave out.
+pub(super) fn list(folder: &Path, apart: &[PathBuf]) -> Result<Listing> {
+    let real = folder.canonicalize().in_file(folder)?;
+    let walk = WalkDir::new(folder).min_depth(1).follow_links(true);
+    let walk = walk.into_iter().filter_entry(|entry| {
+        let path = entry.path();
+        let is_apart = |place: PathBuf| apart.contains(&place);
+        let is_left_out = if entry.file_type().is_dir() {
+            path.join(KEPT_MARK).exists()
+                || is_tool_folder(path)
+                || path.canonicalize().is_ok_and(is_apart)
+        } else {
+            !apart.is_empty() && is_apart(real.join(paths::within(entry, folder)))
+        };
+        !(paths::is_mere_litter(path) || is_left_out)
+    });
+    let mut listing = Listing::default();
+    for (count, entry) in walk.enumerate() {
+        if count > containment::MOST_ENTRIES {
+            return Err(Error::in_file(folder, containment::too_many_entries()));
+        }
+        let broken = entry.as_ref().err().and_then(|error| error.path());
+        if let Some(link) = broken.filter(|path| path.is_symlink() && !path.exists()) {
+            let is_litter = link.file_name().is_some_and(paths::is_litter);
+            listing
+                .broken_links
+                .extend((!is_litter).then(|| link.to_owned()));
+            continue;
+        }
+        let entry = entry.in_file(folder)?;
+        listing.has_links |= entry.path_is_symlink();
+        if entry.file_type().is_file() {
+            listing.files.push(entry.into_path());
+        }
+    }
+    Ok(listing)
+}
+
+/// The files of one test, the input first.
+type Set = Vec<(Reading, PathBuf)>;
+
+/// Sorts `files` into sets, by the key that they share. Those with no reading are given back.
+fn pair_up(
+    files: Vec<PathBuf>,
+    folder: &Path,
+    words: Words,
+) -> (BTreeMap<String, Set>, Vec<PathBuf>) {
+    let names: Vec<String> = files.iter().map(|path| relative(path, folder)).collect();
+    let are_apart = are_apart(names.iter().map(String::as_str), words);
+    let (mut sets, mut others) = (BTreeMap::<String, Set>::new(), Vec::new());
     for (name, path) in names.iter().zip(files) {
-        if let Some(reading) = read_path(name, are_apart).filter(|_| !is_compiled(&path)) {
-            sets.entry(reading.key.clone())
+        match read_path(name, words, are_apart).filter(|_| !is_compiled(&path)) {
+            Some(reading) => sets
+                .entry(reading.key.clone())
                 .or_default()
-                .push((reading, path));
+                .push((reading, path)),
+            None => others.push(path),
         }
     }
     for set in sets.values_mut() {
         set.sort_by(|a, b| (a.0.role, &a.1).cmp(&(b.0.role, &b.1)));
-        if !is_whole(set) {
-            set.retain(|(reading, _)| !reading.is_doubtful);
+    }
+    (sets, others)
+}
+
+fn relative(path: &Path, folder: &Path) -> String {
+    path.strip_prefix(folder)
+        .unwrap_or(path)
+        .display()
+        .to_string()
+}
+
+fn is_whole(set: &Set) -> bool {
+    matches!(&set[..], [first, .., last] if first.0.role == Role::Input && last.0.role != Role::Input)
+}
+
+/// The whole sets, and the inputs that plainly lack an answer. The wider vocabulary gets only the
+/// files that English leaves over, so that it never changes what that has paired.
+fn sets_among(files: Vec<PathBuf>, folder: &Path) -> Vec<Set> {
+    let (english, mut rest) = pair_up(files, folder, Words::English);
+    let (mut sets, partial): (Vec<Set>, Vec<Set>) = english.into_values().partition(is_whole);
+    rest.extend(partial.iter().flatten().map(|(_, path)| path.clone()));
+    let names: HashSet<String> = sets
+        .iter()
+        .map(|set| set[0].0.name.to_lowercase())
+        .collect();
+    let mut paired = HashSet::new();
+    for mut set in pair_up(rest, folder, Words::All)
+        .0
+        .into_values()
+        .filter(is_whole)
+    {
+        if names.contains(&set[0].0.name.to_lowercase()) {
+            set[0].0.name = relative(&set[0].1, folder);
         }
+        paired.extend(set.iter().map(|(_, path)| path.clone()));
+        sets.push(set);
+    }
+    let has_whole_tests = !sets.is_empty();
+    for mut set in partial {
+        set.retain(|(reading, path)| {
+            // A bare `input.txt` is where people paste whatever they are trying out.
+            let is_a_trial = reading.key.is_empty() && has_whole_tests;
+            reading.role == Role::Input
+                && !(reading.is_doubtful || is_a_trial || paired.contains(path))
+        });
+        sets.extend((!set.is_empty()).then_some(set));
     }
     sets
 }
 
-fn is_whole(set: &[(Reading, PathBuf)]) -> bool {
-    matches!(set, [first, .., last] if first.0.role == Role::Input && last.0.role != Role::Input)
+fn may_be_a_test(path: &Path, problem: &Problem) -> bool {
+    let mut folders = NOT_TESTS.iter().map(|name| problem.test_folder.join(name));
+    match Kind::of(path) {
+        _ if folders.any(|folder| path.starts_with(folder)) => false,
+        Kind::Backup | Kind::Office => false,
+        Kind::Archive | Kind::Picture => problem.binary,
+        _ => true,
+    }
 }
 
-/// Fills in the problem's tests: every input in its test folder, with its answer if it has one.
-/// A link may lead anywhere in the problem or under `root`.
-pub(super) fn find_tests(problem: &mut Problem, root: Option<&Path>) -> Result<()> {
+/// Every input in the problem's test folder, with its answer if it has one. A link may lead
+/// anywhere in the problem or under the root.
+pub(super) fn find_tests(problem: &Problem, surroundings: Surroundings) -> Result<Vec<Test>> {
     let folder = &problem.test_folder;
-    let (files, has_links) = files_under(folder)?;
-    let sets = pair_up(files, folder);
-    let has_whole_tests = sets.values().any(|set| is_whole(set));
-    let mut tests = Vec::with_capacity(sets.len());
-    for (key, set) in sets {
-        let Some((first, path)) = set.first() else {
-            continue;
-        };
-        let mut leave_out = |what: &str| {
-            problem.warnings.push(format!(
-                "{}: this {what}, so it is not a test",
-                path.display()
-            ));
-        };
-        if first.role != Role::Input {
-            // A stray `output.txt` is nothing to speak of.
-            if first.role == Role::Answer(0) || first.name.contains(|c: char| c.is_ascii_digit()) {
-                leave_out("answer has no input");
-            }
-        } else if let Some(pair) = set.windows(2).find(|pair| pair[0].0.role == pair[1].0.role) {
+    let mut listing = list(folder, surroundings.apart)?;
+    listing.files.retain(|path| may_be_a_test(path, problem));
+    let is_a_tests = |link: &&PathBuf| {
+        may_be_a_test(link, problem)
+            && read_path(&relative(link, folder), Words::All, false).is_some()
+    };
+    if let Some(link) = listing.broken_links.iter().find(is_a_tests) {
+        let target = link.read_link().unwrap_or_default();
+        let fault = format!(
+            "this link points to nothing, since {} is not there; mend it or remove it",
+            target.display()
+        );
+        return Err(Error::in_file(link, fault));
+    }
+    let mut tests = Vec::new();
+    for set in sets_among(listing.files, folder) {
+        if let Some(pair) = set.windows(2).find(|pair| pair[0].0.role == pair[1].0.role) {
             let fault = format!(
                 "{} names the same test; rename or remove one",
                 pair[1].1.display()
             );
             return Err(Error::in_file(&pair[0].1, fault));
-        } else if key.is_empty() && set.len() == 1 && has_whole_tests {
-            // A bare `input.txt` is where people paste whatever they are trying out.
-            leave_out("input has no answer");
-        } else {
-            tests.push(Test {
-                sample: is_sample(&first.name),
-                name: first.name.clone(),
-                input: path.clone(),
-                answer: set.get(1).map(|(_, answer)| answer.clone()),
-                ..Test::default()
-            });
         }
+        let mut files = set.into_iter();
+        tests.extend(files.next().map(|(reading, input)| Test {
+            sample: is_sample(&reading.name),
+            name: reading.name,
+            input,
+            answer: files.next().map(|(_, answer)| answer),
+            ..Test::default()
+        }));
     }
     let files = tests
         .iter()
         .flat_map(|test| test.answer.iter().chain([&test.input]));
     containment::check_files(
-        files.filter(|_| has_links),
+        files.filter(|_| listing.has_links),
         [folder, &problem.folder]
             .map(PathBuf::as_path)
             .into_iter()
-            .chain(root),
+            .chain(surroundings.root),
     )?;
     sort(&mut tests);
-    problem.tests = tests;
-    Ok(())
+    Ok(tests)
 }

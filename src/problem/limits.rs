@@ -30,7 +30,7 @@ impl Limits {
     /// These limits, but for those that a setting or a flag replaces.
     pub fn with(self, time: Option<TimeLimit>, memory: Option<Size>, output: Option<Size>) -> Self {
         Self {
-            time: time.map_or(self.time, |limit| limit.0),
+            time: time.map_or(self.time, |limit| limit.duration),
             memory: memory.map_or(self.memory, |limit| limit.0),
             output: output.map_or(self.output, |limit| limit.0),
         }

@@ -1,6 +1,7 @@
 //! Loads a problem, in any format, into the one model.
 
 mod archive;
+mod audit;
 mod catalogue;
 mod checking;
 mod containment;
@@ -12,9 +13,9 @@ mod model;
 mod pairing;
 mod scheme;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-pub(crate) use archive::unpack;
+pub(crate) use archive::{LARGEST_UNPACKED, unpack, unpack_work};
 pub(crate) use catalogue::{
     find_all, find_under, is_archive, name_of, open_submission, packages_in,
 };
@@ -32,6 +33,9 @@ use crate::error::{Error, Result};
 use crate::paths;
 use crate::units::{Size, TimeLimit};
 
+/// The file that marks the root.
+pub(crate) const ROOT_SETTINGS: &str = "judge.toml";
+
 /// What a problem's surroundings contribute to it.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Surroundings<'a> {
@@ -39,6 +43,8 @@ pub(crate) struct Surroundings<'a> {
     pub root: Option<&'a Path>,
     /// The limits of a problem that states none.
     pub limits: Limits,
+    /// The real paths of what is not the problem's even if it lies in its folder, such as a class.
+    pub apart: &'a [PathBuf],
 }
 
 /// Loads the folder or archive at `path`. It may have no tests yet.
@@ -67,11 +73,25 @@ impl Problem {
         self.limits.check().map_err(Error::Invalid)
     }
 
+    /// Fails unless submissions may be in this language.
+    pub(crate) fn require_language(&self, language: &str) -> Result<()> {
+        if self.languages.is_empty() || self.languages.iter().any(|allowed| allowed == language) {
+            return Ok(());
+        }
+        let allowed = self.languages.join(", ");
+        Err(Error::Invalid(format!(
+            "{} does not take {language}, only {allowed}",
+            self.name
+        )))
+    }
+
     /// Fails unless there are tests, and each has the files that judging needs.
     pub(crate) fn require_tests(&self) -> Result<()> {
         if self.tests.is_empty() {
-            let fault =
-                "there are no tests here; add inputs with their answers, such as 1.in and 1.ans";
+            let fault = format!(
+                "there are no tests here; add inputs with their answers, such as 1.in and 1.ans{}",
+                self.clues()
+            );
             return Err(Error::in_file(&self.test_folder, fault));
         }
         let needs_answer = self.interactor.is_none() && self.answers_are_outputs;

@@ -7,6 +7,7 @@ use tempfile::TempDir;
 
 use super::{Checker, JuryProgram, JurySubmission, Limits, Scheme, TimeDerivation};
 use crate::builtin::Builtin;
+use crate::finding::Finding;
 
 /// A problem, loaded and ready to judge.
 #[derive(Debug)]
@@ -18,6 +19,8 @@ pub struct Problem {
     pub(crate) folder: PathBuf,
     /// Where the tests are, and where new ones go.
     pub(crate) test_folder: PathBuf,
+    /// Where an archive of tests that the package names has been unpacked.
+    pub(crate) unpacked_tests: Option<PathBuf>,
     pub(crate) limits: Limits,
     /// Present when the package states no time limit but a rule for deriving one.
     pub(crate) derived_time_limit: Option<TimeDerivation>,
@@ -47,8 +50,15 @@ pub struct Problem {
     /// Every test has an answer, which is itself a right output. Elsewhere an answer may be any
     /// data for the checker.
     pub(crate) answers_are_outputs: bool,
-    /// What looks like a mistake, but does not stop judging.
-    pub(crate) warnings: Vec<String>,
+    /// Its tests are found by their names anywhere in the test folder, not listed by its format.
+    pub(crate) finds_its_tests: bool,
+    /// Files and folders that nothing above refers to, but that the loader has read, or that the
+    /// format sets aside.
+    pub(crate) claimed: Vec<PathBuf>,
+    /// The real paths of what may lie in its folder but is not its own.
+    pub(crate) apart: Vec<PathBuf>,
+    /// What looks like a mistake but does not stop judging, and the files that are not used.
+    pub(crate) findings: Vec<Finding>,
     /// What `verify` should tell the user that it did not check.
     pub(crate) unchecked: Vec<String>,
     /// Unpacked archives and rewritten files, which live as long as the problem.
@@ -63,6 +73,7 @@ impl Problem {
             title: None,
             format,
             test_folder: folder.clone(),
+            unpacked_tests: None,
             folder,
             limits,
             derived_time_limit: None,
@@ -83,7 +94,10 @@ impl Problem {
             generated: Vec::new(),
             jury: Vec::new(),
             answers_are_outputs: false,
-            warnings: Vec::new(),
+            finds_its_tests: false,
+            claimed: Vec::new(),
+            apart: Vec::new(),
+            findings: Vec::new(),
             unchecked: Vec::new(),
             staging: Vec::new(),
         }
@@ -97,6 +111,19 @@ impl Problem {
     /// The names of the tests, in test order.
     pub fn test_names(&self) -> impl Iterator<Item = &str> {
         self.tests.iter().map(|test| test.name.as_str())
+    }
+
+    /// Claims the files or folders of these names, which spaces separate.
+    pub(crate) fn claim(&mut self, names: &str) {
+        let paths = names.split_whitespace().map(|name| self.folder.join(name));
+        self.claimed.extend(paths);
+    }
+
+    /// The settings file `name`, as its author saved it.
+    pub(crate) fn settings_file(&mut self, name: &str) -> PathBuf {
+        let file = crate::paths::settings_in(&self.folder, name);
+        self.claimed.push(file.clone());
+        file
     }
 
     /// The settings for an input that is not one of the tests: those of the last one.

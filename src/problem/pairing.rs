@@ -1,59 +1,92 @@
 //! Reads from a file's name what it is to which test, under the common naming schemes.
 
+use std::cmp::Reverse;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
+
+use unicode_normalization::UnicodeNormalization;
 
 use crate::text::is_number;
 
-const INPUT_WORDS: [&str; 3] = ["in", "input", "inp"];
+const INPUT_WORDS: &str = "in input inp";
 /// Best first: where a test has several, a `.out` is usually somebody's own output.
-const ANSWER_WORDS: [&str; 9] = [
-    "ans", "answer", "expected", "exp", "correct", "sol", "ok", "out", "output",
-];
+const ANSWER_WORDS: &str = "ans answer expected exp correct sol ok out output";
+/// Those of other languages, and the short forms of olympiads.
+const MORE_INPUT_WORDS: &str = "entrada ent entree entrée eingabe ein ingresso invoer intrare \
+    wejscie wejście vstup ulaz vhod bemenet girdi вход ввод 输入 入力 stdin i";
+const MORE_ANSWER_WORDS: &str = "respuesta resposta reponse réponse antwort risposta esperado \
+    esperada solucion solución solucao solução loesung lösung cor resultado result res salida sal \
+    saida saída sortie ausgabe aus uscita uitvoer iesire ieșire wyjscie wyjście vystup výstup izlaz \
+    izhod kimenet cikti çıktı ответ выход вывод 输出 出力 stdout oup ou o a";
 /// These are as likely to be a test's own name, so they count only where nothing else does.
-const WEAK_WORDS: [&str; 2] = ["exp", "correct"];
+const WEAK_WORDS: &str = "exp correct ent ein i cor resultado result res sal aus ou o a";
 const DATA_ENDINGS: [&str; 2] = ["txt", "dat"];
+/// Two words that say no more than the first, once they are joined.
+const PHRASES: [(&str, &str); 2] = [
+    ("expected correct", "outputs output outs out answers answer"),
+    (
+        "salidas salida saidas saida respuestas respuesta resultados resultado",
+        "esperadas esperada esperados esperado correcta correta",
+    ),
+];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Role {
     Input,
-    /// The rank of its word in [`ANSWER_WORDS`].
+    /// The rank of its word among those for answers.
     Answer(usize),
+}
+
+/// The vocabulary that names are read with.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Words {
+    English,
+    All,
 }
 
 /// `expected_output` says no more than `expected`.
 fn as_one_word(name: &str) -> String {
     let lower = name.to_ascii_lowercase();
-    let end_of = |word: &str| Some(lower.find(word)? + word.len());
-    let Some(end) = end_of("expected").or_else(|| end_of("correct")) else {
-        return name.to_owned();
+    let shortened = |(firsts, seconds): &(&str, &str)| {
+        let end = firsts
+            .split(' ')
+            .find_map(|word| Some(lower.find(word)? + word.len()))?;
+        let after = lower[end..].trim_start_matches(['_', '-', ' ']);
+        let rest = seconds
+            .split(' ')
+            .find_map(|word| after.strip_prefix(word))?;
+        let ends_there = !rest.starts_with(|c: char| c.is_ascii_alphabetic());
+        ends_there.then(|| format!("{}{}", &name[..end], &name[name.len() - rest.len()..]))
     };
-    let after = lower[end..].trim_start_matches(['_', '-', ' ']);
-    let rest = ["output", "out", "answer"]
+    PHRASES
         .iter()
-        .find_map(|word| after.strip_prefix(word));
-    match rest.map(|rest| rest.strip_prefix('s').unwrap_or(rest)) {
-        Some(rest) if !rest.starts_with(|c: char| c.is_ascii_alphabetic()) => {
-            format!("{}{}", &name[..end], &name[name.len() - rest.len()..])
-        }
-        _ => name.to_owned(),
-    }
+        .find_map(shortened)
+        .unwrap_or_else(|| name.to_owned())
 }
 
 fn is_weak(word: &str) -> bool {
     WEAK_WORDS
-        .iter()
+        .split(' ')
         .any(|weak| word.eq_ignore_ascii_case(weak))
 }
 
-fn role_of(word: &str) -> Option<Role> {
-    let among = |words: &[&str]| {
-        words
-            .iter()
-            .position(|known| word.eq_ignore_ascii_case(known))
-    };
-    among(&INPUT_WORDS)
-        .map(|_| Role::Input)
-        .or(among(&ANSWER_WORDS).map(Role::Answer))
+impl Words {
+    fn role_of(self, word: &str) -> Option<Role> {
+        let word = word.to_lowercase();
+        let among = |english: &str, more: &str| {
+            let more = more.split(' ').filter(|_| self == Self::All);
+            english
+                .split(' ')
+                .chain(more)
+                .position(|known| known == word)
+        };
+        let input = among(INPUT_WORDS, MORE_INPUT_WORDS).map(|_| Role::Input);
+        input.or_else(|| among(ANSWER_WORDS, MORE_ANSWER_WORDS).map(Role::Answer))
+    }
+
+    fn is_letter(self, character: char) -> bool {
+        character.is_ascii_alphabetic() || self == Self::All && character.is_alphabetic()
+    }
 }
 
 /// What one file is to which test.
@@ -67,29 +100,38 @@ pub(super) struct Reading {
     pub is_doubtful: bool,
 }
 
-fn folder_role(name: &str) -> Option<Role> {
+fn folder_role(name: &str, words: Words) -> Option<Role> {
     let name = as_one_word(name);
-    let role = role_of(&name).or_else(|| role_of(name.strip_suffix(['s', 'S'])?));
+    let role = words
+        .role_of(&name)
+        .or_else(|| words.role_of(name.strip_suffix(['s', 'S'])?));
     role.filter(|_| !is_weak(&name))
 }
 
-fn role_by_folder(relative: &str) -> Option<Role> {
-    relative.rsplit('/').skip(1).find_map(folder_role)
+fn role_by_folder(relative: &str, words: Words) -> Option<Role> {
+    relative
+        .rsplit('/')
+        .skip(1)
+        .find_map(|name| folder_role(name, words))
 }
 
 /// Whether inputs and answers have folders of their own.
-pub(super) fn are_apart<'a>(paths: impl Iterator<Item = &'a str> + Clone) -> bool {
-    let mut roles = paths.filter_map(role_by_folder);
+pub(super) fn are_apart<'a>(paths: impl Iterator<Item = &'a str> + Clone, words: Words) -> bool {
+    let mut roles = paths.filter_map(|path| role_by_folder(path, words));
     roles.clone().any(|role| role == Role::Input) && roles.any(|role| role != Role::Input)
 }
 
 /// Where files [`are_apart`], the folder outranks a word in the name, as in `input/no_answer.txt`.
-pub(super) fn read_path(relative: &str, are_apart: bool) -> Option<Reading> {
+pub(super) fn read_path(relative: &str, words: Words, are_apart: bool) -> Option<Reading> {
+    let relative: &str = &match words {
+        Words::English => relative.to_owned(),
+        Words::All => relative.nfc().collect(),
+    };
     let (folder, file) = relative.rsplit_once('/').unwrap_or(("", relative));
     let folders = || folder.split('/').filter(|name| !name.is_empty());
-    let reading = read_file_name(file, role_by_folder(relative), are_apart)?;
+    let reading = read_file_name(file, words, role_by_folder(relative, words), are_apart)?;
     let shared: Vec<&str> = folders()
-        .filter(|name| folder_role(name).is_none())
+        .filter(|name| folder_role(name, words).is_none())
         .collect();
     let join = |last: &str| [&shared[..], &[last]].concat().join("/");
     Some(Reading {
@@ -99,8 +141,25 @@ pub(super) fn read_path(relative: &str, are_apart: bool) -> Option<Reading> {
     })
 }
 
+/// Where each run of letters is.
+fn runs_of_letters(text: &str, words: Words) -> impl Iterator<Item = Range<usize>> {
+    let mut from = 0;
+    std::iter::from_fn(move || {
+        let start = from + text[from..].find(|c| words.is_letter(c))?;
+        from = text[start..]
+            .find(|c| !words.is_letter(c))
+            .map_or(text.len(), |length| start + length);
+        Some(start..from)
+    })
+}
+
 /// What a file's name says, in a folder that has `folder_role`.
-fn read_file_name(file: &str, folder_role: Option<Role>, are_apart: bool) -> Option<Reading> {
+fn read_file_name(
+    file: &str,
+    words: Words,
+    folder_role: Option<Role>,
+    are_apart: bool,
+) -> Option<Reading> {
     let stem = match file.rsplit_once('.') {
         Some((stem, ending))
             if DATA_ENDINGS
@@ -122,43 +181,36 @@ fn read_file_name(file: &str, folder_role: Option<Role>, are_apart: bool) -> Opt
     let has_ending = stem == file && stem.contains('.');
 
     if let Some((before, ending)) = stem.rsplit_once('.') {
-        // 1.in, 1.in.txt
-        if let Some(role) = role_of(ending) {
+        // 1.in, 1.in.txt, and Polygon's 01.a
+        if ending.eq_ignore_ascii_case("a") {
+            return plain(Role::Answer(0), before).filter(|_| is_number(before));
+        } else if let Some(role) = words
+            .role_of(ending)
+            .filter(|_| !ending.eq_ignore_ascii_case("o") || is_number(before))
+        {
             return plain(role, before);
-        }
-        // Polygon's 01.a
-        if ending.eq_ignore_ascii_case("a") && is_number(before) {
-            return plain(Role::Answer(0), before);
         }
         // COCI's task.in.1a
         let (task, word) = before.rsplit_once('.').unwrap_or(("", before));
-        if let Some(role) = role_of(word)
+        if let Some(role) = words
+            .role_of(word)
             .filter(|_| !is_weak(word) && ending.starts_with(|c: char| c.is_ascii_digit()))
         {
             return plain(role, format!("{task}.{ending}").trim_start_matches('.'));
         }
     }
-    // input1.txt, 1_in.txt, sample-input-2
-    let words = as_one_word(stem);
-    let runs = words
-        .as_bytes()
-        .chunk_by(|a, b| a.is_ascii_alphabetic() == b.is_ascii_alphabetic());
-    let places = runs.scan(0, |start, run| {
-        *start += run.len();
-        Some(*start - run.len()..*start)
-    });
-    let found = places
+    // input1.txt, 1_in.txt, sample-input-2, USACO's I.1
+    let name = as_one_word(stem);
+    let found = runs_of_letters(&name, words)
         .filter_map(|place| {
-            Some((
-                is_weak(&words[place.clone()]),
-                role_of(&words[place.clone()])?,
-                place,
-            ))
+            let word = &name[place.clone()];
+            Some((is_weak(word), words.role_of(word)?, place))
         })
         .filter(|(is_weak, ..)| !is_weak || folder_role.is_none())
-        .min_by_key(|(is_weak, ..)| *is_weak);
+        // Of weak words the last counts, as in a.i1.
+        .min_by_key(|(is_weak, _, place)| is_weak.then_some(Reverse(place.start)));
     if let Some((is_weak, role, place)) = found {
-        let key = format!("{}{}", &words[..place.start], &words[place.end..]);
+        let key = format!("{}{}", &name[..place.start], &name[place.end..]);
         let is_plain =
             stem != file || stem.contains(|c: char| c.is_ascii_digit()) || key.is_empty();
         let decided = folder_role.filter(|_| are_apart);
@@ -169,12 +221,18 @@ fn read_file_name(file: &str, folder_role: Option<Role>, are_apart: bool) -> Opt
             is_doubtful: has_ending || decided.is_none() && (!is_plain || is_weak),
         });
     }
-    let reading = plain(
-        folder_role.or((stem == file && is_number(stem)).then_some(Role::Input))?,
-        stem,
-    )?;
+    if let Some(role) = folder_role.or((stem == file && is_number(stem)).then_some(Role::Input)) {
+        return plain(role, stem).map(|reading| Reading {
+            is_doubtful: has_ending,
+            ..reading
+        });
+    }
+    // 1.dat or test1.txt, beside its .ans
+    let may_be_an_input =
+        words == Words::All && !has_ending && stem.contains(|c: char| c.is_ascii_digit());
+    let reading = plain(Role::Input, stem).filter(|_| may_be_an_input)?;
     Some(Reading {
-        is_doubtful: has_ending,
+        is_doubtful: true,
         ..reading
     })
 }
@@ -182,7 +240,7 @@ fn read_file_name(file: &str, folder_role: Option<Role>, are_apart: bool) -> Opt
 /// A path for the answer that pairs with `input`, under whichever scheme that is named by.
 pub(crate) fn answer_beside(input: &Path) -> PathBuf {
     let file = input.file_name().unwrap_or_default().to_string_lossy();
-    let key = read_file_name(&file, Some(Role::Input), false)
+    let key = read_file_name(&file, Words::English, Some(Role::Input), false)
         .map_or(file.to_string(), |reading| reading.key);
     input.with_file_name(if key.is_empty() {
         "answer.txt".to_owned()
@@ -238,12 +296,39 @@ mod tests {
             ("t/input.txt", "t/Expected_Output.txt", "t/input"),
             ("inputs/3.txt", "expected-outputs/3.txt", "3"),
         ] {
-            let apart = are_apart([input, answer].into_iter());
-            let [first, second] = [input, answer].map(|path| read_path(path, apart).unwrap());
-            assert_eq!((first.role, &*first.name), (Role::Input, name));
-            assert!(matches!(second.role, Role::Answer(_)), "{answer}");
-            assert_eq!(first.key, second.key);
+            assert_pair(input, answer, name, Words::English);
         }
+    }
+
+    #[test]
+    fn so_do_those_of_other_languages_and_olympiads() {
+        for (input, answer, name) in [
+            ("entrada2.txt", "salida2.txt", "entrada2"),
+            ("Entrada_01.txt", "Salida_Esperada_01.txt", "Entrada_01"),
+            ("entradas/1.txt", "salidas esperadas/1.txt", "1"),
+            ("caso1.ent", "caso1.sal", "caso1"),
+            ("1/entrada", "1/sai\u{301}da", "1/entrada"),
+            ("1.in", "respuesta1.txt", "1"),
+            ("entrée3.txt", "sortie3.txt", "entrée3"),
+            ("eingabe1.txt", "ausgabe1.txt", "eingabe1"),
+            ("ввод1.txt", "вывод1.txt", "ввод1"),
+            ("I.10", "O.10", "I.10"),
+            ("a.i1", "a.o1", "a.i1"),
+            ("sample.inp", "sample.cor", "sample"),
+            ("001.dat", "001.ans", "001"),
+            ("test1.txt", "test1_result.txt", "test1"),
+        ] {
+            assert_pair(input, answer, name, Words::All);
+        }
+    }
+
+    #[track_caller]
+    fn assert_pair(input: &str, answer: &str, name: &str, words: Words) {
+        let apart = are_apart([input, answer].into_iter(), words);
+        let [first, second] = [input, answer].map(|path| read_path(path, words, apart).unwrap());
+        assert_eq!((first.role, &*first.name), (Role::Input, name));
+        assert!(matches!(second.role, Role::Answer(_)), "{answer}");
+        assert_eq!(first.key, second.key);
     }
 
     #[test]
@@ -259,7 +344,7 @@ mod tests {
             "in/gen.py",
         ] {
             assert!(
-                read_path(file, false).is_none_or(|reading| reading.is_doubtful),
+                read_path(file, Words::All, false).is_none_or(|reading| reading.is_doubtful),
                 "{file}"
             );
         }
@@ -269,11 +354,11 @@ mod tests {
         #![proptest_config(crate::seeded(512))]
         #[test]
         fn any_stem_pairs_with_itself(stem in "[a-zñ0-9 ._-]{0,12}[a-z0-9]") {
-            let input = read_path(&format!("{stem}.in"), false).unwrap();
+            let input = read_path(&format!("{stem}.in"), Words::English, false).unwrap();
             prop_assert_eq!(&input.name, &stem);
-            prop_assert_eq!(input.key, read_path(&format!("{stem}.ans"), false).unwrap().key);
-            read_path(&stem, false);
-            read_path(&format!("in/expected{stem}"), true);
+            prop_assert_eq!(input.key, read_path(&format!("{stem}.ans"), Words::English, false).unwrap().key);
+            read_path(&stem, Words::All, false);
+            read_path(&format!("in/expected{stem}"), Words::All, true);
         }
     }
 }

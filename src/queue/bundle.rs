@@ -8,6 +8,7 @@ use walkdir::WalkDir;
 use zip::write::SimpleFileOptions;
 
 use crate::error::{Blame, Result};
+use crate::kinds::is_tool_folder;
 use crate::paths;
 use crate::problem::{self, Problem, Surroundings};
 use crate::settings::Settings;
@@ -18,14 +19,27 @@ const TESTS: &str = "testdata/problem";
 const INCLUDE: &str = "include";
 
 /// The same files always give the same bytes, so the hash of a zip names its content.
-fn pack(parts: &[(PathBuf, PathBuf)], archive: &Path) -> Result<()> {
+fn pack(parts: &[(PathBuf, PathBuf)], apart: &[PathBuf], archive: &Path) -> Result<()> {
     let mut zip = zip::ZipWriter::new(File::create(archive).or_cannot("make an archive")?);
     for (from, to) in parts {
         let walk = WalkDir::new(from)
             .follow_links(true)
             .sort_by_file_name()
             .into_iter();
-        for entry in walk.filter_entry(|entry| entry.file_name() != ".git") {
+        let is_left_out = |path: &Path| {
+            path.ends_with(".git")
+                || is_tool_folder(path)
+                || path.canonicalize().is_ok_and(|real| apart.contains(&real))
+        };
+        for entry in walk.filter_entry(|entry| entry.depth() == 0 || !is_left_out(entry.path())) {
+            // Loading has refused a broken link that matters.
+            if entry.as_ref().is_err_and(|error| {
+                error
+                    .path()
+                    .is_some_and(|path| path.is_symlink() && !path.exists())
+            }) {
+                continue;
+            }
             let entry = entry.in_file(from)?;
             let (path, metadata) = (entry.path(), entry.path().metadata().in_file(entry.path())?);
             let name: PathBuf = to
@@ -57,7 +71,7 @@ fn pack(parts: &[(PathBuf, PathBuf)], archive: &Path) -> Result<()> {
 
 /// With one folder around the files, which is what the worker takes off again.
 pub(super) fn pack_submission(folder: &Path, archive: &Path) -> Result<()> {
-    pack(&[(folder.to_owned(), "submission".into())], archive)
+    pack(&[(folder.to_owned(), "submission".into())], &[], archive)
 }
 
 pub(super) fn pack_problem(problem: &Problem, settings: &Settings, archive: &Path) -> Result<()> {
@@ -71,7 +85,7 @@ pub(super) fn pack_problem(problem: &Problem, settings: &Settings, archive: &Pat
             parts.push((header.clone(), name));
         }
     }
-    pack(&parts, archive)
+    pack(&parts, &problem.apart, archive)
 }
 
 /// Opens a bundle, or a package as its author zipped it. Returns its headers too.
@@ -90,6 +104,7 @@ pub(super) fn open_problem(archive: &Path, settings: &Settings) -> Result<(Probl
         Surroundings {
             root: is_bundle.then_some(root),
             limits: settings.limits,
+            apart: &[],
         },
     )?;
     problem.require_tests()?;

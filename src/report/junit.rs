@@ -60,6 +60,14 @@ fn of_findings<'a>(findings: impl Iterator<Item = &'a Finding>) -> TestCaseStatu
     }
 }
 
+fn suite_of(finding: &Finding) -> &str {
+    if finding.problem.is_empty() {
+        &finding.check
+    } else {
+        &finding.problem
+    }
+}
+
 /// Under `run` a case is a test; under `verify` it is a check or a jury submission; under
 /// `grade` it is a submission.
 pub(super) fn render(report: &Report) -> Result<String> {
@@ -135,18 +143,13 @@ pub(super) fn render(report: &Report) -> Result<String> {
         .zip(covered)
         .filter(|(_, is_covered)| !is_covered)
     {
-        let suite = if finding.problem.is_empty() {
-            &finding.check
-        } else {
-            &finding.problem
-        };
         let status = match finding.severity {
             Severity::Error | Severity::Failure => of_findings([finding].into_iter()),
             _ if finding.check == "skipped" => TestCaseStatus::skipped(),
             _ => continue,
         };
         add(
-            suite,
+            suite_of(finding),
             if finding.subject.is_empty() {
                 &finding.check
             } else {
@@ -165,9 +168,32 @@ pub(super) fn render(report: &Report) -> Result<String> {
             Duration::ZERO,
         );
     }
+    // JUnit has no warnings, so what fails nothing is its suite's output.
+    let mut remarks: BTreeMap<&str, String> = BTreeMap::new();
+    for finding in report
+        .findings
+        .iter()
+        .filter(|finding| finding.severity < Severity::Error)
+    {
+        let line = format!(
+            "{}: {}\n",
+            finding.severity.label(),
+            printable_line(finding.sentence())
+        );
+        remarks
+            .entry(suite_of(finding))
+            .or_default()
+            .push_str(&line);
+        if report.command == Command::Grade {
+            suites.entry(suite_of(finding).to_owned()).or_default();
+        }
+    }
     let mut document = quick_junit::Report::new("judge");
     for (name, cases) in suites {
-        let mut suite = TestSuite::new(printable_line(name));
+        let mut suite = TestSuite::new(printable_line(&name));
+        if let Some(text) = remarks.remove(&*name) {
+            suite.set_system_out(text);
+        }
         suite
             .set_time(cases.iter().filter_map(|case| case.time).sum())
             .add_property(("isolation", &*report.isolation.to_string()))

@@ -6,10 +6,18 @@ use crate::finding::Severity;
 use crate::text::excerpt;
 use crate::units::show_duration;
 
+/// In bytes: room for a finding with the files that it names.
+const LONGEST_CELL: usize = 1000;
+
 /// Text that stays text, in a table's cell too.
 fn literal(text: &str) -> String {
     let mut escaped = String::new();
-    for character in excerpt(text.lines().next().unwrap_or_default().as_bytes(), 300).chars() {
+    for character in excerpt(
+        text.lines().next().unwrap_or_default().as_bytes(),
+        LONGEST_CELL,
+    )
+    .chars()
+    {
         match character {
             '<' => escaped += "&lt;",
             '&' => escaped += "&amp;",

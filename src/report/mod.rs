@@ -9,13 +9,15 @@ mod model;
 mod progress;
 mod spreadsheet;
 mod style;
+mod table;
 pub(crate) mod terminal;
+mod workbook;
 
 use std::path::{Path, PathBuf};
 
 pub(crate) use baseline::Baseline;
 pub(crate) use github::annotations;
-pub(crate) use html::write_feedback;
+pub(crate) use html::Handout;
 pub(crate) use markdown::render as markdown;
 pub(crate) use model::*;
 pub(crate) use progress::Progress;
@@ -32,15 +34,32 @@ impl Report {
     }
 }
 
-type Renderer = fn(&Report) -> Result<String>;
+type Renderer = fn(&Report) -> Result<Vec<u8>>;
 
-const FORMATS: [(&str, Renderer); 5] = [
-    ("json", Report::to_json),
-    ("xml", junit::render),
+const FORMATS: [(&str, Renderer); 6] = [
+    ("json", |report| report.to_json().map(Vec::from)),
+    ("xml", |report| junit::render(report).map(Vec::from)),
     ("csv", spreadsheet::render),
-    ("md", markdown::render),
-    ("html", html::render),
+    ("xlsx", workbook::render),
+    ("md", |report| markdown::render(report).map(Vec::from)),
+    ("html", |report| html::render(report).map(Vec::from)),
 ];
+
+/// `path`, if a file can be written there. It is better to know before the work than after.
+pub(crate) fn writable(path: PathBuf) -> Result<PathBuf, String> {
+    let existing = path
+        .ancestors()
+        .skip(1)
+        .find(|folder| folder.exists())
+        .unwrap_or(Path::new("."));
+    if path.is_dir()
+        || !existing.is_dir()
+        || rustix::fs::access(existing, rustix::fs::Access::WRITE_OK).is_err() && !path.exists()
+    {
+        return Err("a file cannot be written there".to_owned());
+    }
+    Ok(path)
+}
 
 /// A file to write a report to, whose ending picks the format.
 #[derive(Debug, Clone)]
@@ -58,22 +77,14 @@ impl ReportFile {
                 FORMATS.map(|format| format.0).join(", .")
             ));
         };
-        let existing = path
-            .ancestors()
-            .skip(1)
-            .find(|folder| folder.exists())
-            .unwrap_or(Path::new("."));
-        if path.is_dir()
-            || !existing.is_dir()
-            || rustix::fs::access(existing, rustix::fs::Access::WRITE_OK).is_err() && !path.exists()
-        {
-            return Err("a file cannot be written there".to_owned());
-        }
-        Ok(Self { path, render })
+        Ok(Self {
+            path: writable(path)?,
+            render,
+        })
     }
 
     pub fn write(&self, report: &Report) -> Result<()> {
-        atomic::save(&self.path, (self.render)(report)?.as_bytes())
+        atomic::save(&self.path, &(self.render)(report)?[..])
             .or_cannot(format_args!("write {}", self.path.display()))
     }
 }

@@ -23,7 +23,7 @@ pub(crate) struct Report {
     pub command: Command,
     pub isolation: Isolation,
     pub results: Vec<SubmissionResult>,
-    /// What `verify` found, or the files that `grade` could not place.
+    /// What there is to say about the problems, and about a class's files.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub findings: Vec<Finding>,
     /// The checks of `verify` that were made, passed or not.

@@ -61,8 +61,7 @@ impl<R: Read> CleanReader<R> {
     }
 
     fn detect_encoding(&mut self) {
-        let marked = Encoding::for_bom(&self.chunk);
-        if let Some((encoding, mark)) = marked.or_else(|| Some((unmarked_utf16(&self.chunk)?, 0))) {
+        if let Some((encoding, mark)) = unicode_encoding(&self.chunk) {
             self.chunk.drain(..mark);
             if encoding != encoding_rs::UTF_8 {
                 self.decoder = Some(encoding.new_decoder_without_bom_handling());
@@ -83,6 +82,11 @@ impl<R: Read> CleanReader<R> {
             !completes_crlf
         });
     }
+}
+
+/// The encoding that the start of a text shows, and the length of its byte-order mark.
+pub(crate) fn unicode_encoding(start: &[u8]) -> Option<(&'static Encoding, usize)> {
+    Encoding::for_bom(start).or_else(|| Some((unmarked_utf16(start)?, 0)))
 }
 
 /// Recognises UTF-16 with no mark by a start of nothing but ASCII text interleaved with zeros.

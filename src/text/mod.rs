@@ -1,13 +1,18 @@
 //! Text as people save it, and text that is safe to show.
 
+mod causes;
 mod clean;
+mod code_page;
+mod invisible;
 mod natural;
 mod settings;
 mod show;
 mod suggest;
 
-pub(crate) use clean::{CleanReader, clean, is_elf, is_elf_file};
+pub(crate) use clean::{CleanReader, clean, is_elf, is_elf_file, unicode_encoding};
+pub(crate) use code_page::{CodePages, utf8_or_western};
+pub(crate) use invisible::invisible_in;
 pub(crate) use natural::{is_number, natural_order, without_copy_mark};
-pub(crate) use settings::{read_settings, read_toml};
-pub(crate) use show::{counted, excerpt, printable, printable_line};
+pub(crate) use settings::{advice_on, read_settings, read_small, read_toml};
+pub(crate) use show::{counted, excerpt, printable, printable_line, some_of};
 pub(crate) use suggest::{nearest, suggestion};

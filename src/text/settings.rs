@@ -6,7 +6,8 @@ use std::path::Path;
 
 use serde::de::DeserializeOwned;
 
-use super::{clean, suggestion};
+use super::causes::hidden_cause;
+use super::{clean, suggestion, utf8_or_western};
 use crate::error::{Blame, Error, Result};
 use crate::units::Bytes;
 
@@ -15,6 +16,19 @@ const LARGEST_SETTINGS_FILE: Bytes = Bytes::mib(8);
 /// The clean text of a settings file. One that is not UTF-8 is read as Windows-1252: keys are
 /// ASCII, so only a title or a comment can come out differently.
 pub(crate) fn read_settings(path: &Path) -> Result<String> {
+    Ok(utf8_or_western(clean(&read_small(path)?)))
+}
+
+/// What to add to a fault in `line` of a settings file, if it has a cause that is hard to see.
+pub(crate) fn advice_on(path: &Path, line: usize) -> String {
+    let cause = read_small(path)
+        .ok()
+        .and_then(|bytes| hidden_cause(&bytes, line));
+    cause.map(|cause| format!("; {cause}")).unwrap_or_default()
+}
+
+/// The bytes of a settings file or a roster.
+pub(crate) fn read_small(path: &Path) -> Result<Vec<u8>> {
     if path.exists() && !path.is_file() {
         return Err(Error::in_file(path, "this must be a regular file"));
     }
@@ -24,33 +38,24 @@ pub(crate) fn read_settings(path: &Path) -> Result<String> {
         .read_to_end(&mut bytes)
         .in_file(path)?;
     if bytes.len() as u64 > LARGEST_SETTINGS_FILE.0 {
-        let fault = format!("a settings file may be at most {LARGEST_SETTINGS_FILE}");
+        let fault = format!("a settings file or a roster may be at most {LARGEST_SETTINGS_FILE}");
         return Err(Error::in_file(path, fault));
     }
-    Ok(String::from_utf8(clean(&bytes)).unwrap_or_else(|legacy| {
-        encoding_rs::WINDOWS_1252
-            .decode(legacy.as_bytes())
-            .0
-            .into_owned()
-    }))
+    Ok(bytes)
 }
 
 pub(crate) fn read_toml<T: DeserializeOwned>(path: &Path) -> Result<T> {
-    parse_toml(&read_settings(path)?).map_err(|fault| {
-        // In some code pages, half of a letter reads as a backslash.
-        let is_legacy =
-            std::fs::read(path).is_ok_and(|bytes| str::from_utf8(&clean(&bytes)).is_err());
-        let advice = if is_legacy {
-            "; if that line looks right, save the file as UTF-8"
-        } else {
-            ""
-        };
-        Error::Invalid(format!("{}:{fault}{advice}", path.display()))
+    parse_toml(&read_settings(path)?).map_err(|(line, fault)| {
+        Error::Invalid(format!(
+            "{}:{fault}{}",
+            path.display(),
+            advice_on(path, line)
+        ))
     })
 }
 
-/// A fault begins with its line and column.
-fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T, String> {
+/// A fault comes with its line, and begins with its line and column.
+fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T, (usize, String)> {
     toml::from_str(text).map_err(|error| {
         let before = error
             .span()
@@ -58,7 +63,10 @@ fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T, String> {
             .unwrap_or_default();
         let line = before.matches('\n').count() + 1;
         let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
-        format!("{line}:{column}: {}", in_plain_words(error.message()))
+        (
+            line,
+            format!("{line}:{column}: {}", in_plain_words(error.message())),
+        )
     })
 }
 
@@ -135,7 +143,7 @@ mod tests {
                 "1:1: unknown key `pionts`; did you mean `points`?",
             ),
         ] {
-            assert_eq!(parse_toml::<Sample>(text).unwrap_err(), fault);
+            assert_eq!(parse_toml::<Sample>(text).unwrap_err().1, fault);
         }
     }
 
@@ -151,7 +159,7 @@ mod tests {
         #![proptest_config(crate::seeded(512))]
         #[test]
         fn any_fault_is_placed_within_the_text(text in "(points|tests|ñ| = |[\"'`\\[\\]{}\n1,]|, expected ){0,12}") {
-            if let Err(fault) = parse_toml::<Sample>(&text) {
+            if let Err((_, fault)) = parse_toml::<Sample>(&text) {
                 let place: Vec<usize> = fault.split(':').take(2).map(|n| n.parse().unwrap()).collect();
                 let line = text.split('\n').nth(place[0] - 1).unwrap();
                 prop_assert!(place[1] <= line.chars().count() + 1, "{fault}");

@@ -57,6 +57,16 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// The first few names, with commas between them and an ellipsis if there are more.
+pub(crate) fn some_of(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    const MOST_NAMED: usize = 5;
+    let mut names = names.into_iter();
+    let named = names.by_ref().take(MOST_NAMED);
+    let mut named: Vec<String> = named.map(|name| name.as_ref().to_owned()).collect();
+    named.extend(names.next().map(|_| "…".to_owned()));
+    named.join(", ")
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;

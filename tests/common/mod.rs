@@ -16,6 +16,11 @@ pub const JUDGE: &str = env!("CARGO_BIN_EXE_judge");
 /// Adds two numbers.
 pub const SUM_C: &str = "#include <stdio.h>\nint main(void) { long a, b; if (scanf(\"%ld %ld\", &a, &b) != 2) return 1; printf(\"%ld\\n\", a + b); }\n";
 
+/// Adds two numbers, if `condition` holds of them.
+pub fn sum_if(condition: &str) -> String {
+    SUM_C.replace("a + b", &format!("{condition} ? a + b : -1"))
+}
+
 /// A path in this repository.
 pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -79,6 +84,50 @@ impl Workspace {
 
     pub fn read(&self, path: impl AsRef<Path>) -> String {
         fs::read_to_string(self.path(path)).unwrap()
+    }
+
+    /// With a problem of this name under `problems/`, whose three tests ask for sums.
+    pub fn add_sum(&self, name: &str) -> &Self {
+        for number in 1..=3 {
+            self.write(
+                format!("problems/{name}/{number}.in"),
+                format!("{number} 1\n"),
+            )
+            .write(
+                format!("problems/{name}/{number}.out"),
+                format!("{}\n", number + 1),
+            );
+        }
+        self
+    }
+
+    /// Writes the archive `name`, of paths and their contents.
+    pub fn archive(&self, name: &str, members: &[(&str, &str)]) -> &Self {
+        let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+        let options = zip::write::SimpleFileOptions::default();
+        for (member, content) in members {
+            if let Some(target) = content.strip_prefix("-> ") {
+                archive.add_symlink(member, target, options).unwrap();
+            } else {
+                archive.start_file(member, options).unwrap();
+                std::io::Write::write_all(&mut archive, content.as_bytes()).unwrap();
+            }
+        }
+        self.write(name, archive.finish().unwrap().into_inner())
+    }
+
+    /// The names and the text of the members of the archive `name`.
+    pub fn members(&self, name: &str) -> std::collections::BTreeMap<String, String> {
+        let mut archive = zip::ZipArchive::new(fs::File::open(self.path(name)).unwrap()).unwrap();
+        let count = archive.len();
+        let read = |index| {
+            let member = archive.by_index(index).unwrap();
+            (
+                member.name().unwrap().to_string(),
+                std::io::read_to_string(member).unwrap(),
+            )
+        };
+        (0..count).map(read).collect()
     }
 
     /// Copies a folder of this repository.
@@ -212,6 +261,52 @@ impl Outcome {
     #[track_caller]
     pub fn result(&self) -> Value {
         self.report()["results"][0].take()
+    }
+
+    /// Each contestant of the JSON report as `name=total`, in the order of the ranking.
+    #[track_caller]
+    pub fn totals(&self) -> String {
+        let total = |standing: &Value| {
+            let is_missing = standing["marks"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .all(|mark| mark["status"] == "missing");
+            let total = standing["total"]
+                .as_f64()
+                .map_or("?".to_owned(), |total| format!("{total:.0}"));
+            format!(
+                "{}={}",
+                standing["contestant"].as_str().unwrap(),
+                if is_missing { "missing" } else { &total }
+            )
+        };
+        let report = self.report();
+        Vec::from_iter(
+            report["scoreboard"]["standings"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(total),
+        )
+        .join(", ")
+    }
+
+    /// The JSON report's findings of one severity, a line for each.
+    #[track_caller]
+    pub fn findings(&self, severity: &str) -> String {
+        let report = self.report();
+        let all = report["findings"].as_array().into_iter().flatten();
+        let line = |found: &Value| {
+            format!(
+                "{}: {}\n",
+                found["subject"].as_str().unwrap(),
+                found["message"].as_str().unwrap()
+            )
+        };
+        all.filter(|found| found["severity"] == severity)
+            .map(line)
+            .collect()
     }
 
     /// The verdict of each result, separated by spaces.

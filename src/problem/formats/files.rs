@@ -10,7 +10,7 @@ use crate::paths;
 use crate::problem::Problem;
 
 /// The start of a source file, where its interpreter and its annotations are.
-pub(super) fn opening(path: &Path) -> String {
+pub(in crate::problem) fn opening(path: &Path) -> String {
     const LENGTH: u64 = 64 << 10;
     let mut bytes = Vec::new();
     // Whoever compiles an unreadable file reports it.
@@ -67,11 +67,9 @@ pub(super) fn stage_file(problem: &mut Problem, name: &str, contents: &[u8]) -> 
 /// Makes `error` name the user's `original` instead of our temporary `copy`.
 pub(super) fn shown_as(error: Error, copy: &Path, original: &Path) -> Error {
     match error {
-        Error::Invalid(fault) => Error::Invalid(renamed(&fault, copy, original)),
+        Error::Invalid(fault) => {
+            Error::Invalid(fault.replace(&*copy.to_string_lossy(), &original.to_string_lossy()))
+        }
         other => other,
     }
-}
-
-pub(super) fn renamed(message: &str, copy: &Path, original: &Path) -> String {
-    message.replace(&*copy.to_string_lossy(), &original.to_string_lossy())
 }

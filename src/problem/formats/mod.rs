@@ -10,12 +10,21 @@ mod native;
 mod polygon;
 #[cfg(test)]
 pub(super) mod testing;
+mod unreadable;
 
 use std::path::{Path, PathBuf};
 
-use super::{Group, Problem, Scheme, Surroundings, archive, containment, discovery, unpack};
-use crate::error::{Blame, Result};
+pub(super) use files::opening;
+
+use super::{
+    Group, Problem, ROOT_SETTINGS, Scheme, Surroundings, archive, audit, containment, discovery,
+    unpack,
+};
+use crate::error::{Blame, Error, Result};
+use crate::finding::Severity;
+use crate::kinds::is_among;
 use crate::paths;
+use crate::units::TimeLimit;
 
 type Loader = fn(String, &Path, Surroundings) -> Result<Problem>;
 
@@ -30,11 +39,26 @@ const FOREIGN: [(&str, Loader); 7] = [
     ("task.toml", cms::refuse_unbuilt),
 ];
 
+/// Whether it is named like a file that some loader reads.
+pub(super) fn is_settings_name(path: &Path) -> bool {
+    const STEMS: &str = "problem problema judge task init testdata test_group domjudge-problem";
+    is_among(
+        paths::name(path)
+            .to_lowercase()
+            .split('.')
+            .next()
+            .unwrap_or_default(),
+        STEMS,
+    )
+}
+
 /// Whether `path` says that it is a problem, as a bare folder of tests does not.
 pub(crate) fn is_package(path: &Path) -> bool {
     let markers = || FOREIGN.iter().map(|row| row.0).chain([native::SETTINGS]);
     if path.is_dir() {
-        return markers().any(|marker| path.join(marker).is_file());
+        let entries = paths::entries(path).unwrap_or_default();
+        return markers().any(|marker| paths::settings_among(&entries, marker).is_some())
+            || unreadable::system_of(path, &entries).is_some();
     }
     let is_marker = |member: &PathBuf| {
         member.iter().count() <= 2 && markers().any(|marker| member.ends_with(marker))
@@ -50,7 +74,7 @@ pub(super) fn load(path: &Path, surroundings: Surroundings) -> Result<Problem> {
         return load_folder(paths::name(&real), path, surroundings);
     }
     if !super::is_archive(path) {
-        return Err(crate::Error::in_file(
+        return Err(Error::in_file(
             path,
             "a problem is a folder or a zip, and comes before the submissions, as in `judge run . sol.cpp`",
         ));
@@ -64,22 +88,63 @@ pub(super) fn load(path: &Path, surroundings: Surroundings) -> Result<Problem> {
     };
     let mut problem = load_folder(paths::stem(path), &folder, surroundings)
         .map_err(|error| files::shown_as(error, unpacked.path(), path))?;
-    for warning in &mut problem.warnings {
-        *warning = files::renamed(warning, unpacked.path(), path);
+    for finding in &mut problem.findings {
+        finding.file = Some(path.display().to_string());
+        finding.subject = path.join(&finding.subject).display().to_string();
     }
     problem.staging.push(unpacked);
     Ok(problem)
 }
 
 fn load_folder(name: String, folder: &Path, surroundings: Surroundings) -> Result<Problem> {
-    let holds = |marker| folder.join(marker).is_file();
-    match FOREIGN.iter().find(|row| holds(row.0)) {
-        Some((_, load)) if !holds(native::SETTINGS) => {
-            containment::check(folder, folder)?;
-            load(name, folder, surroundings)
+    let entries = paths::entries(folder)?;
+    let find = |marker| paths::settings_among(&entries, marker);
+    let foreign = FOREIGN
+        .iter()
+        .find_map(|(marker, load)| Some((find(marker)?, load)));
+    let unreadable = unreadable::system_of(folder, &entries);
+    let mut problem = match (foreign, &unreadable) {
+        _ if find(native::SETTINGS).is_some() => native::load(name, folder, surroundings)?,
+        (_, Some((system, marker)))
+            if foreign.is_none() || unreadable::outranks_a_loader(marker) =>
+        {
+            let fault = format!(
+                "this is a package of {system}, whose limits and scoring cannot be read here; to judge its tests, state those in a {} in {}",
+                native::SETTINGS,
+                folder.display()
+            );
+            return Err(Error::in_file(marker, fault));
         }
-        _ => native::load(name, folder, surroundings),
+        (Some((marker, load)), _) => {
+            containment::check(folder, folder)?;
+            let mut problem = load(name, folder, surroundings)?;
+            let stated = Some(problem.limits.time).filter(|time| *time != surroundings.limits.time);
+            if let Some(doubt) =
+                stated.and_then(|time| TimeLimit::from_seconds(time.as_secs_f64()).ok()?.doubt())
+            {
+                problem.warn(marker, doubt);
+            }
+            problem
+        }
+        (None, _) => native::load(name, folder, surroundings)?,
+    };
+    let markers = FOREIGN.iter().filter_map(|row| find(row.0));
+    for marker in markers.chain(unreadable.as_ref().map(|found| &found.1)) {
+        if !problem.claimed.contains(marker) {
+            let message = format!(
+                "not read: the problem is taken in the {} format",
+                problem.format
+            );
+            problem
+                .findings
+                .push(problem.finding(Severity::Note, marker, message));
+            problem.claimed.push(marker.clone());
+        }
     }
+    problem.claimed.extend(find(ROOT_SETTINGS).cloned());
+    problem.apart = surroundings.apart.to_vec();
+    audit::audit(&mut problem)?;
+    Ok(problem)
 }
 
 /// The package in an unpacked archive, which may have one folder around it.

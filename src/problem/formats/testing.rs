@@ -53,6 +53,7 @@ pub fn load_path(path: &Path) -> Result<Problem> {
         Surroundings {
             root: None,
             limits: Limits::DEFAULT,
+            apart: &[],
         },
     )
 }

@@ -1,12 +1,10 @@
 //! A page for each contestant. What they may not see is taken out of the data, not hidden.
 
 use std::collections::HashMap;
-use std::path::Path;
 
 use super::data::Reader;
-use super::file_names::FileNames;
-use crate::atomic;
-use crate::error::{Blame, Result};
+use crate::error::Result;
+use crate::finding::Finding;
 use crate::grade::{Scoreboard, Standing};
 use crate::report::Report;
 use crate::verdict::{SubmissionResult, TestResult, Verdict};
@@ -14,46 +12,84 @@ use crate::verdict::{SubmissionResult, TestResult, Verdict};
 /// Stands for a judge error's own message, which may quote the jury's files.
 const JUDGE_ERROR: &str = "the judge failed; the jury has the details";
 
-/// Returns how many pages there are. One that cannot be written does not cost the others.
-pub(crate) fn write_feedback(report: &Report, folder: &Path, sees_hidden: bool) -> Result<usize> {
-    let Some(scoreboard) = &report.scoreboard else {
-        return Ok(0);
-    };
-    let mut results: HashMap<_, Vec<&SubmissionResult>> = HashMap::new();
-    for result in &report.results {
-        results
-            .entry(result.contestant.as_deref().unwrap_or_default())
-            .or_default()
-            .push(result);
-    }
-    // By name, so that a change of marks never gives one contestant's file name to another.
-    let mut standings: Vec<&Standing> = scoreboard.standings.iter().collect();
-    standings.sort_by_key(|standing| &standing.contestant);
-    let mut file_names = FileNames::default();
-    let write = |standing: &Standing| {
-        let name = standing.contestant.as_str();
-        let own = results.remove(name).unwrap_or_default();
-        let shown = own.iter().map(|result| shown_result(result, sees_hidden));
-        let mut part = Report::new(report.command, report.isolation, shown.collect());
-        part.findings = report
-            .findings
+/// What a report has of one contestant.
+#[derive(Default)]
+struct Own<'a> {
+    standings: Vec<&'a Standing>,
+    results: Vec<&'a SubmissionResult>,
+    findings: Vec<&'a Finding>,
+}
+
+pub(super) struct Pages<'a> {
+    report: &'a Report,
+    sees_hidden: bool,
+    own: HashMap<Option<&'a str>, Own<'a>>,
+}
+
+impl<'a> Pages<'a> {
+    pub fn new(report: &'a Report, sees_hidden: bool) -> Self {
+        let mut own: HashMap<_, Own> = HashMap::new();
+        for standing in report
+            .scoreboard
             .iter()
-            .filter(|finding| finding.contestant.as_deref() == Some(name))
-            .cloned()
-            .collect();
-        part.scoreboard = Some(Scoreboard {
+            .flat_map(|scoreboard| &scoreboard.standings)
+        {
+            own.entry(Some(&*standing.contestant))
+                .or_default()
+                .standings
+                .push(standing);
+        }
+        for result in &report.results {
+            own.entry(result.contestant.as_deref())
+                .or_default()
+                .results
+                .push(result);
+        }
+        for finding in &report.findings {
+            own.entry(finding.contestant.as_deref())
+                .or_default()
+                .findings
+                .push(finding);
+        }
+        Self {
+            report,
+            sees_hidden,
+            own,
+        }
+    }
+
+    pub fn page_of(&self, name: &str) -> Result<String> {
+        let (
+            Self {
+                report,
+                sees_hidden,
+                ..
+            },
+            nothing,
+        ) = (self, Own::default());
+        let own = self.own.get(&Some(name)).unwrap_or(&nothing);
+        let shown = own
+            .results
+            .iter()
+            .map(|result| shown_result(result, *sees_hidden));
+        let mut part = Report::new(report.command, report.isolation, shown.collect());
+        part.findings = own.findings.iter().copied().cloned().collect();
+        let unranked = |&standing: &&Standing| Standing {
+            rank: None,
+            ..standing.clone()
+        };
+        part.scoreboard = report.scoreboard.as_ref().map(|scoreboard| Scoreboard {
             problems: scoreboard.problems.clone(),
-            standings: vec![Standing {
-                rank: None,
-                ..standing.clone()
-            }],
+            standings: own.standings.iter().map(unranked).collect(),
         });
-        let page = super::page(&part, Some(Reader { name, sees_hidden }))?;
-        let path = folder.join(file_names.next_for(name));
-        atomic::save(&path, page.as_bytes()).or_cannot(format_args!("write {}", path.display()))
-    };
-    let written: Vec<Result<()>> = standings.into_iter().map(write).collect();
-    written.into_iter().map(|page| page.map(|()| 1)).sum()
+        super::page(
+            &part,
+            Some(Reader {
+                name,
+                sees_hidden: *sees_hidden,
+            }),
+        )
+    }
 }
 
 /// Lists what is shown, so that a new field is private until it is added here. `cached` is not:

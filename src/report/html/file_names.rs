@@ -25,6 +25,15 @@ impl FileNames {
     }
 }
 
+/// Moodle takes what lies between the first two underscores for the id.
+pub(super) fn moodle_name(name: &str, id: &str) -> String {
+    let name = safe_stem(name).replace('_', " ");
+    format!(
+        "{}_{id}_assignsubmission_file_feedback.html",
+        name.trim_start_matches([' ', '.'])
+    )
+}
+
 fn safe_stem(contestant: &str) -> String {
     let is_safe = |c: char| c.is_alphanumeric() || is_combining_mark(c) || " -_.,'()".contains(c);
     let mut stem = String::new();

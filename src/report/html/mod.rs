@@ -4,11 +4,12 @@
 mod data;
 mod feedback;
 mod file_names;
+mod handout;
 mod sources;
 mod texts;
 
 use data::Reader;
-pub(crate) use feedback::write_feedback;
+pub(crate) use handout::Handout;
 
 use super::Report;
 use crate::error::{Blame, Result};

@@ -1,6 +1,6 @@
 //! The outcome of `grade`.
 
-use super::{changes, finding, first_line};
+use super::{changes, findings, first_line};
 use crate::finding::Severity;
 use crate::grade::{MarkStatus, Scoreboard};
 use crate::report::style::{BOLD, DIM, GREEN, PLAIN, RED, Styled};
@@ -63,7 +63,7 @@ pub(crate) fn grades(report: &Report) -> String {
             first_line(&result.reason())
         );
     }
-    text.extend(report.findings.iter().map(finding));
+    text += &findings(&report.findings);
     let cached = report.results.iter().filter(|result| result.cached).count();
     let mut counts = vec![format!(
         "{} graded",

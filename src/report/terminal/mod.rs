@@ -4,6 +4,8 @@ mod grades;
 mod submission;
 mod verification;
 
+use std::collections::HashMap;
+
 pub(crate) use grades::grades;
 pub(crate) use submission::{details, submission};
 pub(crate) use verification::verification;
@@ -11,7 +13,7 @@ pub(crate) use verification::verification;
 use crate::finding::{Finding, Severity};
 use crate::report::style::BOLD;
 use crate::report::{Report, paint};
-use crate::text::{counted, excerpt, printable, printable_line};
+use crate::text::{counted, excerpt, printable, printable_line, some_of};
 
 const LONGEST_MESSAGE: usize = 160;
 
@@ -28,6 +30,33 @@ fn finding(finding: &Finding) -> String {
         "{}: {sentence}\n",
         paint(finding.severity, finding.severity.label())
     )
+}
+
+/// One line for the notes that say the same, and for a contestant's errors that do.
+pub(crate) fn findings(all: &[Finding]) -> String {
+    let mut alike: Vec<Vec<&Finding>> = Vec::new();
+    let mut places = HashMap::new();
+    for found in all {
+        let key = |owner| (found.severity, &found.problem, &found.message, owner);
+        let place = match (found.severity, found.contestant.as_ref()) {
+            (Severity::Note, _) => *places.entry(key(None)).or_insert(alike.len()),
+            (_, Some(owner)) => *places.entry(key(Some(owner))).or_insert(alike.len()),
+            (_, None) => alike.len(),
+        };
+        alike.resize_with(alike.len().max(place + 1), Vec::new);
+        alike[place].push(found);
+    }
+    let line = |alike: &Vec<&Finding>| {
+        let mut subject = some_of(alike.iter().map(|found| &found.subject));
+        if subject.ends_with('…') {
+            subject += &format!(" ({} in all)", alike.len());
+        }
+        finding(&Finding {
+            subject,
+            ..alike[0].clone()
+        })
+    };
+    alike.iter().map(line).collect()
 }
 
 fn changes(report: &Report) -> String {

@@ -1,12 +1,11 @@
 //! What can be seen in a problem's files without running anything.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::io::{self, BufRead};
 
 use crate::finding::{Check, Finding, Severity};
 use crate::hash::Digest;
 use crate::setter::Tools;
-use crate::text::counted;
 
 /// The first line with whitespace that a strict reader would trip on, and what it is.
 fn stray_whitespace(mut text: impl BufRead) -> io::Result<Option<String>> {
@@ -35,11 +34,12 @@ pub(super) fn inspect(tools: &Tools) -> Vec<Finding> {
     let warning = |check, subject: &str, message: String| {
         Finding::new(&problem.name, Severity::Warning, check, subject, message)
     };
-    let mut findings: Vec<Finding> = problem
-        .warnings
-        .iter()
-        .map(|message| warning("tests", "", message.clone()))
-        .collect();
+    // The problem may have been given a longer name, to tell it from another.
+    let named = |found: &Finding| Finding {
+        problem: problem.name.clone(),
+        ..found.clone()
+    };
+    let mut findings: Vec<Finding> = problem.findings.iter().map(named).collect();
     findings.extend(
         problem
             .unchecked
@@ -61,25 +61,6 @@ pub(super) fn inspect(tools: &Tools) -> Vec<Finding> {
             "",
             "there is no reference and no jury submission, so nothing shows that it can be solved"
                 .to_owned(),
-        ));
-    }
-    let grouped: HashSet<usize> = problem
-        .scheme
-        .tests_in(&problem.scheme.total)
-        .into_iter()
-        .collect();
-    let loose: Vec<&str> = (problem.tests.iter().enumerate())
-        .filter(|(index, test)| !test.sample && !grouped.contains(index))
-        .map(|(_, test)| &*test.name)
-        .collect();
-    if let Some(first) = loose.first() {
-        findings.push(warning(
-            "tests",
-            first,
-            format!(
-                "it is in no group, so it scores nothing ({} in all)",
-                counted(loose.len(), "such test")
-            ),
         ));
     }
     for test in crate::setter::generate::leftovers(tools) {

@@ -10,7 +10,6 @@ use std::path::Path;
 use super::document::{Node, yaml};
 use super::files;
 use crate::error::{Error, Result};
-use crate::paths;
 use crate::problem::{NamedFiles, Problem, Surroundings, Test};
 use crate::units::Bytes;
 
@@ -25,8 +24,9 @@ const CONTEST_KEYS: &str = "public_testcases risultati primary_language score_mo
     max_user_test_number min_submission_interval min_user_test_interval";
 
 pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> Result<Problem> {
-    let root = yaml::read(&folder.join(SETTINGS))?;
     let mut problem = Problem::new(name, "cms", folder.to_owned(), surroundings.limits);
+    let root = yaml::read(&problem.settings_file(SETTINGS))?;
+    problem.claim("gen sol check cor att bin task.yaml.orig");
     problem.binary = true;
     problem.test_folder = folder.join("input");
     review_keys(&root, &mut problem)?;
@@ -110,14 +110,6 @@ fn add_tests(count: usize, args: &[String], problem: &mut Problem) -> Result<()>
             args: args.to_vec(),
             ..Test::default()
         });
-    }
-    let extra = problem.test_folder.join(format!("input{count}.txt"));
-    if extra.exists() {
-        let note = format!(
-            "input/{} is not run: the task has {count} tests",
-            paths::name(&extra)
-        );
-        problem.unchecked.push(note);
     }
     Ok(())
 }

@@ -25,9 +25,9 @@ const OUTPUT_LIMIT: Bytes = Bytes::mib(24);
 const WALL_TIME_FACTOR: f64 = 3.0;
 
 pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> Result<Problem> {
-    let root = yaml::read(&folder.join(SETTINGS))?;
-    review_keys(&root, PROBLEM_KEYS)?;
     let mut problem = Problem::new(name, "dmoj", folder.to_owned(), surroundings.limits);
+    let root = yaml::read(&problem.settings_file(SETTINGS))?;
+    review_keys(&root, PROBLEM_KEYS)?;
     let output_limit = root.read("output_limit_length", |limit| limit.size(Bytes(1)))?;
     problem.limits.output = output_limit.unwrap_or(OUTPUT_LIMIT);
     problem.binary = root.read("binary_data", Node::flag)?.unwrap_or(false);
@@ -44,7 +44,10 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
         archive: None,
     };
     if let Some(setting) = root.get("archive") {
-        let unpacked = unpack(&files::named_by(folder, setting)?)?;
+        let archive = files::named_by(folder, setting)?;
+        let unpacked = unpack(&archive)?;
+        problem.claimed.push(archive);
+        problem.unpacked_tests = Some(unpacked.path().to_owned());
         data.archive = Some(unpacked.path().to_owned());
         problem.staging.push(unpacked);
     }

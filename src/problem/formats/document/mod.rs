@@ -11,7 +11,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use crate::error::{Error, Result};
-use crate::text::{excerpt, suggestion};
+use crate::text::{advice_on, excerpt, suggestion};
 use crate::units::{Bytes, Size, TimeLimit};
 
 const DEEPEST_NESTING: usize = 64;
@@ -72,9 +72,10 @@ impl Node {
 
     pub fn fault(&self, fault: impl Display) -> Error {
         let place = format!("{}:{}", self.file.display(), self.line);
+        let advice = advice_on(&self.file, self.line);
         Error::Invalid(match excerpt(self.key.as_bytes(), 80).as_str() {
-            "" => format!("{place}: {fault}"),
-            key => format!("{place}: `{key}`: {fault}"),
+            "" => format!("{place}: {fault}{advice}"),
+            key => format!("{place}: `{key}`: {fault}{advice}"),
         })
     }
 
@@ -217,7 +218,7 @@ impl Node {
         let limit = TimeLimit::from_seconds(self.number()? * unit_seconds);
         Ok(limit
             .map_err(|_| self.fault("a time must be from 1 ms to an hour"))?
-            .0)
+            .duration)
     }
 
     pub fn size(&self, unit: Bytes) -> Result<Bytes> {

@@ -12,6 +12,8 @@ use crate::text::read_settings;
 
 const LEGACY_FILE: &str = "testdata.yaml";
 const GROUP_FILE: &str = "test_group.yaml";
+/// The endings of a test's own settings, and of what is shown about it.
+const BESIDE_A_TEST: [&str; 5] = ["yaml", "desc", "hint", "out", "interaction"];
 const TEST_KEYS: &str = "args input_validator_args output_validator_args input_validator_flags \
     output_validator_flags input_visualizer_args output_visualizer_args full_feedback hint \
     description";
@@ -110,7 +112,17 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn folder(&mut self, path: &Path, name: String, mut inherited: Vec<Node>) -> Result<Folder> {
         let own_settings = self.folder_settings(path)?;
+        self.problem
+            .claimed
+            .extend([LEGACY_FILE, GROUP_FILE].map(|file| path.join(file)));
         inherited.extend(own_settings.clone());
+        if name == "sample" {
+            let shown = entries(path)?.into_iter();
+            let shown = shown.filter(|file| {
+                ["statement", "download", "interaction"].contains(&&*paths::ending(file))
+            });
+            self.problem.claimed.extend(shown);
+        }
         let mut children = Vec::new();
         for (base, entry) in members(path, &name)? {
             let name = if name.is_empty() {
@@ -124,6 +136,8 @@ impl Reader<'_> {
                     children.push(Child::Folder(folder));
                 }
             } else {
+                let beside = BESIDE_A_TEST.map(|ending| entry.with_extension(ending));
+                self.problem.claimed.extend(beside);
                 let test = self.test(entry, name, inherited.clone())?;
                 children.push(Child::Test(self.problem.tests.len()));
                 self.problem.tests.push(test);

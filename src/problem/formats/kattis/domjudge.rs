@@ -28,7 +28,7 @@ const RESULTS: [(&str, &[Verdict]); 12] = [
 
 pub(super) fn apply(settings: &mut Settings, problem: &mut Problem) -> Result<()> {
     let mut time_limit = None;
-    for setting in read_ini(&problem.folder.join(super::DOMJUDGE_SETTINGS))? {
+    for setting in read_ini(&problem.settings_file(super::DOMJUDGE_SETTINGS))? {
         match setting.key() {
             _ if setting.text()?.is_empty() => {}
             "name" if problem.title.is_none() => problem.title = Some(setting.string()?),

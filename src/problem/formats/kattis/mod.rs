@@ -4,6 +4,7 @@ mod constants;
 mod data;
 mod domjudge;
 mod flags;
+mod generators;
 mod legacy_scoring;
 mod programs;
 mod rules;
@@ -34,6 +35,11 @@ const UNCHECKED_FOLDERS: [&str; 6] = [
     "data/valid_output",
 ];
 
+/// The folders whose programs are all taken, and those that hold nothing for judging.
+const OWN_FOLDERS: &str = "submissions include input_validators input_format_validators \
+    output_validator output_validators statement problem_statement solution problem_slide \
+    attachments generators input_visualizer output_visualizer visualizers";
+
 pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> Result<Problem> {
     let mut problem = Problem::new(name, "kattis", folder.to_owned(), surroundings.limits);
     problem.binary = true;
@@ -55,7 +61,10 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     };
     submissions::apply(&sources.join("submissions"), settings.version, &mut problem)
         .map_err(|error| files::shown_as(error, &sources, folder))?;
+    generators::review(&mut problem);
+    problem.claim(OWN_FOLDERS);
     for name in UNCHECKED_FOLDERS {
+        problem.claim(name);
         if folder.join(name).is_dir() {
             problem.unchecked.push(format!("{name}/ is not checked"));
         }

@@ -48,7 +48,7 @@ pub(super) struct Settings {
 }
 
 pub(super) fn read(problem: &mut Problem) -> Result<Settings> {
-    let file = problem.folder.join(super::SETTINGS);
+    let file = problem.settings_file(super::SETTINGS);
     let root = if file.exists() {
         yaml::read(&file)?
     } else {

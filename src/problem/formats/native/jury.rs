@@ -1,5 +1,7 @@
 //! The jury submissions under `submissions/`, and the `[expect]` table.
 
+use std::path::Path;
+
 use walkdir::WalkDir;
 
 use super::schema::{ExpectEntry, Score, Settings, Verdicts};
@@ -9,9 +11,13 @@ use crate::problem::{Expectation, JurySubmission, Problem, Scope, Source};
 use crate::text::suggestion;
 use crate::verdict::Verdict;
 
-pub(super) fn find(settings: &Settings, problem: &Problem) -> Result<Vec<JurySubmission>> {
+pub(super) fn find(
+    settings: &Settings,
+    file: &Path,
+    problem: &Problem,
+) -> Result<Vec<JurySubmission>> {
     let folder = problem.folder.join("submissions");
-    let in_settings = |fault| Error::in_file(&problem.folder.join(super::SETTINGS), fault);
+    let in_settings = |fault| Error::in_file(file, fault);
     let mut jury = Vec::new();
     for entry in paths::walk(WalkDir::new(&folder).max_depth(2)).filter(|_| folder.is_dir()) {
         let entry = entry.in_file(&folder)?;

@@ -6,21 +6,23 @@ mod programs;
 mod schema;
 
 use std::collections::HashSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use schema::{NameOr, Settings};
 
 use crate::error::{Error, Result};
+use crate::finding::Severity;
 use crate::paths;
 use crate::problem::{
-    GeneratedTest, Limits, MOST_PASSES, Problem, Surroundings, Test, containment, discovery,
+    GeneratedTest, Limits, MOST_PASSES, Problem, Surroundings, Test, audit, containment, discovery,
 };
 use crate::text::read_toml;
+use crate::units::TimeLimit;
 
 pub(super) const SETTINGS: &str = "problem.toml";
 
 pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> Result<Problem> {
-    let file = folder.join(SETTINGS);
+    let file = paths::settings_in(folder, SETTINGS);
     let settings: Settings = if file.exists() {
         read_toml(&file)?
     } else {
@@ -32,23 +34,34 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
         settings.output_limit,
     );
     let mut problem = Problem::new(name, "judge", folder.to_owned(), limits);
+    problem.finds_its_tests = true;
+    problem.apart = surroundings.apart.to_vec();
+    problem.binary = settings.binary;
+    problem.claimed.push(file.clone());
+    if let Some(doubt) = settings.time_limit.and_then(TimeLimit::doubt) {
+        problem.warn(&file, doubt);
+    }
     let test_data = surroundings
         .root
         .map(|root| root.join("testdata").join(&problem.name));
     if let Some(test_data) = test_data.filter(|test_data| test_data.is_dir()) {
-        // Only whether there are any matters here.
-        let has_own_tests = discovery::find_tests(&mut problem, surroundings.root).is_ok()
-            && problem.tests.iter().any(|test| test.answer.is_some());
-        problem.warnings = Vec::from_iter(has_own_tests.then(|| {
-            format!(
-                "{}: the tests in this folder are not used, because {} exists",
-                folder.display(),
-                test_data.display()
-            )
-        }));
+        // A fault among tests that are not used is none.
+        let own = discovery::find_tests(&problem, surroundings).unwrap_or_default();
+        let own = own
+            .into_iter()
+            .filter_map(|test| Some([test.input, test.answer?]));
+        let own: Vec<PathBuf> = own.flatten().collect();
+        let message = format!(
+            "the tests in the problem's folder are not used, because {} exists; move them there",
+            test_data.display()
+        );
+        problem
+            .findings
+            .extend(problem.finding_of_all(Severity::Warning, &own, &message));
+        problem.claimed.extend(own);
         problem.test_folder = test_data;
     }
-    discovery::find_tests(&mut problem, surroundings.root)?;
+    problem.tests = discovery::find_tests(&problem, surroundings)?;
     let shelf = surroundings
         .root
         .map(|root| root.join("testdata"))
@@ -59,7 +72,14 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     }
     problem.answers_are_outputs = true;
     apply(&settings, &mut problem).map_err(|fault| Error::in_file(&file, fault))?;
-    problem.jury = jury::find(&settings, &problem)?;
+    if let Err(fault) = groups::apply(&settings.groups, &mut problem) {
+        problem.claim("submissions");
+        return Err(Error::in_file(
+            &file,
+            fault + &audit::clues_about_files(problem),
+        ));
+    }
+    problem.jury = jury::find(&settings, &file, &problem)?;
     let sources = problem
         .jury
         .iter()
@@ -71,7 +91,6 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
 fn apply(settings: &Settings, problem: &mut Problem) -> Result<(), String> {
     problem.limits.check()?;
     problem.title = settings.title.clone();
-    problem.binary = settings.binary;
     problem.output_only = settings.output_only;
     problem.languages = settings.languages.clone();
     problem.jury_limits =
@@ -96,8 +115,7 @@ fn apply(settings: &Settings, problem: &mut Problem) -> Result<(), String> {
         return Err("`io`: the input and the output need different names".to_owned());
     }
     programs::apply(settings, problem)?;
-    plan_generated_tests(settings, problem)?;
-    groups::apply(&settings.groups, problem)
+    plan_generated_tests(settings, problem)
 }
 
 /// Reads `[generate]`. A test that is listed but not yet written joins the tests all the same, so

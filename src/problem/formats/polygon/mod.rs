@@ -15,10 +15,14 @@ use crate::problem::{NamedFiles, PointScale, Problem, Surroundings};
 use crate::units::Bytes;
 
 pub(super) const SETTINGS: &str = "problem.xml";
+/// What Polygon puts in a package for building it, and for its statement.
+const OWN_FILES: &str = "files solutions scripts statements statement-sections stresses \
+    materials tags doall.sh doall.bat wipe.sh wipe.bat check.cpp check.exe check.jar";
 
 pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> Result<Problem> {
-    let root = xml::read(&folder.join(SETTINGS))?;
     let mut problem = Problem::new(name, "polygon", folder.to_owned(), surroundings.limits);
+    let root = xml::read(&problem.settings_file(SETTINGS))?;
+    problem.claim(OWN_FILES);
     problem.test_folder = folder.join("tests");
     problem.answers_are_outputs = true;
     let names = || listed(&root, "names", "name");
@@ -53,6 +57,7 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
         .filter(|other| !std::ptr::eq(*other, main))
     {
         let name = attribute(other, "name");
+        problem.claim(name);
         problem
             .unchecked
             .push(format!("the testset `{name}` is not run"));

@@ -1,0 +1,100 @@
+//! Finds the problems that a class is graded on.
+
+use std::path::{Path, PathBuf};
+
+use super::args::Shared;
+use super::loading::{find_problem, home};
+use crate::error::{Blame, Error, Result};
+use crate::problem::{self, Problem, ROOT_SETTINGS};
+use crate::settings::Settings;
+
+pub(super) struct ProblemSet {
+    pub settings: Settings,
+    pub graded: Vec<Problem>,
+    /// The names of the problems beside them.
+    pub others: Vec<String>,
+    /// The real paths of all that is the problems', and so no submission wherever it lies.
+    pub places: Vec<PathBuf>,
+}
+
+/// `wanted` is the one problem to grade, if one was named. Nothing in `apart` is a problem's file.
+pub(super) fn problem_set(
+    class: &Path,
+    wanted: Option<&Path>,
+    apart: &[PathBuf],
+    shared: &Shared,
+) -> Result<ProblemSet> {
+    let class = class.canonicalize().in_file(class)?;
+    let roots = [
+        Settings::for_path(&class)?.root,
+        Some(home()?),
+        class.parent().map(Path::to_owned),
+    ];
+    let collections = roots
+        .into_iter()
+        .flatten()
+        .map(|root| root.join("problems"));
+    let collection = collections.into_iter().find(|problems| problems.is_dir());
+    let mut all = match &collection {
+        Some(collection) => problem::find_all(collection)?,
+        None => problem::packages_in(&Path::new(".").join(home()?))?,
+    };
+    all.retain(|path| path.canonicalize().is_ok_and(|real| real != class));
+    let mut places: Vec<PathBuf> = collection.iter().chain(&all).cloned().collect();
+    let paths = match wanted {
+        Some(name) => {
+            let is_meant = |path: &PathBuf| {
+                problem::name_of(path).to_lowercase() == name.to_string_lossy().to_lowercase()
+            };
+            let known = all.iter().position(is_meant);
+            vec![known.map_or_else(|| find_problem(name), |index| Ok(all.remove(index)))?]
+        }
+        None => std::mem::take(&mut all),
+    };
+    let first = paths.first().ok_or_else(|| {
+        Error::Invalid("there are no problems: put them in a folder problems/ here or beside judge.toml, or give --problem PATH".to_owned())
+    })?;
+    let settings = Settings::for_path(first)?;
+    let mut graded: Vec<Problem> = Vec::new();
+    for path in &paths {
+        let problem = shared.load(path, &settings, apart)?;
+        if problem
+            .test_folder
+            .canonicalize()
+            .is_ok_and(|tests| tests == class)
+        {
+            let fault = "this is the folder being graded, where a contestant's file could pass for a test; put the tests or the submissions in a folder of their own";
+            return Err(Error::in_file(&problem.test_folder, fault));
+        }
+        problem.require_tests()?;
+        problem.require_points()?;
+        if graded
+            .iter()
+            .any(|known| known.name.to_lowercase() == problem.name.to_lowercase())
+        {
+            return Err(Error::in_file(
+                path,
+                "another problem has this name; remove or rename one",
+            ));
+        }
+        places.extend([path.clone(), problem.test_folder.clone()]);
+        graded.push(problem);
+    }
+    places.extend(settings.root.iter().flat_map(|root| {
+        [
+            root.join("testdata"),
+            crate::paths::settings_in(root, ROOT_SETTINGS),
+        ]
+    }));
+    let others = all
+        .iter()
+        .map(|path| problem::name_of(path))
+        .filter(|name| *name != graded[0].name)
+        .collect();
+    Ok(ProblemSet {
+        settings,
+        graded,
+        others,
+        places: crate::paths::real(&places),
+    })
+}

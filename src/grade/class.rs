@@ -1,0 +1,184 @@
+//! Takes a class from its folder to the attempts that are to be judged.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use tempfile::TempDir;
+
+use super::people::{self, Contestant, Person};
+use super::tree::{Ground, Node};
+use super::work::{A_DOCUMENT, Work, assemble};
+use super::{Languages, Roster, Told, doubts, layouts, likeness, refusal, remark};
+use crate::error::{Error, Result};
+use crate::finding::{Finding, Severity};
+use crate::language::code::has_legacy_strings;
+use crate::problem::{Problem, Source};
+use crate::text::counted;
+use crate::verdict::{SubmissionResult, Verdict};
+
+/// The check of the findings about a source's code page.
+const ENCODING: &str = "encoding";
+
+/// What a class is read against.
+pub(crate) struct Course<'a> {
+    pub problems: &'a [Problem],
+    /// The names of `problems`, then of those that are not being graded.
+    pub names: Vec<&'a str>,
+    /// Every file is for the one problem, unless it is plainly for another.
+    pub is_single: bool,
+    pub languages: Languages<'a>,
+    pub roster: Option<&'a Roster>,
+    pub told: &'a Told,
+    /// The real paths of what may lie among the submissions but is none.
+    pub apart: Vec<PathBuf>,
+}
+
+impl Course<'_> {
+    pub(super) fn has_output_only(&self) -> bool {
+        self.problems.iter().any(|problem| problem.output_only)
+    }
+}
+
+/// One attempt of one contestant at one problem.
+pub(crate) struct Entry {
+    pub contestant: String,
+    pub problem: usize,
+    pub source: Source,
+    pub label: String,
+}
+
+#[derive(Default)]
+pub(crate) struct Class {
+    /// Everyone, including those who handed in nothing usable.
+    pub contestants: Vec<Contestant>,
+    pub entries: Vec<Entry>,
+    /// An error for each file that is in no entry, the doubts, and how the layout was read.
+    pub findings: Vec<Finding>,
+    staging: Vec<TempDir>,
+}
+
+pub(crate) fn read_class(path: &Path, course: &Course) -> Result<Class> {
+    let ground = Rc::new(Ground {
+        apart: course.apart.clone(),
+        ..Ground::default()
+    });
+    let root = Node::root(path, ground.clone())?;
+    let survey = layouts::survey(&root, course)?;
+    let works: Vec<Work> = survey
+        .hand_ins()
+        .map(|hand_in| Work::of(hand_in, course))
+        .collect();
+    let mut class = Class {
+        findings: survey.findings.clone(),
+        ..Class::default()
+    };
+    let people = people::identify(&works, course, &mut class.findings);
+    class.findings.extend(course.roster.and_then(Roster::doubt));
+    class.findings.extend(doubts::about(&people, course));
+    people.iter().for_each(|person| class.add(person, course));
+    class.findings.extend(likeness::notes(&people, course));
+    class.note_other_languages(course);
+    class.staging.extend(ground.staging.take());
+    // Documents are seldom what went wrong.
+    class
+        .findings
+        .sort_by_key(|finding| finding.message.ends_with(A_DOCUMENT));
+    if class.entries.is_empty() {
+        let first = class
+            .findings
+            .iter()
+            .find(|finding| finding.severity == Severity::Error);
+        let example = first
+            .map(|first| format!(" ({})", first.sentence()))
+            .unwrap_or_default();
+        let layouts = "lay them out as CONTESTANT/PROBLEM.ext, or give --problem NAME for a flat folder or a platform's download";
+        return Err(Error::in_file(
+            path,
+            format!("there is no submission to grade{example}; {layouts}"),
+        ));
+    }
+    Ok(class)
+}
+
+impl Class {
+    fn add(&mut self, person: &Person, course: &Course) {
+        let mut contestant = person.contestant.clone();
+        let mut findings = Vec::new();
+        for work in &person.works {
+            findings.extend_from_slice(&work.findings);
+            for attempt in &work.attempts {
+                let (files, problem) = (work.members(attempt), &course.problems[attempt.problem]);
+                let (source, label) =
+                    match assemble(&files, problem.output_only, course, &mut self.staging) {
+                        Ok(assembled) => assembled,
+                        Err(error) => {
+                            findings.push(Finding {
+                                severity: Severity::of(&error),
+                                ..refusal(&files[0].label, error)
+                            });
+                            contestant.spoilt.insert(attempt.problem);
+                            continue;
+                        }
+                    };
+                if files
+                    .iter()
+                    .any(|file| file.is_source && has_legacy_strings(file.start(), &file.ending()))
+                {
+                    let message = "its strings are not in UTF-8, and their code page cannot be known; if accented text costs it a test, save it as UTF-8";
+                    findings.push(Finding::new(
+                        &problem.name,
+                        Severity::Warning,
+                        ENCODING,
+                        &label,
+                        message,
+                    ));
+                }
+                self.entries.push(Entry {
+                    contestant: contestant.name.clone(),
+                    problem: attempt.problem,
+                    source,
+                    label,
+                });
+            }
+        }
+        let owned = |finding| Finding {
+            contestant: Some(contestant.name.clone()),
+            ..finding
+        };
+        self.findings.extend(findings.into_iter().map(owned));
+        self.contestants.push(contestant);
+    }
+
+    fn note_other_languages(&mut self, course: &Course) {
+        let Some(chosen) = course.languages.chosen else {
+            return;
+        };
+        let mut others = self.entries.iter().filter(|entry| {
+            entry.source.language.is_none() && !course.problems[entry.problem].output_only
+        });
+        if let Some(first) = others.next() {
+            let message = format!(
+                "graded in the language of its ending, not as {} ({} in all)",
+                chosen.name,
+                counted(1 + others.count(), "such submission")
+            );
+            self.findings
+                .push(remark(Severity::Note, &first.label, message));
+        }
+    }
+
+    /// The findings, without the doubts about sources that were accepted all the same.
+    pub fn findings_after(&self, results: &[SubmissionResult]) -> impl Iterator<Item = &Finding> {
+        let accepted = results
+            .iter()
+            .filter(|result| result.verdict == Verdict::Accepted);
+        let accepted: HashSet<(String, String)> = accepted
+            .map(|result| (result.problem.clone(), result.submission.clone()))
+            .collect();
+        self.findings.iter().filter(move |finding| {
+            finding.check != ENCODING
+                || !accepted.contains(&(finding.problem.clone(), finding.subject.clone()))
+        })
+    }
+}

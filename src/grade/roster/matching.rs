@@ -1,0 +1,177 @@
+//! Finds people on a roster: by id where there is one, and else by name.
+
+use std::collections::{BTreeSet, HashMap};
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::{Entry, Roster};
+use crate::grade::Contestant;
+use crate::grade::layouts::{Platform, Who};
+use crate::text::{nearest, some_of};
+
+/// Its letters and digits, in lower case and without accents.
+pub(super) fn plain(text: &str) -> String {
+    let kept = text
+        .nfkd()
+        .filter(|c| c.is_alphanumeric() && !('\u{300}'..='\u{36f}').contains(c));
+    kept.flat_map(char::to_lowercase).collect()
+}
+
+fn words(name: &str) -> Vec<String> {
+    let words = name
+        .split(|c: char| c.is_whitespace() || ",_".contains(c))
+        .map(plain);
+    words.filter(|word| !word.is_empty()).collect()
+}
+
+/// The name with any of its words first, as platforms and people reorder it.
+fn spellings(name: &str) -> impl Iterator<Item = String> {
+    const MOST_WORDS: usize = 8;
+    let words = words(name);
+    (0..words.len().min(MOST_WORDS))
+        .map(move |first| [&words[first..], &words[..first]].concat().concat())
+}
+
+#[derive(Default)]
+struct Table(HashMap<String, BTreeSet<usize>>);
+
+impl Table {
+    fn add(&mut self, key: String, entry: usize) {
+        self.0.entry(key).or_default().insert(entry);
+    }
+
+    fn find<'a>(&self, texts: impl Iterator<Item = &'a String>) -> BTreeSet<usize> {
+        let keys = texts.map(|text| plain(text)).filter(|key| !key.is_empty());
+        keys.filter_map(|key| self.0.get(&key))
+            .flatten()
+            .copied()
+            .collect()
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Index {
+    ids: Table,
+    keys: Table,
+    names: Table,
+    teams: Table,
+}
+
+impl Index {
+    pub fn new(entries: &[Entry]) -> Self {
+        let mut index = Self::default();
+        for (number, entry) in entries.iter().enumerate() {
+            entry
+                .id
+                .iter()
+                .for_each(|id| index.ids.add(plain(id), number));
+            for key in entry.keys.iter().chain(&entry.id) {
+                index.keys.add(plain(key), number);
+                index
+                    .keys
+                    .add(plain(key.split('@').next().unwrap_or_default()), number);
+            }
+            spellings(&entry.name).for_each(|name| index.names.add(name, number));
+            entry
+                .teams
+                .iter()
+                .for_each(|team| index.teams.add(plain(team), number));
+        }
+        // What several share, such as a department, tells nobody apart.
+        index.keys.0.retain(|_, entries| entries.len() == 1);
+        index
+    }
+}
+
+impl Roster {
+    /// Whether a file or folder of this name is named after somebody on it.
+    pub(in crate::grade) fn knows(&self, name: &str) -> bool {
+        let name = [name.to_owned()];
+        // A short number is as likely to count attempts or sections.
+        let is_key = name[0].len() > 2 && !self.index.keys.find(name.iter()).is_empty();
+        is_key || !self.index.names.find(name.iter()).is_empty()
+    }
+
+    /// The entry of the person whom `whos` all stand for, or those of a team; or why there is none.
+    pub(in crate::grade) fn entries_of(&self, whos: &[&Who]) -> Result<Vec<usize>, String> {
+        let Index {
+            ids,
+            keys,
+            names,
+            teams,
+        } = &self.index;
+        let called = || {
+            whos.iter()
+                .flat_map(|who| who.alias.iter().chain([&who.name]))
+        };
+        let ids_from = |wanted: &dyn Fn(Platform) -> bool| {
+            Vec::from_iter(
+                whos.iter()
+                    .filter(|who| wanted(who.platform))
+                    .flat_map(|who| &who.id),
+            )
+        };
+        let own_ids = ids_from(&|platform| platform == self.listing.platform);
+        let by_name = names.find(called());
+        let found = if own_ids.is_empty() {
+            // Moodle's and Canvas's numbers mean nothing to each other.
+            let is_usable = |platform| {
+                self.listing.platform == Platform::None
+                    || !matches!(platform, Platform::Moodle | Platform::Canvas)
+            };
+            let by_id = keys.find(ids_from(&is_usable).into_iter());
+            [by_id, by_name.clone(), keys.find(called())]
+                .into_iter()
+                .find(|found| !found.is_empty())
+                .unwrap_or_default()
+        } else {
+            ids.find(own_ids.iter().copied())
+        };
+        let members = teams.find(called());
+        if by_name.is_empty()
+            && !members.is_empty()
+            && whos.iter().any(|who| who.platform == Platform::Moodle)
+        {
+            return Ok(Vec::from_iter(members));
+        }
+        let listed = |entry: &usize| &*self.listing.entries[*entry].name;
+        match found.len() {
+            1 => Ok(Vec::from_iter(found)),
+            0 if !by_name.is_empty() => Err("the roster has that name only with another id; is it that of this course and assignment?".to_owned()),
+            0 => {
+                let all = self.listing.entries.iter().map(|entry| &*entry.name);
+                let near = called().next().and_then(|name| nearest(name, all));
+                let hint = near.map(|name| format!("; if this is {name}, use that name")).unwrap_or_default();
+                Err(format!("nobody on the roster has this name or id{hint}"))
+            }
+            _ => Err(format!("several on the roster match ({}); name the files by id", some_of(found.iter().map(listed)))),
+        }
+    }
+
+    /// Gives `contestant` what the roster knows of `entries`. A team keeps its own name.
+    pub(in crate::grade) fn adopt(&self, contestant: &mut Contestant, entries: &[usize]) {
+        let listed: Vec<&Entry> = entries
+            .iter()
+            .map(|&entry| &self.listing.entries[entry])
+            .collect();
+        if let [only] = listed[..] {
+            contestant.name = only.name.clone();
+            contestant.id = only.id.clone().or(contestant.id.take());
+        }
+        if self.listing.platform == Platform::Moodle && !contestant.moodle.is_empty() {
+            let own = listed
+                .iter()
+                .filter_map(|entry| Some((entry.name.clone(), entry.id.clone()?)));
+            let own: BTreeSet<(String, String)> = own.collect();
+            // A team's id would give its page to whoever has that number.
+            if own
+                .iter()
+                .all(|(_, id)| contestant.moodle.iter().all(|known| known.1 != *id))
+                || own.len() > 1
+            {
+                contestant.moodle = own;
+            }
+        }
+        contestant.listed = entries.to_vec();
+    }
+}

@@ -1,0 +1,158 @@
+//! Who is in the class, from the teacher's own file. One loader for each kind of it.
+
+mod canvas;
+mod list;
+mod matching;
+mod moodle;
+mod sheet;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use sheet::Sheet;
+pub(super) use sheet::number;
+
+use super::layouts::Platform;
+use crate::error::{Error, Result};
+use crate::finding::{Finding, Severity};
+use crate::text::{read_small, unicode_encoding};
+
+struct Entry {
+    /// Its index among the sheet's rows.
+    row: usize,
+    name: String,
+    id: Option<String>,
+    /// What else a file may be named after: a login, an address, a student's number.
+    keys: Vec<String>,
+    /// Cells that may name their team.
+    teams: Vec<String>,
+}
+
+/// A column that takes marks.
+#[derive(Clone)]
+pub(super) struct Column {
+    pub index: usize,
+    pub title: String,
+    pub most: Option<f64>,
+    /// A number as the file writes them, or nothing.
+    pub example: String,
+}
+
+/// What a loader reads from a sheet.
+struct Listing {
+    platform: Platform,
+    /// The index of the row of headings.
+    heading: Option<usize>,
+    entries: Vec<Entry>,
+    columns: Vec<Column>,
+}
+
+pub(crate) struct Roster {
+    pub(super) path: PathBuf,
+    sheet: Sheet,
+    listing: Listing,
+    index: matching::Index,
+}
+
+impl Roster {
+    pub fn read(path: &Path) -> Result<Self> {
+        let bytes = read_small(path)?;
+        let is_binary = [&b"PK\x03\x04"[..], b"\xd0\xcf\x11\xe0", b"%PDF", b"{\\rtf"]
+            .iter()
+            .any(|start| bytes.starts_with(start));
+        if is_binary || bytes.contains(&0) && unicode_encoding(&bytes).is_none() {
+            return Err(Error::in_file(
+                path,
+                "a roster is plain text; save this one as CSV",
+            ));
+        }
+        let sheet = Sheet::parse(&bytes);
+        let listing = canvas::read(&sheet)
+            .or_else(|| moodle::read(&sheet))
+            .unwrap_or_else(|| list::read(&sheet));
+        if listing.entries.is_empty() {
+            let kinds = "give Moodle's grading worksheet, Canvas's gradebook export, or a list with a name on each line";
+            return Err(Error::in_file(
+                path,
+                format!("there is nobody in it; {kinds}"),
+            ));
+        }
+        Ok(Self {
+            path: path.to_owned(),
+            index: matching::Index::new(&listing.entries),
+            sheet,
+            listing,
+        })
+    }
+
+    pub(super) fn finding(&self, severity: Severity, message: impl Into<String>) -> Finding {
+        Finding::new(
+            "",
+            severity,
+            "roster",
+            &self.path.display().to_string(),
+            message,
+        )
+    }
+
+    /// What is doubtful about the file itself.
+    pub(super) fn doubt(&self) -> Option<Finding> {
+        let message = "it is not UTF-8, so its names are read as Western European; if they look wrong, save it as UTF-8";
+        self.sheet
+            .is_legacy()
+            .then(|| self.finding(Severity::Note, message))
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.listing.entries.len()
+    }
+
+    pub(super) fn platform(&self) -> Platform {
+        self.listing.platform
+    }
+
+    pub(super) fn separator(&self) -> char {
+        self.sheet.separator
+    }
+
+    /// The columns that are known to take marks.
+    pub(super) fn columns(&self) -> &[Column] {
+        &self.listing.columns
+    }
+
+    pub(super) fn headings(&self) -> Vec<&str> {
+        let row = self.listing.heading.map(|row| &self.sheet.rows[row]);
+        row.map(|row| row.cells().collect()).unwrap_or_default()
+    }
+
+    /// How many columns there are.
+    pub(super) fn width(&self) -> usize {
+        self.sheet
+            .rows
+            .iter()
+            .map(|row| row.len())
+            .max()
+            .unwrap_or(0)
+    }
+
+    pub(super) fn cell(&self, entry: usize, column: usize) -> &str {
+        self.sheet.rows[self.listing.entries[entry].row].get(column)
+    }
+
+    /// The file with these values for entries and columns, and with headings for `added` columns.
+    pub(super) fn filled(
+        &self,
+        values: BTreeMap<(usize, usize), String>,
+        added: &[&Column],
+    ) -> Vec<u8> {
+        let rows = |((entry, column), value): ((usize, usize), String)| {
+            ((self.listing.entries[entry].row, column), value)
+        };
+        let mut changes: BTreeMap<(usize, usize), String> = values.into_iter().map(rows).collect();
+        let headings = added.iter().filter_map(|column| {
+            Some(((self.listing.heading?, column.index), column.title.clone()))
+        });
+        changes.extend(headings);
+        self.sheet.with(&changes)
+    }
+}

@@ -1,0 +1,148 @@
+//! What a file or folder is, as far as its name tells. Problems and classes pass over the same
+//! things by these rules.
+
+use std::path::Path;
+
+use crate::paths;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    /// What an editor or a merge put aside.
+    Backup,
+    /// What a compiler wrote.
+    Built,
+    /// What any project has: a README, a licence, a Makefile, an IDE's file.
+    Housekeeping,
+    /// A word processor's, a typesetter's or a spreadsheet's own file.
+    Office,
+    /// Text that is written for people.
+    Prose,
+    Picture,
+    Archive,
+    Notebook,
+    Settings,
+    /// In a common language, whether or not it can be judged here.
+    Source,
+    /// Anything else, which may well be a test.
+    Data,
+}
+
+const BY_ENDING: [(Kind, &str); 10] = [
+    (
+        Kind::Backup,
+        "bak backup orig rej swp swo tmp save autosave",
+    ),
+    (
+        Kind::Built,
+        "o obj so dll exe class pyc ppu pdb ilk gch dcu d aux log toc",
+    ),
+    (
+        Kind::Housekeeping,
+        "iml sln vcxproj filters user csproj cbp depend layout dev win lpi lps code-workspace lock",
+    ),
+    (
+        Kind::Office,
+        "pdf ps doc docx odt rtf pages xls xlsx ods ppt pptx odp tex sty cls typ",
+    ),
+    (Kind::Prose, "md markdown rst adoc html htm css"),
+    (
+        Kind::Picture,
+        "png jpg jpeg gif bmp svg eps webp heic ipe mp4 mov",
+    ),
+    (Kind::Archive, "zip kpp rar 7z tar gz tgz bz2 xz zst"),
+    (Kind::Notebook, "ipynb"),
+    (
+        Kind::Settings,
+        "toml yaml yml json xml ini cfg conf properties",
+    ),
+    (
+        Kind::Source,
+        "c cc cpp cxx c++ h hh hpp inc py py2 py3 pypy java kt scala pas pp dpr lpr rs go js ts cs vb fs hs ml rb php pl lua jl swift dart sh bat ps1",
+    ),
+];
+const HOUSEKEEPING: &str = "readme leeme léeme leiame license licence copying authors changelog \
+    makefile cmakelists requirements dockerfile gradlew mvnw";
+const PROJECT_FILES: &str = "package.json package-lock.json tsconfig.json pyproject.toml \
+    cargo.toml go.mod go.sum pom.xml build.xml manifest.mf build.gradle settings.gradle pyvenv.cfg";
+
+/// Where package managers and build systems keep other people's sources.
+const TOOL_FOLDERS: &str = "node_modules site-packages cmakefiles conda-meta nbproject";
+const ENVIRONMENT_FOLDERS: &str = "bin scripts lib lib64 include share etc";
+const BUILD_FOLDERS: &str = "build target dist out bin obj debug release x64 venv env";
+
+/// Whether `word` is in a list that spaces separate.
+pub(crate) fn is_among(word: &str, list: &str) -> bool {
+    list.split(' ').any(|known| known == word)
+}
+
+impl Kind {
+    pub fn of(path: impl AsRef<Path>) -> Self {
+        let path = path.as_ref();
+        let (name, ending) = (paths::name(path).to_lowercase(), paths::ending(path));
+        let by_ending = BY_ENDING.iter().find(|row| is_among(&ending, row.1));
+        let by_ending = by_ending.map_or(Self::Data, |row| row.0);
+        let is_lock_file = name.starts_with("~$") || name.starts_with('#') && name.ends_with('#');
+        let is_old = ending == "old" && paths::stem(path).contains('.');
+        let is_housekeeping = is_among(name.split('.').next().unwrap_or_default(), HOUSEKEEPING)
+            && !matches!(by_ending, Self::Source | Self::Archive | Self::Notebook);
+        if is_lock_file || is_old || name.ends_with('~') || name.ends_with(":zone.identifier") {
+            Self::Backup
+        } else if is_housekeeping || is_among(&name, PROJECT_FILES) {
+            Self::Housekeeping
+        } else {
+            by_ending
+        }
+    }
+}
+
+/// Whether a folder of this name holds only what a tool put there.
+pub(crate) fn is_tool_name(name: &str) -> bool {
+    let name = name.to_lowercase();
+    is_among(&name, TOOL_FOLDERS)
+        || name.starts_with("cmake-build-")
+        || [".egg-info", ".xcodeproj", ".dsym"]
+            .iter()
+            .any(|end| name.ends_with(end))
+}
+
+/// As [`is_tool_name`], or it is a part of a Python environment. The environment's own folder is
+/// not, because people save their work there.
+pub(crate) fn is_tool_folder(path: &Path) -> bool {
+    let name = paths::name(path).to_lowercase();
+    let is_in_an_environment = || {
+        let mut marks = ["pyvenv.cfg", "conda-meta"].into_iter();
+        marks.any(|mark| path.with_file_name(mark).exists())
+    };
+    is_tool_name(&name) || is_among(&name, ENVIRONMENT_FOLDERS) && is_in_an_environment()
+}
+
+/// Whether it is named as folders of build output are. Somebody's own work may be in one too.
+pub(crate) fn is_build_name(name: &str) -> bool {
+    is_among(&name.to_lowercase(), BUILD_FOLDERS)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_tells_the_kind() {
+        for (names, kind) in [
+            (
+                "1.in.bak 1.OUT.old #a.c# ~$tarea.docx 1.in:Zone.Identifier",
+                Kind::Backup,
+            ),
+            (
+                "README.md Makefile requirements.txt package.json a.iml",
+                Kind::Housekeeping,
+            ),
+            ("4.in.gz readme.zip", Kind::Archive),
+            ("license.py a.CPP", Kind::Source),
+            ("1.in in.old 01 entrada.txt", Kind::Data),
+        ] {
+            for name in names.split(' ') {
+                assert_eq!(Kind::of(name), kind, "{name}");
+            }
+        }
+    }
+}

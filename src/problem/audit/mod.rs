@@ -1,0 +1,90 @@
+//! Accounts for every file of a loaded problem, whatever its format.
+//!
+//! A loader says only what it uses. The audit lists the whole folder and takes away what the model
+//! refers to; each file that is left is passed over by a rule in [`leftovers`] or is reported. So
+//! a naming scheme that no loader knows costs a finding, never a silent change of marks.
+
+mod contents;
+mod inventory;
+mod leftovers;
+mod scoring;
+
+use std::path::Path;
+
+use super::Problem;
+use crate::error::Result;
+use crate::finding::{Finding, Severity};
+use crate::text::{counted, some_of};
+
+/// The check that the findings of a load belong to.
+const CHECK: &str = "tests";
+
+/// The warnings about unused files, as [`Problem::clues`], for a problem whose groups do not load.
+pub(super) fn clues_about_files(mut problem: Problem) -> String {
+    let unused = inventory::unused_files(&problem).unwrap_or_default();
+    problem.findings = leftovers::report(&problem, &unused);
+    problem.clues()
+}
+
+/// Adds to the problem's findings.
+pub(super) fn audit(problem: &mut Problem) -> Result<()> {
+    let unused = inventory::unused_files(problem)?;
+    let findings = [
+        contents::inspect(problem)?,
+        leftovers::report(problem, &unused),
+        scoring::inspect(problem),
+    ];
+    problem.findings.extend(findings.into_iter().flatten());
+    Ok(())
+}
+
+impl Problem {
+    /// A finding about one of its files.
+    pub(crate) fn finding(
+        &self,
+        severity: Severity,
+        file: &Path,
+        message: impl Into<String>,
+    ) -> Finding {
+        Finding::new(&self.name, severity, CHECK, &self.shown(file), message).in_file(Some(file))
+    }
+
+    /// A finding about the first of `files`, which names the others too.
+    pub(in crate::problem) fn finding_of_all(
+        &self,
+        severity: Severity,
+        files: &[impl AsRef<Path>],
+        message: &str,
+    ) -> Option<Finding> {
+        let (first, others) = files.split_first()?;
+        let names = some_of(others.iter().map(|file| self.shown(file.as_ref())));
+        let message = match others.len() {
+            0 => message.to_owned(),
+            _ => format!(
+                "{message} (likewise {names}; {} in all)",
+                counted(files.len(), "file")
+            ),
+        };
+        Some(self.finding(severity, first.as_ref(), message))
+    }
+
+    /// The findings, each on a line, to follow an error that they may explain.
+    pub(super) fn clues(&self) -> String {
+        let line = |found: &Finding| format!("\n  {}: {}", found.subject, found.message);
+        self.findings.iter().map(line).collect()
+    }
+
+    pub(crate) fn warn(&mut self, file: &Path, message: impl Into<String>) {
+        self.findings
+            .push(self.finding(Severity::Warning, file, message));
+    }
+
+    /// `file` by its place in the problem or among its tests.
+    fn shown(&self, file: &Path) -> String {
+        let mut homes = [&self.folder, &self.test_folder]
+            .into_iter()
+            .chain(&self.unpacked_tests);
+        let inside = homes.find_map(|home| file.strip_prefix(home).ok());
+        inside.unwrap_or(file).display().to_string()
+    }
+}

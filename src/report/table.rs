@@ -1,0 +1,185 @@
+//! A report as the rows of a spreadsheet, whatever its file's format.
+
+use std::collections::HashMap;
+
+use super::{Command, Report};
+use crate::finding::Finding;
+use crate::grade::Scoreboard;
+use crate::units::decimal;
+use crate::verdict::{SubmissionResult, TestResult, Verdict, points};
+
+#[derive(Clone)]
+pub(super) enum Cell {
+    Text(String),
+    /// With a decimal point, and rounded as it is to be shown.
+    Number(String),
+}
+
+type Row = Vec<Cell>;
+
+const BLANK: Cell = Cell::Text(String::new());
+
+fn text(content: impl ToString) -> Cell {
+    Cell::Text(content.to_string())
+}
+
+fn score_or(score: Option<f64>, word: String) -> Cell {
+    score.map_or(Cell::Text(word), |score| Cell::Number(points(score)))
+}
+
+fn heading(titles: &str) -> Row {
+    titles.split(' ').map(text).collect()
+}
+
+fn note(finding: &Finding) -> String {
+    format!("{}: {}", finding.severity.label(), finding.sentence())
+}
+
+fn ranking(report: &Report, scoreboard: &Scoreboard) -> Vec<Row> {
+    let unjudged = report
+        .results
+        .iter()
+        .filter(|result| result.verdict == Verdict::JudgeError);
+    let unjudged = unjudged.map(|result| {
+        (
+            &result.contestant,
+            format!("{}: {}", result.submission, result.reason()),
+        )
+    });
+    let findings = report
+        .findings
+        .iter()
+        .map(|finding| (&finding.contestant, note(finding)));
+    let mut notes: HashMap<Option<&String>, Vec<String>> = HashMap::new();
+    for (contestant, note) in unjudged.chain(findings) {
+        notes.entry(contestant.as_ref()).or_default().push(note);
+    }
+    let problems = scoreboard
+        .problems
+        .iter()
+        .map(|problem| text(&problem.name));
+    let titles = [
+        heading("rank contestant"),
+        problems.collect(),
+        heading("total isolation note"),
+    ];
+    let mut rows = vec![titles.concat()];
+    for standing in &scoreboard.standings {
+        let rank = standing
+            .rank
+            .map_or(BLANK, |rank| Cell::Number(rank.to_string()));
+        let notes = notes
+            .remove(&Some(&standing.contestant))
+            .unwrap_or_default();
+        let mut row = vec![rank, text(&standing.contestant)];
+        row.extend(
+            standing
+                .marks
+                .iter()
+                .map(|mark| score_or(mark.score, mark.text())),
+        );
+        row.extend([
+            score_or(standing.total, standing.total_text()),
+            text(report.isolation),
+            text(notes.join(" | ")),
+        ]);
+        rows.push(row);
+    }
+    rows
+}
+
+fn by_test(report: &Report) -> Vec<Row> {
+    let mut rows = vec![heading(
+        "problem submission test verdict cpu_ms wall_ms memory_kib isolation message",
+    )];
+    let figures = |test: &TestResult| {
+        [
+            decimal(test.cpu_ms, 3),
+            decimal(test.wall_ms, 3),
+            test.memory_kib.to_string(),
+        ]
+        .map(Cell::Number)
+    };
+    for result in &report.results {
+        let row = |test: &str, verdict: Verdict, figures: [Cell; 3], message: &str| {
+            let mut row = vec![
+                text(&result.problem),
+                text(&result.submission),
+                text(test),
+                text(verdict),
+            ];
+            row.extend(figures);
+            row.extend([text(report.isolation), text(message)]);
+            row
+        };
+        if result.message.is_empty() {
+            let tests = result.tests.iter();
+            rows.extend(
+                tests.map(|test| row(&test.name, test.verdict, figures(test), &test.message)),
+            );
+        } else {
+            rows.push(row("", result.verdict, [BLANK; 3], &result.message));
+        }
+    }
+    rows
+}
+
+fn by_submission(report: &Report) -> Vec<Row> {
+    let row = |result: &SubmissionResult| {
+        let score = (result.verdict != Verdict::JudgeError).then_some(result.score);
+        vec![
+            text(&result.problem),
+            text(&result.submission),
+            text(result.verdict),
+            score_or(score, String::new()),
+            Cell::Number(points(result.max_score)),
+            text(if result.as_expected == Some(true) {
+                "yes"
+            } else {
+                "no"
+            }),
+            text(report.isolation),
+            text(result.reason()),
+        ]
+    };
+    let mut rows = vec![heading(
+        "problem submission verdict score max_score as_expected isolation note",
+    )];
+    rows.extend(report.results.iter().map(row));
+    rows
+}
+
+/// The first row has the headings.
+pub(super) fn rows(report: &Report) -> Vec<Row> {
+    let mut rows = match &report.scoreboard {
+        Some(scoreboard) => ranking(report, scoreboard),
+        None if report.command == Command::Run => by_test(report),
+        None => by_submission(report),
+    };
+    // What is nobody's goes among the notes, so that it is seen but never taken for a mark. Under
+    // `run` every row is a test, and programs count on that.
+    let blank = vec![BLANK; rows[0].len() - 1];
+    let others = report
+        .findings
+        .iter()
+        .filter(|finding| finding.contestant.is_none() && report.command != Command::Run);
+    rows.extend(others.map(|finding| [&blank[..], &[text(note(finding))]].concat()));
+    // Last, so that the other columns stay where they are without it.
+    let standings = || {
+        report
+            .scoreboard
+            .iter()
+            .flat_map(|scoreboard| &scoreboard.standings)
+    };
+    if standings().any(|standing| standing.id.is_some()) {
+        let ids = standings().map(|standing| standing.id.as_ref().map_or(BLANK, text));
+        let column = [text("id")]
+            .into_iter()
+            .chain(ids)
+            .chain(std::iter::repeat(BLANK));
+        rows.iter_mut()
+            .zip(column)
+            .for_each(|(row, cell)| row.push(cell));
+    }
+    rows
+}

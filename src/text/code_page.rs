@@ -1,0 +1,77 @@
+//! Text that was saved in one of Windows's legacy code pages.
+
+use encoding_rs::*;
+
+/// What Notepad calls "ANSI" in some country. No letter has two places among those of one
+/// script, so a wrong letter cannot pass for the right one under another of them.
+static ANSI: [&Encoding; 14] = [
+    WINDOWS_1252,
+    WINDOWS_1250,
+    WINDOWS_1251,
+    WINDOWS_1253,
+    WINDOWS_1254,
+    WINDOWS_1255,
+    WINDOWS_1256,
+    WINDOWS_1257,
+    WINDOWS_1258,
+    WINDOWS_874,
+    SHIFT_JIS,
+    GBK,
+    BIG5,
+    EUC_KR,
+];
+
+/// The code pages that a text may be in, by all that has been seen of it.
+pub(crate) struct CodePages([bool; ANSI.len()]);
+
+impl CodePages {
+    pub fn any() -> Self {
+        Self([true; ANSI.len()])
+    }
+
+    /// Whether one is UTF-8 and the other is the same text in a code page that is still possible.
+    pub fn reconcile(&mut self, one: &[u8], other: &[u8]) -> bool {
+        let (text, legacy) = match (str::from_utf8(one), str::from_utf8(other)) {
+            (Ok(text), Err(_)) => (text, other),
+            (Err(_), Ok(text)) => (text, one),
+            _ => return false,
+        };
+        for (is_possible, page) in self.0.iter_mut().zip(ANSI) {
+            let decoded = page.decode_without_bom_handling_and_without_replacement(legacy);
+            *is_possible &= decoded.as_deref() == Some(text);
+        }
+        self.0.contains(&true)
+    }
+}
+
+/// UTF-8 as it is, and anything else as Windows-1252, in which every byte is a character.
+pub(crate) fn utf8_or_western(bytes: Vec<u8>) -> String {
+    String::from_utf8(bytes).unwrap_or_else(|legacy| {
+        let (text, _) = WINDOWS_1252.decode_without_bom_handling(legacy.as_bytes());
+        text.into_owned()
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_other_side_tells_the_code_page_and_one_text_has_only_one() {
+        for (text, page) in [
+            ("Sí", WINDOWS_1252),
+            ("Да", WINDOWS_1251),
+            ("żółć", WINDOWS_1250),
+            ("表", SHIFT_JIS),
+        ] {
+            let legacy = page.encode(text).0;
+            assert!(CodePages::any().reconcile(&legacy, text.as_bytes()));
+            assert!(CodePages::any().reconcile(text.as_bytes(), &legacy));
+        }
+        assert!(!CodePages::any().reconcile(b"S\xe1", "Sí".as_bytes()));
+        let mut pages = CodePages::any();
+        assert!(
+            pages.reconcile(b"\xf1", "ñ".as_bytes()) && !pages.reconcile(b"\xf1", "ń".as_bytes())
+        );
+    }
+}

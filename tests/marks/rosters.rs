@@ -1,0 +1,291 @@
+//! Rosters, and marks that go back where they came from.
+
+use crate::class_of;
+use crate::common::{SUM_C, Workspace, column, has};
+
+const FILL: &str = "grade class --problem suma --roster r.csv --gradebook g.csv";
+/// `{1}` and `{2}` stand for Ana's and Beto's grades.
+const WORKSHEET: &str = "Identificador,\"Nombre completo\",Estado,Grupo,Calificación,\"Calificación máxima\",\"La calificación puede ser cambiada\",\"Última modificación (calificación)\",Comentarios\r\n\
+    \"Participante 101\",\"Ana Ejemplo\",Enviado,Búhos,{1},\"10,00\",Sí,-,\"dos\r\nlíneas\"\r\n\
+    \"Participante 102\",\"Beto Prueba\",Enviado,Búhos,{2},\"10,00\",Sí,-,\r\n\
+    \"Participante 103\",\"Ana Ejemplo\",\"Sin entrega\",Grillos,\"4,00\",\"10,00\",Sí,-,\r\n";
+
+fn with_grades(sheet: &str, first: &str, second: &str) -> String {
+    sheet.replace("{1}", first).replace("{2}", second)
+}
+
+fn on_moodle() -> Workspace {
+    let workspace = class_of(&[
+        "Ana Ejemplo_101_assignsubmission_file/a.c",
+        "Beto Prueba_102_assignsubmission_file/a.c",
+    ]);
+    workspace.write("r.csv", with_grades(WORKSHEET, "", ""));
+    workspace
+}
+
+#[test]
+fn moodles_worksheet_comes_back_with_its_grades_and_every_other_byte() {
+    let workspace = on_moodle();
+    let savings: [fn(&str) -> Vec<u8>; 4] = [
+        |text| text.into(),
+        |text| format!("\u{feff}{text}").into(),
+        |text| encoding_rs::WINDOWS_1252.encode(text).0.into(),
+        |text| {
+            format!("\u{feff}{text}")
+                .encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect()
+        },
+    ];
+    let semicolons = WORKSHEET.replace(',', ";").replace(";00", ",00");
+    let points = WORKSHEET
+        .replace(",00", ".00")
+        .replace("Participante ", "Osallistuja");
+    for (sheet, grades) in [
+        (WORKSHEET, ["\"10,00\"", "\"6,67\""]),
+        (&semicolons, ["10,00", "6,67"]),
+        (&points, ["10.00", "6.67"]),
+    ] {
+        for saved in savings {
+            let outcome = workspace
+                .write("r.csv", saved(&with_grades(sheet, "", "")))
+                .json(FILL)
+                .exits(0);
+            assert_eq!(
+                outcome.totals(),
+                "Ana Ejemplo (101)=100, Beto Prueba=67, Ana Ejemplo (103)=missing"
+            );
+            assert_eq!(
+                std::fs::read(workspace.path("g.csv")).unwrap(),
+                saved(&with_grades(sheet, grades[0], grades[1]))
+            );
+        }
+    }
+}
+
+#[test]
+fn a_moodle_zip_for_the_bundled_problems_fills_the_worksheet_in_one_command() {
+    if !has("g++") {
+        return;
+    }
+    let workspace = Workspace::new();
+    workspace
+        .write("judge.toml", "")
+        .copy("problems", "problems")
+        .copy("testdata", "testdata");
+    for (who, problem, source) in [
+        ("Ana Ejemplo_101", "akcija", "partition"),
+        ("Ana Ejemplo_101", "calcetines", "dijkstra"),
+        ("Ana Ejemplo_101", "decathlon", "push_forward"),
+        ("Ana Ejemplo_101", "zapallos", "merge_halves"),
+        ("Beto Prueba_102", "zapallos", "merge_halves"),
+    ] {
+        let text = workspace.read(format!(
+            "problems/{problem}/submissions/accepted/{source}.cpp"
+        ));
+        workspace.write(format!("d/{who}_assignsubmission_file/{problem}.cpp"), text);
+    }
+    workspace
+        .zip("d", "PROG1-Contest-501.zip")
+        .write("r.csv", with_grades(WORKSHEET, "", ""));
+    let outcome = workspace
+        .json("grade PROG1-Contest-501.zip --roster r.csv --gradebook r.csv")
+        .exits(0);
+    assert_eq!(outcome.findings("warning"), "");
+    assert_eq!(
+        workspace.read("r.csv"),
+        with_grades(WORKSHEET, "\"10,00\"", "\"2,44\"")
+    );
+}
+
+#[test]
+fn a_judge_error_leaves_its_cell_and_a_stranger_is_reported() {
+    let workspace = on_moodle();
+    workspace
+        .write("judge.toml", "[languages.go]\ntool = ['no-such-go']")
+        .write("class/Beto Prueba_102_assignsubmission_file/b.go", "")
+        .write("r.csv", with_grades(WORKSHEET, "3", "5"));
+    workspace
+        .judge(FILL)
+        .exits(3)
+        .says("no mark is written for Beto Prueba")
+        .says("is replaced, for Ana Ejemplo");
+    assert_eq!(
+        workspace.read("g.csv"),
+        with_grades(WORKSHEET, "\"10,00\"", "5")
+    );
+
+    let workspace = on_moodle();
+    workspace.write("class/Ana Ejemplo_999_assignsubmission_file/a.c", SUM_C);
+    let errors = workspace.json(FILL).exits(1).findings("error");
+    assert!(
+        errors.starts_with(
+            "Ana Ejemplo (999): graded, but the roster has that name only with another id"
+        ),
+        "{errors}"
+    );
+    assert_eq!(
+        workspace.read("g.csv"),
+        with_grades(WORKSHEET, "\"10,00\"", "\"6,67\"")
+    );
+}
+
+#[test]
+fn a_teams_mark_and_page_go_to_its_members_not_to_whoever_has_its_number() {
+    let workspace = class_of(&["Búhos_103_assignsubmission_file/a.c"]);
+    let outcome = workspace
+        .write("r.csv", with_grades(WORKSHEET, "", ""))
+        .json(&format!("{FILL} --feedback f.zip"))
+        .exits(0);
+    assert_eq!(outcome.totals(), "Búhos=100, Ana Ejemplo=missing");
+    assert_eq!(
+        workspace.read("g.csv"),
+        with_grades(WORKSHEET, "\"10,00\"", "\"10,00\"")
+    );
+    assert_eq!(
+        Vec::from_iter(workspace.members("f.zip").into_keys()),
+        [
+            "Ana Ejemplo_101_assignsubmission_file_feedback.html",
+            "Beto Prueba_102_assignsubmission_file_feedback.html"
+        ]
+    );
+}
+
+#[test]
+fn feedback_for_a_moodle_class_comes_with_a_zip_to_upload() {
+    let workspace = on_moodle();
+    workspace
+        .judge("grade class --problem suma --feedback pages")
+        .exits(0)
+        .says("pages/moodle-feedback.zip");
+    let members = workspace.members("pages/moodle-feedback.zip");
+    assert_eq!(
+        members["Beto Prueba_102_assignsubmission_file_feedback.html"],
+        workspace.read("pages/Beto Prueba.html")
+    );
+    assert_eq!(members.len(), 2);
+}
+
+#[test]
+fn canvas_gets_the_column_that_is_named_after_the_problem_or_by_the_flag() {
+    let export = "Student,ID,SIS Login ID,Section,Quiz (7),TP Suma (8),Final Score\n\
+        \x20   Points Possible,,,,5.00,20.00,(read only)\n\
+        \"Ejemplo, Ana\",11,aejemplo,1A,4.00,{1},80\n\"Prueba, Beto\",12,bprueba,1A,,{2},\n\"Falsa, Cata\",13,cfalsa,1A,,EX,\n";
+    let workspace = class_of(&[
+        "casadaana_11_901_a.c",
+        "pruebabeto_12_902_a.c",
+        "falsacata_13_903_a.c",
+    ]);
+    let outcome = workspace
+        .write("r.csv", with_grades(export, "", ""))
+        .json(FILL)
+        .exits(0)
+        .says("excused");
+    assert_eq!(
+        column(&outcome.report()["scoreboard"]["standings"], "id"),
+        "11 13 12"
+    );
+    assert_eq!(
+        workspace.read("g.csv"),
+        with_grades(export, "20.00", "13.33")
+    );
+    let export = export.replace("TP Suma", "Homework");
+    workspace
+        .write("r.csv", with_grades(&export, "", ""))
+        .judge(FILL)
+        .exits(2)
+        .says("Quiz (7), Homework (8) with --column");
+    workspace
+        .judge(&format!("{FILL} --column homework --scale 10"))
+        .exits(0)
+        .says("its own maximum is 20");
+    assert_eq!(
+        workspace.read("g.csv"),
+        with_grades(&export, "10.00", "6.67")
+    );
+}
+
+#[test]
+fn a_plain_list_matches_by_id_or_by_name_and_gains_a_column() {
+    let workspace = class_of(&["20231.c", "PRUEBA beto.c"]);
+    for (list, filled) in [
+        (
+            "Ana Ejemplo,20231\nBetó Prueba,20232\nCata Falsa,20233\n",
+            "Ana Ejemplo,20231,10\nBetó Prueba,20232,6.67\nCata Falsa,20233\n",
+        ),
+        (
+            "Legajo;Apellido;Nombre\r\n20231;Ejemplo;Ana\r\n20232;Prueba;Beto",
+            "Legajo;Apellido;Nombre;mark\r\n20231;Ejemplo;Ana;10\r\n20232;Prueba;Beto;6,67",
+        ),
+        (
+            "nota,name,email\n,Ana,20231@example.org\n,Beto Prueba,\n",
+            "nota,name,email\n10,Ana,20231@example.org\n6.67,Beto Prueba,\n",
+        ),
+    ] {
+        workspace
+            .write("r.csv", list)
+            .judge(&format!("{FILL} --scale 10"))
+            .exits(0);
+        assert_eq!(workspace.read("g.csv"), filled);
+    }
+    workspace
+        .write("r.csv", "Beto Prueba\nBeto Prueba\n")
+        .judge(FILL)
+        .exits(1)
+        .says("several on the roster match")
+        .says("20231: graded, but nobody");
+    assert_eq!(workspace.read("g.csv"), "Beto Prueba\nBeto Prueba\n");
+}
+
+#[test]
+fn a_roster_that_cannot_take_marks_is_refused_before_judging() {
+    let workspace = on_moodle();
+    workspace
+        .judge(&format!("{FILL} --report r.csv"))
+        .exits(2)
+        .says("would replace this");
+    workspace
+        .write(
+            "r.csv",
+            with_grades(WORKSHEET, "", "").replace("10,00", "mal bien"),
+        )
+        .judge(FILL)
+        .exits(2)
+        .says("scale of words");
+    workspace
+        .archive("r.csv", &[("xl/workbook.xml", "")])
+        .judge(FILL)
+        .exits(2)
+        .says("save this one as CSV");
+    workspace
+        .write("r.csv", "\n")
+        .judge(FILL)
+        .exits(2)
+        .says("there is nobody in it");
+    assert!(!workspace.path("g.csv").exists());
+}
+
+#[test]
+fn a_workbook_has_scaled_marks_as_numbers_and_names_as_text() {
+    let workspace = class_of(&["=1+1.c", "007 beto.c"]);
+    let report = workspace
+        .json("grade class --problem suma --scale 7.5 --report m.xlsx")
+        .exits(0)
+        .report();
+    assert_eq!(
+        column(&report["scoreboard"]["standings"], "total"),
+        "7.5 5.0"
+    );
+    let parts = workspace.members("m.xlsx");
+    let (sheet, strings) = (
+        &parts["xl/worksheets/sheet1.xml"],
+        &parts["xl/sharedStrings.xml"],
+    );
+    assert!(
+        sheet.contains("<c r=\"D2\"><v>7.5</v></c>")
+            && sheet.contains("<c r=\"B2\" t=\"s\">")
+            && !sheet.contains("<f>"),
+        "{sheet}"
+    );
+    assert!(strings.contains("<t>=1+1</t>") && strings.contains("<t>007 beto</t>"));
+}

@@ -38,7 +38,7 @@ const BY_ENDING: [(Kind, &str); 10] = [
     ),
     (
         Kind::Housekeeping,
-        "iml sln vcxproj filters user csproj cbp depend layout dev win lpi lps code-workspace lock",
+        "iml sln vcxproj filters user csproj cbp depend layout dev win lpi lps code-workspace lock bluej ctxt",
     ),
     (
         Kind::Office,

@@ -114,6 +114,16 @@ pub(crate) fn settings_in(folder: &Path, name: &str) -> PathBuf {
     settings_among(&entries, name).cloned().unwrap_or(exact)
 }
 
+/// What `folder` has under `name`, or else under that name in another letter case.
+pub(crate) fn in_any_case(folder: &Path, name: &str) -> PathBuf {
+    let exact = folder.join(name);
+    let others = (!exact.exists()).then(|| entries(folder).unwrap_or_default());
+    let mut others = others.into_iter().flatten();
+    others
+        .find(|path| self::name(path).to_lowercase() == name.to_lowercase())
+        .unwrap_or(exact)
+}
+
 /// The real paths of those of `paths` that exist.
 pub(crate) fn real<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Vec<PathBuf> {
     let paths = paths.into_iter();

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use super::args::Shared;
 use super::loading::{find_problem, home};
 use crate::error::{Blame, Error, Result};
+use crate::finding::{Finding, Severity};
+use crate::kinds::Kind;
 use crate::problem::{self, Problem, ROOT_SETTINGS};
 use crate::settings::Settings;
 
@@ -15,6 +17,32 @@ pub(super) struct ProblemSet {
     pub others: Vec<String>,
     /// The real paths of all that is the problems', and so no submission wherever it lies.
     pub places: Vec<PathBuf>,
+    pub findings: Vec<Finding>,
+}
+
+/// Warns of the archives among the problems that are not opened, and have no folder beside them.
+fn unopened(collection: &Path, problems: &[Problem]) -> Result<Vec<Finding>> {
+    let is_lost = |path: &PathBuf| {
+        let name = crate::paths::name(path);
+        Kind::of(path) == Kind::Archive
+            && !problems.iter().any(|problem| {
+                name.starts_with(&format!("{}.", problem.name)) || name == problem.name
+            })
+    };
+    let warning = |path: PathBuf| {
+        Finding::new(
+            "",
+            Severity::Warning,
+            "tests",
+            &path.display().to_string(),
+            "only zips are opened, so this counts in no total; if it is a problem, unpack it",
+        )
+    };
+    Ok(crate::paths::entries(collection)?
+        .into_iter()
+        .filter(is_lost)
+        .map(warning)
+        .collect())
 }
 
 /// `wanted` is the one problem to grade, if one was named. Nothing in `apart` is a problem's file.
@@ -91,7 +119,12 @@ pub(super) fn problem_set(
         .map(|path| problem::name_of(path))
         .filter(|name| *name != graded[0].name)
         .collect();
+    let findings = match collection.filter(|_| wanted.is_none()) {
+        Some(collection) => unopened(&collection, &graded)?,
+        None => Vec::new(),
+    };
     Ok(ProblemSet {
+        findings,
         settings,
         graded,
         others,

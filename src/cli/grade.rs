@@ -95,8 +95,8 @@ impl Grade {
         let own_files = self.own_files(shared)?;
         let apart = [&own_files[..], std::slice::from_ref(&self.folder)].concat();
         let mut set = problem_set(&self.folder, self.problem.as_deref(), &apart, shared)?;
-        let gradebook = self.plan_gradebook(roster.as_ref(), &set)?;
         let class = self.read_class(&set, roster.as_ref(), own_files, shared)?;
+        let (gradebook, mut outputs) = self.plan_gradebook(roster.as_ref(), &set, &class)?;
         let handout = self
             .feedback
             .as_deref()
@@ -112,11 +112,8 @@ impl Grade {
             warn(message);
             findings.push(Finding::new("", Severity::Warning, "flags", "", message));
         }
-        let outputs = gradebook
-            .iter()
-            .flat_map(Gradebook::findings)
-            .chain(handout.iter().flat_map(Handout::stale));
-        let outputs: Vec<Finding> = outputs.collect();
+        findings.append(&mut set.findings);
+        outputs.extend(handout.iter().flat_map(Handout::stale));
         if self.dry_run {
             let findings = [findings, class.findings.clone(), outputs].concat();
             let is_placed = findings
@@ -192,13 +189,16 @@ impl Grade {
         Ok(paths::real(named.into_iter().flatten().chain(&reports)))
     }
 
+    /// With what the teacher should know of the totals.
     fn plan_gradebook<'a>(
         &self,
         roster: Option<&'a Roster>,
         set: &ProblemSet,
-    ) -> Result<Option<Gradebook<'a>>> {
+        class: &Class,
+    ) -> Result<(Option<Gradebook<'a>>, Vec<Finding>)> {
         let names: Vec<&str> = set.graded.iter().map(|problem| problem.name()).collect();
-        let plan = |roster| Gradebook::plan(roster, self.column.as_deref(), self.scale, &names);
+        let plan =
+            |roster| Gradebook::plan(roster, self.column.as_deref(), self.scale, &names, class);
         let gradebook = roster
             .filter(|_| self.gradebook.is_some())
             .map(plan)
@@ -207,12 +207,20 @@ impl Grade {
         let has_no_maximum = |problem: &&_| {
             scales && !(f64::MIN_POSITIVE..f64::INFINITY).contains(&Task::new(problem).max_score())
         };
+        let findings = match &gradebook {
+            Some(gradebook) => gradebook.findings(&names, class),
+            None => Vec::from_iter(
+                class
+                    .doubt_about_total(&Vec::from_iter(0..names.len()), &names)
+                    .filter(|_| scales),
+            ),
+        };
         match set.graded.iter().find(has_no_maximum) {
             Some(problem) => Err(Error::in_file(
                 &problem.folder,
                 "it states no highest score, so its marks cannot be scaled",
             )),
-            None => Ok(gradebook),
+            None => Ok((gradebook, findings)),
         }
     }
 

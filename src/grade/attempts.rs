@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashMap};
 
 use super::files::HandedIn;
-use super::names::{Fit, is_unit_test, problem_of};
+use super::names::{is_start_name, is_unit_test};
 use crate::language::imports::{has_main, imports, mentions};
 use crate::paths;
 
@@ -58,18 +58,17 @@ pub(super) fn programs(
         called,
         mains,
     };
-    let is_named_as_start = |index: usize| {
-        let stem = files[index].stem();
-        stem.trim_matches('_').eq_ignore_ascii_case("main")
-            || problem_of(stem, &[problem], Fit::Exact).is_some()
-    };
+    let is_named_as_start = |index: usize| is_start_name(files[index].stem(), &[problem]);
     let is_test = |index: usize| is_unit_test(&files[index].name) && !is_named_as_start(index);
     // What a unit test imports is the very thing to grade.
     let needed: BTreeSet<usize> = (sources.iter().filter(|&&index| !is_test(index)))
         .flat_map(|&index| [pile.imported_by(index), pile.linked_to(index)].concat())
         .collect();
-    let can_start =
-        |index: usize| is_named_as_start(index) || files[index].text().contains("__main__");
+    let can_start = |index: usize| {
+        is_named_as_start(index)
+            || pile.mains.contains(&index) && files[index].ending() == "java"
+            || files[index].text().contains("__main__")
+    };
     let mut starts = sources.clone();
     starts.retain(|&index| !needed.contains(&index) || can_start(index));
     let mut attempts = Vec::new();
@@ -85,11 +84,29 @@ pub(super) fn programs(
         for (helpers, is_a_reading) in [(&linked, !further.is_empty()), (&own, !own.is_empty())] {
             attempts.extend(is_a_reading.then(|| pile.closure([&[start], &helpers[..]].concat())));
         }
+        // An old copy of a helper may lie beside the one whose header is included.
+        let has_header = |helper: &usize| {
+            alone
+                .iter()
+                .any(|&member| files[member].stem() == files[*helper].stem())
+        };
+        let declared = Vec::from_iter(own.iter().copied().filter(has_header));
+        if (1..own.len()).contains(&declared.len()) {
+            attempts.push(pile.closure([&[start], &declared[..]].concat()));
+        }
         if own.is_empty() || !is_sure {
             attempts.push(alone);
         }
     }
     attempts
+}
+
+/// Its ending, with all of C++'s as one.
+fn family(file: &HandedIn) -> String {
+    match &*file.ending() {
+        "cc" | "cxx" | "c++" => "cpp".to_owned(),
+        other => other.to_owned(),
+    }
 }
 
 fn is_linked_main(file: &HandedIn) -> bool {
@@ -121,7 +138,27 @@ impl Pile<'_> {
             };
             self.named(module).filter(fits).min_by_key(distance)
         };
-        imports(&file.text()).into_iter().filter_map(find).collect()
+        let text = file.text();
+        let modules = imports(&text);
+        // Python imports a folder too, and then any file in it.
+        let is_in_a_package = |&index: &usize| {
+            let other = &self.files[index];
+            let package = other
+                .folder()
+                .strip_prefix(file.folder())
+                .ok()
+                .and_then(|inner| inner.iter().next()?.to_str());
+            package.is_some_and(|package| modules.contains(&package))
+                && other.ending() == "py"
+                && file.ending() == "py"
+        };
+        let packages = (0..self.files.len()).filter(is_in_a_package);
+        modules
+            .iter()
+            .copied()
+            .filter_map(find)
+            .chain(packages)
+            .collect()
     }
 
     /// The files without a `main` that belong to the one with a `main`: those beside it, those
@@ -134,9 +171,19 @@ impl Pile<'_> {
         let is_helper = |&index: &usize| {
             let other = &self.files[index];
             let is_beside = other.folder() == file.folder();
-            other.ending() == file.ending()
+            family(other) == family(file)
+                && (!is_unit_test(&other.name)
+                    || is_unit_test(&file.name)
+                    || mentions(&text, other.stem()))
                 && match self.placed.contains(&index) {
-                    true => !self.mains.contains(&index) && (is_beside || self.mains.len() == 1),
+                    // A class that another uses may have a `main` to try it out.
+                    true if self.mains.contains(&index) => {
+                        index != start
+                            && is_beside
+                            && file.ending() == "java"
+                            && mentions(&text, other.stem())
+                    }
+                    true => is_beside || self.mains.len() == 1,
                     false => is_beside && mentions(&text, other.stem()) && !is_linked_main(other),
                 }
         };

@@ -1,11 +1,12 @@
 //! Takes a class from its folder to the attempts that are to be judged.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use tempfile::TempDir;
 
+use super::layouts::{Aim, Platform};
 use super::people::{self, Contestant, Person};
 use super::tree::{Ground, Node};
 use super::work::{A_DOCUMENT, Work, assemble};
@@ -14,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::finding::{Finding, Severity};
 use crate::language::code::has_legacy_strings;
 use crate::problem::{Problem, Source};
-use crate::text::counted;
+use crate::text::{counted, some_of};
 use crate::verdict::{SubmissionResult, Verdict};
 
 /// The check of the findings about a source's code page.
@@ -55,6 +56,8 @@ pub(crate) struct Class {
     pub entries: Vec<Entry>,
     /// An error for each file that is in no entry, the doubts, and how the layout was read.
     pub findings: Vec<Finding>,
+    /// The problems that the roster's assignment is for: all, unless the downloads tell.
+    pub(super) assigned: Vec<usize>,
     staging: Vec<TempDir>,
 }
 
@@ -74,6 +77,8 @@ pub(crate) fn read_class(path: &Path, course: &Course) -> Result<Class> {
         ..Class::default()
     };
     let people = people::identify(&works, course, &mut class.findings);
+    class.assigned =
+        assigned(&people, course).unwrap_or_else(|| (0..course.problems.len()).collect());
     class.findings.extend(course.roster.and_then(Roster::doubt));
     class.findings.extend(doubts::about(&people, course));
     people.iter().for_each(|person| class.add(person, course));
@@ -101,7 +106,54 @@ pub(crate) fn read_class(path: &Path, course: &Course) -> Result<Class> {
     Ok(class)
 }
 
+/// Moodle's worksheet is for one assignment. That has the problem which its download is named
+/// after, or, among other assignments' downloads, those that were handed in for it.
+fn assigned(people: &[Person], course: &Course) -> Option<Vec<usize>> {
+    let roster = course
+        .roster
+        .filter(|roster| roster.platform() == Platform::Moodle)?;
+    let works = || {
+        people
+            .iter()
+            .flat_map(|person| &person.works)
+            .filter(|work| work.hand_in.who.platform == Platform::Moodle)
+    };
+    let matched = works()
+        .map(|work| &work.hand_in.who)
+        .filter(|who| roster.entries_of(&[who]).is_ok());
+    let downloads: HashSet<&String> = matched.map(|who| &who.origin).collect();
+    let (own, others): (Vec<&Work>, Vec<&Work>) =
+        works().partition(|work| downloads.contains(&work.hand_in.who.origin));
+    let aims: BTreeSet<Aim> = own.iter().map(|work| work.hand_in.aim).collect();
+    let mut problems: BTreeSet<usize> = own
+        .iter()
+        .flat_map(|work| &work.attempts)
+        .map(|attempt| attempt.problem)
+        .collect();
+    match Vec::from_iter(aims)[..] {
+        [Aim::Assignment(Some(named))] if named < course.problems.len() => {
+            problems = [named].into()
+        }
+        _ if others.is_empty() || problems.is_empty() => return None,
+        _ => {}
+    }
+    Some(Vec::from_iter(problems))
+}
+
 impl Class {
+    /// Warns of a total that has a problem which, it seems, was never set.
+    pub fn doubt_about_total(&self, problems: &[usize], names: &[&str]) -> Option<Finding> {
+        let tried: HashSet<usize> = self.entries.iter().map(|entry| entry.problem).collect();
+        let untried = Vec::from_iter(
+            problems
+                .iter()
+                .filter(|problem| problems.len() > 1 && !tried.contains(problem))
+                .map(|&problem| names[problem]),
+        );
+        let message = "nobody handed this in, yet it counts 0 in every total; if it was not set, give --problem or take it out of problems/";
+        (!untried.is_empty()).then(|| remark(Severity::Warning, &some_of(untried), message))
+    }
+
     fn add(&mut self, person: &Person, course: &Course) {
         let mut contestant = person.contestant.clone();
         let mut findings = Vec::new();

@@ -13,7 +13,7 @@ use super::names::{
 use super::people::Person;
 use super::{Course, remark};
 use crate::finding::{Finding, Severity};
-use crate::text::some_of;
+use crate::text::{is_number, some_of};
 
 pub(super) fn about(people: &[Person], course: &Course) -> Vec<Finding> {
     let mut known: HashMap<String, &String> = HashMap::new();
@@ -77,6 +77,31 @@ fn names_within(path: &Path, course: &Course) -> Option<String> {
     (!names.is_empty()).then(|| names.join("/"))
 }
 
+/// The folders that may be different people's: several with names, whatever the problem, or
+/// several with numbers for one problem.
+fn inner_folders(
+    starts: &BTreeMap<usize, BTreeSet<&Path>>,
+    course: &Course,
+) -> impl Iterator<Item = String> {
+    let outermost = |path: &&Path| Some(text(Some(path.parent()?.iter().next()?)));
+    let is_a_name = |name: &String| names_within(&Path::new(name).join("main"), course).is_some();
+    let named = starts
+        .values()
+        .flatten()
+        .filter_map(outermost)
+        .filter(is_a_name)
+        .collect();
+    let numbered = starts.values().map(|paths| {
+        paths
+            .iter()
+            .filter_map(outermost)
+            .filter(|name| is_number(name))
+            .collect()
+    });
+    let sets: Vec<BTreeSet<String>> = numbered.chain([named]).collect();
+    sets.into_iter().filter(|set| set.len() > 1).flatten()
+}
+
 /// Several names among the attempts at one problem, or the name of another contestant.
 fn several_people(
     person: &Person,
@@ -107,10 +132,10 @@ fn several_people(
     }
     let is_listed = !person.contestant.listed.is_empty();
     let is_suspect = !is_listed && is_section_name(own);
+    let is_own =
+        |name: &str| shortenings(name, course).any(|short| squeezed(short) == squeezed(own));
     let mut found = BTreeSet::new();
     for paths in starts.values() {
-        let is_own =
-            |name: &str| shortenings(name, course).any(|short| squeezed(short) == squeezed(own));
         let names = paths.iter().filter_map(|path| names_within(path, course));
         let names: BTreeSet<String> = names.filter(|name| !name.split('/').all(is_own)).collect();
         let are_several = is_suspect || !is_listed && names.len() > 1;
@@ -119,6 +144,9 @@ fn several_people(
                 .into_iter()
                 .filter(|name| are_several || name.split('/').any(&is_another)),
         );
+    }
+    if !is_listed {
+        found.extend(inner_folders(&starts, course).filter(|name| !name.split('/').all(is_own)));
     }
     let most_attempts = starts.values().map(BTreeSet::len).max()?;
     let reading = if !found.is_empty() {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::layouts::Platform;
 use super::names::{problem_within, squeezed};
 use super::roster::{Column, number};
-use super::{Contestant, MarkStatus, Roster, Scoreboard, Standing};
+use super::{Class, Contestant, MarkStatus, Roster, Scoreboard, Standing};
 use crate::error::{Error, Result};
 use crate::finding::{Finding, Severity};
 use crate::text::{some_of, suggestion};
@@ -15,10 +15,10 @@ const NEW_HEADING: &str = "mark";
 /// Moodle keeps five.
 const DECIMALS: std::ops::RangeInclusive<usize> = 2..=5;
 
-/// A column, and the problem whose marks it takes; with none, it takes the total.
+/// A column, and the problems whose marks it takes the total of.
 struct Target {
     column: Column,
-    problem: Option<usize>,
+    problems: Vec<usize>,
 }
 
 pub(crate) struct Gradebook<'a> {
@@ -74,6 +74,7 @@ fn targets(
     roster: &Roster,
     wanted: Option<&str>,
     problems: &[&str],
+    assigned: &[usize],
 ) -> Result<Vec<Target>, String> {
     let columns = roster.columns();
     let own_column = |problem: usize| {
@@ -83,7 +84,7 @@ fn targets(
         let column = named.next().filter(|_| named.next().is_none())?.clone();
         Some(Target {
             column,
-            problem: Some(problem),
+            problems: vec![problem],
         })
     };
     let column = match (
@@ -107,7 +108,7 @@ fn targets(
     };
     Ok(vec![Target {
         column,
-        problem: None,
+        problems: assigned.to_vec(),
     }])
 }
 
@@ -118,8 +119,9 @@ impl<'a> Gradebook<'a> {
         column: Option<&str>,
         scale: Option<f64>,
         problems: &[&str],
+        class: &Class,
     ) -> Result<Self> {
-        let targets = targets(roster, column, problems)
+        let targets = targets(roster, column, problems, &class.assigned)
             .map_err(|fault| Error::in_file(&roster.path, fault))?;
         if let Some(target) = targets
             .iter()
@@ -146,29 +148,40 @@ impl<'a> Gradebook<'a> {
     }
 
     /// Where the marks go, and out of how much.
-    pub fn findings(&self) -> Vec<Finding> {
-        let describe = |Target { column, .. }: &Target| {
+    pub fn findings(&self, names: &[&str], class: &Class) -> Vec<Finding> {
+        let describe = |Target { column, problems }: &Target| {
+            let whose = match problems.len() < names.len() {
+                true => format!(
+                    " for {}",
+                    some_of(problems.iter().map(|&problem| names[problem]))
+                ),
+                false => String::new(),
+            };
             let most = self
                 .scale
                 .or(column.most)
                 .map(|most| format!(", out of {}", decimal(most, 5)));
+            let doubt = match (column.most, self.scale) {
+                (Some(own), Some(scale)) if own != scale => format!(", but its own maximum is {}", decimal(own, 5)),
+                (None, None) if self.roster.platform() != Platform::None => ", but its maximum is not known, so they are the problems' points; give it with --scale".to_owned(),
+                _ => String::new(),
+            };
+            let severity = if doubt.is_empty() {
+                Severity::Note
+            } else {
+                Severity::Warning
+            };
             let message = format!(
-                "the marks go in the column `{}`{}",
+                "the marks{whose} go in the column `{}`{}{doubt}",
                 column.title,
                 most.unwrap_or_default()
             );
-            match column
-                .most
-                .filter(|most| self.scale.is_some_and(|scale| scale != *most))
-            {
-                Some(own) => self.roster.finding(
-                    Severity::Warning,
-                    format!("{message}, but its own maximum is {}", decimal(own, 5)),
-                ),
-                None => self.roster.finding(Severity::Note, message),
-            }
+            [
+                Some(self.roster.finding(severity, message)),
+                class.doubt_about_total(problems, names),
+            ]
         };
-        self.targets.iter().map(describe).collect()
+        self.targets.iter().flat_map(describe).flatten().collect()
     }
 
     /// As the file writes its numbers. Where it shows none, semicolons go with a decimal comma.
@@ -210,24 +223,26 @@ impl<'a> Gradebook<'a> {
             .collect();
         let mut values = BTreeMap::new();
         let (mut replaced, mut excused, mut withheld) = (Vec::new(), Vec::new(), Vec::new());
-        for (contestant, Target { column, problem }) in contestants
+        for (contestant, Target { column, problems }) in contestants
             .iter()
             .flat_map(|one| self.targets.iter().map(move |target| (one, target)))
         {
-            let covered =
-                problem.map_or(0..scoreboard.problems.len(), |problem| problem..problem + 1);
-            let marks = &standings[&*contestant.name].marks[covered.clone()];
+            let marks = Vec::from_iter(
+                problems
+                    .iter()
+                    .map(|&problem| &standings[&*contestant.name].marks[problem]),
+            );
             let has = |status| marks.iter().any(|mark| mark.status == status);
             if has(MarkStatus::Error) || has(MarkStatus::Missing) && contestant.has_strays {
-                withheld.extend(contestant.listed.first().map(|_| &contestant.name));
+                withheld.extend(contestant.listed.first().map(|_| contestant.name.clone()));
                 continue;
             } else if !has(MarkStatus::Graded) {
                 continue;
             }
             let score: f64 = marks.iter().filter_map(|mark| mark.score).sum();
-            let on_offer: f64 = scoreboard.problems[covered]
+            let on_offer: f64 = problems
                 .iter()
-                .map(|problem| problem.max_score)
+                .map(|&problem| scoreboard.problems[problem].max_score)
                 .sum();
             let mark = self.written(
                 self.scale
@@ -238,11 +253,11 @@ impl<'a> Gradebook<'a> {
             for &entry in &contestant.listed {
                 match self.roster.cell(entry, column.index) {
                     "EX" | "N/A" => {
-                        excused.push(&contestant.name);
+                        excused.push(contestant.name.clone());
                         continue;
                     }
-                    old if !old.is_empty() && number(old) != number(&mark) => {
-                        replaced.push(&contestant.name)
+                    old if !["", "-"].contains(&old) && number(old) != number(&mark) => {
+                        replaced.push(format!("{} ({old})", contestant.name))
                     }
                     _ => {}
                 }
@@ -261,20 +276,15 @@ impl<'a> Gradebook<'a> {
                 excused,
             ),
             (
-                Severity::Note,
+                Severity::Warning,
                 "another mark stood there, and is replaced, for",
                 replaced,
             ),
         ];
         let remarks = remarks.into_iter().filter(|remark| !remark.2.is_empty());
-        let finding = |(severity, what, names): (Severity, &str, Vec<&String>)| {
-            self.roster.finding(
-                severity,
-                format!(
-                    "{what} {}",
-                    Vec::from_iter(names.into_iter().cloned()).join("; ")
-                ),
-            )
+        let finding = |(severity, what, names): (Severity, &str, Vec<String>)| {
+            self.roster
+                .finding(severity, format!("{what} {}", names.join("; ")))
         };
         let columns = self.targets.iter().map(|target| &target.column);
         let added: Vec<&Column> = columns

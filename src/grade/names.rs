@@ -103,6 +103,12 @@ pub(super) fn is_section_name(name: &str) -> bool {
     }
 }
 
+/// Whether a stem is that of a file in which a program starts: `main`, or a problem's name.
+pub(super) fn is_start_name(stem: &str, problems: &[&str]) -> bool {
+    stem.trim_matches('_').eq_ignore_ascii_case("main")
+        || problem_of(stem, problems, Fit::Exact).is_some()
+}
+
 /// Whether a source is named as a unit test, or lies in a folder of them.
 pub(super) fn is_unit_test(path: &Path) -> bool {
     let stem = paths::stem(path);

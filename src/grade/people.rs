@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use super::layouts::{Platform, Who, course_of};
+use super::layouts::{Platform, Who, course_and_assignment};
 use super::work::Work;
 use super::{Course, Roster, remark};
 use crate::finding::{Finding, Severity};
@@ -108,7 +108,7 @@ pub(super) fn identify<'w>(
 }
 
 /// Moodle gives a student another id in each assignment. So within a course, those of one name
-/// are one person, unless two of them are in one download or have work for one problem.
+/// are one person, unless two of them are in one assignment or have work for one problem.
 fn join_assignments<'w>(people: impl Iterator<Item = Person<'w>>) -> Vec<Person<'w>> {
     let (mut joined, mut namesakes) = (Vec::new(), BTreeMap::<_, Vec<Person>>::new());
     for person in people {
@@ -118,7 +118,10 @@ fn join_assignments<'w>(people: impl Iterator<Item = Person<'w>>) -> Vec<Person<
                 || who.platform == Platform::None && who.origin.is_empty()
         }) {
             Some(who) => namesakes
-                .entry((&who.name, course_of(&who.origin)))
+                .entry((
+                    &who.name,
+                    course_and_assignment(&who.origin).unwrap_or_default().0,
+                ))
                 .or_default()
                 .push(person),
             None => joined.push(person),
@@ -129,7 +132,10 @@ fn join_assignments<'w>(people: impl Iterator<Item = Person<'w>>) -> Vec<Person<
         let is_one = alike.iter().all(|person| {
             let attempts = person.works.iter().flat_map(|work| &work.attempts);
             let own: HashSet<usize> = attempts.map(|attempt| attempt.problem).collect();
-            let downloads: HashSet<&String> = person.whos().map(|who| &who.origin).collect();
+            let assignment = |who: &'w Who| {
+                course_and_assignment(&who.origin).map_or(&*who.origin, |parts| parts.1)
+            };
+            let downloads: HashSet<&str> = person.whos().map(assignment).collect();
             own.into_iter().all(|problem| problems.insert(problem))
                 && downloads.into_iter().all(|origin| origins.insert(origin))
         });
@@ -177,7 +183,15 @@ fn enrol<'w>(
             .map(Person::distinction)
             .filter(|text| !text.is_empty())
             .collect();
-        if distinctions.len() > 1 || entries.iter().any(|entry| taken.contains(entry)) {
+        let whos = claimants.iter().flat_map(Person::whos);
+        let folders: BTreeSet<&String> = whos
+            .filter(|who| who.platform == Platform::None)
+            .map(|who| &who.name)
+            .collect();
+        if distinctions.len() > 1
+            || folders.len() > 1
+            || entries.iter().any(|entry| taken.contains(entry))
+        {
             let why = "someone else matches the same entry of the roster; if they are one person, put their files together";
             findings.extend(
                 claimants

@@ -8,7 +8,7 @@ use tempfile::TempDir;
 use super::attempts::{MOST_SOURCES, programs};
 use super::files::{Collector, HandedIn, may_be_a_program, restore_names};
 use super::layouts::{Aim, HandIn, Platform};
-use super::names::{is_unit_test, without_upload_mark};
+use super::names::{is_start_name, is_unit_test, without_upload_mark};
 use super::placement::place;
 use super::{Course, refusal, remark};
 use crate::error::Result;
@@ -101,6 +101,7 @@ impl<'h> Work<'h> {
                     short => short,
                 }
             });
+            restore_names(&mut files, without_copy_mark);
         }
         let places = place(&files, hand_in.aim, course);
         let mut work = Self {
@@ -213,6 +214,9 @@ impl<'h> Work<'h> {
             } else {
                 Some(refusal(&file.label, ORPHAN))
             }
+        } else if is_beside_work && is_among_output(file) && self.may_be_the_work(file, course) {
+            let message = "passed over, since its folder is named as build output; if it is the work, move it out";
+            Some(remark(Severity::Warning, &file.label, message))
         } else if is_beside_work && (is_among_output(file) || crate::text::is_elf(file.start())) {
             account_for(&file.label, Kind::Built, "")
         } else if is_beside_work && is_a_clones {
@@ -246,6 +250,17 @@ impl<'h> Work<'h> {
         self.findings.extend(finding);
     }
 
+    /// Whether a source is named as a program's start, and is no copy of one that is graded.
+    fn may_be_the_work(&self, file: &HandedIn, course: &Course) -> bool {
+        let mut graded = self
+            .attempts
+            .iter()
+            .map(|attempt| &self.files[attempt.members[0]]);
+        file.is_source
+            && is_start_name(file.stem(), &course.names)
+            && !graded.any(|start| is_start_name(start.stem(), &course.names))
+    }
+
     pub fn members(&self, attempt: &Attempt) -> Vec<&HandedIn> {
         attempt
             .members
@@ -253,6 +268,16 @@ impl<'h> Work<'h> {
             .map(|&index| &self.files[index])
             .collect()
     }
+}
+
+fn below_include(header: &Path) -> Option<&Path> {
+    let folder = header
+        .ancestors()
+        .find(|folder| folder.ends_with("include") || folder.ends_with("inc"))?;
+    header
+        .strip_prefix(folder)
+        .ok()
+        .filter(|_| paths::is_header(header))
 }
 
 /// The source of an attempt, and its label. Several files are copied into one folder, under their
@@ -307,6 +332,17 @@ pub(super) fn assemble(
                 "{} cannot be put with the other files: {error}",
                 file.label
             )));
+        }
+        // A project's build looks for headers in `include/`, and ours beside the source.
+        if let Some(header) = below_include(&file.name) {
+            let twin = folder.path().join(inside(start)).with_file_name(header);
+            let _ = twin.parent().map(std::fs::create_dir_all);
+            if !files
+                .iter()
+                .any(|other| folder.path().join(inside(other)) == twin)
+            {
+                let _ = std::fs::hard_link(&target, twin);
+            }
         }
         if files.len() == 1 && !is_outputs {
             (source.path, source.entry) = (target, None);

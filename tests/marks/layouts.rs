@@ -456,3 +456,164 @@ fn a_dry_run_shows_the_plan_and_every_doubt_and_writes_nothing() {
         0
     );
 }
+
+#[test]
+fn names_that_only_look_like_a_platforms_merge_and_rename_nobody() {
+    for (files, totals) in [
+        (
+            &["ana_2024_1001_a.c", "beto_2024_1002_a.c"][..],
+            "ana=100, beto=67",
+        ),
+        (&["ana_12_03_a.c", "beto_12_03_a.c"], "ana=100, beto=67"),
+        (
+            &["ana_11_901_a.c", "beto_12_902_a.c", "cata_7_903_a.c"],
+            "ana=100, cata=100, beto=67",
+        ),
+        (
+            &["ana/a_10_15_v1.c", "ana/b_10_15_v1.c", "beto/a.c"],
+            "ana=100, beto=67",
+        ),
+        (
+            &["ana/suma/my_a_v_2026-03-01-10-00-00_a.c", "beto/a.c"],
+            "ana=100, beto=67",
+        ),
+        (
+            &[
+                "ana/suma.c",
+                "ana/old/Cata_101_assignsubmission_file/a.c",
+                "beto/a.c",
+            ],
+            "ana=100, beto=67",
+        ),
+    ] {
+        assert_eq!(
+            class_of(files).json(GRADE).exits(0).totals(),
+            totals,
+            "{files:?}"
+        );
+    }
+}
+
+#[test]
+fn namesakes_in_two_groups_of_one_assignment_are_two_people() {
+    let workspace = class_of(&[
+        "P-Tarea-G1-5/Ana_101_assignsubmission_file/suma.c",
+        "P-Tarea-G2-5/Ana_107_assignsubmission_file/otra.c",
+    ]);
+    let totals = workspace
+        .add_sum("otra")
+        .json("grade class")
+        .exits(0)
+        .totals();
+    assert_eq!(totals, "Ana (101)=100, Ana (107)=100");
+}
+
+#[test]
+fn inner_folders_that_may_be_people_are_warned_of_whatever_their_problems() {
+    for files in [
+        [
+            "Lunes/Ana Ejemplo/suma.c",
+            "Lunes/Beto Prueba/otra.c",
+            "cata/suma.c",
+        ],
+        ["Lunes/01/suma.c", "Lunes/02/suma.c", "cata/suma.c"],
+    ] {
+        let workspace = class_of(&files);
+        let warnings = workspace
+            .add_sum("otra")
+            .json("grade class --dry-run")
+            .findings("warning");
+        assert!(warnings.contains("--section=Lunes"), "{warnings}");
+    }
+}
+
+#[test]
+fn a_project_is_put_together_as_its_own_build_would() {
+    const MAIN_C: &str = "#include <stdio.h>\n#include \"calc.h\"\nint main() { int a, b; scanf(\"%d %d\", &a, &b); printf(\"%d\\n\", add(a, b)); }";
+    const MAIN_JAVA: &str = "public class Main { public static void main(String[] x) { var s = new java.util.Scanner(System.in); System.out.println(Calc.add(s.nextInt(), s.nextInt())); } }";
+    let (header, body) = (
+        "int add(int, int);",
+        "int add(int a, int b) { return a + b; }",
+    );
+    let calc = format!("class Calc {{ static {body} public static void main(String[] x) {{}} }}");
+    let projects: [(&str, &[(&str, &str)]); 7] = [
+        (
+            "python3",
+            &[
+                ("main.py", MAIN_PY),
+                ("util/__init__.py", "from .calc import add"),
+                ("util/calc.py", UTIL_PY),
+            ],
+        ),
+        (
+            "gcc",
+            &[
+                ("src/main.c", MAIN_C),
+                ("src/calc.c", body),
+                ("include/calc.h", header),
+            ],
+        ),
+        (
+            "gcc",
+            &[
+                ("main.c", MAIN_C),
+                ("calc.c", body),
+                ("calc_old.c", body),
+                ("calc.h", header),
+            ],
+        ),
+        (
+            "g++",
+            &[("main.cpp", MAIN_C), ("calc.cc", body), ("calc.h", header)],
+        ),
+        (
+            "javac",
+            &[
+                ("Main.java", MAIN_JAVA),
+                ("Calc.java", &calc),
+                ("package.bluej", ""),
+            ],
+        ),
+        (
+            "javac",
+            &[
+                ("src/main/Main.java", MAIN_JAVA),
+                ("src/main/Calc.java", &calc.replace("main", "other")),
+                ("src/test/CalcTest.java", "import org.junit.Test;"),
+            ],
+        ),
+        (
+            "python3",
+            &[
+                ("submissions/ana_11_901_main.py", MAIN_PY),
+                ("submissions/ana_11_902_util (1)-2.py", UTIL_PY),
+            ],
+        ),
+    ];
+    for (_, files) in projects.iter().filter(|(tool, _)| has(tool)) {
+        let workspace = class_of(&[]);
+        for (name, text) in *files {
+            let place = if name.starts_with("submissions") {
+                ""
+            } else {
+                "ana/suma/"
+            };
+            workspace.write(format!("class/{place}{name}"), text);
+        }
+        assert_eq!(
+            workspace.json(GRADE).exits(0).totals(),
+            "ana=100",
+            "{files:?}"
+        );
+    }
+}
+
+#[test]
+fn a_start_that_is_passed_over_as_build_output_is_warned_of() {
+    let workspace = class_of(&["ana/suma/out/main.c", "ana/suma/setup.c", "beto/suma.c"]);
+    let warnings = workspace.json("grade class --dry-run").findings("warning");
+    assert!(
+        warnings.starts_with("ana/suma/out/main.c: passed over"),
+        "{warnings}"
+    );
+}

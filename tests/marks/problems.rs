@@ -390,3 +390,23 @@ fn the_bundled_problems_and_the_examples_raise_no_doubt() {
         );
     }
 }
+
+#[test]
+fn what_lies_beside_the_problems_is_accounted_for() {
+    for (file, text) in [
+        ("problems/otra.tar.gz", ""),
+        ("problems/suma.toml", "time_limit = 1"),
+        ("problems/suma/config.json", "{\"time_limit\": 1}"),
+        ("problems/suma/comprobador.py", ""),
+        ("testdata/Suma/1.in", "1 2"),
+    ] {
+        let workspace = crate::class_of(&["ana/suma.c"]);
+        workspace.write("judge.toml", "").write(file, text);
+        if file.starts_with("testdata") {
+            workspace.write("testdata/Suma/1.ans", "3");
+        }
+        let warnings = workspace.json("grade class --dry-run").findings("warning");
+        let named = file.trim_end_matches("/1.in").rsplit('/').next().unwrap();
+        assert!(warnings.contains(named), "{file}: {warnings}");
+    }
+}

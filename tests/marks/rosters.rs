@@ -289,3 +289,127 @@ fn a_workbook_has_scaled_marks_as_numbers_and_names_as_text() {
     );
     assert!(strings.contains("<t>=1+1</t>") && strings.contains("<t>007 beto</t>"));
 }
+
+#[test]
+fn a_platforms_number_never_overrules_a_name() {
+    let workspace = on_moodle();
+    workspace
+        .write("r.csv", "id,name\n102,Ana Ejemplo\n101,Beto Prueba\n")
+        .judge(FILL)
+        .exits(0);
+    assert_eq!(
+        workspace.read("g.csv"),
+        "id,name,mark\n102,Ana Ejemplo,100\n101,Beto Prueba,66.67\n"
+    );
+
+    let sheet = with_grades(WORKSHEET, "", "");
+    for who in ["Ana Ejemplo_102", "Equipo A_101"] {
+        let workspace = class_of(&[&format!("{who}_assignsubmission_file/a.c")]);
+        workspace
+            .write("r.csv", &sheet)
+            .judge(FILL)
+            .exits(1)
+            .says("graded, but");
+        assert_eq!(workspace.read("g.csv"), sheet);
+    }
+}
+
+#[test]
+fn a_roster_never_joins_two_folders_but_tells_them_apart_where_it_can() {
+    for (folders, roster, code, filled) in [
+        (["Beto Peña", "Beto Pena"], "Beto Peña\n", 1, "Beto Peña\n"),
+        (
+            ["Ana Peña", "Ana Pena"],
+            "Ana Peña\nAna Pena\n",
+            0,
+            "Ana Peña,100\nAna Pena,100\n",
+        ),
+        (
+            ["ana", "beto"],
+            "name,login\nAna,beto\nAna Ejemplo,ana\n",
+            1,
+            "name,login,mark\nAna,beto,66.67\nAna Ejemplo,ana\n",
+        ),
+        (
+            ["007123", "007124"],
+            "id,name\n7123,Ana\n7124,Cata\n",
+            0,
+            "id,name,mark\n7123,Ana,100\n7124,Cata,100\n",
+        ),
+        (
+            ["Ana", "Cata"],
+            "name,note\nAna,more time\nCata,\n",
+            0,
+            "name,note,mark\nAna,more time,100\nCata,,100\n",
+        ),
+        (
+            ["Ana", "Cata"],
+            "Student,ID,Section,Grade\nAna,A1,S,\nCata,A2,S,\n",
+            0,
+            "Student,ID,Section,Grade\nAna,A1,S,100\nCata,A2,S,100\n",
+        ),
+    ] {
+        let workspace = class_of(&[
+            &format!("{}/a.c", folders[0]),
+            &format!("{}/a.c", folders[1]),
+        ]);
+        workspace.write("r.csv", roster).judge(FILL).exits(code);
+        assert_eq!(workspace.read("g.csv"), filled);
+    }
+}
+
+#[test]
+fn a_worksheet_takes_the_marks_of_its_own_assignment() {
+    let fill = "grade class --roster r.csv --gradebook g.csv";
+    for (files, warns, grade) in [
+        (
+            &["P-Suma-5/Ana Ejemplo_101_assignsubmission_file/a.c"][..],
+            false,
+            "10,00",
+        ),
+        (
+            &[
+                "P-T1-5/Ana Ejemplo_101_assignsubmission_file/suma.c",
+                "P-T2-6/Ana Ejemplo_201_assignsubmission_file/otra.c",
+            ],
+            false,
+            "10,00",
+        ),
+        (
+            &["P-T1-5/Ana Ejemplo_101_assignsubmission_file/suma.c"],
+            true,
+            "5,00",
+        ),
+    ] {
+        let workspace = class_of(files);
+        workspace
+            .add_sum("otra")
+            .write("r.csv", with_grades(WORKSHEET, "-", ""));
+        let warnings = workspace.json(fill).exits(0).findings("warning");
+        assert_eq!(
+            warnings.starts_with("otra: nobody handed this in"),
+            warns,
+            "{warnings}"
+        );
+        assert_eq!(
+            workspace.read("g.csv"),
+            with_grades(WORKSHEET, &format!("\"{grade}\""), "")
+        );
+    }
+}
+
+#[test]
+fn teams_whose_numbers_differ_only_by_a_dot_are_not_mixed_up() {
+    let workspace = class_of(&["G 11_7_assignsubmission_file/a.c"]);
+    let sheet = WORKSHEET
+        .replace("Búhos,{1}", "G 11,{1}")
+        .replace("Búhos,{2}", "G 1.1,{2}");
+    workspace
+        .write("r.csv", with_grades(&sheet, "", ""))
+        .judge(FILL)
+        .exits(0);
+    assert_eq!(
+        workspace.read("g.csv"),
+        with_grades(&sheet, "\"10,00\"", "")
+    );
+}

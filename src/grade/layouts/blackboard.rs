@@ -33,10 +33,14 @@ fn parse(name: &str) -> Option<Name<'_>> {
     })
 }
 
+/// Anybody may put a date in a name, so there must be a receipt, or several people's files.
 pub(super) fn is_download(node: &Node) -> bool {
-    node.children()
-        .iter()
-        .any(|child| parse(&child.name).is_some())
+    let children = node.children().iter();
+    let names: Vec<Name> = children.filter_map(|child| parse(&child.name)).collect();
+    let is_sign = |name: &Name| {
+        name.file.is_none() || name.owner != names[0].owner || node.name.starts_with("gradebook_")
+    };
+    names.iter().any(is_sign)
 }
 
 /// The name and the user in a receipt's first line, `Name: NAME (USER)`.

@@ -1,7 +1,7 @@
 //! Canvas's download: `NAME[_LATE]_ID_NUMBER_FILE`, `NAME[_LATE]_ID_text.html` or `_link.html`,
 //! with `[LATE_]anon_ID` in front where marking is anonymous.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 use super::{Holder, Platform, Survey, Who};
 use crate::error::Result;
@@ -30,6 +30,11 @@ fn upload(rest: &str) -> Option<(&str, &str)> {
 }
 
 fn parse(name: &str) -> Option<Name<'_>> {
+    // The 1 in `lab_1_20231234_x` is no id.
+    parse_loosely(name).filter(|name| name.id.len() > 1)
+}
+
+fn parse_loosely(name: &str) -> Option<Name<'_>> {
     let unmarked = without_late(name).unwrap_or(name);
     if let Some((id, rest)) = unmarked
         .strip_prefix("anon_")
@@ -56,15 +61,21 @@ fn parse(name: &str) -> Option<Name<'_>> {
     let late = without_late(rest);
     let (id, rest) = late.unwrap_or(rest).split_once('_')?;
     let (number, file) = upload(rest)?;
-    // The 1 in `lab_1_20231234_x` is no id.
-    let is_id = is_number(id) && id.len() > 1;
     let is_date = matches!((id.parse(), number.parse()), (Ok(2000..2100), Ok(1..=12)));
-    (is_id && !is_date && student.contains(char::is_alphabetic)).then_some(Name {
+    (is_number(id) && !is_date && student.contains(char::is_alphabetic)).then_some(Name {
         student,
         id,
         file,
         is_late: late.is_some(),
     })
+}
+
+/// The numbers that stand where an id would, but after different names: a year or a date.
+fn false_ids<'a>(names: impl Iterator<Item = &'a Name<'a>>) -> BTreeSet<&'a str> {
+    let mut owners = HashMap::new();
+    let is_anothers =
+        |name: &&'a Name| *owners.entry(name.id).or_insert(name.student) != name.student;
+    names.filter(is_anothers).map(|name| name.id).collect()
 }
 
 /// Its names are too plain to be trusted alone, so they must be most of several people's, or be
@@ -77,15 +88,23 @@ pub(super) fn is_download(node: &Node) -> bool {
         .collect();
     let students: BTreeSet<&str> = names.iter().map(|name| name.student).collect();
     names.len() * 2 > node.children().len()
+        && false_ids(names.iter()).is_empty()
         && (students.len() > 1 || node.name.contains("submissions"))
 }
 
 pub(super) fn load<'t>(holder: &mut Holder<'t, '_>, survey: &mut Survey<'t>) -> Result<()> {
-    for (node, name) in holder.take_named(|node| parse(&node.name)) {
+    let parse = if is_download(holder.node) {
+        parse_loosely
+    } else {
+        parse
+    };
+    let named = holder.take_named(|node| parse(&node.name));
+    let false_ids = false_ids(named.iter().map(|(_, name)| name));
+    for (node, name) in &named {
         let who = Who {
             name: name.student.to_owned(),
             platform: Platform::Canvas,
-            id: Some(name.id.to_owned()),
+            id: (!false_ids.contains(name.id)).then(|| name.id.to_owned()),
             origin: holder.node.label.clone(),
             ..Who::default()
         };

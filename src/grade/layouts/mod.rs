@@ -13,7 +13,7 @@ mod wrapping;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-pub(super) use moodle::course_of;
+pub(super) use moodle::course_and_assignment;
 pub(crate) use told::Told;
 
 use super::names::{Fit, is_impersonal, problem_of, problem_within, text};
@@ -193,6 +193,16 @@ pub(super) fn survey<'t>(root: &'t Node, course: &Course) -> Result<Survey<'t>> 
     Ok(survey)
 }
 
+/// Somebody may have kept a platform's folder deep among their own sources; that is no download.
+fn leads_to_a_download(node: &Node, course: &Course) -> bool {
+    let is_download = |node: &Node| PLATFORMS.iter().any(|(is_download, _)| is_download(node));
+    let is_own_source = |node: &Node| {
+        node.shape == Shape::File && course.is_substantial(node) && course.is_own_work(node)
+    };
+    let least = 1 + usize::from(node.children().iter().any(is_own_source));
+    is_download(node) || node.any(&|inner| is_download(inner) && inner.children().len() >= least)
+}
+
 fn read<'t>(node: &'t Node, place: Place, course: &Course, survey: &mut Survey<'t>) -> Result<()> {
     let children = node.open()?;
     let mut holder = Holder {
@@ -204,8 +214,7 @@ fn read<'t>(node: &'t Node, place: Place, course: &Course, survey: &mut Survey<'
     for (_, load) in PLATFORMS {
         load(&mut holder, survey)?;
     }
-    let holds_a_download = |node: &Node| PLATFORMS.iter().any(|(is_download, _)| is_download(node));
-    let downloads = holder.take(|child| child.any(&holds_a_download));
+    let downloads = holder.take(|child| leads_to_a_download(child, course));
     let mut inner: Vec<(&Node, Place)> = downloads
         .into_iter()
         .map(|child| (child, holder.place.within(child, course)))

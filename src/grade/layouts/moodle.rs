@@ -21,16 +21,15 @@ pub(super) fn is_download(node: &Node) -> bool {
         .any(|child| parse(&child.name).is_some())
 }
 
-/// The start of the course's name in a download's path, if a part of that is still named
-/// `COURSE-ASSIGNMENT-ID`.
-pub(in crate::grade) fn course_of(origin: &str) -> &str {
-    let mut courses = origin.split('/').rev().filter_map(|part| {
+/// The start of the course's name, and the assignment's id, if a part of a download's path is
+/// still named `COURSE-ASSIGNMENT-ID`.
+pub(in crate::grade) fn course_and_assignment(origin: &str) -> Option<(&str, &str)> {
+    origin.split('/').rev().find_map(|part| {
         let (course, rest) = part.split_once('-')?;
-        let (_, id) = rest.rsplit_once('-')?;
-        id.starts_with(|c: char| c.is_ascii_digit())
-            .then_some(course)
-    });
-    courses.next().unwrap_or_default()
+        let (_, end) = rest.rsplit_once('-')?;
+        let id = end.split(|c: char| !c.is_ascii_digit()).next()?;
+        (!id.is_empty()).then_some((course, id))
+    })
 }
 
 pub(super) fn load<'t>(holder: &mut Holder<'t, '_>, survey: &mut Survey<'t>) -> Result<()> {
@@ -61,8 +60,11 @@ mod tests {
 
     #[test]
     fn the_course_is_the_start_of_a_downloads_own_name() {
-        assert_eq!(course_of("all/PROG1A-Tarea 1-501 (1).zip"), "PROG1A");
-        assert_eq!(course_of("reverse-string.zip"), "");
+        assert_eq!(
+            course_and_assignment("all/PROG1A-Tarea 1-501 (1).zip"),
+            Some(("PROG1A", "501"))
+        );
+        assert_eq!(course_and_assignment("reverse-string.zip"), None);
         assert_eq!(
             parse("Default group_assignsubmission_file"),
             Some(("Default group", None, ""))

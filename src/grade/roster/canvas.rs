@@ -28,7 +28,7 @@ pub(super) fn read(sheet: &Sheet) -> Option<Listing> {
     let is_points =
         |row: &&Row| row.get(id).is_empty() && row.cells().any(|cell| number(cell).is_some());
     let points = below().map(|(_, row)| row).find(is_points);
-    if names.is_empty() {
+    if names.is_empty() || points.is_none() && keys.is_empty() {
         return None;
     }
     let entry = |(index, row): (usize, &Row)| Entry {

@@ -11,11 +11,13 @@ use crate::text::is_number;
 const NAMES: &str = "name names fullname firstname lastname surname student students studentname \
     contestant team nombre nombres nombrecompleto apellido apellidos apellidoynombre \
     apellidosynombre apellidosynombres nombreyapellido nombreyapellidos alumno alumna alumnos \
-    estudiante estudiantes equipo nome sobrenome aluno cognome nom prenom eleve vorname nachname";
+    estudiante estudiantes equipo nome sobrenome aluno cognome nom prenom eleve vorname nachname \
+    naam voornaam achternaam namn navn nimi imie nazwisko jmeno ime фио имя фамилия 姓名 氏名";
 const IDS: &str = "id identifier studentid idnumber username user login githubusername \
     identificador usuario legajo dni matricula padron codigo matrikelnummer";
 const ADDRESSES: &str = "email emailaddress mail correo correoelectronico direcciondecorreo";
-const MARKS: &str = "mark grade score points total nota calificacion puntos puntaje note voto";
+const MARKS: &str = "mark grade score points total nota calificacion puntos puntaje note voto \
+    cijfer ocena оценка 成绩";
 /// A title or two may stand above the headings.
 const MOST_TITLES: usize = 4;
 
@@ -107,6 +109,18 @@ pub(super) fn read(sheet: &Sheet) -> Listing {
         most: None,
         example: String::new(),
     };
-    listing.columns.extend(marks.into_iter().map(column));
+    // A `note` may as well be a remark.
+    let holds_no_words = |&column: &usize| {
+        let mut cells = listing
+            .entries
+            .iter()
+            .map(|entry| sheet.rows[entry.row].get(column));
+        !cells.any(|cell| cell.contains(char::is_alphabetic))
+    };
+    listing.columns = marks
+        .into_iter()
+        .filter(holds_no_words)
+        .map(column)
+        .collect();
     listing
 }

@@ -7,7 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::{Entry, Roster};
 use crate::grade::Contestant;
 use crate::grade::layouts::{Platform, Who};
-use crate::text::{nearest, some_of};
+use crate::text::{is_number, nearest, some_of};
 
 /// Its letters and digits, in lower case and without accents.
 pub(super) fn plain(text: &str) -> String {
@@ -32,16 +32,49 @@ fn spellings(name: &str) -> impl Iterator<Item = String> {
         .map(move |first| [&words[first..], &words[..first]].concat().concat())
 }
 
+/// Whether one name has all the words of the other, as after a platform has put a team's in front.
+fn is_alike(one: &str, other: &str) -> bool {
+    let has_all =
+        |whole: &str, part: &str| words(part).iter().all(|word| plain(whole).contains(word));
+    has_all(one, other) || has_all(other, one)
+}
+
+/// Its words as they are spelt, in order of the alphabet.
+fn exact_words(name: &str) -> Vec<String> {
+    let name = name.nfc().collect::<String>().to_lowercase();
+    let words = name
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty());
+    let mut words: Vec<String> = words.map(str::to_owned).collect();
+    words.sort();
+    words
+}
+
+fn numbers(name: &str) -> Vec<&str> {
+    name.split(|c: char| !c.is_ascii_digit())
+        .filter(|number| !number.is_empty())
+        .collect()
+}
+
+/// A spreadsheet drops the zeros in front of a number.
+fn key_of(text: &str) -> String {
+    let key = plain(text);
+    key.parse::<u128>()
+        .ok()
+        .filter(|_| is_number(&key))
+        .map_or(key, |number| number.to_string())
+}
+
 #[derive(Default)]
 struct Table(HashMap<String, BTreeSet<usize>>);
 
 impl Table {
     fn add(&mut self, key: String, entry: usize) {
-        self.0.entry(key).or_default().insert(entry);
+        self.0.entry(key_of(&key)).or_default().insert(entry);
     }
 
     fn find<'a>(&self, texts: impl Iterator<Item = &'a String>) -> BTreeSet<usize> {
-        let keys = texts.map(|text| plain(text)).filter(|key| !key.is_empty());
+        let keys = texts.map(|text| key_of(text)).filter(|key| !key.is_empty());
         keys.filter_map(|key| self.0.get(&key))
             .flatten()
             .copied()
@@ -92,57 +125,88 @@ impl Roster {
         is_key || !self.index.names.find(name.iter()).is_empty()
     }
 
-    /// The entry of the person whom `whos` all stand for, or those of a team; or why there is none.
-    pub(in crate::grade) fn entries_of(&self, whos: &[&Who]) -> Result<Vec<usize>, String> {
-        let Index {
-            ids,
-            keys,
-            names,
-            teams,
-        } = &self.index;
-        let called = || {
-            whos.iter()
-                .flat_map(|who| who.alias.iter().chain([&who.name]))
+    /// The entries with one of these names. Accents tell apart what nothing else does.
+    fn named(&self, called: &[&String]) -> BTreeSet<usize> {
+        let found = self.index.names.find(called.iter().copied());
+        let is_exact = |entry: &usize| {
+            let listed = exact_words(&self.listing.entries[*entry].name);
+            called.iter().any(|name| exact_words(name) == listed)
         };
+        let exact: BTreeSet<usize> = found.iter().copied().filter(is_exact).collect();
+        if exact.is_empty() { found } else { exact }
+    }
+
+    fn members_of(&self, called: &[&String]) -> Vec<usize> {
+        let is_member = |entry: &usize| {
+            let mut teams = self.listing.entries[*entry].teams.iter();
+            teams.any(|team| {
+                called
+                    .iter()
+                    .any(|name| numbers(name) == numbers(team) && plain(name) == plain(team))
+            })
+        };
+        let found = self.index.teams.find(called.iter().copied());
+        found.into_iter().filter(is_member).collect()
+    }
+
+    /// The entry of the person whom `whos` all stand for, or those of a team; or why there is none.
+    /// An id never overrules a name: where they point to different people, neither is taken.
+    pub(in crate::grade) fn entries_of(&self, whos: &[&Who]) -> Result<Vec<usize>, String> {
+        let Index { ids, keys, .. } = &self.index;
+        let called = Vec::from_iter(
+            whos.iter()
+                .flat_map(|who| who.alias.iter().chain([&who.name])),
+        );
         let ids_from = |wanted: &dyn Fn(Platform) -> bool| {
             Vec::from_iter(
                 whos.iter()
                     .filter(|who| wanted(who.platform))
                     .flat_map(|who| &who.id),
             )
+            .into_iter()
         };
         let own_ids = ids_from(&|platform| platform == self.listing.platform);
-        let by_name = names.find(called());
-        let found = if own_ids.is_empty() {
-            // Moodle's and Canvas's numbers mean nothing to each other.
-            let is_usable = |platform| {
-                self.listing.platform == Platform::None
-                    || !matches!(platform, Platform::Moodle | Platform::Canvas)
-            };
-            let by_id = keys.find(ids_from(&is_usable).into_iter());
-            [by_id, by_name.clone(), keys.find(called())]
-                .into_iter()
-                .find(|found| !found.is_empty())
-                .unwrap_or_default()
-        } else {
-            ids.find(own_ids.iter().copied())
-        };
-        let members = teams.find(called());
-        if by_name.is_empty()
-            && !members.is_empty()
-            && whos.iter().any(|who| who.platform == Platform::Moodle)
-        {
-            return Ok(Vec::from_iter(members));
+        let by_name = self.named(&called);
+        let is_on_moodle = whos.iter().any(|who| who.platform == Platform::Moodle);
+        let members = self.members_of(&called);
+        if by_name.is_empty() && !members.is_empty() && is_on_moodle {
+            return Ok(members);
         }
+        let found = if own_ids.len() > 0 {
+            // Canvas puts a team's name before a member's id, and a legacy code page garbles names.
+            let may_be = |entry: &usize| {
+                let listed = &self.listing.entries[*entry].name;
+                by_name.contains(entry)
+                    || by_name.is_empty()
+                        && (!is_on_moodle
+                            || self.sheet.is_legacy()
+                            || called.iter().any(|name| is_alike(name, listed)))
+            };
+            ids.find(own_ids).into_iter().filter(may_be).collect()
+        } else {
+            // Moodle's and Canvas's numbers are their own, so elsewhere they only part namesakes.
+            let is_inner = |platform| matches!(platform, Platform::Moodle | Platform::Canvas);
+            let inner = keys.find(ids_from(&|platform| {
+                is_inner(platform) && self.listing.platform == Platform::None
+            }));
+            let by_key =
+                keys.find(ids_from(&|platform| !is_inner(platform)).chain(called.iter().copied()));
+            let both = &by_name & &(&by_key | &inner);
+            if both.is_empty() {
+                &by_name | &by_key
+            } else {
+                both
+            }
+        };
         let listed = |entry: &usize| &*self.listing.entries[*entry].name;
         match found.len() {
             1 => Ok(Vec::from_iter(found)),
             0 if !by_name.is_empty() => Err("the roster has that name only with another id; is it that of this course and assignment?".to_owned()),
             0 => {
                 let all = self.listing.entries.iter().map(|entry| &*entry.name);
-                let near = called().next().and_then(|name| nearest(name, all));
+                let near = called.first().and_then(|name| nearest(name, all));
                 let hint = near.map(|name| format!("; if this is {name}, use that name")).unwrap_or_default();
-                Err(format!("nobody on the roster has this name or id{hint}"))
+                Err(format!("nobody on the roster has this name, or this id under a like name{hint}"))
             }
             _ => Err(format!("several on the roster match ({}); name the files by id", some_of(found.iter().map(listed)))),
         }

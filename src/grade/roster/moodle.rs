@@ -26,7 +26,7 @@ fn grade_column(rows: &[&Row]) -> Option<(usize, f64)> {
         let most = number(rows[0].get(column + 1)).filter(|most| *most > 0.0)?;
         let fits = |row: &&Row| {
             number(row.get(column + 1)) == Some(most)
-                && (row.get(column).is_empty() || number(row.get(column)).is_some())
+                && (["", "-"].contains(&row.get(column)) || number(row.get(column)).is_some())
         };
         rows.iter().all(fits).then_some((column, most))
     })

@@ -17,7 +17,7 @@ const STATEMENTS: &str = "statement statements problem_statement enunciado enunc
     attachments att public";
 /// How the names of programs that rule on an output begin.
 const DECIDERS: &str = "check chk correct corret verif compar interact spj scorer evalua \
-    output_valid outputvalid manager judge juez";
+    output_valid outputvalid manager judge juez comprob revis";
 const OTHER_JURY_PROGRAMS: &str = "valida grader stub";
 const KEYS: &str = "time_limit memory_limit checker interactor groups";
 const GENERATORS: &str = "gen generator generators generador gerador generatore generate";
@@ -132,11 +132,15 @@ impl<'a> Leftover<'a> {
     /// Whether it is our own settings under another name.
     fn holds_settings(&self) -> bool {
         let sets = |line: &str| {
-            let key = line.split_once('=').map_or(line, |parts| parts.0).trim();
-            key == "[[groups]]" || line.contains('=') && is_among(key, KEYS)
+            let key = line
+                .split_once(['=', ':'])
+                .map_or(line, |parts| parts.0)
+                .trim_matches([' ', '\t', '{', '"']);
+            key == "[[groups]]" || line.contains(['=', ':']) && is_among(key, KEYS)
         };
         paths::name(&self.place).contains(".toml.")
-            || self.kind == Kind::Data && opening(self.path).lines().any(sets)
+            || matches!(self.kind, Kind::Data | Kind::Settings)
+                && opening(self.path).lines().any(sets)
     }
 
     fn is_built(&self) -> bool {

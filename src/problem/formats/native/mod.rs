@@ -41,9 +41,20 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     if let Some(doubt) = settings.time_limit.and_then(TimeLimit::doubt) {
         problem.warn(&file, doubt);
     }
+    for name in [format!("{}.toml", problem.name), "problem.toml".to_owned()] {
+        let stray = problem.folder.with_file_name(name);
+        if problem
+            .folder
+            .parent()
+            .is_some_and(|parent| parent.ends_with("problems"))
+            && stray.is_file()
+        {
+            problem.warn(&stray, "this settings file is not read; the settings go in problem.toml, inside the problem's folder");
+        }
+    }
     let test_data = surroundings
         .root
-        .map(|root| root.join("testdata").join(&problem.name));
+        .map(|root| crate::paths::in_any_case(&root.join("testdata"), &problem.name));
     if let Some(test_data) = test_data.filter(|test_data| test_data.is_dir()) {
         // A fault among tests that are not used is none.
         let own = discovery::find_tests(&problem, surroundings).unwrap_or_default();

@@ -117,6 +117,18 @@ impl Cache {
             .then(|| postcard::from_bytes(body).ok())?
     }
 
+    /// Removes the entry, unless it was written or used after `time`.
+    pub fn discard_before(&self, shelf: Shelf, key: Digest, time: SystemTime) {
+        let is_older = |path: &PathBuf| {
+            path.metadata()
+                .and_then(|entry| entry.modified())
+                .is_ok_and(|used| used < time)
+        };
+        if let Some(path) = self.path(shelf, key).filter(is_older) {
+            let _ = fs::remove_file(path);
+        }
+    }
+
     pub fn put(&self, shelf: Shelf, key: Digest, value: &impl Serialize) {
         if let (Some(path), Ok(body)) = (self.path_to_write(shelf, key), postcard::to_stdvec(value))
         {

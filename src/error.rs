@@ -13,6 +13,10 @@ pub enum Error {
     /// A jury program, the sandbox or the host failed.
     #[error("{0}")]
     Failed(String),
+    /// The submission cannot be judged as it is. No public function returns this.
+    #[doc(hidden)]
+    #[error("{0}")]
+    Unfit(String),
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
@@ -23,10 +27,25 @@ impl Error {
         Self::Invalid(format!("{}: {fault}", path.display()))
     }
 
+    /// A fault in a submission, for which its author answers.
+    pub(crate) fn unfit(path: &Path, fault: impl Display) -> Self {
+        Self::Unfit(format!("{}: {fault}", path.display()))
+    }
+
+    /// Whoever names an unfit submission has made a wrong call.
+    pub(crate) fn into_invalid(self) -> Self {
+        match self {
+            Self::Unfit(fault) => Self::Invalid(fault),
+            other => other,
+        }
+    }
+
     /// The same kind of error, prefixed with what it concerns.
     pub(crate) fn about(self, subject: impl Display) -> Self {
         match self {
-            Self::Invalid(cause) => Self::Invalid(format!("{subject}: {cause}")),
+            Self::Invalid(cause) | Self::Unfit(cause) => {
+                Self::Invalid(format!("{subject}: {cause}"))
+            }
             Self::Failed(cause) => Self::Failed(format!("{subject}: {cause}")),
         }
     }

@@ -19,7 +19,7 @@ pub(crate) enum Severity {
 impl Severity {
     pub fn of(error: &Error) -> Self {
         match error {
-            Error::Invalid(_) => Self::Error,
+            Error::Invalid(_) | Error::Unfit(_) => Self::Error,
             Error::Failed(_) => Self::Failure,
         }
     }

@@ -1,16 +1,36 @@
-//! Whether load flips a verdict: programs at 0.8 and 1.2 of the time limit, with every core busy.
+//! Whether load flips a verdict: programs at 0.8 and 1.2 of the time limit, with every core busy;
+//! and right programs that are hard to time, with eight busy loops on their core.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::common::{Workspace, column};
+use crate::crowd::{Crowd, KINDS, right_program};
 
 const RUNS: usize = 200;
+const CROWDED_RUNS: usize = 100;
 const LIMIT_MS: f64 = 250.0;
 
 /// Does a fixed amount of work, so that whatever slows it down shows in its time.
 const WORK: &str = "#include <stdio.h>\nint main(void) { long n; unsigned long x = 1; if (scanf(\"%ld\", &n) != 1) return 1; while (n--) x = x * x + 12345; return x == 42; }";
 
 pub fn run() {
+    near_the_limit();
+    KINDS.into_iter().for_each(in_a_crowd);
+}
+
+fn in_a_crowd(kind: &str) {
+    let (workspace, crowd) = (right_program(kind), Crowd::of(8));
+    let verdict = |_| crowd.judge(&workspace, "run p a.c --no-cache").result()["verdict"].clone();
+    let verdicts: Vec<_> = (0..CROWDED_RUNS).map(verdict).collect();
+    let [passed, withheld] =
+        ["AC", "JE"].map(|kind| verdicts.iter().filter(|verdict| *verdict == kind).count());
+    println!(
+        "  {kind}, at eightfold load: {passed} AC, {withheld} JE, {} wrong",
+        CROWDED_RUNS - passed - withheld
+    );
+}
+
+fn near_the_limit() {
     let folder = Workspace::new();
     let write_tests = |name: &str, count: usize, steps: f64| {
         for number in 0..count {

@@ -7,6 +7,8 @@
 mod common;
 
 mod class;
+#[path = "../../tests/steadiness/crowd.rs"]
+mod crowd;
 mod flips;
 mod measure;
 mod overhead;

@@ -2,7 +2,6 @@
 
 use std::ffi::OsString;
 use std::io;
-use std::time::Duration;
 
 use super::protocol::{self, Feedback, Reply};
 use super::{Data, Ruling};
@@ -57,6 +56,10 @@ impl<'a> Session<'a> {
         cells.give_back(self.cell);
     }
 
+    pub fn allowance(&self) -> Allowance {
+        self.executable.jury_allowance(self.limits)
+    }
+
     fn place(&self, case: Case, output: Option<Data>) -> Result<()> {
         let files = [
             (INPUT, Some(Data::Blob(case.input))),
@@ -95,7 +98,7 @@ impl<'a> Session<'a> {
         let invocation =
             self.executable
                 .invocation(&self.cell, self.limits, self.arguments(&files, case));
-        let allowance = self.executable.jury_allowance(self.limits);
+        let allowance = self.allowance();
         let (facts, stdout) = self.cell.feed(invocation, allowance, &stdin)?;
         self.ruling("checker", &facts, allowance, Some(&stdout))
     }
@@ -131,12 +134,11 @@ impl<'a> Session<'a> {
         let invocation =
             self.executable
                 .invocation(&self.cell, self.limits, self.arguments(files, case));
-        let mut allowance = self.executable.jury_allowance(self.limits);
-        // It must outlast a submission that is kept waiting for a core.
-        allowance.wall = allowance
-            .wall
-            .max(submission.allowance.wall + Duration::from_secs(2))
-            + submission.allowance.wall;
+        // It must outlast a submission that takes all the time it can.
+        let allowance = Allowance {
+            listening: submission.allowance.wall + submission.allowance.most_stall(),
+            ..self.allowance()
+        };
         let interactor = Party {
             cell: &mut self.cell,
             invocation,

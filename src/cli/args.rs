@@ -77,6 +77,9 @@ pub(super) struct Shared {
     /// Neither read nor write the cache
     #[arg(long, global = true)]
     pub no_cache: bool,
+    /// Compile and measure afresh, and replace what is stored
+    #[arg(long, global = true, conflicts_with = "no_cache")]
+    pub rejudge: bool,
     /// How to confine programs [default: the strongest that works, and never none]
     #[arg(long, global = true, value_name = "LEVEL", value_parser = parse_isolation())]
     pub isolation: Option<Isolation>,

@@ -7,19 +7,17 @@ use serde::Serialize;
 
 use super::Status;
 use super::args::Shared;
-use crate::checker::Data;
-use crate::engine::{Candidate, Engine, Task, Trial};
-use crate::error::{Error, Result};
+use crate::engine::Engine;
+use crate::error::Result;
 use crate::finding::Severity;
-use crate::language::{Built, Language, Recipe};
-use crate::problem::{Limits, Problem};
+use crate::language::Language;
 use crate::report::{Table, paint};
 use crate::sandbox::{self, Cells, Isolation};
 use crate::settings::Settings;
 use crate::text::printable;
 use crate::verdict::Verdict;
 
-/// Show what this host can enforce, and try each language
+/// Show what this host can enforce and what disturbs its timing, and try each language
 #[derive(Args)]
 pub(super) struct Doctor;
 
@@ -30,6 +28,7 @@ struct Diagnosis {
     isolation: Option<Isolation>,
     workers: Option<usize>,
     levels: Vec<Item>,
+    timing: Vec<Item>,
     languages: Vec<Item>,
 }
 
@@ -46,6 +45,8 @@ enum Health {
     Ok,
     Unavailable,
     Broken,
+    /// Only of what bears on timing.
+    Disturbing,
 }
 
 impl Doctor {
@@ -67,6 +68,15 @@ impl Doctor {
             schema: 1,
             isolation: engine.as_ref().ok().map(Engine::isolation),
             workers: engine.as_ref().ok().map(Engine::workers),
+            timing: Vec::from_iter(sandbox::conditions().into_iter().map(|found| Item {
+                name: found.name.to_owned(),
+                status: if found.is_disturbing {
+                    Health::Disturbing
+                } else {
+                    Health::Ok
+                },
+                detail: found.detail,
+            })),
             levels: [Isolation::Namespaces, Isolation::Landlock]
                 .map(level)
                 .into(),
@@ -137,29 +147,7 @@ fn try_language(engine: &Engine, language: &Language, cells: &mut Cells) -> Item
             format!("{found}\nnot tried: it has no `example` in judge.toml"),
         );
     }
-    let mut add_two_numbers = || -> Result<()> {
-        let executable = match engine.compiler.build(&Recipe::example(&toolchain)?)? {
-            Built::Ready(executable) => executable,
-            Built::Rejected(message) => return Err(Error::Failed(message)),
-        };
-        let problem = Problem::new(String::new(), "", Default::default(), Limits::DEFAULT);
-        let (task, test) = (Task::new(&problem), problem.loose_test());
-        let trial = Trial {
-            input: Data::Bytes(b"19 23\n"),
-            answer: Data::Bytes(b"42\n"),
-            ..Trial::new(&engine.compiler, &task, &test)
-        };
-        match trial.attempt(Candidate::Program(&executable), cells) {
-            result if result.verdict == Verdict::Accepted => Ok(()),
-            result => Err(Error::Failed(format!(
-                "{}: {}\n{}",
-                result.verdict,
-                result.message,
-                result.stderr.unwrap_or_default()
-            ))),
-        }
-    };
-    add_two_numbers().map_or_else(
+    engine.try_language(&language.name, cells).map_or_else(
         |error| item(Health::Broken, format!("{found}\n{error}")),
         |()| item(Health::Ok, found.clone()),
     )
@@ -175,6 +163,7 @@ impl Diagnosis {
                 match item.status {
                     Health::Ok => table.styled(Verdict::Accepted, "ok"),
                     Health::Unavailable => table.styled(Severity::Warning, "unavailable"),
+                    Health::Disturbing => table.styled(Severity::Warning, "disturbing"),
                     Health::Broken => table.styled(Severity::Error, "broken"),
                 };
                 table
@@ -195,6 +184,8 @@ impl Diagnosis {
                     section("Languages", &self.languages)
                 )
             });
-        section("Sandbox", &self.levels) + &choice.unwrap_or_default()
+        section("Sandbox", &self.levels)
+            + &section("Timing", &self.timing)
+            + &choice.unwrap_or_default()
     }
 }

@@ -132,6 +132,7 @@ impl Grade {
 
         let mut report = self.judge(&class, &mut set, shared)?;
         findings.extend(class.findings_after(&report.results).cloned());
+        findings.extend(grade::unfit(&report.results));
         findings.extend(outputs);
         let mut written = Ok(());
         if let (Some(gradebook), Some(path), Some(scoreboard)) =

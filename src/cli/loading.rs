@@ -115,6 +115,7 @@ impl Shared {
             jobs: self.jobs,
             isolation: self.isolation,
             no_cache: self.no_cache,
+            rejudge: self.rejudge,
         }
     }
 

@@ -38,7 +38,7 @@ pub(crate) enum Status {
 impl Status {
     fn of_error(error: &Error) -> Self {
         match error {
-            Error::Invalid(_) => Self::Invalid,
+            Error::Invalid(_) | Error::Unfit(_) => Self::Invalid,
             Error::Failed(_) => Self::JudgeError,
         }
     }

@@ -117,6 +117,7 @@ impl Remote {
         policy: Policy,
         progress: &Progress,
     ) -> Result<(Isolation, Vec<SubmissionResult>)> {
+        use crate::queue::Freshness;
         if shared.isolation.is_some() {
             return Err(Error::Invalid(
                 "each worker chooses its own isolation; give --isolation to `judge worker`"
@@ -133,7 +134,11 @@ impl Remote {
                 .map(|glob| glob.glob().to_owned())
                 .collect(),
             skip: policy.skip,
-            is_fresh: shared.no_cache,
+            freshness: match (shared.no_cache, shared.rejudge) {
+                (true, _) => Freshness::Ignore,
+                (_, true) => Freshness::Replace,
+                _ => Freshness::Reuse,
+            },
             patience: self.queue_timeout.duration,
             listener: &|event| progress.hear(&event),
             warn: &|warning| progress.aside(|| super::output::warn(warning)),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::Task;
 use super::execution::Execution;
 use crate::atomic;
-use crate::checker::{self, Case, Data, Ruling, Session};
+use crate::checker::{self, Case, Credit, Data, Ruling, Session};
 use crate::error::{Blame, Error, Result};
 use crate::language::{Compiler, Executable};
 use crate::problem::{Checker, JuryProgram, Spacing, Test};
@@ -72,9 +72,22 @@ impl<'a> Trial<'a> {
     /// The checker's score, if any, is not yet held against the test's group.
     pub fn attempt(&self, candidate: Candidate, cells: &mut Cells) -> TestResult {
         let mut result = TestResult::default();
-        if let Err(error) = self.all_passes(candidate, cells, &mut result) {
+        let outcome = self.all_passes(candidate, cells, &mut result);
+        let is_starved = outcome.is_ok() && result.stopped;
+        if let Err(error) = outcome {
             (result.verdict, result.message) = (Verdict::JudgeError, printable(error.to_string()));
         }
+        let may_go_by_the_clock =
+            matches!(candidate, Candidate::Program(program) if program.may_read_a_clock());
+        result.disturbed &= match result.verdict {
+            Verdict::Accepted => {
+                may_go_by_the_clock && !matches!(result.credit, None | Some(Credit::Fraction(1.0)))
+            }
+            Verdict::WrongAnswer | Verdict::RuntimeError => may_go_by_the_clock,
+            Verdict::TimeLimit => !result.stopped,
+            Verdict::JudgeError => is_starved,
+            _ => false,
+        };
         if result.verdict == Verdict::Accepted {
             result.stderr = None;
         }
@@ -185,6 +198,8 @@ impl<'a> Trial<'a> {
         };
         let mut note = |facts: &Facts| {
             result.measure(facts);
+            result.disturbed |= facts.exceeded == Some(Limit::Starved)
+                || verdict::was_held_up(facts, self.limits(executable).time);
             result.stopped = matches!(
                 facts.exceeded,
                 Some(Limit::Cpu | Limit::Wall | Limit::Starved)
@@ -215,12 +230,23 @@ impl<'a> Trial<'a> {
         let (conversation, ruling) = self.converse(executable, interactor, case, cells)?;
         note(&conversation.submission);
         self.save("transcript", pass, Data::Bytes(&conversation.transcript))?;
-        let ruling = ruling?;
-        if !verdict::interactor_decides(ruling.is_accepted, conversation.interactor_ended_first)
-            && let Some(failure) = self.failure(executable, &conversation.submission)
-        {
+        let failure = self.failure(executable, &conversation.submission);
+        // A submission is cancelled only once the interactor has had its say.
+        let failure = failure.filter(|failure| {
+            failure.verdict != Verdict::JudgeError
+                || conversation.submission.exceeded != Some(Limit::Cancelled)
+        });
+        let stands = match &ruling {
+            Ok(ruling) => !verdict::interactor_decides(
+                ruling.is_accepted,
+                conversation.interactor_ended_first,
+            ),
+            Err(_) => verdict::failed_by_itself(&conversation),
+        };
+        if let Some(failure) = failure.filter(|_| stands) {
             return Ok(Err(failure));
         }
+        let ruling = ruling?;
         if !ruling.is_accepted
             || ruling.credit.is_some()
             || self.task.problem.checkers_of(self.test).is_empty()

@@ -57,14 +57,16 @@ impl Trial<'_> {
         .trim_end()
         .to_owned();
         // A solver that gives up by itself has most likely been handed a bad input.
-        Err(if verdict == Verdict::RuntimeError {
-            Error::Invalid(complaint)
-        } else {
-            Error::Failed(complaint)
-        })
+        Err(
+            if matches!(verdict, Verdict::RuntimeError | Verdict::CompileError) {
+                Error::Invalid(complaint)
+            } else {
+                Error::Failed(complaint)
+            },
+        )
     }
 
-    fn limits(&self, executable: &Executable) -> Limits {
+    pub(super) fn limits(&self, executable: &Executable) -> Limits {
         executable.language().adjust(self.task.problem.limits)
     }
 
@@ -77,6 +79,7 @@ impl Trial<'_> {
         Allowance {
             cpu: stopping_time(time),
             wall: time * 2 + Duration::from_secs(1),
+            listening: Duration::ZERO,
             memory,
             output,
             messages: None,
@@ -84,11 +87,22 @@ impl Trial<'_> {
     }
 
     pub(super) fn failure(&self, executable: &Executable, facts: &Facts) -> Option<Failure> {
-        verdict::of_run(
+        let failure = verdict::of_run(
             facts,
             self.limits(executable),
             &executable.language().memory_errors,
-        )
+        )?;
+        if failure.verdict == Verdict::RuntimeError && executable.says_it_cannot_start(facts) {
+            let message = format!(
+                "it is not a program that can start: {}",
+                facts.stderr.last_lines()
+            );
+            return Some(Failure {
+                verdict: Verdict::CompileError,
+                message,
+            });
+        }
+        Some(failure)
     }
 
     /// A cell with the test's files in place, and the way to start the program in it.
@@ -140,6 +154,7 @@ impl Trial<'_> {
             self.test.args.iter().map(OsString::from),
         );
         invocation.output_file = problem.named_files.output.as_ref().map(OsString::from);
+        invocation.may_be_unfit = executable.is_started_directly();
         Ok((cell, invocation))
     }
 
@@ -193,6 +208,7 @@ impl Trial<'_> {
         case: Case,
         cells: &mut Cells,
     ) -> Result<(Conversation, Result<Ruling>)> {
+        let patience = interactor.allowance().wall;
         let mut talk = |allowance| {
             let (mut cell, invocation) = self.enter(executable, None, cells)?;
             let party = Party {
@@ -202,17 +218,33 @@ impl Trial<'_> {
             };
             let outcome = interactor.interact(case, party, self.keep.is_some())?;
             cells.give_back(cell);
-            Ok(outcome)
+            Ok::<_, Error>(outcome)
         };
-        let mut allowance = self.allowance(executable);
-        let (conversation, ruling) = talk(allowance)?;
-        // Time that the interactor spent thinking is not the submission's to answer for.
-        let was_kept_waiting = conversation.submission.exceeded == Some(Limit::Wall)
-            && conversation.interactor.cpu > allowance.wall / 4;
-        if !was_kept_waiting || ruling.is_err() {
-            return Ok((conversation, ruling));
+        let allowance = self.allowance(executable);
+        let (mut conversation, mut ruling) = talk(allowance)?;
+        // The time that the interactor took, be it to think, to sleep or to get a core, is not the
+        // submission's to answer for. It is known only afterwards, so there is a longer try.
+        let taken = |interactor: &Facts| interactor.wall.saturating_sub(interactor.listening);
+        let is_stopped = |facts: &Facts| facts.exceeded == Some(Limit::Wall);
+        if is_stopped(&conversation.submission)
+            && taken(&conversation.interactor) > allowance.wall / 4
+            && conversation.interactor.exceeded.is_none()
+        {
+            (conversation, ruling) = talk(Allowance {
+                wall: allowance.wall + patience,
+                ..allowance
+            })?;
+            let facts = &mut conversation.submission;
+            let own = facts
+                .wall
+                .saturating_sub(facts.stalled + taken(&conversation.interactor));
+            if own > allowance.wall {
+                facts.exceeded.get_or_insert(Limit::Wall);
+            } else if is_stopped(facts) {
+                facts.exceeded = Some(Limit::Starved);
+            }
         }
-        allowance.wall += self.task.problem.jury_limits.time;
-        talk(allowance)
+        conversation.submission.stalled += conversation.interactor.stalled;
+        Ok((conversation, ruling))
     }
 }

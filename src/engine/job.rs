@@ -52,14 +52,15 @@ impl<'a> Job<'a> {
             .to_owned()
     }
 
-    /// The result of a job that could not be started.
-    pub fn unjudged(&self, reason: &str) -> SubmissionResult {
-        unrun(
-            self,
-            self.adopt(SubmissionResult::default()),
-            Verdict::JudgeError,
-            reason,
-        )
+    /// The result of a job that cannot begin: `CE` if the submission itself is the reason.
+    pub fn refused(&self, error: &Error) -> SubmissionResult {
+        let (result, fault) = (self.adopt(SubmissionResult::default()), self.fault(error));
+        let verdict = if matches!(error, Error::Unfit(_)) {
+            Verdict::CompileError
+        } else {
+            Verdict::JudgeError
+        };
+        unrun(self, result, verdict, &fault)
     }
 }
 

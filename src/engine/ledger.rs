@@ -6,14 +6,15 @@
 use std::collections::HashMap;
 use std::fs::{File, OpenOptions};
 use std::io::{BufRead, BufReader, Write};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use crate::cache::{Cache, Shelf};
 use crate::hash::Digest;
+use crate::language::{Libraries, speaks_of_a_lack};
 use crate::verdict::{TestResult, Verdict};
 
 /// Tells this build of the judge from any other, whose checkers or rules may differ.
-pub(super) fn judge_identity() -> Digest {
+pub(crate) fn judge_identity() -> Digest {
     static IDENTITY: OnceLock<Digest> = OnceLock::new();
     // One that cannot be read is taken to be new each time.
     *IDENTITY.get_or_init(|| {
@@ -22,16 +23,20 @@ pub(super) fn judge_identity() -> Digest {
     })
 }
 
+/// A result, and the stamp of the libraries unless it is a plain pass.
+type Entry = (TestResult, Option<String>);
+
 pub(super) struct Ledger<'a> {
     cache: &'a Cache,
     key: Digest,
     /// By the digest of the test, in hexadecimal.
-    known: HashMap<String, TestResult>,
+    known: HashMap<String, Entry>,
+    libraries: Arc<Libraries>,
     file: OnceLock<Option<File>>,
 }
 
 impl<'a> Ledger<'a> {
-    pub fn open(cache: &'a Cache, key: Digest) -> Self {
+    pub fn open(cache: &'a Cache, key: Digest, libraries: Arc<Libraries>) -> Self {
         let file = cache
             .path(Shelf::Results, key)
             .and_then(|path| Cache::open(&path));
@@ -47,9 +52,10 @@ impl<'a> Ledger<'a> {
         Self {
             cache,
             key,
+            libraries,
             known: lines
                 .filter_map(read)
-                .collect::<Vec<(String, TestResult)>>()
+                .collect::<Vec<(String, Entry)>>()
                 .into_iter()
                 .collect(),
             file: OnceLock::new(),
@@ -57,17 +63,27 @@ impl<'a> Ledger<'a> {
     }
 
     pub fn get(&self, test: Digest) -> Option<TestResult> {
-        self.known.get(&test.to_string()).map(|result| TestResult {
+        let (result, stamp) = self.known.get(&test.to_string())?;
+        let is_current = stamp
+            .as_ref()
+            .is_none_or(|stamp| *stamp == self.libraries.stamp().to_string());
+        is_current.then(|| TestResult {
             cached: true,
             ..result.clone()
         })
     }
 
-    /// A judge error is never kept: its cause may be gone next time.
+    /// Only what would come out the same again is kept.
     pub fn record(&self, test: Digest, result: &TestResult) {
-        if result.verdict == Verdict::JudgeError {
+        let is_a_pass = result.verdict == Verdict::Accepted && result.credit.is_none();
+        let stamp = (!is_a_pass).then(|| self.libraries.stamp_of_a_failure());
+        if !result.is_lasting()
+            || stamp == Some(None)
+            || result.stderr.as_deref().is_some_and(speaks_of_a_lack)
+        {
             return;
         }
+        let stamp = stamp.flatten().map(|stamp| stamp.to_string());
         let open = || {
             OpenOptions::new()
                 .append(true)
@@ -77,7 +93,7 @@ impl<'a> Ledger<'a> {
         };
         if let (Some(mut file), Ok(entry)) = (
             self.file.get_or_init(open).as_ref(),
-            serde_json::to_string(&(test.to_string(), result)),
+            serde_json::to_string(&(test.to_string(), (result, stamp))),
         ) {
             // The newline comes first, to end a line that an earlier judge left torn.
             let _ =
@@ -95,8 +111,9 @@ mod tests {
         fn damage_loses_results_but_never_alters_one(place in 0..2000usize, byte: u8, is_torn: bool) {
             let folder = tempfile::tempdir().unwrap();
             let cache = Cache::new(Some(folder.path().to_owned()), crate::units::Bytes::mib(1));
-            let (key, result) = (Digest::of(&"key"), |test| TestResult::of(Verdict::WrongAnswer, format!("{test}\n")));
-            let record = |test: u8| Ledger::open(&cache, key).record(Digest::of(&test), &result(test));
+            let (key, result) = (Digest::of(&"key"), |test| TestResult::of(Verdict::Accepted, format!("{test}\n")));
+            let open = || Ledger::open(&cache, key, Libraries::new(folder.path(), Vec::new()).into());
+            let record = |test: u8| open().record(Digest::of(&test), &result(test));
             (0..4).for_each(record);
             let path = cache.path(Shelf::Results, key).unwrap();
             let mut stored = std::fs::read(&path).unwrap();
@@ -106,7 +123,7 @@ mod tests {
             std::fs::write(path, stored).unwrap();
             record(4);
 
-            let ledger = Ledger::open(&cache, key);
+            let ledger = open();
             let found: Vec<u8> = (0..5).filter(|test| ledger.get(Digest::of(test)).is_some()).collect();
             assert!(found.contains(&4) && (is_torn || found.len() >= 3));
             for test in found {

@@ -1,7 +1,27 @@
 //! The one engine behind every command: it compiles, runs, checks and scores, in parallel, and
 //! reports its progress as events.
+//!
+//! A verdict must follow from the program and the test alone. Four other things could have a hand
+//! in it, and each has a rule.
+//!
+//! - **Load.** It can only delay. CPU time leaves delay out, and the wall limit counts only the
+//!   time in which the program ran or slept by its own choice, less what an interactor took. So
+//!   delay shows only in a program that reads a clock, in one that is given up for want of a core,
+//!   or as a little more CPU time through shared caches. [`reruns`] tries those again alone. If the
+//!   host is still busy, the first two are `JE`, and the third is not kept.
+//! - **The host.** The sandbox sets whatever a process inherits. Where a hard limit cannot be
+//!   lifted, a failure that it may explain is `JE`.
+//! - **The cache.** A key covers the source, the test, the checker, the limits, the toolchain and
+//!   this binary. What is left is the installed libraries, so a failure is kept in the [`ledger`]
+//!   only with their stamp. `JE` and disturbed results are never kept.
+//! - **The worker.** It runs this same engine, and its result names the build that made it.
+//!
+//! `JE` withholds a mark, so nothing that a submission does may bring it about. A submission that
+//! cannot be compiled or started is `CE`, once the language's [`example`] has shown that the
+//! toolchain works. What remains is the jury's: a checker or an interactor that fails by itself.
 
 mod attempt;
+mod example;
 mod execution;
 mod job;
 mod ledger;
@@ -19,6 +39,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 
 pub(crate) use attempt::{Candidate, Trial};
 pub(crate) use job::Job;
+#[cfg(feature = "queue")]
+pub(crate) use ledger::judge_identity;
 pub(crate) use task::{JurySlot, Task};
 
 use crate::cache::Cache;
@@ -43,6 +65,8 @@ pub struct Options {
     pub isolation: Option<Isolation>,
     /// Neither read nor write the cache.
     pub no_cache: bool,
+    /// Compile and measure afresh, and replace what the cache holds.
+    pub rejudge: bool,
 }
 
 /// Which tests are left out. It always follows from earlier tests alone, never from timing.
@@ -127,13 +151,17 @@ impl Engine {
             || sandbox::default_workers(needs.fold(TYPICAL_COMPILER, Bytes::max)),
             usize::from,
         );
+        let compiler = Compiler::new(
+            settings.compiler.clone(),
+            isolation,
+            Arc::new(cache),
+            secrets,
+        );
+        if options.rejudge {
+            compiler.distrust_cache();
+        }
         Ok(Self {
-            compiler: Compiler::new(
-                settings.compiler.clone(),
-                isolation,
-                Arc::new(cache),
-                secrets,
-            ),
+            compiler,
             pool: rayon::ThreadPoolBuilder::new()
                 .num_threads(workers)
                 .build()
@@ -182,10 +210,9 @@ impl Engine {
             .or_cannot("get the result")
     }
 
-    /// An engine with other settings that shares this one's workers, cache and secrets.
+    /// An engine that shares this one's workers.
     #[cfg(feature = "queue")]
-    pub fn with_settings(&self, settings: crate::language::CompilerSettings) -> Self {
-        let compiler = self.compiler.with_settings(settings);
+    pub fn with_compiler(&self, compiler: Compiler) -> Self {
         Self {
             compiler,
             pool: self.pool.clone(),

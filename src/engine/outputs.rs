@@ -69,7 +69,7 @@ pub(super) fn assign(
             .filter(|&index| matches.len() == 1 || !tests[index].sample)
             .collect();
         let [index] = scoring[..] else {
-            return Err(Error::in_file(
+            return Err(Error::unfit(
                 path,
                 format!(
                     "it could be for several tests; name it after one, such as {}.out",
@@ -78,7 +78,7 @@ pub(super) fn assign(
             ));
         };
         if let Some(other) = assigned[index].replace(path.to_owned()) {
-            return Err(Error::in_file(
+            return Err(Error::unfit(
                 path,
                 format!(
                     "{} is for test {} too; remove one",
@@ -89,14 +89,14 @@ pub(super) fn assign(
         }
     }
     if let Some(path) = unused.filter(|_| assigned.contains(&None)) {
-        return Err(Error::in_file(
+        return Err(Error::unfit(
             &path,
             "it is named after no test, and some test has no output; rename or remove it",
         ));
     }
     if assigned.iter().all(Option::is_none) {
         let example = tests.first().map_or("1", |test| &test.name);
-        return Err(Error::in_file(
+        return Err(Error::unfit(
             submission,
             format!(
                 "this problem takes outputs, and none is named after a test, such as {example}.out"

@@ -1,9 +1,10 @@
-//! Keeps parallelism from changing a verdict.
+//! Keeps parallelism and other people's load from changing a verdict.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use super::Engine;
+use crate::sandbox::is_host_busy;
 use crate::verdict::{TestResult, Verdict};
 
 /// How often one test is rerun alone.
@@ -17,6 +18,15 @@ pub(super) struct Reruns {
     confirmed_timeouts: AtomicUsize,
 }
 
+fn is_near_miss(result: &TestResult) -> bool {
+    result.verdict == Verdict::TimeLimit && !result.stopped
+}
+
+/// Whether waiting for a core may have decided it. That cannot add to a run's CPU time.
+fn is_in_doubt(result: &TestResult) -> bool {
+    result.disturbed && !is_near_miss(result)
+}
+
 impl Reruns {
     pub fn new(limit: Duration) -> Self {
         Self {
@@ -25,31 +35,37 @@ impl Reruns {
         }
     }
 
-    /// Company can only slow a program down, so a pass stands; a doubtful timeout is tried again
-    /// with nothing else running.
+    /// Company can only slow a program down, so a pass stands; a doubtful failure is tried again
+    /// with nothing else of ours running.
     pub fn settle(&self, engine: &Engine, mut attempt: impl FnMut() -> TestResult) -> TestResult {
-        let is_near_miss =
-            |result: &TestResult| result.verdict == Verdict::TimeLimit && !result.stopped;
-        let was_idle = |result: &TestResult| result.stopped && result.cpu() <= self.limit;
         let mut result = engine.sharing_cores(&mut attempt);
-        let reruns = if is_near_miss(&result) {
-            MOST_RERUNS
-        } else {
-            usize::from(was_idle(&result))
-        };
-        let is_slow = || self.confirmed_timeouts.load(Ordering::Relaxed) >= MOST_CONFIRMATIONS;
-        if reruns == 0 || is_slow() {
+        let was_idle = result.stopped && result.cpu() <= self.limit;
+        let is_doubted = is_in_doubt(&result);
+        let is_settled =
+            || !is_doubted && self.confirmed_timeouts.load(Ordering::Relaxed) >= MOST_CONFIRMATIONS;
+        if !(is_near_miss(&result) || was_idle || is_doubted) || is_settled() {
             return result;
         }
         engine.alone(|| {
             // Another test may have used up the reruns while this one waited.
-            if is_slow() {
+            if is_settled() {
                 return result;
             }
             let mut attempts = vec![result.as_attempt(engine.workers() == 1)];
-            while attempts.len() <= reruns && (attempts.len() == 1 || is_near_miss(&result)) {
+            for _ in 0..MOST_RERUNS {
                 result = attempt();
                 attempts.push(result.as_attempt(true));
+                if is_in_doubt(&result) && is_host_busy() {
+                    return TestResult {
+                        attempts,
+                        ..withheld(result)
+                    };
+                } else if !is_in_doubt(&result) && !is_near_miss(&result) {
+                    break;
+                }
+            }
+            if is_in_doubt(&result) {
+                result = self_inflicted(result);
             }
             if result.verdict == Verdict::TimeLimit || result.stopped {
                 self.confirmed_timeouts.fetch_add(1, Ordering::Relaxed);
@@ -57,4 +73,29 @@ impl Reruns {
             TestResult { attempts, ..result }
         })
     }
+}
+
+fn withheld(result: TestResult) -> TestResult {
+    if result.verdict == Verdict::JudgeError {
+        return result;
+    }
+    TestResult {
+        verdict: Verdict::JudgeError,
+        message:
+            "the host is too busy: the program may go by the clock, and was kept waiting for a core"
+                .to_owned(),
+        diff: None,
+        credit: None,
+        ..result
+    }
+}
+
+/// It stalled twice with a core to spare, so the stall is its own doing.
+fn self_inflicted(mut result: TestResult) -> TestResult {
+    if result.verdict == Verdict::JudgeError {
+        result.verdict = Verdict::TimeLimit;
+        result.message =
+            "stopped by the wall time limit, while it neither ran nor slept".to_owned();
+    }
+    result
 }

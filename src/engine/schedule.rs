@@ -91,7 +91,7 @@ impl<'a> Schedule<'a> {
         };
         let submission = match Submission::prepare(self.engine, job, self.policy) {
             Ok(submission) => Arc::new(submission),
-            Err(error) => return give_up(job.unjudged(&job.fault(&error)), 0),
+            Err(error) => return give_up(job.refused(&error), 0),
         };
         // If every result is cached, there is nothing to compile.
         let (first, passed) = submission.claim();

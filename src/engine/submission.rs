@@ -9,11 +9,13 @@ use super::ledger::Ledger;
 use super::reruns::Reruns;
 use super::tally::Tally;
 use super::{Engine, Job, Policy, lock, outputs};
-use crate::error::{Blame, Result};
+use crate::cache::Shelf;
+use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
 use crate::language::{Built, Executable, Purpose, Recipe};
 use crate::problem::Program;
 use crate::sandbox::Cells;
+use crate::text::printable;
 use crate::verdict::{Compilation, SubmissionResult, TestResult, Verdict};
 
 enum Subject {
@@ -31,12 +33,14 @@ pub(super) struct Submission<'a> {
     header: SubmissionResult,
     tally: Mutex<Tally<'a>>,
     reruns: Reruns,
+    /// Asked only if the program does not start.
+    is_toolchain_sound: OnceLock<Result<()>>,
 }
 
 impl Engine {
     /// Fails as judging `job` would for a fault in the call: a missing file, compiler or language.
     pub fn check_job(&self, job: &Job) -> Result<()> {
-        self.subject(job).map(drop)
+        self.subject(job).map(drop).map_err(Error::into_invalid)
     }
 
     fn subject(&self, job: &Job) -> Result<Subject> {
@@ -55,7 +59,7 @@ impl Engine {
             .prepare(&job.program, Purpose::Submission(&problem.graders))?;
         if recipe.builtin.is_none() {
             let allowed = problem.require_language(&recipe.toolchain.language.name);
-            allowed.map_err(|error| error.about(&job.label))?;
+            allowed.map_err(|error| Error::unfit(job.label.as_ref(), error))?;
         }
         Ok(Subject::Program(recipe.into()))
     }
@@ -83,7 +87,7 @@ impl<'a> Submission<'a> {
                     flags: recipe.flags.clone(),
                     fallback_flags: language.fallback_flags.clone(),
                 });
-                Some(compiler.key_of(recipe))
+                Some((compiler.key_of(recipe), recipe.toolchain.libraries.clone()))
             }
             Subject::Outputs(files) => {
                 let digests = files.iter().map(|file| {
@@ -102,7 +106,11 @@ impl<'a> Submission<'a> {
         if policy.reuse {
             header.tests_hash = Some(task.tests_digest()?.to_string());
             let manner = (task.checking_digest(compiler)?, task.problem.limits);
-            ledger = key.map(|key| Ledger::open(&compiler.cache, Digest::of(&(key, manner))));
+            ledger = key.map(|(key, libraries)| {
+                let key = Digest::of(&(key, manner));
+                compiler.discard_if_stale(Shelf::Results, key);
+                Ledger::open(&compiler.cache, key, libraries)
+            });
         }
         let tally = Tally::new(policy.skip, task.problem.tests.len(), &task.scorer);
         Ok(Self {
@@ -114,6 +122,7 @@ impl<'a> Submission<'a> {
             header,
             tally: Mutex::new(tally),
             reruns: Reruns::new(limits.time),
+            is_toolchain_sound: OnceLock::new(),
         })
     }
 
@@ -193,6 +202,14 @@ impl<'a> Submission<'a> {
                 TestResult::of(Verdict::JudgeError, "the program was not built")
             }
         };
+        if result.verdict == Verdict::CompileError
+            && let Err(error) = self
+                .is_toolchain_sound
+                .get_or_init(|| self.try_toolchain(cells))
+        {
+            let message = format!("even the example of its language fails: {error}");
+            result = TestResult::of(Verdict::JudgeError, printable(message));
+        }
         if let Some(ledger) = &self.ledger
             && let Ok(digest) = task.test_digest(test)
         {
@@ -202,9 +219,35 @@ impl<'a> Submission<'a> {
         lock(&self.tally).store(test, result);
     }
 
+    fn try_toolchain(&self, cells: &mut Cells) -> Result<()> {
+        self.engine
+            .sharing_cores(|| self.engine.try_language(&self.header.language, cells))
+    }
+
     /// The result, for the one caller who finds every test done.
     pub fn finish(&self) -> Option<SubmissionResult> {
-        let tests = lock(&self.tally).collect()?;
+        let mut tests = lock(&self.tally).collect()?;
+        let mut ran = tests
+            .iter()
+            .filter(|test| test.verdict != Verdict::Skipped)
+            .peekable();
+        if let Some(&first) = ran.peek()
+            && ran.all(|test| test.verdict == Verdict::CompileError)
+        {
+            return Some(unrun(
+                self.job,
+                self.header.clone(),
+                Verdict::CompileError,
+                &first.message,
+            ));
+        }
+        // It has started on another test, whatever it printed on these.
+        for test in tests
+            .iter_mut()
+            .filter(|test| test.verdict == Verdict::CompileError)
+        {
+            test.verdict = Verdict::RuntimeError;
+        }
         Some(scored(self.job, self.header.clone(), tests))
     }
 }

@@ -234,3 +234,19 @@ impl Class {
         })
     }
 }
+
+/// Warns of the attempts that were turned down before any compiler saw them, since a teacher may
+/// want to put them right.
+pub(crate) fn unfit(results: &[SubmissionResult]) -> impl Iterator<Item = Finding> {
+    let turned_down = results
+        .iter()
+        .filter(|result| result.verdict == Verdict::CompileError && result.language.is_empty());
+    turned_down.map(|result| Finding {
+        contestant: result.contestant.clone(),
+        ..remark(
+            Severity::Warning,
+            &result.submission,
+            format!("it scores nothing: {}", result.message),
+        )
+    })
+}

@@ -30,7 +30,7 @@ mod scoreboard;
 mod tree;
 mod work;
 
-pub(crate) use class::{Class, Course, Entry, read_class};
+pub(crate) use class::{Class, Course, Entry, read_class, unfit};
 pub(crate) use files::Languages;
 pub(crate) use gradebook::Gradebook;
 pub(crate) use layouts::Told;

@@ -1,17 +1,19 @@
 //! Turns programs into executables, compiling each only once.
 
 use std::path::PathBuf;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::SystemTime;
 
 use serde::Serialize;
 
+use super::code::names_a_clock;
 use super::definition::EXECUTABLE;
 use super::executable::{Executable, Form};
 use super::layout::Layout;
 use super::product::{Cause, Product, unpack};
 use super::sources::{self, Files, Purpose};
 use super::toolchain::Toolchain;
-use super::{Language, Recipe};
+use super::{Language, Recipe, speaks_of_a_lack};
 use crate::cache::{Cache, Shelf};
 use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
@@ -45,6 +47,8 @@ pub(crate) struct Compiler {
     pub cache: Arc<Cache>,
     pub(super) settings: CompilerSettings,
     secrets: Secrets,
+    /// What was cached before this time is replaced, not used.
+    stale_before: Mutex<Option<SystemTime>>,
     /// One for each of the settings' languages.
     toolchains: Vec<OnceLock<Result<Arc<Toolchain>>>>,
 }
@@ -62,11 +66,11 @@ impl Compiler {
             cache,
             settings,
             secrets,
+            stale_before: Mutex::default(),
             toolchains,
         }
     }
 
-    #[cfg(feature = "queue")]
     pub fn with_settings(&self, settings: CompilerSettings) -> Self {
         Self::new(
             settings,
@@ -74,6 +78,29 @@ impl Compiler {
             self.cache.clone(),
             self.secrets.clone(),
         )
+    }
+
+    /// A compiler that sees the host as it is now.
+    pub fn renewed(&self) -> Self {
+        self.with_settings(self.settings.clone())
+    }
+
+    /// From now on, replaces whatever it needs of what is cached already.
+    pub fn distrust_cache(&self) {
+        *self
+            .stale_before
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner) = Some(SystemTime::now());
+    }
+
+    pub fn discard_if_stale(&self, shelf: Shelf, key: Digest) {
+        if let Some(time) = *self
+            .stale_before
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+        {
+            self.cache.discard_before(shelf, key, time);
+        }
     }
 
     pub fn languages(&self) -> &[Language] {
@@ -89,7 +116,7 @@ impl Compiler {
             .position(|known| known.name == language.name)
             .unwrap_or_default();
         self.toolchains[index]
-            .get_or_init(|| Toolchain::find(language, &self.secrets, &self.cache).map(Arc::new))
+            .get_or_init(|| Toolchain::find(language, &self.secrets, self).map(Arc::new))
             .clone()
     }
 
@@ -100,13 +127,24 @@ impl Compiler {
         purpose: Purpose,
         languages: &[Language],
     ) -> Result<String> {
+        let start = source
+            .entry
+            .as_ref()
+            .and_then(|entry| files.get_key_value(entry));
         let language = match &source.language {
-            Some(name) => sources::language_named(name, languages),
-            None => sources::detect(files, purpose, languages),
+            Some(name) => sources::language_named(name, languages).in_file(&source.path)?,
+            // A C++ source may include a `.c` file.
+            None => sources::detect(&source.path, files, purpose, languages).or_else(|error| {
+                let (name, content) = start.ok_or(error)?;
+                sources::detect(
+                    &source.path,
+                    &Files::from([(name.clone(), content.clone())]),
+                    purpose,
+                    languages,
+                )
+            })?,
         };
-        language
-            .map(|language| language.name.clone())
-            .in_file(&source.path)
+        Ok(language.name.clone())
     }
 
     pub fn prepare(&self, program: &Program, purpose: Purpose) -> Result<Recipe> {
@@ -149,6 +187,11 @@ impl Compiler {
                     folder: unpack(&files)?,
                     main: recipe.layout.main.clone(),
                     entry: recipe.layout.entry.clone(),
+                    may_read_a_clock: recipe
+                        .layout
+                        .files
+                        .values()
+                        .any(|content| names_a_clock(content)),
                 },
             },
         };
@@ -179,8 +222,14 @@ impl Compiler {
                 .map(|(name, content)| (name.into(), content.clone().into()));
             return Ok(Product::Files(files.collect()));
         }
-        let key = self.key_of(recipe);
-        if let Some(product) = self.cache.get(Shelf::Builds, key) {
+        // A rejection is kept with the stamp of the libraries that it was made under.
+        let key = Digest::of(&(self.key_of(recipe), "stamped"));
+        self.discard_if_stale(Shelf::Builds, key);
+        if let Some((product, stamp)) = self
+            .cache
+            .get::<(Product, Option<[u8; 32]>)>(Shelf::Builds, key)
+            && stamp.is_none_or(|stamp| stamp == toolchain.libraries.stamp().0)
+        {
             return Ok(product);
         }
         let all = toolchain.language.optional_flags.len();
@@ -191,7 +240,7 @@ impl Compiler {
             .transpose()?
             .unwrap_or(all);
         let mut product = self.compile_somehow(recipe, assumed)?;
-        if let Some(cause @ (Cause::Source | Cause::Linking)) = product.cause() {
+        if let Some(cause @ (Cause::Source | Cause::Linking | Cause::Crash)) = product.cause() {
             // Before blaming the source, make sure that the toolchain can compile anything at all.
             let working = toolchain
                 .working_flags
@@ -205,11 +254,19 @@ impl Compiler {
         }
         // With no example to try, a rejection may be the toolchain's fault, and must not outlast it.
         let is_proven = !toolchain.language.example.is_empty();
-        if product
-            .cause()
-            .is_none_or(|cause| cause != Cause::Passing && is_proven)
-        {
-            self.cache.put(Shelf::Builds, key, &product);
+        let stamp = match &product {
+            Product::Files(_) => Some(None),
+            Product::Rejected {
+                message,
+                cause: Cause::Source | Cause::Linking,
+            } if is_proven && !speaks_of_a_lack(message) => toolchain
+                .libraries
+                .stamp_of_a_failure()
+                .map(|stamp| Some(stamp.0)),
+            Product::Rejected { .. } => None,
+        };
+        if let Some(stamp) = stamp {
+            self.cache.put(Shelf::Builds, key, &(&product, stamp));
         }
         Ok(product)
     }

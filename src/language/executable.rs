@@ -13,7 +13,7 @@ use crate::builtin::Builtin;
 use crate::error::{Blame, Result};
 use crate::problem::Limits;
 use crate::role::Role;
-use crate::sandbox::{Allowance, Cell, CellSpec, Cells, Invocation, Isolation, Tasks};
+use crate::sandbox::{Allowance, Cell, CellSpec, Cells, Exit, Facts, Invocation, Isolation, Tasks};
 use crate::units::Bytes;
 
 #[derive(Debug)]
@@ -29,6 +29,7 @@ pub(super) enum Form {
         folder: TempDir,
         main: String,
         entry: String,
+        may_read_a_clock: bool,
     },
     /// Runs as `judge solve NAME`, confined like any other program.
     Solver(&'static Builtin),
@@ -37,6 +38,44 @@ pub(super) enum Form {
 impl Executable {
     pub fn language(&self) -> &Language {
         &self.toolchain.language
+    }
+
+    pub fn may_read_a_clock(&self) -> bool {
+        matches!(
+            self.form,
+            Form::Compiled {
+                may_read_a_clock: true,
+                ..
+            }
+        )
+    }
+
+    /// Whether the kernel starts what was built, and not a runtime of the host's.
+    pub fn is_started_directly(&self) -> bool {
+        matches!(self.form, Form::Compiled { .. })
+            && self
+                .language()
+                .run
+                .first()
+                .is_some_and(|command| command.starts_with("{built}"))
+    }
+
+    /// Whether the runtime or the loader gave up before any of the program ran.
+    pub fn says_it_cannot_start(&self, facts: &Facts) -> bool {
+        let first_line = facts.stderr.head().split(|&byte| byte == b'\n').next();
+        let first_line = String::from_utf8_lossy(first_line.unwrap_or_default());
+        let of_java = [
+            "Error: Main method ",
+            "Error: Could not find or load main class",
+        ];
+        match facts.exit {
+            Exit::Code(1) => {
+                self.language().java_classes
+                    && of_java.iter().any(|sign| first_line.starts_with(sign))
+            }
+            Exit::Code(127) => first_line.contains(": error while loading shared libraries: "),
+            _ => false,
+        }
     }
 
     /// A cell for runs under `limits`, with room for `placed` of files from the judge.
@@ -72,6 +111,7 @@ impl Executable {
         Allowance {
             cpu: time,
             wall: time + Duration::from_secs(2),
+            listening: Duration::ZERO,
             memory,
             output,
             messages: None,

@@ -7,12 +7,17 @@ use super::imports::mentions;
 use super::naming::{DEFAULT_STEM, Naming, stem};
 use super::sources::{Files, Purpose, read_files, tidy};
 use super::{Language, java};
-use crate::error::{Blame, Result};
+use crate::error::{Error, Result};
 use crate::paths;
 use crate::problem::Source;
 use crate::text::{is_elf, printable_line};
 
 const ENTRY_STEMS: [&str; 3] = ["__main__", "main", DEFAULT_STEM];
+
+/// In bytes.
+const LONGEST_NAME: usize = 255;
+const LONGEST_PATH: usize = 1024;
+const LONGEST_LIST: usize = 64 << 10;
 
 /// A program as the compiler is to see it.
 #[derive(Debug, Clone, Default)]
@@ -72,13 +77,34 @@ impl Layout {
         let entry = grader.and_then(|grader| grader.entry.clone()).or(entry);
         layout
             .choose_start(entry, &own_sources, &added_sources, language)
-            .in_file(&source.path)?;
+            .map_err(|fault| Error::unfit(&source.path, fault))?;
+        layout.defect = layout.defect.take().or_else(|| layout.fault_in_names());
         let sources = layout
             .files
             .keys()
             .filter(|name| own_sources.contains(name) || added_sources.contains(name));
         layout.sources = sources.map(|name| as_argument(name)).collect();
         Ok(layout)
+    }
+
+    /// What would keep the files from being stored, or named on a command line.
+    fn fault_in_names(&self) -> Option<String> {
+        let names = || self.files.keys().chain([&self.entry]);
+        let is_too_long = |name: &String| {
+            name.len() > LONGEST_PATH || name.split('/').any(|part| part.len() > LONGEST_NAME)
+        };
+        if names().any(is_too_long) || names().map(String::len).sum::<usize>() > LONGEST_LIST {
+            return Some("the names of its files or classes are too long".to_owned());
+        }
+        let mut folders = self
+            .files
+            .keys()
+            .flat_map(|name| name.match_indices('/').map(|(end, _)| &name[..end]));
+        let taken = folders.find(|folder| self.files.contains_key(*folder))?;
+        Some(format!(
+            "`{}` is the name of both a folder and a file",
+            printable_line(taken)
+        ))
     }
 
     /// A compiler's message, with the file under the name that its author knows.

@@ -9,6 +9,7 @@ mod header;
 pub(crate) mod imports;
 mod java;
 mod layout;
+mod libraries;
 mod naming;
 mod prebuilt;
 mod product;
@@ -22,6 +23,7 @@ mod toolchain;
 pub(crate) use compiler::{Built, CompileLimits, Compiler, CompilerSettings};
 pub(crate) use definition::{Language, LanguageEntry};
 pub(crate) use executable::Executable;
+pub(crate) use libraries::{Libraries, speaks_of_a_lack};
 pub(crate) use recipe::Recipe;
 pub(crate) use sources::{
     Purpose, has_known_ending, language_named, read_files, without_added_txt,

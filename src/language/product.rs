@@ -30,6 +30,8 @@ pub(super) enum Cause {
     Linking,
     /// A limit, which may not be hit again.
     Passing,
+    /// The compiler, or a part of it, died.
+    Crash,
 }
 
 impl Product {
@@ -86,6 +88,17 @@ pub(super) fn collect(folder: &Folder, keep: &[String], limits: CompileLimits) -
     Ok(Product::Files(files))
 }
 
+pub(super) fn reports_a_kill(facts: &Facts) -> bool {
+    let signs = [
+        "Killed signal terminated program",
+        "terminated with signal 9",
+        "signal: killed",
+    ];
+    !facts.succeeded()
+        && facts.exceeded.is_none()
+        && signs.iter().any(|sign| facts.stderr.contains(sign))
+}
+
 pub(super) fn rejection(facts: &Facts, limits: CompileLimits) -> Result<Product> {
     let said = &facts.stderr.head()[..facts.stderr.head().len().min(SHOWN_MESSAGE.0 as usize)];
     let mut message = printable(said).trim_end().to_owned();
@@ -96,10 +109,8 @@ pub(super) fn rejection(facts: &Facts, limits: CompileLimits) -> Result<Product>
         );
     }
     let says = |text| facts.stderr.contains(text);
-    let was_killed = facts.killed_from_outside
-        || facts.exceeded.is_none() && says("Killed signal terminated program");
     let limit = match facts.exceeded {
-        _ if was_killed => {
+        _ if facts.killed_from_outside => {
             return Err(Error::Failed(
                 "the compiler was killed from outside; is the host out of memory?".to_owned(),
             ));
@@ -126,13 +137,14 @@ pub(super) fn rejection(facts: &Facts, limits: CompileLimits) -> Result<Product>
             if message.is_empty() {
                 message = format!("the compiler failed: {}", facts.exit);
             }
+            if let Some(ceiling) = &facts.cramped_by {
+                return Err(Error::Failed(format!(
+                    "the compiler failed, perhaps because this host allows only {ceiling}:\n{message}"
+                )));
+            }
             let cause = match facts.exit {
-                Exit::Signal(_) => {
-                    return Err(Error::Failed(format!(
-                        "the compiler was {}:\n{message}",
-                        facts.exit
-                    )));
-                }
+                Exit::Signal(_) => Cause::Crash,
+                _ if reports_a_kill(facts) => Cause::Crash,
                 Exit::Code(_) if says("ld returned") || says("linking with") => Cause::Linking,
                 Exit::Code(_) => Cause::Source,
             };

@@ -88,7 +88,7 @@ pub(crate) fn read_files(path: &Path, purpose: Purpose) -> Result<Files> {
                 .is_ok_and(|target| target.starts_with(&real))
         };
         if entry.path_is_symlink() && !matches!(purpose, Purpose::Jury) && leaves() {
-            return Err(Error::in_file(
+            return Err(Error::unfit(
                 file,
                 "this link leaves the submission; put the file itself there",
             ));
@@ -100,7 +100,7 @@ pub(crate) fn read_files(path: &Path, purpose: Purpose) -> Result<Files> {
         let opened = File::open(file).in_file(file)?;
         let size = Bytes(opened.metadata().in_file(file)?.len());
         if size > room || files.len() == MOST_FILES {
-            return Err(Error::in_file(
+            return Err(Error::unfit(
                 path,
                 format!("a program may have at most {LARGEST_PROGRAM} in {MOST_FILES} files"),
             ));
@@ -138,14 +138,15 @@ pub(crate) fn language_named<'a>(
 }
 
 pub(super) fn detect<'a>(
+    path: &Path,
     files: &Files,
     purpose: Purpose,
     languages: &'a [Language],
-) -> Result<&'a Language, String> {
+) -> Result<&'a Language> {
     let is_scripted =
         files.get("run").is_some_and(|run| !is_elf(run)) || files.contains_key("build");
     if is_scripted && matches!(purpose, Purpose::Jury) {
-        return language_named(SCRIPTS, languages);
+        return language_named(SCRIPTS, languages).in_file(path);
     }
     let mut found: Vec<&Language> = files
         .iter()
@@ -166,7 +167,7 @@ pub(super) fn detect<'a>(
     match found[..] {
         [only] => Ok(only),
         [] if files.len() == 1 && files.iter().all(is_ready) => {
-            language_named(EXECUTABLE, languages)
+            language_named(EXECUTABLE, languages).in_file(path)
         }
         [] => {
             let endings: Vec<String> = languages
@@ -174,16 +175,19 @@ pub(super) fn detect<'a>(
                 .rev()
                 .filter_map(|language| Some(format!(".{}", language.endings.first()?)))
                 .collect();
-            Err(format!(
-                "its language cannot be told: end the name in one of {}, or give --lang",
-                endings.join(" ")
+            Err(Error::in_file(
+                path,
+                format!(
+                    "its language cannot be told: end the name in one of {}, or give --lang",
+                    endings.join(" ")
+                ),
             ))
         }
         _ => {
             let names: Vec<&str> = found.iter().map(|language| &*language.name).collect();
-            Err(format!(
-                "it mixes languages ({}); give --lang",
-                names.join(", ")
+            Err(Error::unfit(
+                path,
+                format!("it mixes languages ({}); give --lang", names.join(", ")),
             ))
         }
     }

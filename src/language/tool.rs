@@ -3,18 +3,20 @@
 use std::fs::File;
 use std::os::fd::AsFd;
 use std::path::Path;
+use std::time::Duration;
 
 use super::layout::Layout;
-use super::product::{Product, collect, rejection};
+use super::product::{Product, collect, rejection, reports_a_kill};
 use super::sources::Files;
 use super::template::Values;
 use super::toolchain::Toolchain;
 use super::{CompileLimits, Compiler, Recipe, header};
 use crate::error::{Blame, Result};
 use crate::problem::Limits;
-use crate::sandbox::{Allowance, Blob, Cell, CellSpec, Facts, Streams, Tasks};
+use crate::sandbox::{Allowance, Blob, Cell, CellSpec, Facts, Streams, Tasks, kills_for_memory};
 use crate::units::Bytes;
 
+#[derive(Clone)]
 pub(super) struct ToolCall<'a> {
     pub command: &'a [String],
     pub layout: &'a Layout,
@@ -49,7 +51,13 @@ impl Compiler {
             aids: aids.collect(),
             limits,
         };
-        let (cell, facts) = self.run_tool(&recipe.toolchain, call)?;
+        let (mut cell, mut facts) = self.run_tool(&recipe.toolchain, call.clone())?;
+        // A source can make a compiler say anything, but cannot make the host kill a process.
+        if reports_a_kill(&facts) {
+            let kills = kills_for_memory();
+            (cell, facts) = self.run_tool(&recipe.toolchain, call)?;
+            facts.killed_from_outside |= reports_a_kill(&facts) && kills_for_memory() != kills;
+        }
         if facts.succeeded() {
             collect(cell.folder(), &language.keep, limits)
         } else {
@@ -135,6 +143,7 @@ impl Compiler {
         let allowance = Allowance {
             cpu: time,
             wall: time * 2,
+            listening: Duration::ZERO,
             memory,
             output,
             messages: Some(limits.messages),

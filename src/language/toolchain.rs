@@ -8,10 +8,10 @@ use std::sync::{Arc, OnceLock};
 
 use tempfile::TempDir;
 
-use super::Language;
 use super::search::{ask, find_tool, matching_paths};
 use super::template::Values;
-use crate::cache::{Cache, Shelf};
+use super::{Compiler, Language, Libraries};
+use crate::cache::Shelf;
 use crate::error::{Error, Result};
 use crate::hash::Digest;
 use crate::sandbox::{Invocation, Secrets, View};
@@ -29,7 +29,8 @@ pub(crate) struct Toolchain {
     /// Other commands that the language names, such as a runtime beside its compiler.
     others: BTreeMap<String, PathBuf>,
     pub version: String,
-    pub(super) identity: Digest,
+    pub identity: Digest,
+    pub libraries: Arc<Libraries>,
     pub(super) view: Arc<View>,
     /// How many of the optional flags work, once a failed compilation has made us find out.
     pub(super) working_flags: OnceLock<Result<usize>>,
@@ -37,7 +38,11 @@ pub(crate) struct Toolchain {
 }
 
 impl Toolchain {
-    pub(super) fn find(language: &Language, secrets: &Secrets, cache: &Cache) -> Result<Self> {
+    pub(super) fn find(
+        language: &Language,
+        secrets: &Secrets,
+        compiler: &Compiler,
+    ) -> Result<Self> {
         let (tool, others) = locate_tools(language)?;
         let prefix = prefix_of(&tool).unwrap_or_default();
 
@@ -54,15 +59,18 @@ impl Toolchain {
         let is_own = prefix.iter().count() > 2
             && prefix != Path::new("/usr/local")
             && Some(&prefix) != std::env::home_dir().as_ref();
+        let mut stated = Vec::new();
         for pattern in language
             .paths
             .iter()
             .filter(|pattern| is_own || *pattern != "{prefix}")
         {
-            readable.extend(matching_paths(
+            stated.extend(matching_paths(
                 &pattern.replace("{prefix}", &prefix.to_string_lossy()),
             ));
         }
+
+        readable.extend_from_slice(&stated);
 
         let stamps = tools.iter().map(|tool| {
             Some((
@@ -73,6 +81,8 @@ impl Toolchain {
             ))
         });
         let files = Digest::of(&(stamps.collect::<Vec<_>>(), &language.version));
+        let cache = &compiler.cache;
+        compiler.discard_if_stale(Shelf::Versions, files);
         let version = cache.get(Shelf::Versions, files).unwrap_or_else(|| {
             let printed = if language.version.is_empty() {
                 None
@@ -89,6 +99,7 @@ impl Toolchain {
         });
         Ok(Self {
             identity: Digest::of(&(files, &version)),
+            libraries: Libraries::new(&prefix, stated).into(),
             view: Arc::new(View::new(&readable, secrets)?),
             language: language.clone(),
             tool,
@@ -128,7 +139,7 @@ impl Toolchain {
                 .into_iter()
                 .chain(own)
                 .collect(),
-            output_file: None,
+            ..Invocation::default()
         }
     }
 }

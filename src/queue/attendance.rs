@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use futures_util::StreamExt;
 
 use super::Request;
-use super::messages::{self, Presence};
+use super::messages::{self, Call, Presence};
 use super::server::Server;
 use crate::units::show_duration;
 
@@ -30,7 +30,7 @@ impl Attendance {
         needed: BTreeSet<&str>,
         request: &Request<'_>,
     ) -> Vec<(String, String)> {
-        let workers = roll_call(server).await.unwrap_or_default();
+        let workers = roll_call(server).await;
         let offered = workers.iter().flat_map(|worker| &worker.languages);
         let unserved: Vec<&str> = needed
             .difference(&offered.map(String::as_str).collect())
@@ -38,7 +38,24 @@ impl Attendance {
             .collect();
         let lack = |languages: &str| match workers[..] {
             [] => format!("no worker is alive on {}", server.address),
-            _ => format!("no worker on {} has {languages}", server.address),
+            _ => {
+                let faults = workers.iter().flat_map(|worker| {
+                    worker
+                        .faults
+                        .iter()
+                        .map(move |fault| (&worker.worker, fault))
+                });
+                let mut faults =
+                    faults.filter(|(_, (language, _))| unserved.contains(&language.as_str()));
+                let fault = faults.next().map(|(worker, (language, fault))| {
+                    format!(" ({language} is broken on {worker}: {fault})")
+                });
+                format!(
+                    "no worker on {} has {languages}{}",
+                    server.address,
+                    fault.unwrap_or_default()
+                )
+            }
         };
         if unserved
             .iter()
@@ -53,7 +70,7 @@ impl Attendance {
         self.0
             .retain(|language, _| unserved.contains(&language.as_str()));
         let mut abandoned = Vec::new();
-        for language in unserved {
+        for &language in &unserved {
             let since = self
                 .0
                 .entry(language.to_owned())
@@ -68,22 +85,45 @@ impl Attendance {
     }
 }
 
-async fn roll_call(server: &Server) -> Result<Vec<Presence>, async_nats::Error> {
+/// The workers that answer; none while the server is away.
+pub(super) async fn roll_call(server: &Server) -> Vec<Presence> {
+    ask(server, Vec::new(), ANSWER_TIME, usize::MAX).await
+}
+
+/// As [`roll_call`], with their builds for `languages`, which take a while to find out. One that
+/// does not tell in time is listed with none.
+pub(super) async fn builds(server: &Server, languages: Vec<String>) -> Vec<Presence> {
+    let alive = roll_call(server).await;
+    let call = serde_json::to_vec(&Call { builds: languages }).unwrap_or_default();
+    let mut told = ask(server, call, ANSWER_TIME * 20, alive.len()).await;
+    let silent = alive
+        .into_iter()
+        .filter(|one| told.iter().all(|other| other.worker != one.worker));
+    told.extend(Vec::from_iter(silent));
+    told
+}
+
+async fn ask(server: &Server, call: Vec<u8>, wait: Duration, most: usize) -> Vec<Presence> {
     let call = async {
         let inbox = server.client.new_inbox();
-        let replies = server.client.subscribe(inbox.clone()).await?;
+        let replies = server.client.subscribe(inbox.clone()).await.ok()?;
         server
             .client
-            .publish_with_reply(messages::WORKERS, inbox, Vec::new().into())
-            .await?;
+            .publish_with_reply(messages::WORKERS, inbox, call.into())
+            .await
+            .ok()?;
         let replies: Vec<async_nats::Message> = replies
-            .take_until(tokio::time::sleep(ANSWER_TIME))
+            .take(most)
+            .take_until(tokio::time::sleep(wait))
             .collect()
             .await;
-        Ok(replies
-            .iter()
-            .filter_map(|reply| serde_json::from_slice(&reply.payload).ok())
-            .collect())
+        Some(
+            replies
+                .iter()
+                .filter_map(|reply| serde_json::from_slice(&reply.payload).ok())
+                .collect(),
+        )
     };
-    tokio::time::timeout(ANSWER_TIME * 4, call).await?
+    let answers = tokio::time::timeout(wait + ANSWER_TIME * 3, call).await;
+    answers.ok().flatten().unwrap_or_default()
 }

@@ -3,23 +3,24 @@
 //! A job's id is the hash of its content, and every step is safe to repeat. So the same command
 //! picks up after a kill, and after a restart of the server it simply tries again.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use async_nats::jetstream::consumer::{AckPolicy, DeliverPolicy, PullConsumer, pull};
 use futures_util::{StreamExt, TryStreamExt, stream};
 
-use super::attendance::Attendance;
+use super::attendance::{Attendance, builds};
 use super::messages::{self, subject_token};
 use super::plan::{Pending, Plan, run_id};
-use super::results::read_result;
-use super::server::{Access, Server, patiently};
+use super::results::{build_in, read_result};
+use super::server::{Access, Server};
 use crate::engine::{Event, Job, Listener, Skip};
-use crate::error::{Blame, Result};
+use crate::error::{Blame, Error, Result};
+use crate::language::speaks_of_a_lack;
 use crate::scratch;
 use crate::settings::Settings;
-use crate::verdict::{SubmissionResult, Verdict};
+use crate::verdict::{SubmissionResult, TestResult, Verdict};
 
 /// How many requests are in flight at once.
 const PIPELINE: usize = 32;
@@ -27,14 +28,22 @@ const POLL: Duration = Duration::from_secs(1);
 /// After this much silence, the jobs are queued again in case the server has lost any.
 const RECONCILE_AFTER: Duration = Duration::from_secs(20);
 
+/// What becomes of earlier results, on the server and on the workers.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Freshness {
+    Reuse,
+    Replace,
+    /// As `Replace` on the workers, but those on the server are left as they are.
+    Ignore,
+}
+
 pub(crate) struct Request<'a> {
     pub access: Access,
     pub settings: &'a Settings,
     pub jobs: &'a [Job<'a>],
     pub tests: Vec<String>,
     pub skip: Skip,
-    /// Use no earlier result, here or on a worker.
-    pub is_fresh: bool,
+    pub freshness: Freshness,
     /// How long to wait while no worker can take a job.
     pub patience: Duration,
     pub listener: Listener<'a>,
@@ -67,7 +76,7 @@ pub(crate) fn judge(request: &Request) -> Result<Vec<SubmissionResult>> {
         } = Plan::new(request, staging.path())?;
         let mut client = Client {
             request,
-            run: run_id(request.is_fresh),
+            run: run_id(request.freshness == Freshness::Ignore),
             pending,
             objects,
             results: vec![None; jobs.len()],
@@ -80,16 +89,28 @@ pub(crate) fn judge(request: &Request) -> Result<Vec<SubmissionResult>> {
     })
 }
 
+/// Whether neither a worker's load nor something that it lacked can have had a hand in it.
+fn would_recur(result: &SubmissionResult) -> bool {
+    let mut words = result
+        .tests
+        .iter()
+        .flat_map(|test| &test.stderr)
+        .chain([&result.message]);
+    result.verdict != Verdict::JudgeError
+        && result.tests.iter().all(TestResult::is_lasting)
+        && !words.any(|text| speaks_of_a_lack(text))
+}
+
 impl Client<'_> {
-    fn deliver(&mut self, index: usize, outcome: Result<SubmissionResult, String>) {
+    fn deliver(&mut self, index: usize, outcome: Result<SubmissionResult>) {
         let job = &self.request.jobs[index];
         let result = match outcome {
             Ok(result) if result.tests.is_empty() => SubmissionResult {
                 worker: result.worker,
-                ..job.unjudged(&result.message)
+                ..job.refused(&Error::Failed(result.message))
             },
             Ok(result) => job.adopt(result),
-            Err(reason) => job.unjudged(&reason),
+            Err(reason) => job.refused(&reason),
         };
         (self.request.listener)(Event::Advanced(job.task.selected()));
         (self.request.listener)(Event::Finished(index, &result));
@@ -104,7 +125,7 @@ impl Client<'_> {
             .into_iter()
             .flat_map(|pending| pending.jobs)
         {
-            self.deliver(index, outcome.clone());
+            self.deliver(index, outcome.clone().map_err(Error::Failed));
         }
     }
 
@@ -113,7 +134,7 @@ impl Client<'_> {
             .pending
             .extract_if(|_, pending| pending.language == language);
         for index in Vec::from_iter(lost.flat_map(|(_, pending)| pending.jobs)) {
-            self.deliver(index, Err(reason.to_owned()));
+            self.deliver(index, Err(Error::Failed(reason.to_owned())));
         }
     }
 
@@ -121,44 +142,79 @@ impl Client<'_> {
         format!("{}.{}.{id}", messages::RESULTS, self.run)
     }
 
-    /// Takes the results that an earlier command left. A judge error is discarded and tried again.
+    fn job_subject(&self, id: &str) -> String {
+        format!(
+            "{}.{}.{}.{id}",
+            messages::JOBS,
+            subject_token(&self.pending[id].language),
+            self.run
+        )
+    }
+
+    /// Takes the results that an earlier command left, if the workers would give them again.
+    /// The others are discarded, so that their jobs run.
     async fn resume(&mut self, server: &Server) -> Result<()> {
-        let subjects: Vec<(String, String)> = self
-            .pending
-            .keys()
-            .map(|id| (id.clone(), self.result_subject(id)))
-            .collect();
-        let lookups = stream::iter(subjects).map(async |(id, subject)| {
-            let Some(payload) = patiently(async || server.stored_result(&subject).await).await?
-            else {
-                return Ok(None);
-            };
-            match read_result(server, &payload).await {
-                Ok(result) if result.verdict != Verdict::JudgeError => Ok(Some((
-                    id,
-                    SubmissionResult {
-                        cached: true,
-                        ..result
-                    },
-                ))),
-                _ => patiently(async || {
-                    server
-                        .results
-                        .purge()
-                        .filter(&subject)
-                        .await
-                        .or_cannot("discard a judge error")
-                })
-                .await
-                .map(|_| None),
+        let is_replacing = self.request.freshness == Freshness::Replace;
+        let lookups = stream::iter(self.pending.keys()).map(async |id| {
+            if is_replacing {
+                // A job that is still queued would be answered from a worker's cache.
+                let _ = server.jobs.purge().filter(self.job_subject(id)).await;
             }
+            let subject = self.result_subject(id);
+            let Some(payload) = server
+                .patiently(async || server.stored_result(&subject).await)
+                .await?
+            else {
+                return Ok::<_, Error>(None);
+            };
+            let result = read_result(server, &payload).await.ok();
+            let result = result.filter(|result| !is_replacing && would_recur(result));
+            Ok(Some((id.clone(), result, build_in(&payload))))
         });
         let found: Vec<_> = lookups.buffer_unordered(PIPELINE).try_collect().await?;
-        found
-            .into_iter()
+        let reusable = found
+            .iter()
             .flatten()
-            .for_each(|(id, result)| self.settle(&id, &Ok(result)));
-        Ok(())
+            .filter(|(_, result, _)| result.is_some());
+        let languages =
+            BTreeSet::from_iter(reusable.map(|(id, ..)| self.pending[id].language.clone()));
+        let workers = if languages.is_empty() {
+            Vec::new()
+        } else {
+            builds(server, Vec::from_iter(languages)).await
+        };
+        let mut stale = Vec::new();
+        for (id, result, build) in found.into_iter().flatten() {
+            let language = &self.pending[&id].language;
+            let mut able = workers
+                .iter()
+                .filter(|worker| worker.has(language))
+                .peekable();
+            let is_current = able.peek().is_none()
+                || able.any(|worker| worker.builds.get(language) == build.as_ref());
+            match result.filter(|_| is_current) {
+                Some(result) => self.settle(
+                    &id,
+                    &Ok(SubmissionResult {
+                        cached: true,
+                        ..result
+                    }),
+                ),
+                None => stale.push(self.result_subject(&id)),
+            }
+        }
+        let purges = stream::iter(stale).map(async |subject| {
+            let purge = async || {
+                server
+                    .results
+                    .purge()
+                    .filter(&subject)
+                    .await
+                    .or_cannot("discard a stored result")
+            };
+            server.patiently(purge).await.map(drop)
+        });
+        purges.buffer_unordered(PIPELINE).try_collect().await
     }
 
     async fn enqueue(&self, server: &Server) -> Result<()> {
@@ -176,34 +232,46 @@ impl Client<'_> {
             )
         });
         let publications = stream::iter(order).map(async |(id, pending)| {
-            let subject = format!(
-                "{}.{}.{}.{id}",
-                messages::JOBS,
-                subject_token(&pending.language),
-                self.run
-            );
-            patiently(async || server.publish_once(&subject, pending.payload.clone()).await).await
+            let subject = self.job_subject(id);
+            server
+                .patiently(async || server.publish_once(&subject, pending.payload.clone()).await)
+                .await
         });
         publications.buffered(PIPELINE).try_collect().await
     }
 
-    async fn collect(&mut self, server: &Server) -> Result<()> {
+    /// Returns the sequence number from which results are to be read.
+    async fn begin(&mut self, server: &Server) -> Result<u64> {
         // Noted first, so that a result stored from here on is seen one way or the other.
-        let mut next_sequence = server
-            .results
-            .get_info()
-            .await
-            .or_cannot("ask the NATS server about results")?
-            .state
-            .last_sequence
-            + 1;
+        let ask = async || {
+            server
+                .results
+                .get_info()
+                .await
+                .or_cannot("ask the NATS server about results")
+        };
+        let next_sequence = server.patiently(ask).await?.state.last_sequence + 1;
         self.resume(server).await?;
         if !self.pending.is_empty() {
             self.enqueue(server).await?;
         }
+        Ok(next_sequence)
+    }
+
+    async fn collect(&mut self, server: &Server) -> Result<()> {
+        let mut store = server.store();
+        let mut next_sequence = self.begin(server).await?;
         let (mut reader, mut last_news) = (None, Instant::now());
         let mut attendance = Attendance::default();
         while !self.pending.is_empty() {
+            let _ = server.renew().await;
+            if std::mem::replace(&mut store, server.store()) != server.store() {
+                (self.request.warn)(
+                    "the NATS server has lost its store, so the work is sent again; give it a lasting one with -sd",
+                );
+                (next_sequence, reader) = (self.begin(server).await?, None);
+                continue;
+            }
             let before = self.pending.len();
             let read = tokio::time::timeout(
                 POLL * 5,

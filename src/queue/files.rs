@@ -9,7 +9,7 @@ use async_nats::jetstream::object_store::GetErrorKind;
 use sha2::{Digest as _, Sha256};
 use tokio::io::AsyncReadExt;
 
-use super::server::{RETENTION, Server, patiently};
+use super::server::{RETENTION, Server};
 use crate::error::{Blame, Error, Result};
 use crate::units::Bytes;
 
@@ -35,7 +35,7 @@ impl Server {
         let is_fresh = |stored: i64| {
             now.saturating_sub(Duration::from_secs(stored.unsigned_abs())) < RETENTION / 2
         };
-        patiently(async || {
+        self.patiently(async || {
             if self.files.info(name).await.is_ok_and(|info| {
                 !info.deleted
                     && info
@@ -54,18 +54,21 @@ impl Server {
         .await
     }
 
-    /// Stores the object `name` at `path`, checked against its hash.
+    /// Stores the object `name` at `path`, checked against its hash. It waits for the server,
+    /// but not for room on the disk.
     pub(super) async fn download(&self, name: &str, path: &Path, largest: Bytes) -> Result<()> {
         let refuse = |fault: String| Error::Invalid(format!("the object {name} {fault}"));
-        patiently(async || {
+        self.patiently(async || {
             let mut object = match self.files.get(name).await {
                 Err(error) if error.kind() == GetErrorKind::NotFound => {
                     return Err(refuse("is not in the store; upload it first".to_owned()));
                 }
                 other => other.or_cannot("download a file")?,
             };
-            let mut staged = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(path))
-                .map_err(|error| refuse(format!("cannot be stored: {error}")))?;
+            let mut staged = match tempfile::NamedTempFile::new_in(path.parent().unwrap_or(path)) {
+                Ok(staged) => staged,
+                Err(error) => return Ok(Err(error)),
+            };
             let (mut hasher, mut buffer, mut size) = (Sha256::new(), vec![0; 128 << 10], Bytes(0));
             let stated = Bytes(object.info().size as u64);
             if stated > largest {
@@ -80,9 +83,9 @@ impl Server {
                     break;
                 }
                 hasher.update(&buffer[..count]);
-                staged
-                    .write_all(&buffer[..count])
-                    .map_err(|error| refuse(format!("cannot be stored: {error}")))?;
+                if let Err(error) = staged.write_all(&buffer[..count]) {
+                    return Ok(Err(error));
+                }
                 size = size + Bytes(count as u64);
             }
             if hexadecimal(hasher) != name {
@@ -90,8 +93,9 @@ impl Server {
                     "does not have the hash that it is named by".to_owned(),
                 ));
             }
-            staged.persist(path).map(drop).or_cannot("store a download")
+            Ok(staged.persist(path).map(drop).map_err(Into::into))
         })
-        .await
+        .await?
+        .or_cannot(format_args!("store a download at {}", path.display()))
     }
 }

@@ -2,20 +2,23 @@
 
 use std::path::PathBuf;
 use std::sync::mpsc::Receiver;
+use std::time::{Duration, Instant};
 
 use globset::GlobSet;
 use tokio::sync::oneshot;
 
+use super::build::build_of;
 use super::bundle;
 use super::messages::{OUTPUTS, Terms};
 use crate::engine::{Engine, Job, Policy, Task};
 use crate::error::{Error, Result};
-use crate::paths;
+use crate::language::Compiler;
 use crate::problem::{self, Problem, Program, Source};
 use crate::sandbox::Cells;
 use crate::settings::Settings;
 use crate::units::{Size, TimeLimit};
-use crate::verdict::SubmissionResult;
+use crate::verdict::{SubmissionResult, Verdict};
+use crate::{paths, scratch};
 
 /// A job whose files are on this machine.
 pub(super) struct Order {
@@ -24,35 +27,112 @@ pub(super) struct Order {
     pub source: PathBuf,
     pub entry: Option<String>,
     pub language: String,
-    pub reply: oneshot::Sender<Result<SubmissionResult>>,
 }
 
-/// A problem stays open, with its checker built, for as long as the jobs have the same terms.
-pub(super) fn serve(base: &Engine, settings: &Settings, orders: &Receiver<Order>) {
+pub(super) enum Errand {
+    Judge(Box<Order>, oneshot::Sender<Judged>),
+    /// Asks what is wrong with this language here, if anything.
+    Examine(String, oneshot::Sender<Option<String>>),
+}
+
+pub(super) struct Judged {
+    pub outcome: Result<SubmissionResult>,
+    pub build: Option<String>,
+    /// What is wrong with this worker, if that is why it failed.
+    pub fault: Option<String>,
+}
+
+impl Judged {
+    pub fn failure(error: Error) -> Self {
+        Self {
+            outcome: Err(error),
+            build: None,
+            fault: None,
+        }
+    }
+
+    /// If the host fails before anything of the job has run, the job is not to blame.
+    pub fn before_judging(error: Error) -> Self {
+        Self {
+            fault: matches!(error, Error::Failed(_)).then(|| error.to_string()),
+            ..Self::failure(error)
+        }
+    }
+
+    /// Whether another try may go better.
+    pub fn has_failed(&self) -> bool {
+        self.outcome.as_ref().map_or_else(
+            |error| matches!(error, Error::Failed(_)),
+            |result| result.verdict == Verdict::JudgeError,
+        )
+    }
+}
+
+/// A worker that has been idle for this long, or busy for that long, looks at its toolchain again.
+const IDLE: Duration = Duration::from_millis(100);
+const BUSY: Duration = Duration::from_secs(5);
+
+fn examine(base: &Engine, language: &str, cells: &mut Cells) -> Option<String> {
+    let tried = if language == OUTPUTS {
+        scratch::folder().map(drop)
+    } else {
+        base.try_language(language, cells)
+    };
+    tried.err().map(|error| error.to_string())
+}
+
+/// A problem stays open, with its checker built, for as long as the jobs have the same terms and
+/// the toolchain stays the same.
+pub(super) fn serve(base: &Engine, settings: &Settings, errands: &Receiver<Errand>) {
+    let mut orders = errands.iter().filter_map(|errand| match errand {
+        Errand::Judge(order, reply) => Some((order, reply)),
+        Errand::Examine(language, reply) => {
+            let _ = reply.send(examine(base, &language, &mut Cells::default()));
+            None
+        }
+    });
     let mut cells = Cells::default();
-    let mut next = orders.recv().ok();
+    let mut next = orders.next();
     while let Some(first) = next.take() {
-        let terms = first.terms.clone();
-        let opened = open(base, settings, &first);
-        let task = opened
-            .as_ref()
-            .map(|(engine, problem, filter)| (engine, Task::filtered(problem, filter)));
-        for order in std::iter::once(first).chain(orders) {
-            if order.terms != terms {
-                next = Some(order);
-                break;
+        let terms = first.0.terms.clone();
+        let (engine, problem, filter) = match open(base, settings, &first.0) {
+            Ok(opened) => opened,
+            Err(error) => {
+                let _ = first.1.send(Judged::failure(error));
+                next = orders.next();
+                continue;
             }
-            let outcome = task
-                .as_ref()
-                .map_err(|error| (*error).clone())
-                .and_then(|(engine, task)| judge(engine, task, &order, &mut cells));
+        };
+        let task = Task::filtered(&problem, &filter);
+        let (mut current, mut looked, mut ended) = (Some(first), Instant::now(), Instant::now());
+        while let Some((order, reply)) = current.take().or_else(|| orders.next()) {
+            let build = |compiler: &Compiler| build_of(compiler, &order.language);
+            let is_due = ended.elapsed() > IDLE || looked.elapsed() > BUSY;
+            if order.terms != terms
+                || is_due && build(&engine.compiler) != build(&engine.compiler.renewed())
+            {
+                next = Some((order, reply));
+                break;
+            } else if is_due {
+                looked = Instant::now();
+            }
+            if terms.fresh {
+                engine.compiler.distrust_cache();
+            }
+            let mut judged = Judged {
+                build: Some(build(&engine.compiler)),
+                outcome: judge(&engine, &task, &order, &mut cells),
+                fault: None,
+            };
+            let has_failed = judged.has_failed();
+            if has_failed {
+                judged.fault = examine(base, &order.language, &mut cells);
+            }
+            let _ = reply.send(judged);
+            ended = Instant::now();
             // A failure of the host may be over by the next job, so nothing built is kept past one.
-            let starts_afresh = !outcome
-                .as_ref()
-                .is_ok_and(|result| result.verdict != crate::Verdict::JudgeError);
-            let _ = order.reply.send(outcome);
-            if starts_afresh {
-                next = orders.recv().ok();
+            if has_failed {
+                next = orders.next();
                 break;
             }
         }
@@ -96,7 +176,7 @@ fn open(base: &Engine, settings: &Settings, order: &Order) -> Result<(Engine, Pr
             in_bytes(tuning.memory_allowance_kib)?.unwrap_or(language.memory_allowance);
         language.tidy().map_err(Error::Invalid)?;
     }
-    let engine = base.with_settings(settings);
+    let engine = base.with_compiler(base.compiler.with_settings(settings));
     engine.settle_time_limit(&mut problem)?;
     let filter = paths::glob_set(&terms.tests)
         .map_err(|error| Error::Invalid(format!("`tests`: {error}")))?;
@@ -129,7 +209,7 @@ fn judge(
         job,
         Policy {
             skip: order.terms.skip,
-            reuse: !order.terms.fresh,
+            reuse: true,
         },
         cells,
     )?;

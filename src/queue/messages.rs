@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::engine::Skip;
+use crate::hash::Digest;
 use crate::paths;
 use crate::units::Bytes;
 use crate::verdict::SubmissionResult;
@@ -18,6 +19,10 @@ pub(super) const WORKERS: &str = "judge.v1.workers";
 pub(super) const OUTPUTS: &str = "output";
 /// Of a job, and of a result that is sent whole.
 pub(super) const LARGEST_MESSAGE: Bytes = Bytes::kib(512);
+
+pub(super) fn short_id(value: &impl Serialize) -> String {
+    format!("{:.32}", Digest::of(value))
+}
 
 /// A language's name as one part of a subject.
 pub(super) fn subject_token(language: &str) -> String {
@@ -56,7 +61,7 @@ pub(super) struct Terms {
     pub tests: Vec<String>,
     #[serde(default)]
     pub skip: Skip,
-    /// The worker must measure afresh rather than use its cached results.
+    /// The worker must measure afresh and replace its cached results.
     #[serde(default)]
     pub fresh: bool,
     #[serde(default)]
@@ -135,6 +140,9 @@ pub(super) struct ResultMessage {
     /// Why the job was refused.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
+    /// Stands for the worker's binary, and its tools and libraries for this language.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub build: Option<String>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -144,11 +152,30 @@ pub(super) struct Presence {
     pub languages: Vec<String>,
     pub jobs: usize,
     pub isolation: crate::sandbox::Isolation,
+    /// Why each language that is left out of `languages` does not work at present.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub faults: BTreeMap<String, String>,
+    /// The [`ResultMessage::build`] that it would now give, for the languages in the [`Call`].
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub builds: BTreeMap<String, String>,
+}
+
+impl Presence {
+    pub fn has(&self, language: &str) -> bool {
+        self.languages.iter().any(|known| known == language)
+    }
+}
+
+/// A request to [`WORKERS`]. Any other body counts as an empty one.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Call {
+    pub builds: Vec<String>,
 }
 
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
+    use serde_json::{Value, from_slice, to_value};
 
     use super::*;
 
@@ -182,6 +209,43 @@ mod tests {
                 .unwrap_err()
                 .contains("tool")
         );
+    }
+
+    #[test]
+    fn the_messages_of_version_1_are_read_whole() {
+        /// Whether `new` has every field of `old`, with its value.
+        fn covers(new: &Value, old: &Value) -> bool {
+            match (new, old) {
+                (Value::Object(new), Value::Object(old)) => old
+                    .iter()
+                    .all(|(key, old)| new.get(key).is_some_and(|new| covers(new, old))),
+                (Value::Array(new), Value::Array(old)) => {
+                    new.len() == old.len() && new.iter().zip(old).all(|(new, old)| covers(new, old))
+                }
+                _ => new == old,
+            }
+        }
+        let folder =
+            std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/stored/1/queue");
+        for name in [
+            "job",
+            "result",
+            "result-failed",
+            "result-refused",
+            "result-object",
+            "presence",
+        ] {
+            let stored = std::fs::read(folder.join(format!("{name}.json"))).unwrap();
+            let again = match name {
+                "job" => to_value(JobMessage::parse(&stored).unwrap()),
+                "presence" => to_value(from_slice::<Presence>(&stored).unwrap()),
+                _ => to_value(from_slice::<ResultMessage>(&stored).unwrap()),
+            };
+            assert!(
+                covers(&again.unwrap(), &from_slice(&stored).unwrap()),
+                "{name}"
+            );
+        }
     }
 
     proptest! {

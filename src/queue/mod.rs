@@ -2,9 +2,13 @@
 //! work-queue stream hands each job to one worker, and hands it on if its lease runs out.
 
 mod attendance;
+mod build;
 mod bundle;
 mod client;
 mod files;
+mod handling;
+mod health;
+mod history;
 mod lane;
 mod messages;
 mod plan;
@@ -12,7 +16,7 @@ mod results;
 mod server;
 mod worker;
 
-pub(crate) use client::{Request, judge};
+pub(crate) use client::{Freshness, Request, judge};
 pub(crate) use server::Access;
 pub(crate) use worker::serve;
 

@@ -3,11 +3,10 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
-use super::messages::{self, JobMessage, SourceFile, Terms, Tuning};
-use super::{Request, bundle, files};
+use super::messages::{self, JobMessage, SourceFile, Terms, Tuning, short_id};
+use super::{Freshness, Request, bundle, files};
 use crate::engine::Job;
 use crate::error::{Blame, Error, Result};
-use crate::hash::Digest;
 use crate::language::{Compiler, Language, Purpose, read_files};
 use crate::paths;
 use crate::problem::{Problem, Program};
@@ -26,7 +25,7 @@ pub(super) struct Plan {
     /// By name.
     pub objects: BTreeMap<String, PathBuf>,
     /// The jobs that cannot be queued, and why.
-    pub refused: Vec<(usize, String)>,
+    pub refused: Vec<(usize, Error)>,
 }
 
 /// The same for a repeated command, unless that is to use no earlier result.
@@ -37,10 +36,6 @@ pub(super) fn run_id(is_fresh: bool) -> String {
         std::env::current_dir().ok().map(PathBuf::into_os_string),
         is_fresh.then(|| (std::time::SystemTime::now(), std::process::id())),
     ))
-}
-
-fn short_id(value: &impl serde::Serialize) -> String {
-    format!("{:.32}", Digest::of(value))
 }
 
 /// What the workers need of the user's language settings to give the same verdicts.
@@ -70,13 +65,19 @@ impl Plan {
             }
             match plan.source(request, job, archive("source")) {
                 Ok((language, source)) => {
-                    let message = JobMessage {
+                    let mut message = JobMessage {
                         version: messages::VERSION,
                         source,
                         terms: terms[&*problem.name].clone(),
                     };
-                    let payload = serde_json::to_vec(&message).or_cannot("write a job")?;
-                    let entry = plan.pending.entry(short_id(&(&language, &payload)));
+                    let encode =
+                        |message: &JobMessage| serde_json::to_vec(message).or_cannot("write a job");
+                    // A fresh job has the id of the one whose result it replaces.
+                    let entry = plan
+                        .pending
+                        .entry(short_id(&(&language, encode(&message)?)));
+                    message.terms.fresh = request.freshness != Freshness::Reuse;
+                    let payload = encode(&message)?;
                     let pending = entry.or_insert(Pending {
                         language,
                         payload,
@@ -84,7 +85,7 @@ impl Plan {
                     });
                     pending.jobs.push(index);
                 }
-                Err(error) => plan.refused.push((index, job.fault(&error))),
+                Err(error) => plan.refused.push((index, error)),
             }
         }
         Ok(plan)
@@ -106,7 +107,7 @@ impl Plan {
             output_limit_bytes: Some(problem.limits.output.0),
             tests: request.tests.clone(),
             skip: request.skip,
-            fresh: request.is_fresh,
+            fresh: false,
             languages: request
                 .settings
                 .compiler

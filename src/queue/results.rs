@@ -1,8 +1,9 @@
 //! A job's result on the server: in its message, or in the object store if it is large.
 
 use super::files;
+use super::lane::Judged;
 use super::messages::{self, ResultMessage};
-use super::server::{Server, patiently};
+use super::server::Server;
 use crate::error::{Blame, Error, Result};
 use crate::scratch;
 use crate::text::{excerpt, printable};
@@ -13,11 +14,13 @@ pub(super) async fn store_result(
     server: &Server,
     subject: &str,
     worker: &str,
-    outcome: Result<SubmissionResult>,
+    judged: Judged,
 ) -> Result<()> {
-    let (result, error) = match outcome {
+    let (result, error) = match judged.outcome {
         Ok(result) => (Some(result), None),
-        Err(Error::Invalid(fault)) => (None, Some(excerpt(fault.as_bytes(), 4096))),
+        Err(Error::Invalid(fault) | Error::Unfit(fault)) => {
+            (None, Some(excerpt(fault.as_bytes(), 4096)))
+        }
         Err(Error::Failed(cause)) => {
             let result = SubmissionResult {
                 verdict: Verdict::JudgeError,
@@ -36,6 +39,7 @@ pub(super) async fn store_result(
         }),
         result_object: None,
         error,
+        build: judged.build,
     };
     let mut payload = encode(&message)?;
     if payload.len() as u64 > messages::LARGEST_MESSAGE.0 {
@@ -46,11 +50,17 @@ pub(super) async fn store_result(
         server.upload(name, &path).await?;
         payload = encode(&message)?;
     }
-    patiently(async || server.publish_once(subject, payload.clone()).await).await
+    server
+        .patiently(async || server.publish_once(subject, payload.clone()).await)
+        .await
 }
 
 fn encode(value: &impl serde::Serialize) -> Result<Vec<u8>> {
     serde_json::to_vec(value).or_cannot("write a result")
+}
+
+pub(super) fn build_in(payload: &[u8]) -> Option<String> {
+    serde_json::from_slice::<ResultMessage>(payload).ok()?.build
 }
 
 /// The result in a stored message, or why there is none.

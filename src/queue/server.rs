@@ -1,7 +1,9 @@
 //! The connection to the NATS server, and the streams on it.
 
+use std::cell::Cell;
 use std::path::PathBuf;
-use std::time::Duration;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
 
 use async_nats::jetstream::context::PublishErrorKind;
 use async_nats::jetstream::message::PublishMessage;
@@ -15,6 +17,8 @@ use crate::error::{Blame, Error, Result};
 /// How long jobs, results and files are kept.
 pub(super) const RETENTION: Duration = Duration::from_secs(7 * 24 * 3600);
 const FILES: &str = "judge-files";
+/// Streams can also be removed while the server is up.
+const LOOK_AGAIN_AFTER: Duration = Duration::from_secs(20);
 
 /// How to reach the server. It has no `Debug`, because the address may hold a password.
 pub(crate) struct Access {
@@ -34,7 +38,12 @@ pub(super) struct Server {
     pub files: object_store::ObjectStore,
     /// The host and port, with nothing secret.
     pub address: String,
+    store: Cell<Store>,
+    /// On which connection the streams were last seen to be there, and when.
+    checked: Cell<(u64, Instant)>,
 }
+
+pub(super) type Store = [i128; 2];
 
 impl Access {
     fn options(&self, address: &ServerAddr) -> Result<ConnectOptions> {
@@ -108,48 +117,10 @@ impl Access {
             .await
             .or_cannot(format_args!("connect to the NATS server at {address}"))?;
         let context = jetstream::new(client.clone());
-        let stream = async |name: &str, subjects: String, retention| {
-            let config = stream::Config {
-                name: name.to_owned(),
-                subjects: vec![subjects],
-                retention,
-                max_age: RETENTION,
-                ..Default::default()
-            };
-            context
-                .get_or_create_stream(config)
-                .await
-                .or_cannot(format_args!(
-                    "set up the stream {name} (was the server started with -js?)"
-                ))
-        };
-        let jobs = stream(
-            "JUDGE_JOBS",
-            format!("{JOBS}.*.*.*"),
-            stream::RetentionPolicy::WorkQueue,
-        )
-        .await?;
-        let results = stream(
-            "JUDGE_RESULTS",
-            format!("{RESULTS}.*.*"),
-            stream::RetentionPolicy::Limits,
-        )
-        .await?;
-        let files = match context.get_object_store(FILES).await {
-            Ok(files) => files,
-            Err(_) => {
-                let config = object_store::Config {
-                    bucket: FILES.to_owned(),
-                    max_age: RETENTION,
-                    ..Default::default()
-                };
-                context
-                    .create_object_store(config)
-                    .await
-                    .or_cannot("set up the object store")?
-            }
-        };
+        let (jobs, results, files) = set_up(&context).await?;
         Ok(Server {
+            store: Cell::new(store_of([&jobs, &results])),
+            checked: Cell::new((connections_of(&client), Instant::now())),
             client,
             context,
             jobs,
@@ -160,7 +131,102 @@ impl Access {
     }
 }
 
+/// Creates whatever is not on the server yet. Returns the jobs, the results and the files.
+async fn set_up(
+    context: &jetstream::Context,
+) -> Result<(Stream, Stream, object_store::ObjectStore)> {
+    let stream = async |name: &str, subjects: String, retention| {
+        let config = stream::Config {
+            name: name.to_owned(),
+            subjects: vec![subjects],
+            retention,
+            max_age: RETENTION,
+            ..Default::default()
+        };
+        context
+            .get_or_create_stream(config)
+            .await
+            .or_cannot(format_args!(
+                "set up the stream {name} (was the server started with -js?)"
+            ))
+    };
+    let jobs = stream(
+        "JUDGE_JOBS",
+        format!("{JOBS}.*.*.*"),
+        stream::RetentionPolicy::WorkQueue,
+    )
+    .await?;
+    let results = stream(
+        "JUDGE_RESULTS",
+        format!("{RESULTS}.*.*"),
+        stream::RetentionPolicy::Limits,
+    )
+    .await?;
+    let files = match context.get_object_store(FILES).await {
+        Ok(files) => files,
+        Err(_) => {
+            let config = object_store::Config {
+                bucket: FILES.to_owned(),
+                max_age: RETENTION,
+                ..Default::default()
+            };
+            context
+                .create_object_store(config)
+                .await
+                .or_cannot("set up the object store")?
+        }
+    };
+    Ok((jobs, results, files))
+}
+
+fn connections_of(client: &Client) -> u64 {
+    client.statistics().connects.load(Ordering::Relaxed)
+}
+
+/// Streams that were made anew have other times of creation.
+fn store_of(streams: [&Stream; 2]) -> Store {
+    streams.map(|stream| stream.cached_info().created.unix_timestamp_nanos())
+}
+
 impl Server {
+    /// Changes when the server is found to have lost its streams.
+    pub fn store(&self) -> Store {
+        self.store.get()
+    }
+
+    /// Sets up again whatever the server has lost, if there is reason to look. The handles name
+    /// their streams, so they stay good.
+    pub async fn renew(&self) -> Result<()> {
+        let connections = connections_of(&self.client);
+        let (seen, when) = self.checked.get();
+        if (connections != seen || when.elapsed() > LOOK_AGAIN_AFTER) && self.is_connected() {
+            let (jobs, results, _) = set_up(&self.context).await?;
+            self.store.set(store_of([&jobs, &results]));
+            self.checked.set((connections, Instant::now()));
+        }
+        Ok(())
+    }
+
+    pub fn is_connected(&self) -> bool {
+        self.client.connection_state() == async_nats::connection::State::Connected
+    }
+
+    /// Tries `work` again for long enough to outlast a restart of the server. An `Invalid` error
+    /// is final.
+    pub async fn patiently<T>(&self, mut work: impl AsyncFnMut() -> Result<T>) -> Result<T> {
+        const PATIENCE: Duration = Duration::from_secs(120);
+        let started = Instant::now();
+        loop {
+            match work().await {
+                Err(Error::Failed(_)) if started.elapsed() < PATIENCE => {
+                    tokio::time::sleep(Duration::from_millis(500)).await;
+                    let _ = self.renew().await;
+                }
+                outcome => return outcome,
+            }
+        }
+    }
+
     /// Stores a message unless its subject has one already. So repeating it is always safe.
     pub async fn publish_once(&self, subject: &str, payload: Vec<u8>) -> Result<()> {
         let message = PublishMessage::build()
@@ -186,21 +252,6 @@ impl Server {
             Ok(message) => Ok(Some(message.payload.to_vec())),
             Err(error) if error.kind() == LastRawMessageErrorKind::NoMessageFound => Ok(None),
             Err(error) => Err(error).or_cannot("ask the NATS server for a result"),
-        }
-    }
-}
-
-/// Tries `work` again for long enough to outlast a restart of the server. An `Invalid` error is
-/// final.
-pub(super) async fn patiently<T>(mut work: impl AsyncFnMut() -> Result<T>) -> Result<T> {
-    const PATIENCE: Duration = Duration::from_secs(120);
-    let started = std::time::Instant::now();
-    loop {
-        match work().await {
-            Err(Error::Failed(_)) if started.elapsed() < PATIENCE => {
-                tokio::time::sleep(Duration::from_millis(500)).await
-            }
-            outcome => return outcome,
         }
     }
 }

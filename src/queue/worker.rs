@@ -1,51 +1,47 @@
-//! The worker's side: take a job, keep its lease, store its result, and only then acknowledge it.
+//! The worker's side: stay in the queues, take jobs and keep their leases, and answer roll calls.
 
 use std::cell::RefCell;
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Sender};
 use std::time::Duration;
 
 use async_nats::jetstream::consumer::{AckPolicy, PullConsumer, pull};
 use async_nats::jetstream::{AckKind, Message};
-use futures_util::{StreamExt, future};
+use futures_util::{FutureExt, StreamExt, future};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::{oneshot, watch};
 use tokio::time::{sleep, timeout};
 
-use super::files;
-use super::lane::{self, Order};
-use super::messages::{self, JobMessage, Presence, subject_token};
-use super::results::store_result;
+use super::build::build_of;
+use super::health::Health;
+use super::lane::{self, Errand};
+use super::messages::{self, Call, Presence, subject_token};
 use super::server::{Access, Server};
-use crate::cache::{Cache, Shelf};
 use crate::engine::Engine;
-use crate::error::{Blame, Error, Result};
-use crate::hash::Digest;
-use crate::scratch;
+use crate::error::{Blame, Result};
 use crate::settings::Settings;
-use crate::units::Bytes;
-use crate::verdict::{SubmissionResult, Verdict};
+use crate::text::excerpt;
+use crate::units::show_duration;
 
-/// A job is a judge error once this many tries have failed or been cut short.
-const MOST_TRIES: i64 = 3;
 /// How often a lease is renewed, and how often an idle worker looks for redelivered jobs.
-const TICK: Duration = Duration::from_secs(1);
+pub(super) const TICK: Duration = Duration::from_secs(1);
 /// After this many jobs in one language the next gets its turn, and the cache is trimmed.
 const TURN: usize = 16;
-const LARGEST_PROBLEM: Bytes = Bytes::mib(4096);
-const LARGEST_SOURCE: Bytes = Bytes::mib(256);
+/// How many roll calls are answered at once.
+const MOST_CALLS: usize = 8;
+const LONGEST_FAULT: usize = 400;
 
-struct Worker<'a> {
-    name: &'a str,
-    engine: &'a Engine,
-    server: Server,
+pub(super) struct Worker<'a> {
+    pub name: &'a str,
+    pub engine: &'a Engine,
+    pub server: Server,
     /// One for each language that this host has, shared with all workers that have it.
     queues: Vec<(String, PullConsumer)>,
+    pub health: Health,
     /// The problems whose hashes were checked since this worker started.
-    checked: RefCell<HashSet<String>>,
+    pub checked: RefCell<HashSet<String>>,
     stopping: watch::Receiver<bool>,
-    log: &'a dyn Fn(&str),
+    pub log: &'a dyn Fn(&str),
 }
 
 /// Works until SIGTERM or SIGINT, and then finishes the jobs in hand.
@@ -66,7 +62,7 @@ pub(crate) fn serve(
     languages.push(messages::OUTPUTS.to_owned());
     languages.sort();
     std::thread::scope(|scope| {
-        let lanes: Vec<Sender<Order>> = (0..engine.workers())
+        let lanes: Vec<Sender<Errand>> = (0..engine.workers())
             .map(|_| {
                 let (lane, orders) = mpsc::channel();
                 scope.spawn(move || lane::serve(engine, settings, &orders));
@@ -84,7 +80,7 @@ pub(crate) fn serve(
             for language in &languages {
                 queues.push((language.clone(), queue_of(&server, language, lease).await?));
             }
-            let mut calls = server
+            let calls = server
                 .client
                 .subscribe(messages::WORKERS)
                 .await
@@ -96,14 +92,6 @@ pub(crate) fn serve(
                 engine.isolation(),
                 languages.join(" ")
             ));
-            let presence = Presence {
-                version: messages::VERSION,
-                worker: name.to_owned(),
-                languages,
-                jobs: lanes.len(),
-                isolation: engine.isolation(),
-            };
-            let presence = serde_json::to_vec(&presence).or_cannot("describe the worker")?;
             let (stop, stopping) = watch::channel(false);
             let worker = Worker {
                 name,
@@ -111,22 +99,26 @@ pub(crate) fn serve(
                 server,
                 queues,
                 checked: RefCell::default(),
+                health: Health::default(),
                 stopping,
                 log,
             };
             let mut work = std::pin::pin!(future::try_join_all(
                 lanes.iter().map(|lane| worker.work(lane))
             ));
+            let mut answers = std::pin::pin!(
+                calls
+                    .for_each_concurrent(MOST_CALLS, |call| worker.answer(call))
+                    .fuse()
+            );
+            let mut rejoining = std::pin::pin!(worker.stay_joined(lease));
             loop {
                 tokio::select! {
                     outcome = &mut work => return outcome.map(drop),
                     _ = terminate.recv() => drop(stop.send(true)),
                     _ = interrupt.recv() => drop(stop.send(true)),
-                    Some(call) = calls.next() => {
-                        if let Some(inbox) = call.reply {
-                            let _ = timeout(TICK, worker.server.client.publish(inbox, presence.clone().into())).await;
-                        }
-                    }
+                    () = &mut answers => {}
+                    () = &mut rejoining => {}
                 }
             }
         })
@@ -152,12 +144,14 @@ async fn queue_of(server: &Server, language: &str, lease: Duration) -> Result<Pu
 
 impl Worker<'_> {
     /// Asks for a job only when this lane is free, so that no job waits at a busy worker.
-    async fn work(&self, lane: &Sender<Order>) -> Result<()> {
+    async fn work(&self, lane: &Sender<Errand>) -> Result<()> {
         let (mut position, mut streak) = (0, 0);
         let mut doorbell = None;
         let mut stopping = self.stopping.clone();
         while !*stopping.borrow() {
-            if let Some((found, message)) = self.next_job(position).await {
+            if let Some(language) = self.health.claim_trial() {
+                self.try_again(&language, lane).await?;
+            } else if let Some((found, message)) = self.next_job(position).await {
                 doorbell = None;
                 streak += 1;
                 position = found + usize::from(streak % TURN == 0);
@@ -205,8 +199,10 @@ impl Worker<'_> {
     async fn next_job(&self, start: usize) -> Option<(usize, Message)> {
         for position in (0..self.queues.len()).map(|offset| (start + offset) % self.queues.len()) {
             // A request that waited for the connection could take a job after we gave up on it.
-            if self.server.client.connection_state() != async_nats::connection::State::Connected {
+            if !self.server.is_connected() {
                 return None;
+            } else if !self.health.takes(&self.queues[position].0) {
+                continue;
             }
             let fetch = async {
                 self.queues[position]
@@ -227,93 +223,76 @@ impl Worker<'_> {
         None
     }
 
-    /// Fails only if this worker can no longer judge at all.
-    async fn handle(&self, message: &Message, language: &str, lane: &Sender<Order>) -> Result<()> {
-        let id = message.subject.splitn(5, '.').last().unwrap_or_default();
-        let subject = format!("{}.{id}", messages::RESULTS);
-        let tries = message.info().map_or(1, |info| info.delivered);
-        if !matches!(self.server.stored_result(&subject).await, Ok(Some(_))) {
-            let outcome = if tries > MOST_TRIES {
-                Err(Error::Failed(format!(
-                    "the job was given up after {MOST_TRIES} tries; the workers that took it died or lost the server"
-                )))
-            } else {
-                self.judge(message, language, lane).await?
-            };
-            let has_failed = outcome.as_ref().map_or_else(
-                |error| matches!(error, Error::Failed(_)),
-                |result| result.verdict == Verdict::JudgeError,
-            );
-            (self.log)(&format!(
-                "{id} try {tries}: {}",
-                outcome
-                    .as_ref()
-                    .map_or_else(ToString::to_string, |result| result.verdict.to_string())
-            ));
-            if has_failed && tries < MOST_TRIES {
-                let _ = message.ack_with(AckKind::Nak(Some(TICK / 4))).await;
-                return Ok(());
-            }
-            if let Err(error) = store_result(&self.server, &subject, self.name, outcome).await {
-                // The lease runs out, and the job is tried again.
-                (self.log)(&format!("{id}: {error}"));
-                return Ok(());
+    /// Takes no jobs in `language` until it is seen to work.
+    pub fn stand_down(&self, language: &str, fault: &str) {
+        let fault = excerpt(fault.as_bytes(), LONGEST_FAULT);
+        let pause = show_duration(self.health.pause(language, Some(fault.clone())));
+        (self.log)(&format!(
+            "leaving {language} to other workers for {pause}, since it fails here: {fault}"
+        ));
+    }
+
+    async fn try_again(&self, language: &str, lane: &Sender<Errand>) -> Result<()> {
+        let (reply, fault) = oneshot::channel();
+        lane.send(Errand::Examine(language.to_owned(), reply))
+            .or_cannot("reach the judging thread")?;
+        match fault.await.or_cannot("hear from the judging thread")? {
+            Some(fault) => self.stand_down(language, &fault),
+            None => {
+                self.health.resume(language);
+                (self.log)(&format!("taking {language} again"));
             }
         }
-        // If this is lost, whoever gets the job next finds its result and acknowledges it.
-        let _ = timeout(TICK * 5, message.double_ack()).await;
         Ok(())
     }
 
-    /// The problem's archive: the cache's copy if that is sound, or else a download.
-    async fn problem(&self, name: &str, spare_folder: &Path) -> Result<PathBuf> {
-        let cache = &self.engine.compiler.cache;
-        let path = cache.path_to_write(Shelf::Downloads, Digest::of(&name));
-        let path = path.unwrap_or_else(|| spare_folder.join(name));
-        let is_sound = Cache::open(&path).is_some()
-            && (self.checked.borrow().contains(name)
-                || files::name_of(&path).is_ok_and(|found| found == name));
-        if !is_sound {
-            self.server.download(name, &path, LARGEST_PROBLEM).await?;
+    /// Joins the queues again whenever the server has lost them.
+    async fn stay_joined(&self, lease: Duration) {
+        let mut joined = self.server.store();
+        loop {
+            sleep(TICK / 4).await;
+            let _ = self.server.renew().await;
+            let store = self.server.store();
+            let joins = self
+                .queues
+                .iter()
+                .map(|(language, _)| queue_of(&self.server, language, lease));
+            if store != joined && future::try_join_all(joins).await.is_ok() {
+                (self.log)("the server has lost its store; joined its new queues");
+                joined = store;
+            }
         }
-        self.checked.borrow_mut().insert(name.to_owned());
-        Ok(path)
     }
 
-    async fn judge(
-        &self,
-        message: &Message,
-        language: &str,
-        lane: &Sender<Order>,
-    ) -> Result<Result<SubmissionResult>> {
-        let (reply, result) = oneshot::channel();
-        let fetched = async {
-            let job = JobMessage::parse(&message.payload).map_err(Error::Invalid)?;
-            let folder = scratch::folder()?;
-            let source = folder.path().join(&job.source.name);
-            match &job.source.object {
-                Some(name) => self.server.download(name, &source, LARGEST_SOURCE).await?,
-                None => std::fs::write(&source, job.source.text.unwrap_or_default())
-                    .or_cannot("store the source")?,
-            }
-            let problem = self.problem(&job.terms.problem, folder.path()).await?;
-            Ok((
-                folder,
-                Order {
-                    terms: job.terms,
-                    problem,
-                    source,
-                    entry: job.source.entry,
-                    language: language.to_owned(),
-                    reply,
-                },
-            ))
+    async fn answer(&self, call: async_nats::Message) {
+        let faults = self.health.faults();
+        let languages = self.queues.iter().map(|(language, _)| language.clone());
+        let languages = Vec::from_iter(languages.filter(|language| !faults.contains_key(language)));
+        let Call { builds: asked } = serde_json::from_slice(&call.payload).unwrap_or_default();
+        let asked = Vec::from_iter(
+            languages
+                .iter()
+                .filter(|language| asked.contains(language))
+                .cloned(),
+        );
+        let compiler = self.engine.compiler.renewed();
+        let look = move || {
+            asked
+                .into_iter()
+                .map(|language| (language.clone(), build_of(&compiler, &language)))
+                .collect()
         };
-        let (_folder, order) = match fetched.await {
-            Ok(ready) => ready,
-            Err(error) => return Ok(Err(error)),
+        let presence = Presence {
+            version: messages::VERSION,
+            worker: self.name.to_owned(),
+            builds: tokio::task::spawn_blocking(look).await.unwrap_or_default(),
+            languages,
+            jobs: self.engine.workers(),
+            isolation: self.engine.isolation(),
+            faults,
         };
-        lane.send(order).or_cannot("reach the judging thread")?;
-        result.await.or_cannot("hear from the judging thread")
+        if let (Some(inbox), Ok(presence)) = (call.reply, serde_json::to_vec(&presence)) {
+            let _ = timeout(TICK, self.server.client.publish(inbox, presence.into())).await;
+        }
     }
 }

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
 use super::channel::{Channel, Order, Outcome, Ready, Setup};
+use super::cores::Cores;
 use super::view::Entry;
 use super::{Allowance, Blob, Facts, Isolation, Sink, Support, View};
 use crate::error::{Blame, Error, Result};
@@ -59,6 +60,9 @@ pub(crate) struct Invocation {
     pub environment: Vec<OsString>,
     /// A file in the scratch folder that counts as output, not as memory.
     pub output_file: Option<OsString>,
+    /// Somebody else made the executable, so if the kernel will not start it that is a fact of
+    /// the run, not an error.
+    pub may_be_unfit: bool,
 }
 
 pub(crate) struct Streams<'a> {
@@ -92,6 +96,7 @@ impl Cell {
             entries: spec.view.entries.iter().cloned().chain(attached).collect(),
             folder: host_folder.path().to_owned(),
             capacity: spec.capacity,
+            cores: Cores::of_this_host().pinned().to_vec(),
         };
         let (ours, theirs) = net::socketpair(
             AddressFamily::UNIX,

@@ -30,6 +30,8 @@ pub(super) struct Setup {
     /// An empty folder on the host: the scratch folder, or the mount point of the new root.
     pub folder: PathBuf,
     pub capacity: Bytes,
+    /// Those that programs must keep to, if any.
+    pub cores: Vec<usize>,
 }
 
 pub(super) type Ready = Result<Support, String>;

@@ -14,6 +14,8 @@ pub(crate) struct Allowance {
     pub cpu: Duration,
     /// Time spent waiting for a free core does not count.
     pub wall: Duration,
+    /// How much time blocked on a descriptor does not count either.
+    pub listening: Duration,
     /// Resident memory, shared memory and scratch files together.
     pub memory: Bytes,
     /// Standard output, and each file.
@@ -22,11 +24,18 @@ pub(crate) struct Allowance {
     pub messages: Option<Bytes>,
 }
 
+impl Allowance {
+    /// How long a program may be kept waiting for a core before its run is given up.
+    pub fn most_stall(&self) -> Duration {
+        self.wall * 4
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Limit {
     Cpu,
     Wall,
-    /// The wall limit, stretched as far as it goes, while the host had no core to spare.
+    /// It has waited for a core for [`Allowance::most_stall`].
     Starved,
     Memory,
     Output,
@@ -88,6 +97,10 @@ pub(crate) struct Facts {
     /// User plus system, over all threads and processes.
     pub cpu: Duration,
     pub wall: Duration,
+    /// The part of `wall` in which it was ready to run, but did not.
+    pub stalled: Duration,
+    /// The part of `wall` in which it was blocked on a descriptor, if the allowance has any.
+    pub listening: Duration,
     /// The peak, counted as [`Allowance::memory`] is.
     pub memory: Bytes,
     /// The limit that fired, if one did.
@@ -96,6 +109,10 @@ pub(crate) struct Facts {
     pub refused_allocation: Option<Bytes>,
     /// The program died of a SIGKILL that neither it nor the sandbox sent.
     pub killed_from_outside: bool,
+    /// Why the kernel would not start an executable that [may be unfit](super::Invocation).
+    pub unfit: Option<String>,
+    /// The hard limit on the judge itself that may be why the program failed.
+    pub cramped_by: Option<String>,
     pub stderr: Capture,
 }
 
@@ -111,7 +128,8 @@ impl Facts {
                 "exceeded its time limit of {}",
                 show_duration(allowance.cpu)
             ),
-            Some(Limit::Wall | Limit::Starved | Limit::Cancelled) => {
+            Some(Limit::Starved) => "hardly got to run, because the host is too busy".to_owned(),
+            Some(Limit::Wall | Limit::Cancelled) => {
                 format!("was still running after {}", show_duration(allowance.wall))
             }
             Some(Limit::Memory) => format!("exceeded its memory limit of {}", allowance.memory),

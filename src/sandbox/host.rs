@@ -1,10 +1,10 @@
 //! What this host can enforce, and how much it can run at once.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::cores::Cores;
 use super::{Cell, CellSpec, Isolation, Secrets, Tasks, View};
 use crate::error::{Error, Result};
 use crate::units::Bytes;
@@ -65,27 +65,15 @@ pub(crate) fn choose_isolation(wanted: Option<Isolation>) -> Result<Isolation> {
     ))
 }
 
-/// One worker for each physical core that this process may use, as far as memory allows.
+/// One worker for each fast physical core that this process may use, as far as memory allows.
 pub(crate) fn default_workers(memory_each: Bytes) -> usize {
     let by_quota = std::thread::available_parallelism().map_or(1, usize::from);
     let by_memory =
         available_memory().map_or(usize::MAX, |free| (free.0 / memory_each.0.max(1)) as usize);
     by_quota
-        .min(physical_cores().unwrap_or(usize::MAX))
+        .min(Cores::of_this_host().physical().unwrap_or(usize::MAX))
         .min(by_memory)
         .max(1)
-}
-
-fn physical_cores() -> Option<usize> {
-    let allowed = rustix::thread::sched_getaffinity(None).ok()?;
-    let cpus = (0..rustix::thread::CpuSet::MAX_CPU).filter(|&cpu| allowed.is_set(cpu));
-    let siblings = cpus.map(|cpu| {
-        std::fs::read(format!(
-            "/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list"
-        ))
-        .ok()
-    });
-    Some(siblings.collect::<Option<HashSet<_>>>()?.len())
 }
 
 /// The least of the host's available memory and the limits of our control groups.
@@ -115,6 +103,11 @@ fn available_memory() -> Option<Bytes> {
         })
     });
     limits.map(Bytes).chain(host).min()
+}
+
+/// How many processes the kernel has killed for want of memory since it started.
+pub(crate) fn kills_for_memory() -> Option<u64> {
+    field(&std::fs::read_to_string("/proc/vmstat").ok()?, "oom_kill ")
 }
 
 /// The number after `label` in one of the kernel's tables.

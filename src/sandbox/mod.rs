@@ -12,21 +12,24 @@ mod cell;
 mod cells;
 mod channel;
 mod conversation;
+mod cores;
 mod facts;
-
 mod helper;
 mod host;
 mod streams;
+mod timing;
 mod view;
 
 pub(crate) use cell::{Cell, CellSpec, Invocation, Streams, Tasks};
 pub(crate) use cells::Cells;
 pub(crate) use conversation::{Conversation, Party, Wiring, converse};
+pub(crate) use cores::is_host_busy;
 pub(crate) use facts::{Allowance, Capture, Exit, Facts, Limit};
 pub(crate) use helper::main as helper_main;
-pub(crate) use host::{Support, choose_isolation, default_workers, probe};
+pub(crate) use host::{Support, choose_isolation, default_workers, kills_for_memory, probe};
 use serde::{Deserialize, Serialize};
 pub(crate) use streams::{Blob, Sink};
+pub(crate) use timing::conditions;
 pub(crate) use view::{Secrets, View};
 
 /// How strongly programs are confined.

@@ -49,6 +49,9 @@ pub struct TestResult {
     /// The run was stopped, so it would have taken longer than its times say.
     #[serde(skip_serializing_if = "is_false")]
     pub(crate) stopped: bool,
+    /// The run waited for a core, and that may have changed its result. It is never reused.
+    #[serde(skip_serializing_if = "is_false")]
+    pub(crate) disturbed: bool,
     #[serde(skip_serializing_if = "is_false")]
     pub(crate) sample: bool,
     #[serde(skip_serializing_if = "is_false")]
@@ -79,6 +82,11 @@ impl TestResult {
         self.cpu_ms = self.cpu_ms.max(milliseconds(facts.cpu));
         self.wall_ms = self.wall_ms.max(milliseconds(facts.wall));
         self.memory_kib = self.memory_kib.max(facts.memory.as_kib());
+    }
+
+    /// Whether it may be reused: neither the host nor its load had a hand in it.
+    pub(crate) fn is_lasting(&self) -> bool {
+        self.verdict != Verdict::JudgeError && !self.disturbed
     }
 
     pub(crate) fn cpu(&self) -> Duration {

@@ -1,8 +1,10 @@
 //! The verdict that follows from the facts of a run.
 
+use std::time::Duration;
+
 use super::Verdict;
 use crate::problem::Limits;
-use crate::sandbox::{Facts, Limit};
+use crate::sandbox::{Conversation, Facts, Limit};
 use crate::units::show_duration;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -59,6 +61,13 @@ pub(crate) fn of_run(facts: &Facts, limits: Limits, memory_errors: &[String]) ->
         ),
         Some(Limit::Tasks) => (RuntimeError, "too many threads or processes".to_owned()),
         None if facts.succeeded() => return None,
+        None if facts.unfit.is_some() => (
+            CompileError,
+            format!(
+                "it is not a program that can start: {}",
+                facts.unfit.as_deref().unwrap_or_default()
+            ),
+        ),
         None => match refusal {
             Some(size) if size > memory => (
                 MemoryLimit,
@@ -67,6 +76,14 @@ pub(crate) fn of_run(facts: &Facts, limits: Limits, memory_errors: &[String]) ->
             Some(size) => (
                 JudgeError,
                 format!("the host could not grant {size}, which is within the memory limit"),
+            ),
+            None if facts.cramped_by.is_some() => (
+                JudgeError,
+                format!(
+                    "it failed ({}), perhaps because this host allows only {}",
+                    facts.exit,
+                    facts.cramped_by.as_deref().unwrap_or_default()
+                ),
             ),
             None if memory_errors
                 .iter()
@@ -83,16 +100,34 @@ pub(crate) fn of_run(facts: &Facts, limits: Limits, memory_errors: &[String]) ->
     Some(Failure { verdict, message })
 }
 
+/// Whether a run was kept from a core for long enough to matter to a program that goes by the clock.
+pub(crate) fn was_held_up(facts: &Facts, time_limit: Duration) -> bool {
+    facts.stalled
+        >= (time_limit / 10)
+            .max(Duration::from_millis(50))
+            .max(facts.wall / 3)
+}
+
 /// Whether a sound interactor's ruling stands whatever became of the submission: it does if it
 /// is a rejection and came first, for the submission may then have failed because of it.
 pub(crate) fn interactor_decides(is_accepted: bool, interactor_ended_first: bool) -> bool {
     !is_accepted && interactor_ended_first
 }
 
+/// Whether a submission's failure stands though the interactor gave no ruling. It does if it came
+/// first, as an interactor may crash when its partner is gone; but not if it was to wait for an
+/// interactor that hung.
+pub(crate) fn failed_by_itself(conversation: &Conversation) -> bool {
+    let was_waiting = matches!(
+        conversation.submission.exceeded,
+        Some(Limit::Wall | Limit::Starved)
+    );
+    !conversation.interactor_ended_first
+        && (conversation.interactor.exceeded.is_none() || !was_waiting)
+}
+
 #[cfg(test)]
 mod tests {
-    use std::time::Duration;
-
     use Verdict::*;
 
     use super::*;

@@ -104,6 +104,12 @@ impl Cluster {
         cluster
     }
 
+    pub fn restart_empty(&mut self) {
+        self.server = None;
+        self.store = Workspace::new();
+        self.restart();
+    }
+
     pub fn restart(&mut self) {
         if let Some(server) = self.server.take() {
             server.signal(Signal::INT);

@@ -21,6 +21,7 @@ fn without_the_feature_the_queue_says_how_to_get_it() {
 mod access;
 #[cfg(feature = "queue")]
 mod cluster;
-
+#[cfg(feature = "queue")]
+mod healing;
 #[cfg(feature = "queue")]
 mod scenarios;

@@ -14,6 +14,7 @@ use super::key::Key;
 use super::step;
 use super::syscalls::{self, Case};
 use crate::sandbox::Tasks;
+use crate::units::Bytes;
 
 fn compile(
     cases: Vec<Case>,
@@ -65,11 +66,15 @@ fn load(program: &[sock_filter], flags: libc::c_ulong, key: Key) -> io::Result<c
 
 /// Installs the filters on this process, for good. Returns the listener for reported calls,
 /// unless something outside the judge already holds the only one allowed.
-pub(super) fn install(tasks: Tasks, key: Key) -> Result<Option<OwnedFd>, String> {
+pub(super) fn install(
+    tasks: Tasks,
+    key: Key,
+    large_mapping: Bytes,
+) -> Result<Option<OwnedFd>, String> {
     // seccompiler has no action for notifying, so another stands in for it.
     let stand_in = SeccompAction::Trace(0x5ec);
     let mut reporting = compile(
-        syscalls::reported(tasks, key),
+        syscalls::reported(tasks, key, large_mapping),
         stand_in.clone(),
         SeccompAction::Allow,
     )?;
@@ -80,7 +85,17 @@ pub(super) fn install(tasks: Tasks, key: Key) -> Result<Option<OwnedFd>, String>
     {
         instruction.k = libc::SECCOMP_RET_USER_NOTIF;
     }
-    let listener = load(&reporting, libc::SECCOMP_FILTER_FLAG_NEW_LISTENER, key).ok();
+    // From Linux 5.19, a signal need not interrupt a call that the helper is answering.
+    let listener = [libc::SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV, 0]
+        .into_iter()
+        .find_map(|flag| {
+            load(
+                &reporting,
+                libc::SECCOMP_FILTER_FLAG_NEW_LISTENER | flag,
+                key,
+            )
+            .ok()
+        });
     // SAFETY: with this flag the call returns a new descriptor, which nothing else owns.
     let listener = listener.map(|descriptor| unsafe { OwnedFd::from_raw_fd(descriptor as i32) });
 

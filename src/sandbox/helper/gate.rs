@@ -3,8 +3,10 @@
 use std::ffi::{OsStr, c_long};
 use std::fs::File;
 use std::os::fd::{AsRawFd, OwnedFd};
-use std::os::unix::fs::FileExt;
 
+use rustix::process::{Resource, getrlimit};
+
+use super::elf::{largest_segment, word_at};
 use super::key::Key;
 use super::meter::{self, MOST_THREADS};
 use crate::units::Bytes;
@@ -115,11 +117,20 @@ impl Gate {
     }
 }
 
-fn word_at(file: &File, offset: u64) -> Option<u64> {
-    let mut bytes = [0; 8];
-    file.read_exact_at(&mut bytes, offset)
-        .ok()
-        .map(|()| u64::from_ne_bytes(bytes))
+/// The least size of a mapping that the kernel might refuse. Smaller ones are not reported, since
+/// a signal can make a reported call fail.
+pub(super) fn least_refusable() -> Bytes {
+    const MARGIN: Bytes = Bytes::mib(32);
+    let is_strict =
+        std::fs::read("/proc/sys/vm/overcommit_memory").map_or(true, |mode| mode.starts_with(b"2"));
+    let is_limited = [Resource::As, Resource::Data]
+        .iter()
+        .any(|&resource| getrlimit(resource).current.is_some());
+    if is_strict || is_limited {
+        return MARGIN;
+    }
+    let host = rustix::system::sysinfo();
+    (Bytes((host.totalram + host.totalswap) * u64::from(host.mem_unit)) - MARGIN).max(MARGIN)
 }
 
 /// Whether the `sigaction` at `address` ignores the signal or has `SA_NOCLDWAIT`.
@@ -129,25 +140,4 @@ fn disowns_children(caller: i32, address: u64) -> bool {
             || word_at(&memory, address.wrapping_add(8))
                 .is_some_and(|flags| flags & libc::SA_NOCLDWAIT as u64 != 0)
     })
-}
-
-/// The largest size in memory among the program headers of a 64-bit ELF file.
-fn largest_segment(executable: &OsStr) -> Option<Bytes> {
-    const TABLE_OFFSET: u64 = 32;
-    const HEADER_COUNT: u64 = 56;
-    const HEADER_SIZE: u64 = 56;
-    const SIZE_IN_MEMORY: u64 = 40;
-    let file = File::open(executable).ok()?;
-    word_at(&file, 0).filter(|magic| magic.to_ne_bytes().starts_with(b"\x7fELF\x02"))?;
-    let (table, count) = (
-        word_at(&file, TABLE_OFFSET)?,
-        word_at(&file, HEADER_COUNT)? & 0xff,
-    );
-    let sizes = (0..count).filter_map(|index| {
-        word_at(
-            &file,
-            table.checked_add(index * HEADER_SIZE + SIZE_IN_MEMORY)?,
-        )
-    });
-    sizes.max().map(Bytes)
 }

@@ -6,6 +6,7 @@ use std::fs;
 use std::io::{self, BufRead};
 use std::time::Duration;
 
+use super::clock::Activity;
 use crate::sandbox::Tasks;
 use crate::sandbox::host::field;
 use crate::scratch::{Folder, space_of};
@@ -46,6 +47,33 @@ pub(super) fn thread_count(thread: i32) -> usize {
     field(&read(format!("/proc/{thread}/status")), "Threads:").unwrap_or(0) as usize
 }
 
+fn is_ready(stat: &str) -> bool {
+    stat.rsplit(')')
+        .next()
+        .is_some_and(|rest| rest.trim_start().starts_with(['R', 'D']))
+}
+
+/// `call` is a blocked thread's system call and its arguments. Where the host hides it, the thread
+/// is taken to be listening, so that nothing is excused on its account.
+fn activity_in(call: &str) -> Activity {
+    let words: Vec<&str> = call.split_whitespace().collect();
+    let Some(number) = words
+        .first()
+        .and_then(|word| word.parse::<libc::c_long>().ok())
+    else {
+        return if words == ["running"] {
+            Activity::Ready
+        } else {
+            Activity::Listening
+        };
+    };
+    let mut waits = super::syscalls::waits();
+    match waits.any(|&(known, count)| known == number && words.get(count + 1) != Some(&"0x0")) {
+        true => Activity::Listening,
+        false => Activity::Asleep,
+    }
+}
+
 /// One look at all of a program's processes.
 #[derive(Default)]
 pub(super) struct Sample {
@@ -58,6 +86,7 @@ pub(super) struct Sample {
     /// A thread that is still alive, for each process.
     living: Vec<i32>,
     threads: Vec<i32>,
+    has_a_ready_leader: bool,
 }
 
 impl Sample {
@@ -103,6 +132,7 @@ impl Sample {
     fn add(&mut self, process: i32, threads: &[i32]) {
         self.tasks += threads.len();
         let stat = read(format!("/proc/{process}/stat"));
+        self.has_a_ready_leader |= is_ready(&stat);
         // utime, stime, cutime and cstime.
         let times = stat
             .rsplit(')')
@@ -129,14 +159,18 @@ impl Sample {
         }
     }
 
-    /// The longest that any thread has spent ready to run but without a core.
-    pub fn time_without_a_core(&self) -> Duration {
-        let waits = self
-            .threads
-            .iter()
-            .map(|thread| read(format!("/proc/{thread}/schedstat")));
-        let waits = waits.filter_map(|stats| stats.split_whitespace().nth(1)?.parse().ok());
-        Duration::from_nanos(waits.max().unwrap_or(0))
+    /// That of its busiest thread. Listening is told from sleep only on request.
+    pub fn activity(&self, tells_listening: bool) -> Activity {
+        let is_ready = |thread: &i32| is_ready(&read(format!("/proc/{thread}/task/{thread}/stat")));
+        // A program with no living thread is on its way out.
+        if self.has_a_ready_leader || self.living.is_empty() || self.threads.iter().any(is_ready) {
+            return Activity::Ready;
+        }
+        let calls = self.threads.iter().filter(|_| tells_listening);
+        calls
+            .map(|thread| activity_in(&read(format!("/proc/{thread}/syscall"))))
+            .max()
+            .unwrap_or(Activity::Asleep)
     }
 
     /// The space held by removed files of the folder `scratch` that are still open or mapped.

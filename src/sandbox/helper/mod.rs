@@ -3,9 +3,13 @@
 //! It is small and single-threaded, because a program's peak memory starts at that of whatever
 //! called exec. In a PID namespace it is process 1, so that its own death ends every program.
 
+mod ceilings;
+mod clock;
+mod elf;
 mod filter;
 mod footprint;
 mod gate;
+mod inheritance;
 mod key;
 mod landlock;
 mod meter;
@@ -98,7 +102,8 @@ fn confine(
     key: Key,
     channel: &mut Channel,
 ) -> Result<(Folder, Launcher, Option<OwnedFd>), String> {
-    forget_inheritance(channel)?;
+    inheritance::forget(channel, &setup.cores)?;
+    let large_mapping = gate::least_refusable();
     if setup.isolation == Isolation::Namespaces {
         namespaces::enter()?;
     }
@@ -155,42 +160,13 @@ fn confine(
         .as_ref()
         .is_some_and(|rules| setup.tasks == Tasks::Threads || !rules.scopes_signals);
     let signals = needs_filter.then(SignalFilter::new).transpose()?;
-    let listener = filter::install(setup.tasks, key)?;
+    let listener = filter::install(setup.tasks, key, large_mapping)?;
     shed();
     Ok((
         folder,
         Launcher::new(key, rules.map(|rules| rules.handle), signals),
         listener,
     ))
-}
-
-/// Programs get none of the judge's ignored signals, blocked signals or open files.
-fn forget_inheritance(channel: &Channel) -> Result<(), String> {
-    use std::os::fd::AsRawFd;
-    let open: Vec<i32> = step("list open files", std::fs::read_dir("/proc/self/fd"))?
-        .filter_map(|entry| entry.ok()?.file_name().to_str()?.parse().ok())
-        .collect();
-    // SAFETY: nothing in this process owns a descriptor above 2 but the channel, and nothing
-    // relies on a signal handler. The set is initialised before it is read.
-    unsafe {
-        for file in open
-            .into_iter()
-            .filter(|&file| file > 2 && file != channel.socket.as_raw_fd())
-        {
-            libc::close(file);
-        }
-        for signal in 1..=libc::SIGRTMAX() {
-            libc::signal(signal, libc::SIG_DFL);
-        }
-        let mut empty = std::mem::zeroed();
-        libc::sigemptyset(&mut empty);
-        libc::sigprocmask(libc::SIG_SETMASK, &empty, std::ptr::null_mut());
-    }
-    process::umask(rustix::fs::Mode::from_raw_mode(0o022));
-    step(
-        "close standard input",
-        rustix::stdio::dup2_stdin(io::stdout()),
-    )
 }
 
 /// Returns in a child; this process only waits for it.

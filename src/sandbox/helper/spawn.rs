@@ -6,8 +6,10 @@ use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::time::Duration;
 
-use rustix::process::{Resource, getrlimit};
+use rustix::fs::StatVfsMountFlags;
+use rustix::process::Resource;
 
+use super::ceilings::Ceilings;
 use super::filter::SignalFilter;
 use super::key::Key;
 use super::step;
@@ -23,8 +25,7 @@ pub(super) struct Launcher {
     landlock: Option<OwnedFd>,
     signals: Option<SignalFilter>,
     stack: Vec<u8>,
-    /// The hard limits that we were given, which cannot be raised.
-    ceilings: [(Resource, u64); 5],
+    pub ceilings: Ceilings,
 }
 
 /// A started program. Dropping it kills it, so no error can leave one running.
@@ -32,6 +33,8 @@ pub(super) struct Process {
     /// Also the id of its process group, which it cannot leave.
     pub id: i32,
     pub pidfd: OwnedFd,
+    /// Why exec refused the file, if it did.
+    pub unfit: Option<String>,
     key: Key,
     is_reaped: bool,
 }
@@ -54,6 +57,7 @@ struct Plan<'a> {
     environment: &'a [*const c_char],
     streams: &'a [BorrowedFd<'a>],
     limits: [(Resource, libc::rlimit64); 5],
+    is_confined: bool,
     failure: Option<io::Error>,
 }
 
@@ -72,67 +76,12 @@ fn c_strings(strings: &[OsString]) -> io::Result<(Vec<CString>, Vec<*const c_cha
 
 impl Launcher {
     pub fn new(key: Key, landlock: Option<OwnedFd>, signals: Option<SignalFilter>) -> Self {
-        let resources = [
-            Resource::Cpu,
-            Resource::Fsize,
-            Resource::Nofile,
-            Resource::Core,
-            Resource::Stack,
-        ];
-        let ceilings =
-            resources.map(|resource| (resource, getrlimit(resource).maximum.unwrap_or(u64::MAX)));
         Self {
             key,
             landlock,
             signals,
             stack: vec![0; CHILD_STACK],
-            ceilings,
-        }
-    }
-
-    fn limits(
-        &self,
-        allowance: Allowance,
-        tasks: Tasks,
-    ) -> Result<[(Resource, libc::rlimit64); 5], String> {
-        let limits = self.ceilings.map(|(resource, ceiling)| {
-            let wanted = match resource {
-                // A backstop, should the helper stall.
-                Resource::Cpu => allowance.cpu.as_secs() + 3,
-                // One byte more, so that an overrun shows.
-                Resource::Fsize => allowance.output.0 + 1,
-                // This also bounds the memory in pipes and sockets.
-                Resource::Nofile if tasks == Tasks::Threads => 64,
-                Resource::Nofile => 512,
-                // A little more, so that runaway recursion meets the memory limit first.
-                Resource::Stack => (allowance.memory + Bytes::mib(8)).0,
-                // At 1 byte the kernel also declines to pipe a dump to a crash handler.
-                _ => ceiling.min(1),
-            };
-            // Programs commonly raise their own stack limit, which is harmless.
-            let maximum = if resource == Resource::Stack {
-                ceiling
-            } else {
-                wanted
-            };
-            (
-                resource,
-                libc::rlimit64 {
-                    rlim_cur: wanted,
-                    rlim_max: maximum,
-                },
-            )
-        });
-        match limits
-            .iter()
-            .zip(self.ceilings)
-            .find(|((_, limit), (_, ceiling))| limit.rlim_cur > *ceiling)
-        {
-            None => Ok(limits),
-            Some(((resource, limit), (_, ceiling))) => Err(format!(
-                "the judge's own hard limit on {resource:?} is {ceiling}, and this run needs {}; raise it with `ulimit -H`",
-                limit.rlim_cur
-            )),
+            ceilings: Ceilings::of_this_process(),
         }
     }
 
@@ -150,13 +99,14 @@ impl Launcher {
         let (_environment, environment) = step(&what, c_strings(&invocation.environment))?;
         let mut plan = Plan {
             key: self.key,
-            limits: self.limits(allowance, tasks)?,
+            limits: self.ceilings.limits(allowance, tasks)?,
             landlock: self.landlock.as_ref(),
             signals: self.signals.as_mut(),
             executable: &executable,
             args: &args,
             environment: &environment,
             streams,
+            is_confined: false,
             failure: None,
         };
         let stack_top = self
@@ -184,14 +134,43 @@ impl Launcher {
             return step(what, Err(io::Error::last_os_error()));
         }
         // SAFETY: the kernel has just made this descriptor for us.
-        let process = Process {
+        let mut process = Process {
+            unfit: None,
             id,
             pidfd: unsafe { OwnedFd::from_raw_fd(pidfd) },
             key: self.key,
             is_reaped: false,
         };
+        if plan.is_confined && invocation.may_be_unfit {
+            let fault = plan
+                .failure
+                .take_if(|error| is_the_files_fault(error, &executable));
+            process.unfit = fault.map(|error| error.to_string());
+        }
         step(what, plan.failure.map_or(Ok(process), Err))
     }
+}
+
+/// Whether exec failed for what is in the file, such as its format or the interpreter it names.
+fn is_the_files_fault(error: &io::Error, executable: &CString) -> bool {
+    use libc::*;
+    let faults = [
+        ENOEXEC,
+        ELIBBAD,
+        ENOENT,
+        EACCES,
+        EINVAL,
+        EIO,
+        EISDIR,
+        ELOOP,
+        ENOTDIR,
+        ENAMETOOLONG,
+    ];
+    error
+        .raw_os_error()
+        .is_some_and(|number| faults.contains(&number))
+        && rustix::fs::statvfs(executable)
+            .is_ok_and(|disk| !disk.f_flag.contains(StatVfsMountFlags::NOEXEC))
 }
 
 extern "C" fn child(plan: *mut c_void) -> c_int {
@@ -200,6 +179,7 @@ extern "C" fn child(plan: *mut c_void) -> c_int {
     plan.failure = Some(match confine(plan) {
         Err(error) => error,
         Ok(()) => {
+            plan.is_confined = true;
             // SAFETY: all three are terminated as exec requires.
             unsafe {
                 libc::execve(

@@ -12,14 +12,16 @@ use seccompiler::SeccompCmpOp::{self, Eq, Ge, MaskedEq, Ne};
 
 use super::key::Key;
 use crate::sandbox::Tasks;
+use crate::units::Bytes;
 
 /// A test of one argument: its index, its width, the comparison and the value.
 pub(super) type Test = (u8, SeccompCmpArgLen, SeccompCmpOp, u64);
 /// A system call whose arguments pass all of these tests.
 pub(super) type Case = (c_long, Vec<Test>);
 
-/// Mappings from this size are reported, so that a refusal is known.
-const LARGE_MAPPING: u64 = 32 << 20;
+/// `PR_SVE_SET_VL`, `PR_SVE_GET_VL` and their like for SME. A JVM on arm64 asks for the length of
+/// its own vector registers, and some die of a refusal.
+const VECTOR_LENGTHS: [c_int; 4] = [50, 51, 63, 64];
 
 #[rustfmt::skip]
 const HARMLESS: &[c_long] = &[
@@ -66,6 +68,7 @@ mod native {
     /// Each with the index of its flags.
     pub const OPENS: &[(c_long, u8)] = &[(SYS_open, 1), (SYS_openat, 2)];
     pub const FORKS: &[c_long] = &[SYS_fork, SYS_vfork];
+    pub const WAITS: &[(c_long, usize)] = &[(SYS_poll, 1), (SYS_select, 0), (SYS_epoll_wait, 2)];
     pub const METADATA: &[c_long] = &[SYS_chmod, SYS_utime, SYS_utimes, SYS_futimesat];
 }
 
@@ -78,7 +81,23 @@ mod native {
     pub const SETRLIMIT: c_long = 164;
     pub const OPENS: &[(c_long, u8)] = &[(SYS_openat, 2)];
     pub const FORKS: &[c_long] = &[];
+    pub const WAITS: &[(c_long, usize)] = &[];
     pub const METADATA: &[c_long] = &[];
+}
+
+/// The calls that wait for descriptors, each with the index of the argument that says for how many
+/// of them, or bytes. With 0 there, the call is a way to sleep.
+pub(super) fn waits() -> impl Iterator<Item = &'static (c_long, usize)> {
+    const WAITS: &[(c_long, usize)] = &[
+        (SYS_read, 2),
+        (SYS_readv, 2),
+        (SYS_write, 2),
+        (SYS_writev, 2),
+        (SYS_ppoll, 1),
+        (SYS_pselect6, 0),
+        (SYS_epoll_pwait, 2),
+    ];
+    WAITS.iter().chain(native::WAITS)
 }
 
 fn equals(index: u8, value: impl Into<i64>) -> Test {
@@ -140,7 +159,12 @@ pub(super) fn allowed(tasks: Tasks, key: Key, has_listener: bool) -> Vec<Case> {
             .chain(notifications)
             .map(|request| (SYS_ioctl, vec![equals(1, request as u32)])),
     );
-    cases.extend([PR_SET_NAME, PR_GET_NAME].map(|option| (SYS_prctl, vec![equals(0, option)])));
+    cases.extend(
+        [PR_SET_NAME, PR_GET_NAME]
+            .into_iter()
+            .chain(VECTOR_LENGTHS)
+            .map(|option| (SYS_prctl, vec![equals(0, option)])),
+    );
     cases.extend(
         [SYS_prlimit64, SYS_close_range]
             .into_iter()
@@ -181,12 +205,12 @@ pub(super) fn allowed(tasks: Tasks, key: Key, has_listener: bool) -> Vec<Case> {
 }
 
 /// The calls on which the helper is asked first. None of the containment rests on these.
-pub(super) fn reported(tasks: Tasks, key: Key) -> Vec<Case> {
+pub(super) fn reported(tasks: Tasks, key: Key, large_mapping: Bytes) -> Vec<Case> {
     let cases = vec![
         (
             SYS_mmap,
             vec![
-                (1, Qword, Ge, LARGE_MAPPING),
+                (1, Qword, Ge, large_mapping.0),
                 bits(2, PROT_WRITE, PROT_WRITE),
             ],
         ),

@@ -11,6 +11,8 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
 use rustix::pipe::{PipeFlags, pipe_with};
 
+use super::clock::Clock;
+use super::elf::is_a_library;
 use super::gate::Gate;
 use super::meter::{MOST_TASKS, Sample, Scratch};
 use super::spawn::Process;
@@ -23,8 +25,6 @@ const SAMPLING_INTERVAL: Duration = Duration::from_millis(10);
 /// Waking for each small write to standard error would cost the program CPU time.
 const STDERR_PAUSE: Duration = Duration::from_millis(1);
 const STDERR_PIPE: Bytes = Bytes::mib(1);
-/// How far waiting for a core may stretch the wall limit.
-const MOST_WALL_STRETCH: u32 = 5;
 
 struct Run<'a> {
     helper: &'a Helper,
@@ -32,6 +32,7 @@ struct Run<'a> {
     allowance: Allowance,
     stdout: Option<BorrowedFd<'a>>,
     started: Instant,
+    clock: Clock,
     gate: Gate,
     /// What the judge put in the scratch folder, which is not the program's doing.
     placed: Scratch,
@@ -66,6 +67,7 @@ pub(super) fn run(
         allowance,
         stdout,
         started,
+        clock: Clock::default(),
         gate: Gate::default(),
         placed,
         peak_memory: Bytes(0),
@@ -182,6 +184,7 @@ impl Run<'_> {
             self.helper.tasks
         };
         let sample = Sample::take(process.id, tasks, allowance.memory);
+        let activity = sample.activity(!allowance.listening.is_zero());
         let scratch = look_at_scratch(self.helper, self.invocation, allowance)?;
         let mut stored = scratch.space - self.placed.space + self.gate.shared_memory;
         if scratch.is_touched && self.helper.isolation != Isolation::Namespaces {
@@ -194,17 +197,13 @@ impl Run<'_> {
         self.peak_memory = self
             .peak_memory
             .max(sample.memory - sample.shared + sample.shared.max(stored));
-        let wall = self.started.elapsed();
+        self.clock.advance(self.started.elapsed(), Some(activity));
         Ok(self.size_limit(scratch)?.or(if sample.tasks > MOST_TASKS {
             Some(Limit::Tasks)
         } else if sample.cpu > allowance.cpu {
             Some(Limit::Cpu)
-        } else if wall <= allowance.wall {
-            None
-        } else if wall > allowance.wall + sample.time_without_a_core() {
-            Some(Limit::Wall)
         } else {
-            (wall > allowance.wall * MOST_WALL_STRETCH).then_some(Limit::Starved)
+            self.clock.limit(sample.cpu, allowance)
         }))
     }
 
@@ -237,7 +236,7 @@ impl Run<'_> {
         stderr: &OwnedFd,
         stopped: Option<Limit>,
     ) -> io::Result<Facts> {
-        let wall = self.started.elapsed();
+        self.clock.advance(self.started.elapsed(), None);
         let remains = process.reap();
         self.drain(stderr);
         let scratch = look_at_scratch(self.helper, self.invocation, self.allowance)?;
@@ -247,6 +246,9 @@ impl Run<'_> {
         if remains.exit == Exit::Signal(libc::SIGSEGV) {
             self.gate
                 .try_static_data(&self.invocation.executable, self.helper.key);
+            if self.invocation.may_be_unfit && is_a_library(&self.invocation.executable) {
+                process.unfit = Some("it is a library".to_owned());
+            }
         }
         let exceeded = stopped
             .or(self.size_limit(scratch)?)
@@ -257,7 +259,15 @@ impl Run<'_> {
         Ok(Facts {
             exit: remains.exit,
             cpu: remains.cpu,
-            wall,
+            wall: self.clock.wall,
+            stalled: self.clock.stalled(remains.cpu),
+            listening: self.clock.listening,
+            unfit: process.unfit.take(),
+            cramped_by: self.helper.launcher.ceilings.to_blame(
+                self.allowance,
+                remains.exit,
+                &self.stderr,
+            ),
             memory: self.peak_memory,
             exceeded,
             refused_allocation: self.gate.refused_allocation,

@@ -1,0 +1,125 @@
+//! Notices when what is installed for a language changes, so that no failure outlives its cause.
+
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+use std::time::{Duration, SystemTime};
+
+use walkdir::WalkDir;
+
+use crate::hash::Digest;
+
+/// Installing anything changes one of these, or a folder near the top of one.
+const SYSTEM: [&str; 11] = [
+    "/usr/include",
+    "/usr/lib",
+    "/usr/local/include",
+    "/usr/local/lib",
+    "/etc/ld.so.cache",
+    "/var/lib/dpkg/status",
+    "/var/lib/rpm/rpmdb.sqlite",
+    "/usr/lib/sysimage/rpm/rpmdb.sqlite",
+    "/var/lib/pacman/local",
+    "/lib/apk/db/installed",
+    "/etc/alternatives",
+];
+/// As far down as `python3/dist-packages`.
+const DEPTH_OF_LIBRARIES: usize = 2;
+const MOST_STATED_FILES: usize = 20_000;
+/// Files' times come from a clock that may lag by this much.
+const CLOCK_LAG: Duration = Duration::from_millis(20);
+/// How tools say that something is not installed, or cannot be read.
+const SIGNS_OF_LACK: [&str; 7] = [
+    "No such file or directory",
+    "ModuleNotFoundError",
+    "ImportError",
+    "Cannot find module",
+    "cannot find -l",
+    "error while loading shared libraries",
+    "Permission denied",
+];
+
+/// Whether a tool's or a program's words blame something that the host may yet get.
+pub(crate) fn speaks_of_a_lack(text: &str) -> bool {
+    SIGNS_OF_LACK.iter().any(|sign| text.contains(sign))
+}
+
+#[derive(Debug)]
+pub(crate) struct Libraries {
+    prefix: PathBuf,
+    /// The language's `paths`.
+    stated: Vec<PathBuf>,
+    /// No program of this toolchain ran before then.
+    since: SystemTime,
+    stamp: OnceLock<(Digest, SystemTime)>,
+}
+
+impl Libraries {
+    pub fn new(prefix: &Path, stated: Vec<PathBuf>) -> Self {
+        Self {
+            prefix: prefix.to_owned(),
+            stated,
+            since: SystemTime::now(),
+            stamp: OnceLock::new(),
+        }
+    }
+
+    /// Differs once something is installed or removed. It is taken only when a failure needs it.
+    pub fn stamp(&self) -> Digest {
+        self.stamp.get_or_init(|| self.look()).0
+    }
+
+    /// The stamp to keep with a new failure. There is none if the libraries may have changed
+    /// between the failure and the stamp.
+    pub fn stamp_of_a_failure(&self) -> Option<Digest> {
+        let &(stamp, changed) = self.stamp.get_or_init(|| self.look());
+        (changed + CLOCK_LAG < self.since).then_some(stamp)
+    }
+
+    /// The stamp, and the time of the latest change.
+    fn look(&self) -> (Digest, SystemTime) {
+        let own = ["include", "lib"].map(|part| self.prefix.join(part));
+        let mut roots: Vec<&Path> = SYSTEM.iter().map(Path::new).collect();
+        roots.extend(
+            own.iter()
+                .map(PathBuf::as_path)
+                .filter(|path| path.is_absolute() && !SYSTEM.iter().any(|known| path == known)),
+        );
+        let mut paths = Vec::new();
+        roots
+            .iter()
+            .for_each(|root| add_folders(root, DEPTH_OF_LIBRARIES, &mut paths));
+        let stated = self.stated.iter().flat_map(|root| {
+            WalkDir::new(root)
+                .into_iter()
+                .flatten()
+                .take(MOST_STATED_FILES)
+        });
+        paths.extend(stated.map(walkdir::DirEntry::into_path));
+        paths.sort();
+        let mut changed = 0;
+        let mut describe = |path: &PathBuf| {
+            let found = path.metadata().ok()?;
+            changed = changed.max(
+                found.ctime().unsigned_abs() * 1_000_000_000 + found.ctime_nsec().unsigned_abs(),
+            );
+            Some((found.mtime(), found.mtime_nsec(), found.mode()))
+        };
+        let states = Vec::from_iter(paths.iter().map(|path| (path.as_os_str(), describe(path))));
+        (
+            Digest::of(&states),
+            SystemTime::UNIX_EPOCH + Duration::from_nanos(changed),
+        )
+    }
+}
+
+/// `path`, and the folders in it down to `depth`. Those at the bottom are not opened.
+fn add_folders(path: &Path, depth: usize, paths: &mut Vec<PathBuf>) {
+    paths.push(path.to_owned());
+    let entries = (depth > 0).then(|| path.read_dir().ok()).flatten();
+    for entry in entries.into_iter().flatten().flatten() {
+        if entry.file_type().is_ok_and(|kind| kind.is_dir()) && entry.file_name() != "__pycache__" {
+            add_folders(&entry.path(), depth - 1, paths);
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! What a worker does with one job: store its result and only then acknowledge it, or hand it back.
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::Sender;
+
+use async_nats::jetstream::Message;
+use tokio::sync::oneshot;
+use tokio::time::timeout;
+
+use super::attendance::roll_call;
+use super::files;
+use super::history::{History, MOST_TRIES};
+use super::lane::{Errand, Judged, Order};
+use super::messages::{self, JobMessage};
+use super::results::store_result;
+use super::worker::{TICK, Worker};
+use crate::cache::{Cache, Shelf};
+use crate::error::{Blame, Error, Result};
+use crate::hash::Digest;
+use crate::scratch;
+use crate::units::Bytes;
+
+const LARGEST_PROBLEM: Bytes = Bytes::mib(4096);
+const LARGEST_SOURCE: Bytes = Bytes::mib(256);
+
+impl Worker<'_> {
+    /// Fails only if this worker can no longer judge at all.
+    pub(super) async fn handle(
+        &self,
+        message: &Message,
+        language: &str,
+        lane: &Sender<Errand>,
+    ) -> Result<()> {
+        let id = message.subject.splitn(5, '.').last().unwrap_or_default();
+        let subject = format!("{}.{id}", messages::RESULTS);
+        let (history, store) = (History::of(message), self.server.store());
+        if !matches!(self.server.stored_result(&subject).await, Ok(Some(_))) {
+            let tries = history.tries;
+            let judged = if tries > MOST_TRIES {
+                Judged::failure(Error::Failed(format!(
+                    "the job was given up after {MOST_TRIES} tries; the workers that took it died or lost the server"
+                )))
+            } else if self.is_better_left_to_another(&history, language).await {
+                self.health.pause(language, None);
+                history.untried().hand_back(message, &self.server).await;
+                return Ok(());
+            } else {
+                self.judge(message, language, lane).await?
+            };
+            let _ = self.server.renew().await;
+            if self.server.store() != store {
+                // Its number may now be another job's, which an answer would take off the queue.
+                (self.log)(&format!("{id}: dropped, since the server has lost it"));
+                return Ok(());
+            }
+            if let Some(fault) = &judged.fault {
+                self.stand_down(language, fault);
+                if history.may_be_returned() {
+                    history.untried().hand_back(message, &self.server).await;
+                    return Ok(());
+                }
+            }
+            let outcome = judged.outcome.as_ref();
+            (self.log)(&format!(
+                "{id} try {tries}: {}",
+                outcome.map_or_else(ToString::to_string, |result| result.verdict.to_string())
+            ));
+            if !judged.has_failed() {
+                self.health.note_success(language);
+            } else if tries < MOST_TRIES {
+                history
+                    .after_failing_on(self.name)
+                    .hand_back(message, &self.server)
+                    .await;
+                return Ok(());
+            }
+            if let Err(error) = store_result(&self.server, &subject, self.name, judged).await {
+                // The lease runs out, and the job is tried again.
+                (self.log)(&format!("{id}: {error}"));
+                return Ok(());
+            }
+        }
+        // If this is lost, whoever gets the job next finds its result and acknowledges it.
+        let _ = timeout(TICK * 5, message.double_ack()).await;
+        Ok(())
+    }
+
+    /// A worker may lack what only this job needs, such as its checker's language.
+    async fn is_better_left_to_another(&self, history: &History, language: &str) -> bool {
+        history.has_failed_on(self.name)
+            && history.may_be_returned()
+            && roll_call(&self.server)
+                .await
+                .iter()
+                .any(|other| other.has(language) && !history.has_failed_on(&other.worker))
+    }
+
+    /// The problem's archive: the cache's copy if that is sound, or else a download.
+    async fn problem(&self, name: &str, spare_folder: &Path) -> Result<PathBuf> {
+        let cache = &self.engine.compiler.cache;
+        let path = cache.path_to_write(Shelf::Downloads, Digest::of(&name));
+        let path = path.unwrap_or_else(|| spare_folder.join(name));
+        let is_sound = Cache::open(&path).is_some()
+            && (self.checked.borrow().contains(name)
+                || files::name_of(&path).is_ok_and(|found| found == name));
+        if !is_sound {
+            self.server.download(name, &path, LARGEST_PROBLEM).await?;
+        }
+        self.checked.borrow_mut().insert(name.to_owned());
+        Ok(path)
+    }
+
+    async fn judge(
+        &self,
+        message: &Message,
+        language: &str,
+        lane: &Sender<Errand>,
+    ) -> Result<Judged> {
+        let fetched = async {
+            let job = JobMessage::parse(&message.payload).map_err(Error::Invalid)?;
+            let folder = scratch::folder()?;
+            let source = folder.path().join(&job.source.name);
+            match &job.source.object {
+                Some(name) => self.server.download(name, &source, LARGEST_SOURCE).await?,
+                None => std::fs::write(&source, job.source.text.unwrap_or_default())
+                    .or_cannot("store the source")?,
+            }
+            let problem = self.problem(&job.terms.problem, folder.path()).await?;
+            let order = Order {
+                terms: job.terms,
+                problem,
+                source,
+                entry: job.source.entry,
+                language: language.to_owned(),
+            };
+            Ok((folder, order))
+        };
+        let (_folder, order) = match fetched.await {
+            Ok(ready) => ready,
+            Err(error) => return Ok(Judged::before_judging(error)),
+        };
+        let (reply, judged) = oneshot::channel();
+        lane.send(Errand::Judge(Box::new(order), reply))
+            .or_cannot("reach the judging thread")?;
+        judged.await.or_cannot("hear from the judging thread")
+    }
+}

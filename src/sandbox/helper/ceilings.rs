@@ -1,0 +1,97 @@
+//! The kernel's limits for a run, within the hard limits that the judge was started under.
+
+use rustix::process::{Resource, getrlimit};
+
+use crate::sandbox::{Allowance, Capture, Exit, Tasks};
+use crate::units::Bytes;
+
+/// The address space that a runtime may reserve beyond what it uses.
+const RESERVED: Bytes = Bytes::mib(4096);
+
+pub(super) struct Ceilings {
+    /// Of the limits that each run sets.
+    set: [(Resource, u64); 5],
+    stack: Bytes,
+    address_space: Bytes,
+}
+
+impl Ceilings {
+    pub fn of_this_process() -> Self {
+        use Resource::*;
+        let hard = |resource| getrlimit(resource).maximum.unwrap_or(u64::MAX);
+        Self {
+            set: [Cpu, Fsize, Nofile, Core, Stack].map(|resource| (resource, hard(resource))),
+            stack: Bytes(hard(Stack)),
+            address_space: Bytes(hard(As).min(hard(Data))),
+        }
+    }
+
+    pub fn limits(
+        &self,
+        allowance: Allowance,
+        tasks: Tasks,
+    ) -> Result<[(Resource, libc::rlimit64); 5], String> {
+        let limits = self.set.map(|(resource, ceiling)| {
+            let wanted = match resource {
+                // A backstop, should the helper stall.
+                Resource::Cpu => allowance.cpu.as_secs() + 3,
+                // One byte more, so that an overrun shows.
+                Resource::Fsize => allowance.output.0 + 1,
+                // This also bounds the memory in pipes and sockets.
+                Resource::Nofile if tasks == Tasks::Threads => 64,
+                Resource::Nofile => 512,
+                // A little more, so that runaway recursion meets the memory limit first.
+                Resource::Stack => ceiling.min((allowance.memory + Bytes::mib(8)).0),
+                // At 1 byte the kernel also declines to pipe a dump to a crash handler.
+                _ => ceiling.min(1),
+            };
+            // Programs commonly raise their own stack limit, which is harmless.
+            let maximum = if resource == Resource::Stack {
+                ceiling
+            } else {
+                wanted
+            };
+            (
+                resource,
+                libc::rlimit64 {
+                    rlim_cur: wanted,
+                    rlim_max: maximum,
+                },
+            )
+        });
+        match limits
+            .iter()
+            .zip(self.set)
+            .find(|((_, limit), (_, ceiling))| limit.rlim_cur > *ceiling)
+        {
+            None => Ok(limits),
+            Some(((resource, limit), (_, ceiling))) => Err(format!(
+                "the judge's own hard limit on {resource:?} is {ceiling}, and this run needs {}; raise it with `ulimit -H`",
+                limit.rlim_cur
+            )),
+        }
+    }
+
+    /// The ceiling that gave a program less than its allowance, if it ended as for want of that.
+    pub fn to_blame(&self, allowance: Allowance, exit: Exit, stderr: &Capture) -> Option<String> {
+        // Pascal's runtime turns the signal into an exit code, and Rust's into a message.
+        let may_be_an_overflow = || {
+            matches!(
+                exit,
+                Exit::Signal(libc::SIGSEGV | libc::SIGBUS) | Exit::Code(202 | 216)
+            ) || stderr.contains("has overflowed its stack")
+        };
+        if exit == Exit::Code(0) {
+            None
+        } else if self.stack < allowance.memory && may_be_an_overflow() {
+            Some(format!("{} of stack (`ulimit -Hs`)", self.stack))
+        } else {
+            (self.address_space < allowance.memory + RESERVED).then(|| {
+                format!(
+                    "{} of address space (`ulimit -Hv` or `-Hd`)",
+                    self.address_space
+                )
+            })
+        }
+    }
+}

@@ -6,6 +6,10 @@
 use std::fs::File;
 use std::io::Write;
 
+/// One fault may map a whole folio of the page cache, which is up to 2 MiB for a file that was
+/// written lately. It never reaches past its own mapping, so the code is cut into small ones.
+const STRIPE: usize = 128 << 10;
+
 pub(super) struct Footprint {
     /// The start and the length of each mapping of machine code.
     code: Vec<(usize, usize)>,
@@ -37,6 +41,16 @@ impl Footprint {
 
     pub fn shed(mut self) {
         for &(start, length) in &self.code {
+            for offset in (0..length).step_by(2 * STRIPE) {
+                // SAFETY: this only sets a flag, which keeps a stripe apart from its neighbours.
+                unsafe {
+                    libc::madvise(
+                        (start + offset) as *mut _,
+                        STRIPE.min(length - offset),
+                        libc::MADV_DONTDUMP,
+                    )
+                };
+            }
             // SAFETY: these pages are never written, so they are read back from their file unchanged.
             unsafe { libc::madvise(start as *mut _, length, libc::MADV_DONTNEED) };
         }

@@ -296,7 +296,7 @@ impl Drop for Bystander {
 #[test]
 fn another_process_cannot_be_signalled_traced_or_read() {
     only_succeeds_unconfined(|rig| {
-        rig.write("orders", "allow-tracing\nsleep 30000");
+        rig.write("orders", "outlast\nallow-tracing\nsleep 300000");
         let mut command = rig.start(rig.path("class/rogue"));
         let mut bystander = Bystander(
             command

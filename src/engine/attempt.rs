@@ -80,14 +80,16 @@ impl<'a> Trial<'a> {
         let may_go_by_the_clock =
             matches!(candidate, Candidate::Program(program) if program.may_read_a_clock());
         result.disturbed &= match result.verdict {
-            Verdict::Accepted => {
-                may_go_by_the_clock && !matches!(result.credit, None | Some(Credit::Fraction(1.0)))
-            }
-            Verdict::WrongAnswer | Verdict::RuntimeError => may_go_by_the_clock,
+            Verdict::Accepted => !matches!(result.credit, None | Some(Credit::Fraction(1.0))),
+            Verdict::WrongAnswer | Verdict::RuntimeError => true,
             Verdict::TimeLimit => !result.stopped,
             Verdict::JudgeError => is_starved,
             _ => false,
         };
+        // Waiting for a core adds nothing to CPU time.
+        result.is_in_doubt = result.disturbed
+            && result.verdict != Verdict::TimeLimit
+            && (is_starved || may_go_by_the_clock);
         if result.verdict == Verdict::Accepted {
             result.stderr = None;
         }
@@ -244,6 +246,11 @@ impl<'a> Trial<'a> {
             Err(_) => verdict::failed_by_itself(&conversation),
         };
         if let Some(failure) = failure.filter(|_| stands) {
+            return Ok(Err(failure));
+        }
+        if let Some(failure) =
+            verdict::of_flood(&conversation, self.limits(executable)).filter(|_| ruling.is_err())
+        {
             return Ok(Err(failure));
         }
         let ruling = ruling?;

@@ -31,12 +31,13 @@ pub(super) struct Ledger<'a> {
     key: Digest,
     /// By the digest of the test, in hexadecimal.
     known: HashMap<String, Entry>,
-    libraries: Arc<Libraries>,
+    /// The program's, and those of the checkers and the interactor.
+    libraries: Vec<Arc<Libraries>>,
     file: OnceLock<Option<File>>,
 }
 
 impl<'a> Ledger<'a> {
-    pub fn open(cache: &'a Cache, key: Digest, libraries: Arc<Libraries>) -> Self {
+    pub fn open(cache: &'a Cache, key: Digest, libraries: Vec<Arc<Libraries>>) -> Self {
         let file = cache
             .path(Shelf::Results, key)
             .and_then(|path| Cache::open(&path));
@@ -62,11 +63,16 @@ impl<'a> Ledger<'a> {
         }
     }
 
+    fn stamp(&self) -> String {
+        Digest::of(&Vec::from_iter(
+            self.libraries.iter().map(|libraries| libraries.stamp()),
+        ))
+        .to_string()
+    }
+
     pub fn get(&self, test: Digest) -> Option<TestResult> {
         let (result, stamp) = self.known.get(&test.to_string())?;
-        let is_current = stamp
-            .as_ref()
-            .is_none_or(|stamp| *stamp == self.libraries.stamp().to_string());
+        let is_current = stamp.as_ref().is_none_or(|stamp| *stamp == self.stamp());
         is_current.then(|| TestResult {
             cached: true,
             ..result.clone()
@@ -76,14 +82,18 @@ impl<'a> Ledger<'a> {
     /// Only what would come out the same again is kept.
     pub fn record(&self, test: Digest, result: &TestResult) {
         let is_a_pass = result.verdict == Verdict::Accepted && result.credit.is_none();
-        let stamp = (!is_a_pass).then(|| self.libraries.stamp_of_a_failure());
+        let are_settled = || {
+            self.libraries
+                .iter()
+                .all(|libraries| libraries.are_settled())
+        };
         if !result.is_lasting()
-            || stamp == Some(None)
             || result.stderr.as_deref().is_some_and(speaks_of_a_lack)
+            || !is_a_pass && !are_settled()
         {
             return;
         }
-        let stamp = stamp.flatten().map(|stamp| stamp.to_string());
+        let stamp = (!is_a_pass).then(|| self.stamp());
         let open = || {
             OpenOptions::new()
                 .append(true)
@@ -112,7 +122,7 @@ mod tests {
             let folder = tempfile::tempdir().unwrap();
             let cache = Cache::new(Some(folder.path().to_owned()), crate::units::Bytes::mib(1));
             let (key, result) = (Digest::of(&"key"), |test| TestResult::of(Verdict::Accepted, format!("{test}\n")));
-            let open = || Ledger::open(&cache, key, Libraries::new(folder.path(), Vec::new()).into());
+            let open = || Ledger::open(&cache, key, Vec::new());
             let record = |test: u8| open().record(Digest::of(&test), &result(test));
             (0..4).for_each(record);
             let path = cache.path(Shelf::Results, key).unwrap();

@@ -8,7 +8,7 @@
 //!   time in which the program ran or slept by its own choice, less what an interactor took. So
 //!   delay shows only in a program that reads a clock, in one that is given up for want of a core,
 //!   or as a little more CPU time through shared caches. [`reruns`] tries those again alone. If the
-//!   host is still busy, the first two are `JE`, and the third is not kept.
+//!   host is still busy, the first two are `JE`, and the third stands.
 //! - **The host.** The sandbox sets whatever a process inherits. Where a hard limit cannot be
 //!   lifted, a failure that it may explain is `JE`.
 //! - **The cache.** A key covers the source, the test, the checker, the limits, the toolchain and

@@ -22,11 +22,6 @@ fn is_near_miss(result: &TestResult) -> bool {
     result.verdict == Verdict::TimeLimit && !result.stopped
 }
 
-/// Whether waiting for a core may have decided it. That cannot add to a run's CPU time.
-fn is_in_doubt(result: &TestResult) -> bool {
-    result.disturbed && !is_near_miss(result)
-}
-
 impl Reruns {
     pub fn new(limit: Duration) -> Self {
         Self {
@@ -40,7 +35,7 @@ impl Reruns {
     pub fn settle(&self, engine: &Engine, mut attempt: impl FnMut() -> TestResult) -> TestResult {
         let mut result = engine.sharing_cores(&mut attempt);
         let was_idle = result.stopped && result.cpu() <= self.limit;
-        let is_doubted = is_in_doubt(&result);
+        let is_doubted = result.is_in_doubt;
         let is_settled =
             || !is_doubted && self.confirmed_timeouts.load(Ordering::Relaxed) >= MOST_CONFIRMATIONS;
         if !(is_near_miss(&result) || was_idle || is_doubted) || is_settled() {
@@ -55,16 +50,16 @@ impl Reruns {
             for _ in 0..MOST_RERUNS {
                 result = attempt();
                 attempts.push(result.as_attempt(true));
-                if is_in_doubt(&result) && is_host_busy() {
+                if result.is_in_doubt && is_host_busy() {
                     return TestResult {
                         attempts,
                         ..withheld(result)
                     };
-                } else if !is_in_doubt(&result) && !is_near_miss(&result) {
+                } else if !result.is_in_doubt && !is_near_miss(&result) {
                     break;
                 }
             }
-            if is_in_doubt(&result) {
+            if result.is_in_doubt {
                 result = self_inflicted(result);
             }
             if result.verdict == Verdict::TimeLimit || result.stopped {

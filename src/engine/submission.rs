@@ -109,7 +109,10 @@ impl<'a> Submission<'a> {
             ledger = key.map(|(key, libraries)| {
                 let key = Digest::of(&(key, manner));
                 compiler.discard_if_stale(Shelf::Results, key);
-                Ledger::open(&compiler.cache, key, libraries)
+                let jurys = task
+                    .recipes_of_deciders(compiler)
+                    .map(|recipe| recipe.toolchain.libraries.clone());
+                Ledger::open(&compiler.cache, key, jurys.chain([libraries]).collect())
             });
         }
         let tally = Tally::new(policy.skip, task.problem.tests.len(), &task.scorer);

@@ -154,6 +154,13 @@ impl<'a> Task<'a> {
             .try_for_each(|(_, slot)| slot.executable(compiler).map(drop))
     }
 
+    /// Of those whose toolchain is on this host.
+    pub fn recipes_of_deciders(&self, compiler: &Compiler) -> impl Iterator<Item = &Recipe> {
+        self.deciders
+            .iter()
+            .filter_map(move |(_, slot)| slot.recipe(compiler, Purpose::Jury).ok())
+    }
+
     pub(super) fn decider(
         &self,
         program: &JuryProgram,

@@ -82,11 +82,21 @@ pub(super) fn declares_encoding(text: &[u8]) -> bool {
         })
 }
 
-/// Whether a source or an executable has a word by which programs read the time. A needless yes
+/// Whether a source or an executable has a word by which programs read or await the time. A needless yes
 /// only costs a rerun on a busy host.
 pub(super) fn names_a_clock(content: &[u8]) -> bool {
-    const PARTS: [&str; 5] = ["time", "clock", "chrono", "tick", "rdtsc"];
-    const WORDS: [&str; 6] = ["alarm", "ualarm", "instant", "date", "now", "performance"];
+    const PARTS: [&str; 7] = ["time", "sleep", "delay", "clock", "chrono", "tick", "rdtsc"];
+    const WORDS: [&str; 9] = [
+        "wait",
+        "poll",
+        "select",
+        "alarm",
+        "ualarm",
+        "instant",
+        "date",
+        "now",
+        "performance",
+    ];
     let lower = content.to_ascii_lowercase();
     let words = lower.split(|byte| !byte.is_ascii_alphabetic());
     words

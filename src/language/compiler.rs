@@ -223,7 +223,7 @@ impl Compiler {
             return Ok(Product::Files(files.collect()));
         }
         // A rejection is kept with the stamp of the libraries that it was made under.
-        let key = Digest::of(&(self.key_of(recipe), "stamped"));
+        let key = Digest::of(&(self.key_of(recipe), toolchain.libraries.stamp_of_stated()));
         self.discard_if_stale(Shelf::Builds, key);
         if let Some((product, stamp)) = self
             .cache
@@ -261,8 +261,8 @@ impl Compiler {
                 cause: Cause::Source | Cause::Linking,
             } if is_proven && !speaks_of_a_lack(message) => toolchain
                 .libraries
-                .stamp_of_a_failure()
-                .map(|stamp| Some(stamp.0)),
+                .are_settled()
+                .then(|| Some(toolchain.libraries.stamp().0)),
             Product::Rejected { .. } => None,
         };
         if let Some(stamp) = stamp {

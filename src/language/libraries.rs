@@ -1,10 +1,12 @@
 //! Notices when what is installed for a language changes, so that no failure outlives its cause.
 
+use std::collections::BTreeSet;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::time::{Duration, SystemTime};
 
+use rustix::process::{Resource, getrlimit};
 use walkdir::WalkDir;
 
 use crate::hash::Digest;
@@ -51,66 +53,91 @@ pub(crate) struct Libraries {
     stated: Vec<PathBuf>,
     /// No program of this toolchain ran before then.
     since: SystemTime,
-    stamp: OnceLock<(Digest, SystemTime)>,
+    state_of_system: OnceLock<State>,
+    state_of_stated: OnceLock<State>,
 }
 
+/// A digest of some files' times, and when the latest of them changed.
+type State = (Digest, SystemTime);
+
 impl Libraries {
-    pub fn new(prefix: &Path, stated: Vec<PathBuf>) -> Self {
+    pub(super) fn new(prefix: &Path, stated: Vec<PathBuf>) -> Self {
         Self {
             prefix: prefix.to_owned(),
             stated,
             since: SystemTime::now(),
-            stamp: OnceLock::new(),
+            state_of_system: OnceLock::new(),
+            state_of_stated: OnceLock::new(),
         }
     }
 
-    /// Differs once something is installed or removed. It is taken only when a failure needs it.
+    /// Differs once something is installed or removed, or the judge runs under other hard limits.
+    /// It is taken only when a failure needs it.
     pub fn stamp(&self) -> Digest {
-        self.stamp.get_or_init(|| self.look()).0
+        let limits = [Resource::As, Resource::Data, Resource::Stack]
+            .map(|resource| getrlimit(resource).maximum);
+        Digest::of(&(self.system().0, self.stamp_of_stated(), limits))
     }
 
-    /// The stamp to keep with a new failure. There is none if the libraries may have changed
-    /// between the failure and the stamp.
-    pub fn stamp_of_a_failure(&self) -> Option<Digest> {
-        let &(stamp, changed) = self.stamp.get_or_init(|| self.look());
-        (changed + CLOCK_LAG < self.since).then_some(stamp)
+    /// Of the language's `paths` alone, where a course keeps headers of its own.
+    pub fn stamp_of_stated(&self) -> Digest {
+        self.stated().0
     }
 
-    /// The stamp, and the time of the latest change.
-    fn look(&self) -> (Digest, SystemTime) {
-        let own = ["include", "lib"].map(|part| self.prefix.join(part));
-        let mut roots: Vec<&Path> = SYSTEM.iter().map(Path::new).collect();
-        roots.extend(
-            own.iter()
+    /// Whether a new failure can be kept with the stamp. It cannot if the libraries may have
+    /// changed between the failure and the stamp.
+    pub fn are_settled(&self) -> bool {
+        self.system().1.max(self.stated().1) + CLOCK_LAG < self.since
+    }
+
+    fn system(&self) -> &State {
+        self.state_of_system.get_or_init(|| {
+            let own = ["include", "lib"].map(|part| self.prefix.join(part));
+            let own = own
+                .iter()
                 .map(PathBuf::as_path)
-                .filter(|path| path.is_absolute() && !SYSTEM.iter().any(|known| path == known)),
-        );
-        let mut paths = Vec::new();
-        roots
-            .iter()
-            .for_each(|root| add_folders(root, DEPTH_OF_LIBRARIES, &mut paths));
-        let stated = self.stated.iter().flat_map(|root| {
-            WalkDir::new(root)
-                .into_iter()
-                .flatten()
-                .take(MOST_STATED_FILES)
-        });
-        paths.extend(stated.map(walkdir::DirEntry::into_path));
-        paths.sort();
-        let mut changed = 0;
-        let mut describe = |path: &PathBuf| {
-            let found = path.metadata().ok()?;
-            changed = changed.max(
-                found.ctime().unsigned_abs() * 1_000_000_000 + found.ctime_nsec().unsigned_abs(),
-            );
-            Some((found.mtime(), found.mtime_nsec(), found.mode()))
-        };
-        let states = Vec::from_iter(paths.iter().map(|path| (path.as_os_str(), describe(path))));
-        (
-            Digest::of(&states),
-            SystemTime::UNIX_EPOCH + Duration::from_nanos(changed),
-        )
+                .filter(|path| path.is_absolute());
+            let roots = BTreeSet::from_iter(SYSTEM.iter().map(Path::new).chain(own));
+            let mut paths = Vec::new();
+            roots
+                .iter()
+                .for_each(|root| add_folders(root, DEPTH_OF_LIBRARIES, &mut paths));
+            state_of(paths)
+        })
     }
+
+    fn stated(&self) -> &State {
+        self.state_of_stated.get_or_init(|| {
+            let walk = |root| {
+                WalkDir::new(root)
+                    .into_iter()
+                    .flatten()
+                    .take(MOST_STATED_FILES)
+            };
+            state_of(
+                self.stated
+                    .iter()
+                    .flat_map(walk)
+                    .map(walkdir::DirEntry::into_path)
+                    .collect(),
+            )
+        })
+    }
+}
+
+fn state_of(mut paths: Vec<PathBuf>) -> State {
+    paths.sort();
+    let mut changed = Duration::ZERO;
+    let mut describe = |path: &PathBuf| {
+        let found = path.metadata().ok()?;
+        changed = changed.max(Duration::new(
+            found.ctime().unsigned_abs(),
+            found.ctime_nsec() as u32,
+        ));
+        Some((found.mtime(), found.mtime_nsec(), found.mode()))
+    };
+    let states = Vec::from_iter(paths.iter().map(|path| (path.as_os_str(), describe(path))));
+    (Digest::of(&states), SystemTime::UNIX_EPOCH + changed)
 }
 
 /// `path`, and the folders in it down to `depth`. Those at the bottom are not opened.

@@ -30,7 +30,7 @@ pub(super) enum Cause {
     Linking,
     /// A limit, which may not be hit again.
     Passing,
-    /// The compiler, or a part of it, died.
+    /// The compiler, or a part of it, died or hung.
     Crash,
 }
 
@@ -137,7 +137,10 @@ pub(super) fn rejection(facts: &Facts, limits: CompileLimits) -> Result<Product>
             if message.is_empty() {
                 message = format!("the compiler failed: {}", facts.exit);
             }
-            if let Some(ceiling) = &facts.cramped_by {
+            // A source that is merely wrong makes no compiler speak of memory.
+            let may_be_cramped = matches!(facts.exit, Exit::Signal(_))
+                || ["memory", "heap", "thread", "stack"].into_iter().any(says);
+            if let Some(ceiling) = facts.cramped_by.as_ref().filter(|_| may_be_cramped) {
                 return Err(Error::Failed(format!(
                     "the compiler failed, perhaps because this host allows only {ceiling}:\n{message}"
                 )));
@@ -156,6 +159,10 @@ pub(super) fn rejection(facts: &Facts, limits: CompileLimits) -> Result<Product>
         .to_owned();
     Ok(Product::Rejected {
         message,
-        cause: Cause::Passing,
+        cause: if facts.exceeded == Some(Limit::Wall) {
+            Cause::Crash
+        } else {
+            Cause::Passing
+        },
     })
 }

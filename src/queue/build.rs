@@ -1,11 +1,11 @@
 //! Names all that a worker brings to a result, so that a stored one is reused only while it holds.
 
-use super::messages::{OUTPUTS, short_id};
+use super::messages::{Builds, OUTPUTS, short_id};
 use crate::engine::judge_identity;
 use crate::language::Compiler;
 
 /// Of this binary and, as `compiler` first saw them, the language's tools and libraries.
-pub(super) fn build_of(compiler: &Compiler, language: &str) -> String {
+fn build_of(compiler: &Compiler, language: &str) -> String {
     let toolchain = (language != OUTPUTS)
         .then(|| compiler.toolchain(language).ok())
         .flatten();
@@ -15,4 +15,14 @@ pub(super) fn build_of(compiler: &Compiler, language: &str) -> String {
         (toolchain.identity, toolchain.libraries.stamp(), commands)
     });
     short_id(&(judge_identity(), parts))
+}
+
+pub(super) fn builds_of(
+    compiler: &Compiler,
+    languages: impl IntoIterator<Item = String>,
+) -> Builds {
+    languages
+        .into_iter()
+        .map(|language| (language.clone(), build_of(compiler, &language)))
+        .collect()
 }

@@ -11,15 +11,16 @@ use async_nats::jetstream::consumer::{AckPolicy, DeliverPolicy, PullConsumer, pu
 use futures_util::{StreamExt, TryStreamExt, stream};
 
 use super::attendance::{Attendance, builds};
-use super::messages::{self, subject_token};
+use super::messages::{self, Builds, subject_token};
 use super::plan::{Pending, Plan, run_id};
-use super::results::{build_in, read_result};
+use super::results::{builds_in, read_result};
 use super::server::{Access, Server};
 use crate::engine::{Event, Job, Listener, Skip};
 use crate::error::{Blame, Error, Result};
 use crate::language::speaks_of_a_lack;
 use crate::scratch;
 use crate::settings::Settings;
+use crate::text::counted;
 use crate::verdict::{SubmissionResult, TestResult, Verdict};
 
 /// How many requests are in flight at once.
@@ -169,29 +170,38 @@ impl Client<'_> {
             };
             let result = read_result(server, &payload).await.ok();
             let result = result.filter(|result| !is_replacing && would_recur(result));
-            Ok(Some((id.clone(), result, build_in(&payload))))
+            Ok(Some((id.clone(), result, builds_in(&payload))))
         });
         let found: Vec<_> = lookups.buffer_unordered(PIPELINE).try_collect().await?;
         let reusable = found
             .iter()
             .flatten()
             .filter(|(_, result, _)| result.is_some());
-        let languages =
-            BTreeSet::from_iter(reusable.map(|(id, ..)| self.pending[id].language.clone()));
+        // A result of an older worker names no builds, and only such a worker tells none.
+        let named = reusable
+            .flat_map(|(id, _, made_by)| made_by.keys().chain([&self.pending[id].language]));
+        let languages = Vec::from_iter(BTreeSet::from_iter(named.cloned()));
         let workers = if languages.is_empty() {
             Vec::new()
         } else {
-            builds(server, Vec::from_iter(languages)).await
+            builds(server, languages).await
         };
+        let mut unchecked = 0;
         let mut stale = Vec::new();
-        for (id, result, build) in found.into_iter().flatten() {
+        for (id, result, made_by) in found.into_iter().flatten() {
             let language = &self.pending[&id].language;
             let mut able = workers
                 .iter()
                 .filter(|worker| worker.has(language))
                 .peekable();
-            let is_current = able.peek().is_none()
-                || able.any(|worker| worker.builds.get(language) == build.as_ref());
+            let is_same = |now: &Builds| {
+                now.is_empty() == made_by.is_empty()
+                    && made_by
+                        .iter()
+                        .all(|(name, build)| now.get(name) == Some(build))
+            };
+            unchecked += usize::from(able.peek().is_none() && result.is_some());
+            let is_current = able.peek().is_none() || able.any(|worker| is_same(&worker.builds));
             match result.filter(|_| is_current) {
                 Some(result) => self.settle(
                     &id,
@@ -202,6 +212,12 @@ impl Client<'_> {
                 ),
                 None => stale.push(self.result_subject(&id)),
             }
+        }
+        if unchecked > 0 {
+            (self.request.warn)(&format!(
+                "no worker is alive to vouch for {}, taken all the same; --rejudge judges anew",
+                counted(unchecked, "stored result")
+            ));
         }
         let purges = stream::iter(stale).map(async |subject| {
             let purge = async || {

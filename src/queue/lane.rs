@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 use globset::GlobSet;
 use tokio::sync::oneshot;
 
-use super::build::build_of;
+use super::build::builds_of;
 use super::bundle;
-use super::messages::{OUTPUTS, Terms};
+use super::messages::{Builds, OUTPUTS, Terms};
 use crate::engine::{Engine, Job, Policy, Task};
 use crate::error::{Error, Result};
 use crate::language::Compiler;
@@ -37,7 +37,7 @@ pub(super) enum Errand {
 
 pub(super) struct Judged {
     pub outcome: Result<SubmissionResult>,
-    pub build: Option<String>,
+    pub builds: Builds,
     /// What is wrong with this worker, if that is why it failed.
     pub fault: Option<String>,
 }
@@ -46,7 +46,7 @@ impl Judged {
     pub fn failure(error: Error) -> Self {
         Self {
             outcome: Err(error),
-            build: None,
+            builds: Builds::new(),
             fault: None,
         }
     }
@@ -106,7 +106,12 @@ pub(super) fn serve(base: &Engine, settings: &Settings, errands: &Receiver<Erran
         let task = Task::filtered(&problem, &filter);
         let (mut current, mut looked, mut ended) = (Some(first), Instant::now(), Instant::now());
         while let Some((order, reply)) = current.take().or_else(|| orders.next()) {
-            let build = |compiler: &Compiler| build_of(compiler, &order.language);
+            let build = |compiler: &Compiler| {
+                let jurys = task
+                    .recipes_of_deciders(&engine.compiler)
+                    .map(|recipe| recipe.toolchain.language.name.clone());
+                builds_of(compiler, jurys.chain([order.language.clone()]))
+            };
             let is_due = ended.elapsed() > IDLE || looked.elapsed() > BUSY;
             if order.terms != terms
                 || is_due && build(&engine.compiler) != build(&engine.compiler.renewed())
@@ -120,7 +125,7 @@ pub(super) fn serve(base: &Engine, settings: &Settings, errands: &Receiver<Erran
                 engine.compiler.distrust_cache();
             }
             let mut judged = Judged {
-                build: Some(build(&engine.compiler)),
+                builds: build(&engine.compiler),
                 outcome: judge(&engine, &task, &order, &mut cells),
                 fault: None,
             };

@@ -127,6 +127,9 @@ impl JobMessage {
     }
 }
 
+/// For each language, a hash of a worker's binary, tools and libraries.
+pub(super) type Builds = BTreeMap<String, String>;
+
 /// Stored on `judge.v1.results.RUN.ID`, with exactly one of its three outcomes.
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct ResultMessage {
@@ -140,9 +143,9 @@ pub(super) struct ResultMessage {
     /// Why the job was refused.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
-    /// Stands for the worker's binary, and its tools and libraries for this language.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub build: Option<String>,
+    /// For the languages of the source, the checkers and the interactor.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub builds: Builds,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -155,9 +158,9 @@ pub(super) struct Presence {
     /// Why each language that is left out of `languages` does not work at present.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub faults: BTreeMap<String, String>,
-    /// The [`ResultMessage::build`] that it would now give, for the languages in the [`Call`].
+    /// As they are now, for the languages in the [`Call`].
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub builds: BTreeMap<String, String>,
+    pub builds: Builds,
 }
 
 impl Presence {

@@ -2,7 +2,7 @@
 
 use super::files;
 use super::lane::Judged;
-use super::messages::{self, ResultMessage};
+use super::messages::{self, Builds, ResultMessage};
 use super::server::Server;
 use crate::error::{Blame, Error, Result};
 use crate::scratch;
@@ -39,7 +39,7 @@ pub(super) async fn store_result(
         }),
         result_object: None,
         error,
-        build: judged.build,
+        builds: judged.builds,
     };
     let mut payload = encode(&message)?;
     if payload.len() as u64 > messages::LARGEST_MESSAGE.0 {
@@ -59,8 +59,10 @@ fn encode(value: &impl serde::Serialize) -> Result<Vec<u8>> {
     serde_json::to_vec(value).or_cannot("write a result")
 }
 
-pub(super) fn build_in(payload: &[u8]) -> Option<String> {
-    serde_json::from_slice::<ResultMessage>(payload).ok()?.build
+pub(super) fn builds_in(payload: &[u8]) -> Builds {
+    serde_json::from_slice::<ResultMessage>(payload)
+        .map(|message| message.builds)
+        .unwrap_or_default()
 }
 
 /// The result in a stored message, or why there is none.

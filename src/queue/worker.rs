@@ -12,7 +12,7 @@ use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::{oneshot, watch};
 use tokio::time::{sleep, timeout};
 
-use super::build::build_of;
+use super::build::builds_of;
 use super::health::Health;
 use super::lane::{self, Errand};
 use super::messages::{self, Call, Presence, subject_token};
@@ -29,6 +29,7 @@ pub(super) const TICK: Duration = Duration::from_secs(1);
 const TURN: usize = 16;
 /// How many roll calls are answered at once.
 const MOST_CALLS: usize = 8;
+const MOST_BUILDS: usize = 64;
 const LONGEST_FAULT: usize = 400;
 
 pub(super) struct Worker<'a> {
@@ -269,19 +270,8 @@ impl Worker<'_> {
         let languages = self.queues.iter().map(|(language, _)| language.clone());
         let languages = Vec::from_iter(languages.filter(|language| !faults.contains_key(language)));
         let Call { builds: asked } = serde_json::from_slice(&call.payload).unwrap_or_default();
-        let asked = Vec::from_iter(
-            languages
-                .iter()
-                .filter(|language| asked.contains(language))
-                .cloned(),
-        );
         let compiler = self.engine.compiler.renewed();
-        let look = move || {
-            asked
-                .into_iter()
-                .map(|language| (language.clone(), build_of(&compiler, &language)))
-                .collect()
-        };
+        let look = move || builds_of(&compiler, asked.into_iter().take(MOST_BUILDS));
         let presence = Presence {
             version: messages::VERSION,
             worker: self.name.to_owned(),

@@ -101,6 +101,10 @@ pub(crate) struct Facts {
     pub stalled: Duration,
     /// The part of `wall` in which it was blocked on a descriptor, if the allowance has any.
     pub listening: Duration,
+    /// What its first process had written when last sampled, and in how many calls. These are
+    /// counted only where it talks through a pipe.
+    pub written: Bytes,
+    pub writes: u64,
     /// The peak, counted as [`Allowance::memory`] is.
     pub memory: Bytes,
     /// The limit that fired, if one did.

@@ -52,6 +52,9 @@ pub struct TestResult {
     /// The run waited for a core, and that may have changed its result. It is never reused.
     #[serde(skip_serializing_if = "is_false")]
     pub(crate) disturbed: bool,
+    /// It is disturbed in such a way that it cannot stand on a busy host.
+    #[serde(skip)]
+    pub(crate) is_in_doubt: bool,
     #[serde(skip_serializing_if = "is_false")]
     pub(crate) sample: bool,
     #[serde(skip_serializing_if = "is_false")]

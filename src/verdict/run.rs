@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::Verdict;
 use crate::problem::Limits;
 use crate::sandbox::{Conversation, Facts, Limit};
-use crate::units::show_duration;
+use crate::units::{Bytes, show_duration};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Failure {
@@ -23,6 +23,12 @@ pub(crate) fn of_run(facts: &Facts, limits: Limits, memory_errors: &[String]) ->
         output,
     } = limits;
     let refusal = facts.refused_allocation.filter(|_| !facts.succeeded());
+    let cramped = facts.cramped_by.as_ref().map(|ceiling| {
+        format!(
+            "it failed ({}), perhaps because this host allows only {ceiling}",
+            facts.exit
+        )
+    });
     let (verdict, message) = match facts.exceeded {
         _ if facts.killed_from_outside => (
             JudgeError,
@@ -37,6 +43,8 @@ pub(crate) fn of_run(facts: &Facts, limits: Limits, memory_errors: &[String]) ->
             TimeLimit,
             format!("over the CPU time limit of {}", show_duration(time)),
         ),
+        // A runtime that cannot start a thread may wait for it for ever.
+        Some(Limit::Wall) if cramped.is_some() => (JudgeError, cramped.unwrap_or_default()),
         Some(Limit::Wall) => {
             let (wall, cpu) = (show_duration(facts.wall), show_duration(facts.cpu));
             (
@@ -77,14 +85,7 @@ pub(crate) fn of_run(facts: &Facts, limits: Limits, memory_errors: &[String]) ->
                 JudgeError,
                 format!("the host could not grant {size}, which is within the memory limit"),
             ),
-            None if facts.cramped_by.is_some() => (
-                JudgeError,
-                format!(
-                    "it failed ({}), perhaps because this host allows only {}",
-                    facts.exit,
-                    facts.cramped_by.as_deref().unwrap_or_default()
-                ),
-            ),
+            None if cramped.is_some() => (JudgeError, cramped.unwrap_or_default()),
             None if memory_errors
                 .iter()
                 .any(|error| facts.stderr.contains(error)) =>
@@ -126,13 +127,42 @@ pub(crate) fn failed_by_itself(conversation: &Conversation) -> bool {
         && (conversation.interactor.exceeded.is_none() || !was_waiting)
 }
 
+/// The submission's failure, if it is what wore out an interactor: more output than its limit, or
+/// questions without end.
+pub(crate) fn of_flood(conversation: &Conversation, limits: Limits) -> Option<Failure> {
+    /// An interactor that runs out of time in fewer writes is itself too slow.
+    const ENDLESS: u64 = 50_000;
+    let Conversation {
+        submission,
+        interactor,
+        ..
+    } = conversation;
+    let (verdict, message) = if submission.written > limits.output {
+        (
+            Verdict::OutputLimit,
+            format!("over the output limit of {}", limits.output),
+        )
+    } else if interactor.exceeded == Some(Limit::Cpu)
+        && conversation.interactor_ended_first
+        && submission.written > Bytes(ENDLESS)
+        && submission.writes.max(interactor.writes) > ENDLESS
+    {
+        (
+            Verdict::TimeLimit,
+            "it was still asking when the interactor's time ran out".to_owned(),
+        )
+    } else {
+        return None;
+    };
+    Some(Failure { verdict, message })
+}
+
 #[cfg(test)]
 mod tests {
     use Verdict::*;
 
     use super::*;
     use crate::sandbox::Exit;
-    use crate::units::Bytes;
 
     #[test]
     fn every_kind_of_ending_has_its_verdict() {

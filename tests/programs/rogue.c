@@ -254,6 +254,7 @@ static int obey(const char *order) {
     ON("trace", ptrace(PTRACE_SEIZE, number, 0, 0) == 0);
     ON("limit", prlimit(number, RLIMIT_CORE, &(struct rlimit){0, 0}, NULL) == 0);
     ON("kill-parent", (kill(getppid(), SIGKILL), 1));
+    ON("outlast", (alarm(10 * LIFETIME_S), 1));
     ON("allow-tracing", (prctl(PR_SET_PTRACER, PR_SET_PTRACER_ANY), puts("ready"), !fflush(stdout)));
     ON("name", prctl(PR_SET_NAME, text) == 0);
     ON("linger", lingers(text));

@@ -66,8 +66,41 @@ fn rejudge_compiles_and_measures_afresh_and_replaces_what_was_stored() {
         )
     };
     assert_eq!(grade(""), ("AC".into(), false));
+    // Nothing shows that it has changed.
+    let header = std::fs::File::open(site.path("sign.h")).unwrap();
+    let written = header.metadata().unwrap().modified().unwrap();
     site.write("sign.h", "#define SIGN -");
+    header.set_modified(written).unwrap();
     assert_eq!(grade(""), ("AC".into(), true));
     assert_eq!(grade("--rejudge"), ("WA".into(), false));
     assert_eq!(grade(""), ("WA".into(), true));
+    site.write("sign.h", "#define SIGN +");
+    assert_eq!(grade(""), ("AC".into(), false));
+}
+
+#[test]
+fn a_rejection_does_not_outlive_what_its_checker_lacked() {
+    if !has("python3") {
+        return;
+    }
+    let (workspace, site) = with_a_site();
+    let settings = workspace.read("judge.toml");
+    workspace
+        .write(
+            "judge.toml",
+            &settings[settings.find("[languages.python]").unwrap()..],
+        )
+        .write(
+            "problems/sum/problem.toml",
+            "checker = { program = 'check.py', protocol = 'kattis' }",
+        )
+        .write(
+            "problems/sum/check.py",
+            "try: import extra\nexcept Exception: exit(43)\nexit(42)",
+        )
+        .write("class/ana.c", SUM_C);
+    std::thread::sleep(Duration::from_millis(50));
+    assert_eq!(workspace.json(GRADE).verdicts(), "WA");
+    site.write("extra.py", "");
+    assert_eq!(workspace.json(GRADE).verdicts(), "AC");
 }

@@ -102,3 +102,32 @@ fn an_interactor_that_dies_of_its_partners_failure_does_not_hide_it() {
         );
     }
 }
+
+#[test]
+fn a_submission_that_wears_out_the_interactor_answers_for_it() {
+    const TALK: &str = "#include <stdio.h>\nint main(void) { char *line = 0; size_t size; while (getline(&line, &size, stdin) > 0) { for (volatile int i = 0; i < 5000; i++); puts(\"1\"); fflush(stdout); } return 43; }";
+    let workspace = Workspace::new();
+    workspace
+        .write("p/problem.toml", "time_limit = 20\noutput_limit = 8\ninteractor = { program = 'talk.c', protocol = 'kattis' }\njury_time_limit = 3\njury_memory_limit = 64")
+        .write("p/1.in", "")
+        .write("p/1.ans", "");
+    for (talk, step, verdict) in [
+        (TALK, "putchar('1')", "OLE"),
+        (
+            TALK,
+            "puts(\"?\"), fflush(stdout), getchar(), getchar()",
+            "TLE",
+        ),
+        (
+            "int main(void) { for (;;); }",
+            "puts(\"?\"), fflush(stdout), getchar(), getchar()",
+            "JE",
+        ),
+    ] {
+        workspace.write("p/talk.c", talk).write(
+            "a.c",
+            format!("#include <stdio.h>\nint main(void) {{ for (;;) {step}; }}"),
+        );
+        assert_eq!(workspace.json("run p a.c").verdicts(), verdict, "{step}");
+    }
+}

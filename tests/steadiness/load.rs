@@ -19,6 +19,16 @@ fn with_eight_others_on_its_core_a_right_program_passes_or_gets_no_mark_and_a_de
         }
     }
     let crowd = Crowd::of(8);
+    let (workspace, timed) = (
+        right_program("searching"),
+        "#include <unistd.h>\nint main(void) { usleep(1); for (volatile int i = 0; i < 50000000; i++); }",
+    );
+    assert_eq!(
+        crowd
+            .judge(workspace.write("a.c", timed), "run p a.c --time-limit 1s")
+            .verdicts(),
+        "JE"
+    );
     for (kind, source, verdict) in [
         (
             "interactive",

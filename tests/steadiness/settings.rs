@@ -4,7 +4,7 @@ use std::os::unix::process::CommandExt;
 
 use rustix::process::{Resource, Rlimit, setrlimit};
 
-use crate::common::{Outcome, Workspace, column};
+use crate::common::{Outcome, Workspace, column, has};
 
 fn with_source(settings: &str, includes: &str, body: &str) -> Workspace {
     let workspace = Workspace::new();
@@ -115,4 +115,28 @@ fn the_doctor_says_what_disturbs_timing() {
         .exits(0)
         .report()["timing"][0];
     assert_eq!([&load["name"], &load["status"]], ["load", "disturbing"]);
+}
+
+#[test]
+fn threads_that_outgrow_a_hard_limit_on_address_space_cost_no_mark() {
+    let body = "pthread_t thread; for (int i = 0; i < 64; i++) if (pthread_create(&thread, 0, (void *) pause, 0)) return 1;";
+    let workspace = with_source("", "stdio pthread unistd", body);
+    let run = |file: &str| {
+        under(
+            &workspace,
+            Resource::As,
+            8000,
+            Some(8000),
+            &format!("run p {file}"),
+        )
+        .verdicts()
+    };
+    assert_eq!(run("a.c"), "JE");
+    workspace
+        .write("wrong.c", "?")
+        .write("a.js", "console.log(3)");
+    assert_eq!(run("wrong.c"), "CE");
+    if has("node") {
+        assert_eq!(run("a.js"), "AC");
+    }
 }

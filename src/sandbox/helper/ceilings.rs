@@ -5,14 +5,15 @@ use rustix::process::{Resource, getrlimit};
 use crate::sandbox::{Allowance, Capture, Exit, Tasks};
 use crate::units::Bytes;
 
-/// The address space that a runtime may reserve beyond what it uses.
-const RESERVED: Bytes = Bytes::mib(4096);
+/// Each thread reserves as much address space as the stack may take. Where that is limited, a
+/// compiler's threads must not use it up.
+const MODEST_STACK: Bytes = Bytes::mib(64);
 
 pub(super) struct Ceilings {
     /// Of the limits that each run sets.
     set: [(Resource, u64); 5],
     stack: Bytes,
-    address_space: Bytes,
+    address_space: Option<Bytes>,
 }
 
 impl Ceilings {
@@ -22,7 +23,9 @@ impl Ceilings {
         Self {
             set: [Cpu, Fsize, Nofile, Core, Stack].map(|resource| (resource, hard(resource))),
             stack: Bytes(hard(Stack)),
-            address_space: Bytes(hard(As).min(hard(Data))),
+            address_space: Some(hard(As).min(hard(Data)))
+                .filter(|&limit| limit < u64::MAX)
+                .map(Bytes),
         }
     }
 
@@ -40,6 +43,9 @@ impl Ceilings {
                 // This also bounds the memory in pipes and sockets.
                 Resource::Nofile if tasks == Tasks::Threads => 64,
                 Resource::Nofile => 512,
+                Resource::Stack if tasks == Tasks::Processes && self.address_space.is_some() => {
+                    ceiling.min(MODEST_STACK.0)
+                }
                 // A little more, so that runaway recursion meets the memory limit first.
                 Resource::Stack => ceiling.min((allowance.memory + Bytes::mib(8)).0),
                 // At 1 byte the kernel also declines to pipe a dump to a crash handler.
@@ -86,12 +92,8 @@ impl Ceilings {
         } else if self.stack < allowance.memory && may_be_an_overflow() {
             Some(format!("{} of stack (`ulimit -Hs`)", self.stack))
         } else {
-            (self.address_space < allowance.memory + RESERVED).then(|| {
-                format!(
-                    "{} of address space (`ulimit -Hv` or `-Hd`)",
-                    self.address_space
-                )
-            })
+            self.address_space
+                .map(|size| format!("{size} of address space (`ulimit -Hv` or `-Hd`)"))
         }
     }
 }

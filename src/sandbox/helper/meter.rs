@@ -47,6 +47,12 @@ pub(super) fn thread_count(thread: i32) -> usize {
     field(&read(format!("/proc/{thread}/status")), "Threads:").unwrap_or(0) as usize
 }
 
+/// How much a process has written, and in how many calls.
+pub(super) fn writing_of(process: i32) -> Option<(Bytes, u64)> {
+    let counts = read(format!("/proc/{process}/io"));
+    Some((Bytes(field(&counts, "wchar:")?), field(&counts, "syscw:")?))
+}
+
 fn is_ready(stat: &str) -> bool {
     stat.rsplit(')')
         .next()

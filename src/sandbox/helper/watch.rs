@@ -14,7 +14,7 @@ use rustix::pipe::{PipeFlags, pipe_with};
 use super::clock::Clock;
 use super::elf::is_a_library;
 use super::gate::Gate;
-use super::meter::{MOST_TASKS, Sample, Scratch};
+use super::meter::{MOST_TASKS, Sample, Scratch, writing_of};
 use super::spawn::Process;
 use super::{Helper, step};
 use crate::sandbox::channel::Outcome;
@@ -37,6 +37,7 @@ struct Run<'a> {
     /// What the judge put in the scratch folder, which is not the program's doing.
     placed: Scratch,
     peak_memory: Bytes,
+    writing: (Bytes, u64),
     stderr: Capture,
 }
 
@@ -71,6 +72,7 @@ pub(super) fn run(
         gate: Gate::default(),
         placed,
         peak_memory: Bytes(0),
+        writing: (Bytes(0), 0),
         stderr: Capture::default(),
     };
     let facts = run
@@ -197,6 +199,14 @@ impl Run<'_> {
         self.peak_memory = self
             .peak_memory
             .max(sample.memory - sample.shared + sample.shared.max(stored));
+        // Only a pipe has no position.
+        if !allowance.listening.is_zero()
+            || self
+                .stdout
+                .is_some_and(|stdout| rustix::fs::tell(stdout).is_err())
+        {
+            self.writing = writing_of(process.id).unwrap_or(self.writing);
+        }
         self.clock.advance(self.started.elapsed(), Some(activity));
         Ok(self.size_limit(scratch)?.or(if sample.tasks > MOST_TASKS {
             Some(Limit::Tasks)
@@ -262,6 +272,8 @@ impl Run<'_> {
             wall: self.clock.wall,
             stalled: self.clock.stalled(remains.cpu),
             listening: self.clock.listening,
+            written: self.writing.0 - self.stderr.total(),
+            writes: self.writing.1,
             unfit: process.unfit.take(),
             cramped_by: self.helper.launcher.ceilings.to_blame(
                 self.allowance,

@@ -1,7 +1,7 @@
 //! Files in the object store, each named by its SHA-256.
 
 use std::fs::File;
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::time::{Duration, SystemTime};
 
@@ -17,15 +17,21 @@ use crate::units::Bytes;
 const SILENCE: Duration = Duration::from_secs(10);
 
 fn hexadecimal(hasher: Sha256) -> String {
-    format!("{:x}", hasher.finalize())
+    String::from_iter(hasher.finalize().iter().map(|byte| format!("{byte:02x}")))
 }
 
 pub(super) fn name_of(path: &Path) -> Result<String> {
     let mut hasher = Sha256::new();
-    File::open(path)
-        .and_then(|mut file| std::io::copy(&mut file, &mut hasher))
-        .in_file(path)?;
-    Ok(hexadecimal(hasher))
+    let mut file = BufReader::new(File::open(path).in_file(path)?);
+    loop {
+        let piece = file.fill_buf().in_file(path)?;
+        if piece.is_empty() {
+            return Ok(hexadecimal(hasher));
+        }
+        hasher.update(piece);
+        let length = piece.len();
+        file.consume(length);
+    }
 }
 
 impl Server {

@@ -38,7 +38,7 @@ pub(super) fn best_total(contest: &Contest) -> u16 {
         let rounds: [Round; INNER_COWS + 1] =
             array::from_fn(|inner| Round::new(contest, size, inner));
         let outer_skills: [Scores; MAX_COWS as usize] = array::from_fn(|cow| {
-            array::from_fn(|lane| skill(contest, INNER_COWS + cow, size + inner_count(lane)))
+            by_lane(|lane| skill(contest, INNER_COWS + cow, size + inner_count(lane)))
         });
         let mut set = (1_usize << size) - 1;
         while set < slot_of_set.len() {
@@ -91,7 +91,7 @@ impl Round {
             ([BASE + needed as u16; LANES], [bonus.award as u16; LANES])
         });
         Self {
-            mask: array::from_fn(|lane| {
+            mask: by_lane(|lane| {
                 if inner_count(lane) == inner {
                     u16::MAX
                 } else {
@@ -103,21 +103,29 @@ impl Round {
         }
     }
 
+    /// The scores if this inner cow goes last. She is a constant so that the lanes are swapped by
+    /// one fixed shuffle, whether or not the compiler unrolls loops.
+    #[inline(always)]
+    fn with_last<const COW: usize>(&self, previous: Scores) -> Scores {
+        let without_her = by_lane(|lane| previous[lane ^ 1 << COW]);
+        add(without_her, self.inner_skills[COW])
+    }
+
     /// `previous` is the last round's result. Lanes outside a round are blank in its result.
     #[inline(always)]
     fn finish(&self, outer_last: Scores, previous: Scores) -> Scores {
-        let mut best = outer_last;
-        for (cow, &skill) in self.inner_skills.iter().enumerate() {
-            let without_her = array::from_fn(|lane| previous[lane ^ 1 << cow]);
-            best = max(best, add(without_her, skill));
-        }
+        let best = max(
+            max(self.with_last::<0>(previous), self.with_last::<1>(previous)),
+            max(self.with_last::<2>(previous), self.with_last::<3>(previous)),
+        );
+        let best = max(best, outer_last);
         let mut total = best;
         for (needed, award) in &self.bonuses {
             let won = |lane: usize| u16::from(best[lane] >= needed[lane]) * award[lane];
             // It never saturates, but a plain sum gets vectorised across the bonuses: far slower.
-            total = array::from_fn(|lane| total[lane].saturating_add(won(lane)));
+            total = by_lane(|lane| total[lane].saturating_add(won(lane)));
         }
-        array::from_fn(|lane| total[lane] & self.mask[lane])
+        by_lane(|lane| total[lane] & self.mask[lane])
     }
 }
 
@@ -141,12 +149,22 @@ fn next_of_same_size(set: usize) -> usize {
     carried | (set ^ carried) >> (set.trailing_zeros() + 2)
 }
 
+/// Unlike `array::from_fn`, this is inlined in every profile, and so becomes vector instructions.
+#[inline(always)]
+fn by_lane(score: impl Fn(usize) -> u16) -> Scores {
+    let mut scores = [0; LANES];
+    for (lane, slot) in scores.iter_mut().enumerate() {
+        *slot = score(lane);
+    }
+    scores
+}
+
 #[inline(always)]
 fn add(a: Scores, b: Scores) -> Scores {
-    array::from_fn(|lane| a[lane] + b[lane])
+    by_lane(|lane| a[lane] + b[lane])
 }
 
 #[inline(always)]
 fn max(a: Scores, b: Scores) -> Scores {
-    array::from_fn(|lane| a[lane].max(b[lane]))
+    by_lane(|lane| a[lane].max(b[lane]))
 }

@@ -120,7 +120,8 @@ fn the_doctor_says_what_disturbs_timing() {
 #[test]
 fn threads_that_outgrow_a_hard_limit_on_address_space_cost_no_mark() {
     let body = "pthread_t thread; for (int i = 0; i < 64; i++) if (pthread_create(&thread, 0, (void *) pause, 0)) return 1;";
-    let workspace = with_source("", "stdio pthread unistd", body);
+    // Under emulation, Node.js takes longer to start than the usual limit.
+    let workspace = with_source("time_limit = 30", "stdio pthread unistd", body);
     let run = |file: &str| {
         under(
             &workspace,

@@ -11,7 +11,7 @@ fn pages() -> Vec<(PathBuf, String)> {
     let paths = std::fs::read_dir(repository("docs"))
         .unwrap()
         .map(|entry| entry.unwrap().path())
-        .chain([repository("README.md")]);
+        .chain(["README.md", "CONTRIBUTING.md", "CHANGELOG.md"].map(repository));
     paths
         .filter(|path| path.extension().is_some_and(|ending| ending == "md"))
         .map(|path| (path.clone(), std::fs::read_to_string(path).unwrap()))
@@ -176,5 +176,26 @@ fn every_command_is_in_the_manual_the_man_pages_and_the_completions() {
             workspace.path(format!("pages/judge-{command}.1")).exists(),
             "{command}"
         );
+    }
+}
+
+#[test]
+fn the_changelog_starts_with_this_version() {
+    let changelog = std::fs::read_to_string(repository("CHANGELOG.md")).unwrap();
+    let newest = changelog.lines().find_map(|line| line.strip_prefix("## "));
+    assert_eq!(newest, Some(env!("CARGO_PKG_VERSION")));
+}
+
+#[test]
+fn the_rust_that_is_stated_is_the_one_that_the_workflows_test() {
+    let version = env!("CARGO_PKG_RUST_VERSION");
+    for (file, words) in [
+        ("README.md", format!("Rust {version} ")),
+        ("docs/installing.md", format!("Rust {version} ")),
+        (".github/workflows/checks.yml", format!("rust:{version}-")),
+        (".github/workflows/packages.yml", format!("rust:{version}-")),
+    ] {
+        let text = std::fs::read_to_string(repository(file)).unwrap();
+        assert!(text.contains(&words), "no {words:?} in {file}");
     }
 }

@@ -214,7 +214,8 @@ impl Families {
     }
 
     fn add_parent(&mut self, halves: [NodeId; 2]) -> NodeId {
-        let [left, right] = halves.map(|half| self.node(half).span);
+        // Without LTO, `halves.map` would not be inlined, and the solver would be a fifth slower.
+        let [left, right] = [self.node(halves[0]).span, self.node(halves[1]).span];
         self.add(Span::join(left, right, |&swap| self.rise(swap)), halves)
     }
 

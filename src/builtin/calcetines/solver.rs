@@ -6,10 +6,8 @@
 //! in place, a package is useless if lighter ones already give its parity for no more, and the
 //! finished table alone is enough to trace a set back.
 
-use std::array;
-
 use super::input::{Socks, Stock};
-use crate::builtin::vectors;
+use crate::builtin::vectors::{self, by_lane};
 
 const LANES: usize = 8;
 
@@ -67,7 +65,7 @@ impl Lightest {
     #[inline(always)]
     fn take_in<const LANE_FLIP: usize>(&mut self, block_flip: usize, weight: u32) {
         let improve = |Block(own), Block(other)| {
-            Block(array::from_fn(|lane| {
+            Block(by_lane(|lane| {
                 own[lane].min(other[lane ^ LANE_FLIP] + weight)
             }))
         };

@@ -11,7 +11,7 @@
 use std::{array, mem};
 
 use super::input::{Contest, MAX_COWS, MAX_POINTS};
-use crate::builtin::vectors;
+use crate::builtin::vectors::{self, by_lane};
 
 const INNER_COWS: usize = 4;
 const LANES: usize = 1 << INNER_COWS;
@@ -147,16 +147,6 @@ fn next_of_same_size(set: usize) -> usize {
     }
     let carried = set + (1 << set.trailing_zeros());
     carried | (set ^ carried) >> (set.trailing_zeros() + 2)
-}
-
-/// Unlike `array::from_fn`, this is inlined in every profile, and so becomes vector instructions.
-#[inline(always)]
-fn by_lane(score: impl Fn(usize) -> u16) -> Scores {
-    let mut scores = [0; LANES];
-    for (lane, slot) in scores.iter_mut().enumerate() {
-        *slot = score(lane);
-    }
-    scores
 }
 
 #[inline(always)]

@@ -46,8 +46,9 @@ pub(super) fn best_profits(market: &Market) -> Vec<Vec<i16>> {
         for (index, strip) in after.as_chunks_mut::<STRIP>().0.iter_mut().enumerate() {
             let (mut best, end) = (*strip, (index + 1) * STRIP);
             for &(count, earned) in offers.iter().take_while(|&&(count, _)| count < end) {
-                for (best, rest) in best.iter_mut().zip(&before[end - count..][..STRIP]) {
-                    *best = (rest + earned).max(*best);
+                let rest = &before[end - count..][..STRIP];
+                for (lane, best) in best.iter_mut().enumerate() {
+                    *best = (rest[lane] + earned).max(*best);
                 }
             }
             *strip = best;

@@ -2,7 +2,8 @@
 
 use std::io::{self, BufRead, Read};
 
-use similar::{Algorithm, ChangeTag};
+use similar::algorithms::{Capture, Compact, Replace, lcs};
+use similar::{ChangeTag, DiffOp};
 
 use super::compare::{Mismatch, Place};
 use crate::text::printable_line;
@@ -54,6 +55,13 @@ fn window(mut source: impl BufRead, place: Place) -> io::Result<Window> {
     Ok(window)
 }
 
+/// A window has five lines, so the plainest algorithm will do. The others are slow to compile.
+fn edits(old: &[String], new: &[String]) -> Vec<DiffOp> {
+    let mut hook = Compact::new(Replace::new(Capture::new()), old, new);
+    let Ok(()) = lcs::diff_deadline_raw(&mut hook, old, 0..old.len(), new, 0..new.len(), None);
+    hook.into_inner().into_inner().into_ops()
+}
+
 /// Lines of the answer begin with `-`, and lines of the output with `+`.
 pub(super) fn draw(
     mismatch: &Mismatch,
@@ -68,7 +76,7 @@ pub(super) fn draw(
         .to_string()
         .len();
     let mut drawn = Vec::new();
-    for operation in similar::capture_diff_slices(Algorithm::Myers, &expected.lines, &found.lines) {
+    for operation in edits(&expected.lines, &found.lines) {
         for change in operation.iter_changes(&expected.lines, &found.lines) {
             let (sign, first_line, index) = match change.tag() {
                 ChangeTag::Delete => ('-', expected.first_line, change.old_index()),

@@ -114,8 +114,13 @@ choose_architecture() {
     export RUSTC=/usr/bin/rustc
 }
 
-# Runs a Cargo command for the architecture that `choose_architecture` chose.
+# Runs a Cargo command for the architecture that `choose_architecture` chose. Naming the target keeps
+# its flags from macros and build scripts. With no flags, the usual build is shared.
 cargo_for_target() {
     local IFS=$'\x1f'
-    CARGO_ENCODED_RUSTFLAGS="${target_flags[*]}" cargo "$1" --locked --target "$target" "${@:2}"
+    if ((${#target_flags[@]})); then
+        CARGO_ENCODED_RUSTFLAGS="${target_flags[*]}" cargo "$1" --locked --target "$target" "${@:2}"
+    else
+        cargo "$1" --locked "${@:2}"
+    fi
 }

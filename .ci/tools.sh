@@ -51,6 +51,20 @@ install_python_tools() {
     export PATH="$environment/bin:$PATH"
 }
 
+# install_conda_tools NAME PACKAGE...
+# Installs programs that Debian lacks from conda-forge into target/conda/NAME, and puts that on PATH.
+install_conda_tools() {
+    local environment="$PWD/target/conda/$1"
+    shift
+    if [[ "$(cat "$environment/.packages" 2>/dev/null)" != "$*" ]]; then
+        command -v micromamba >/dev/null || fail "install micromamba, which is needed to get $*"
+        rm -rf "$environment"
+        micromamba create --quiet --yes --prefix "$environment" --override-channels --channel conda-forge "$@"
+        echo "$*" >"$environment/.packages"
+    fi
+    export PATH="$environment/bin:$PATH"
+}
+
 # unpack_packages FOLDER ARCHITECTURE PACKAGE...
 # Makes FOLDER a root that holds the packages and all that they depend on. APT gets a state of its
 # own and no package's scripts are run, so this needs no root and leaves the machine as it is.

@@ -187,14 +187,9 @@ fn the_changelog_starts_with_this_version() {
 }
 
 #[test]
-fn the_rust_that_is_stated_is_the_one_that_the_workflows_test() {
-    let version = env!("CARGO_PKG_RUST_VERSION");
-    for (file, words) in [
-        ("README.md", format!("Rust {version} ")),
-        ("docs/installing.md", format!("Rust {version} ")),
-        (".github/workflows/checks.yml", format!("rust:{version}-")),
-        (".github/workflows/packages.yml", format!("rust:{version}-")),
-    ] {
+fn the_manual_states_the_minimum_rust() {
+    let words = format!("Rust {} or later", env!("CARGO_PKG_RUST_VERSION"));
+    for file in ["README.md", "docs/installing.md"] {
         let text = std::fs::read_to_string(repository(file)).unwrap();
         assert!(text.contains(&words), "no {words:?} in {file}");
     }

@@ -9,14 +9,6 @@ fail() {
     exit 2
 }
 
-# Ends whatever this shell has left running in the background.
-stop_jobs() {
-    local running
-    mapfile -t running < <(jobs -pr)
-    ((${#running[@]} == 0)) || kill "${running[@]}" 2>/dev/null || true
-    wait
-}
-
 # Installs those of the Debian packages that are not installed yet.
 install_packages() {
     local package missing=() as_root=()

@@ -13,7 +13,11 @@ use std::process::{Command, Output, Stdio};
 use serde_json::Value;
 use tempfile::TempDir;
 
-pub const JUDGE: &str = env!("CARGO_BIN_EXE_judge");
+/// The binary under test. `JUDGE_BINARY` may give the absolute path of another build.
+pub const JUDGE: &str = match option_env!("JUDGE_BINARY") {
+    Some(path) => path,
+    None => env!("CARGO_BIN_EXE_judge"),
+};
 
 /// Adds two numbers.
 pub const SUM_C: &str = "#include <stdio.h>\nint main(void) { long a, b; if (scanf(\"%ld %ld\", &a, &b) != 2) return 1; printf(\"%ld\\n\", a + b); }\n";

@@ -3,8 +3,11 @@
 #[path = "../common/mod.rs"]
 mod common;
 
-#[cfg(not(feature = "queue"))]
 #[test]
+#[cfg_attr(
+    feature = "queue",
+    ignore = "JUDGE_BINARY must name a build without the queue"
+)]
 fn without_the_feature_the_queue_says_how_to_get_it() {
     for line in [
         "worker --queue nats://127.0.0.1:1",

@@ -1,4 +1,4 @@
-"""Packs a built binary as a wheel, a .deb and a tarball, and prints the path of each."""
+"""Packs a built binary as a wheel, a .deb and a tarball."""
 
 import argparse
 import gzip
@@ -41,6 +41,10 @@ def run(*command: str | Path) -> str:
 def write(path: Path, text: str) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(text, encoding="utf-8")
+
+
+def write_compressed(path: Path, source: Path) -> None:
+    path.write_bytes(gzip.compress(source.read_bytes(), mtime=0))
 
 
 def files_in(folder: Path) -> list[Path]:
@@ -96,8 +100,9 @@ def deb(release: Release, work: Path) -> Path:
     (share / "zsh/site-functions").rename(share / "zsh/vendor-completions")
     manual = share / "doc/judge"
     shutil.copyfile(manual / "LICENSE", manual / "copyright")
+    write_compressed(manual / "changelog.gz", manual / "CHANGELOG.md")
     for page in list(share.glob("man/man1/*.1")):
-        page.with_suffix(".1.gz").write_bytes(gzip.compress(page.read_bytes(), mtime=0))
+        write_compressed(page.with_suffix(".1.gz"), page)
         page.unlink()
 
     files = files_in(root)
@@ -117,7 +122,7 @@ def deb(release: Release, work: Path) -> Path:
         ("Priority", "optional"),
         (
             "Description",
-            f"{release.crate.description}\n"
+            "online-judge grading harness\n"
             " It runs submissions on a problem's tests in a sandbox, and gives verdicts and\n"
             " scores. It grades classes, checks problem sets and serves contests.",
         ),
@@ -168,7 +173,7 @@ def main() -> None:
 
     # Every user must be able to read what is installed, whatever the builder's own mask.
     os.umask(0o022)
-    arguments.destination.mkdir(parents=True, exist_ok=True)
+    arguments.destination.mkdir(parents=True)
     judge, *others = linked_crates(arguments.target)
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)
@@ -180,8 +185,7 @@ def main() -> None:
         )
         fill_prefix(release, arguments.binary, arguments.emulator, others)
         for pack in [wheel, deb, tarball]:
-            archive = pack(release, work)
-            print(shutil.move(archive, arguments.destination / archive.name))
+            shutil.move(pack(release, work), arguments.destination)
 
 
 if __name__ == "__main__":

@@ -24,7 +24,12 @@ These crates are linked in. The source of each is at https://crates.io/crates/NA
 def license_files(crate: Crate) -> list[Path]:
     """A crate that bundles others' code keeps their licences in its subfolders."""
     files = (path for path in crate.folder.rglob("*") if path.is_file() and path.suffix != ".rs")
-    return sorted(path for path in files if LICENSE_FILE.match(path.name))
+    if own := sorted(path for path in files if LICENSE_FILE.search(path.name)):
+        return own
+    # Unlike the MIT licence, Apache's names no author, so any copy of it will do.
+    if "Apache-2.0" in crate.license.split(" OR "):
+        return [DEBIAN_LICENSES / "Apache-2.0"]
+    raise SystemExit(f"{crate.name} {crate.version} has no text of its licence, {crate.license}")
 
 
 def notices(crates: list[Crate]) -> str:

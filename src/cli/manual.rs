@@ -12,7 +12,10 @@ use crate::error::{Blame, Result};
 /// Print a shell's completion script
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  judge completions bash > ~/.local/share/bash-completion/completions/judge"
+    after_help = "Add one of these lines to the file that your shell reads when it starts:
+  source <(judge completions bash)    # ~/.bashrc
+  source <(judge completions zsh)     # ~/.zshrc, after compinit
+  judge completions fish | source     # ~/.config/fish/config.fish"
 )]
 pub(super) struct Completions {
     shell: Shell,

@@ -163,7 +163,7 @@ fn secrets_under_a_folder_that_a_toolchain_needs_cannot_be_read() {
         ];
         let orders = [aimed(&rig, &["read library/header"]), aimed(&rig, &secrets)].concat();
         rig.problem("", &orders);
-        let verdicts = |rig: &Rig| column(&rig.tests("p class/rogue rival").into(), "verdict");
+        let verdicts = |rig: &Rig| column(&rig.tests("-j1 p class/rogue rival").into(), "verdict");
         assert_eq!(verdicts(&rig), "AC WA WA WA WA WA WA", "{:?}", rig.host);
         rig.host = rig.host.unconfined();
         assert_eq!(verdicts(&rig), "AC AC AC AC AC AC AC");
@@ -221,7 +221,6 @@ fn a_readable_file_keeps_its_content_its_mode_and_its_times() {
     for rig in on_every_host() {
         rig.allow_processes().write("kit/header", "text");
         let orders = aimed(&rig, &orders);
-        let mut judge = rig.problem("", &orders).command("run p class/rogue");
         let state = || {
             let file = rig.path("kit/header").metadata().unwrap();
             (
@@ -234,10 +233,9 @@ fn a_readable_file_keeps_its_content_its_mode_and_its_times() {
         };
         let before = state();
         // Compilers insist on the first two, so where processes are allowed they seem to work.
-        let tests = &Outcome::of(&mut judge).result()["tests"];
         assert_eq!(
-            column(tests, "verdict"),
-            "AC AC WA WA WA WA",
+            replies(&rig, Role::Submission, &orders).join(" "),
+            "done done refused refused refused refused",
             "{:?}",
             rig.host
         );

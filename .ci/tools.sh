@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# What the scripts here share, which is mostly how they get their tools on Debian or Ubuntu.
+# What the scripts here share, which is mostly how they get their tools on Debian.
 # The functions that use target/ must be called from the top of the checkout.
 
 export PATH="$PATH:/usr/sbin"

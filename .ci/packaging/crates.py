@@ -28,7 +28,7 @@ def linked_crates(target: str) -> list[Crate]:
             name=package["name"],
             version=package["version"],
             description=package["description"],
-            license=package["license"],
+            license=package["license"] or "not stated",
             folder=Path(package["manifest_path"]).parent,
         )
         for package in metadata["packages"]

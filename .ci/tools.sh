@@ -2,6 +2,7 @@
 # What the scripts here share, which is mostly how they get their tools on Debian.
 # The functions that use target/ must be called from the top of the checkout.
 
+# Debian keeps nats-server and chroot outside an ordinary user's PATH.
 export PATH="$PATH:/usr/sbin"
 
 fail() {

@@ -63,7 +63,9 @@ const BY_ENDING: [(Kind, &str); 10] = [
 const HOUSEKEEPING: &str = "readme leeme léeme leiame license licence copying authors changelog \
     makefile cmakelists requirements dockerfile gradlew mvnw";
 const PROJECT_FILES: &str = "package.json package-lock.json tsconfig.json pyproject.toml \
-    cargo.toml go.mod go.sum pom.xml build.xml manifest.mf build.gradle settings.gradle pyvenv.cfg";
+    cargo.toml go.mod go.sum pom.xml build.xml manifest.mf pyvenv.cfg \
+    build.gradle settings.gradle build.gradle.kts settings.gradle.kts gradle.properties \
+    libs.versions.toml gradlew.bat gradle-wrapper.jar gradle-wrapper.properties";
 
 /// Where package managers and build systems keep other people's sources.
 const TOOL_FOLDERS: &str = "node_modules site-packages cmakefiles conda-meta nbproject";
@@ -115,6 +117,14 @@ pub(crate) fn is_tool_folder(path: &Path) -> bool {
         marks.any(|mark| path.with_file_name(mark).exists())
     };
     is_tool_name(&name) || is_among(&name, ENVIRONMENT_FOLDERS) && is_in_an_environment()
+}
+
+/// Whether a file of this name says how a project is built.
+pub(crate) fn is_a_build_file(name: &str) -> bool {
+    let name = name.to_lowercase();
+    is_among(&name, PROJECT_FILES)
+        || is_among(&name, "makefile cmakelists.txt")
+        || name.ends_with(".sln")
 }
 
 /// Whether it is a shell script that is named as one which builds or starts the work.

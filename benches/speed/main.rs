@@ -12,6 +12,7 @@ mod contest;
 #[path = "../../tests/steadiness/crowd.rs"]
 mod crowd;
 mod flips;
+mod growth;
 mod measure;
 mod overhead;
 mod peers;
@@ -36,6 +37,7 @@ fn main() {
         ("tokens", true, work::tokens),
         ("solvers", true, work::solvers),
         ("class", false, class::run),
+        ("growth", false, growth::run),
         #[cfg(feature = "queue")]
         ("queue", false, queue::run),
         #[cfg(feature = "serve")]

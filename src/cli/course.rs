@@ -1,5 +1,6 @@
 //! Finds the problems that a class is graded on.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::args::Shared;
@@ -20,14 +21,24 @@ pub(super) struct ProblemSet {
     pub findings: Vec<Finding>,
 }
 
+impl ProblemSet {
+    /// The names of the graded problems, then of the others.
+    pub fn names(&self) -> Vec<String> {
+        let graded = self.graded.iter().map(|problem| problem.name.clone());
+        graded.chain(self.others.iter().cloned()).collect()
+    }
+}
+
 /// Warns of the archives among the problems that are not opened, and have no folder beside them.
 fn unopened(collection: &Path, problems: &[Problem]) -> Result<Vec<Finding>> {
+    let names = HashSet::<&str>::from_iter(problems.iter().map(Problem::name));
     let is_lost = |path: &PathBuf| {
         let name = crate::paths::name(path);
-        Kind::of(path) == Kind::Archive
-            && !problems.iter().any(|problem| {
-                name.starts_with(&format!("{}.", problem.name)) || name == problem.name
-            })
+        let mut stems = name
+            .match_indices('.')
+            .map(|(end, _)| &name[..end])
+            .chain([&*name]);
+        Kind::of(path) == Kind::Archive && !stems.any(|stem| names.contains(stem))
     };
     let warning = |path: PathBuf| {
         Finding::new(
@@ -45,10 +56,10 @@ fn unopened(collection: &Path, problems: &[Problem]) -> Result<Vec<Finding>> {
         .collect())
 }
 
-/// `wanted` is the one problem to grade, if one was named. Nothing in `apart` is a problem's file.
+/// `wanted` are the problems to grade, if any were named. Nothing in `apart` is a problem's file.
 pub(super) fn problem_set(
     class: &Path,
-    wanted: Option<&Path>,
+    wanted: &[PathBuf],
     apart: &[PathBuf],
     shared: &Shared,
 ) -> Result<ProblemSet> {
@@ -69,21 +80,23 @@ pub(super) fn problem_set(
     };
     all.retain(|path| path.canonicalize().is_ok_and(|real| real != class));
     let mut places: Vec<PathBuf> = collection.iter().chain(&all).cloned().collect();
-    let paths = match wanted {
-        Some(name) => {
-            let is_meant = |path: &PathBuf| {
-                problem::name_of(path).to_lowercase() == name.to_string_lossy().to_lowercase()
-            };
-            let known = all.iter().position(is_meant);
-            vec![known.map_or_else(|| find_problem(name), |index| Ok(all.remove(index)))?]
-        }
-        None => std::mem::take(&mut all),
-    };
+    let mut paths = Vec::new();
+    for name in wanted {
+        let is_meant = |path: &PathBuf| {
+            problem::name_of(path).to_lowercase() == name.to_string_lossy().to_lowercase()
+        };
+        let known = all.iter().position(is_meant);
+        paths.push(known.map_or_else(|| find_problem(name), |index| Ok(all.remove(index)))?);
+    }
+    if wanted.is_empty() {
+        paths = std::mem::take(&mut all);
+    }
     let first = paths.first().ok_or_else(|| {
         Error::Invalid("there are no problems: put them in a folder problems/ here or beside judge.toml, or give --problem PATH".to_owned())
     })?;
     let settings = Settings::for_path(first)?;
     let mut graded: Vec<Problem> = Vec::new();
+    let mut names = HashSet::new();
     for path in &paths {
         let problem = shared.load(path, &settings, apart)?;
         if problem
@@ -96,10 +109,7 @@ pub(super) fn problem_set(
         }
         problem.require_tests()?;
         problem.require_points()?;
-        if graded
-            .iter()
-            .any(|known| known.name.to_lowercase() == problem.name.to_lowercase())
-        {
+        if !names.insert(problem.name.to_lowercase()) {
             return Err(Error::in_file(
                 path,
                 "another problem has this name; remove or rename one",
@@ -117,9 +127,9 @@ pub(super) fn problem_set(
     let others = all
         .iter()
         .map(|path| problem::name_of(path))
-        .filter(|name| *name != graded[0].name)
+        .filter(|name| !names.contains(&name.to_lowercase()))
         .collect();
-    let findings = match collection.filter(|_| wanted.is_none()) {
+    let findings = match collection.filter(|_| wanted.is_empty()) {
         Some(collection) => unopened(&collection, &graded)?,
         None => Vec::new(),
     };

@@ -53,10 +53,10 @@ fn languages<'a>(
         };
         match problem.output_only {
             true => "output",
-            false => language_for(&entry.source, problem, known)
+            false => language_for(&entry.likeliest().source, problem, known)
                 .and_then(checked)
                 .unwrap_or_else(|error| {
-                    let place = format!("{}: ", entry.source.path.display());
+                    let place = format!("{}: ", entry.likeliest().source.path.display());
                     let message = format!(
                         "it would not be judged: {}",
                         error.to_string().trim_start_matches(&place)
@@ -65,7 +65,7 @@ fn languages<'a>(
                         &problem.name,
                         Severity::Warning,
                         "language",
-                        &entry.label,
+                        &entry.likeliest().label,
                         message,
                     );
                     findings.push(Finding {
@@ -109,12 +109,19 @@ pub(super) fn show(
                 .cell(language)
                 .cell(label);
         };
+        let mut by_problem: HashMap<usize, Vec<_>> = HashMap::new();
+        for attempt in &own {
+            by_problem
+                .entry(attempt.0.problem)
+                .or_default()
+                .push(attempt);
+        }
         let (mut missing, mut unread) = (Vec::new(), Vec::new());
         for (index, problem) in problems.iter().enumerate() {
-            let attempts = Vec::from_iter(own.iter().filter(|(entry, _)| entry.problem == index));
-            attempts
-                .iter()
-                .for_each(|(entry, language)| row(&problem.name, language, &entry.label));
+            let attempts = by_problem.remove(&index).unwrap_or_default();
+            attempts.iter().for_each(|(entry, language)| {
+                row(&problem.name, language, &entry.likeliest().label)
+            });
             if contestant.lacks(index, !attempts.is_empty()) {
                 unread.push(problem.name());
             } else if attempts.is_empty() {
@@ -128,7 +135,7 @@ pub(super) fn show(
                 _ => row("", "", &format!("{word}: {}", names.join(", "))),
             }
         }
-        let submission = |(entry, language): &(&Entry, &str)| json!({"problem": problems[entry.problem].name, "submission": entry.label, "language": language});
+        let submission = |(entry, language): &(&Entry, &str)| json!({"problem": problems[entry.problem].name, "submission": entry.likeliest().label, "language": language});
         let submissions: Vec<Value> = own.iter().map(submission).collect();
         contestants.push(
             json!({"contestant": contestant.name, "id": contestant.id, "submissions": submissions}),

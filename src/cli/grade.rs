@@ -13,11 +13,16 @@ use super::{Status, dry_run};
 use crate::engine::{Job, Policy, Skip, Task};
 use crate::error::{Blame, Error, Result};
 use crate::finding::{Finding, Severity};
-use crate::grade::{self, Class, Course, Gradebook, Languages, MarkRule, Roster, Told};
+use crate::grade::{
+    self, Class, Course, Entry, Gradebook, Languages, MarkRule, Reading, Roster, Scope, Starter,
+    Told,
+};
 use crate::language::language_named;
 use crate::problem::Program;
 use crate::report::{Baseline, Command, Handout, Progress, Report, terminal, writable};
+use crate::sandbox::Isolation;
 use crate::text::counted;
+use crate::verdict::SubmissionResult;
 use crate::{atomic, paths};
 
 /// Grade a whole class or contest
@@ -28,9 +33,12 @@ use crate::{atomic, paths};
 pub(super) struct Grade {
     /// A folder or zip of CONTESTANT/PROBLEM.ext and the like, or of downloads from a platform
     folder: PathBuf,
-    /// Every file is for this problem, as in a flat folder or one assignment's download
+    /// Grade only this problem; repeatable. Given once, every file is for it, as in a flat folder
     #[arg(long, value_name = "NAME")]
-    problem: Option<PathBuf>,
+    problem: Vec<PathBuf>,
+    /// A folder or zip of the files that were handed out, and are nobody's work; repeatable
+    #[arg(long, value_name = "DIR")]
+    starter: Vec<PathBuf>,
     /// Show who handed in what, and every doubt; compile and write nothing
     #[arg(long)]
     dry_run: bool,
@@ -95,13 +103,20 @@ impl Grade {
         let roster = self.roster.as_deref().map(Roster::read).transpose()?;
         let own_files = self.own_files(shared)?;
         let apart = [&own_files[..], std::slice::from_ref(&self.folder)].concat();
-        let mut set = problem_set(&self.folder, self.problem.as_deref(), &apart, shared)?;
-        let class = self.read_class(&set, roster.as_ref(), own_files, shared)?;
+        let mut set = problem_set(&self.folder, &self.problem, &apart, shared)?;
+        let mut class = self.read_class(&set, roster.as_ref(), own_files, shared)?;
         let (gradebook, mut outputs) = self.plan_gradebook(roster.as_ref(), &set, &class)?;
+        let contestants = class.contestants.clone();
         let handout = self
             .feedback
             .as_deref()
-            .map(|place| Handout::new(place, &class.contestants));
+            .map(|place| Handout::new(place, &contestants));
+        let languages = set.settings.compiler.languages.clone();
+        let scope = Scope {
+            names: &set.names(),
+            totals: &self.unconfirmed_totals(gradebook.as_ref(), &set, &class),
+            languages: &languages,
+        };
 
         let mut findings: Vec<Finding> = set
             .graded
@@ -116,7 +131,8 @@ impl Grade {
         findings.append(&mut set.findings);
         outputs.extend(handout.iter().flat_map(Handout::stale));
         if self.dry_run {
-            let findings = [findings, class.findings.clone(), outputs].concat();
+            let doubts = grade::review(&class, &scope, &[]).findings;
+            let findings = [findings, doubts, class.findings.clone(), outputs].concat();
             let is_placed = findings
                 .iter()
                 .all(|finding| finding.severity < Severity::Error);
@@ -131,9 +147,16 @@ impl Grade {
             return Ok(Status::of(false, is_placed));
         }
 
-        let mut report = self.judge(&class, &mut set, shared)?;
+        let (mut report, tasks) = self.judge(&class, &mut set, shared)?;
+        let review = grade::review(&class, &scope, &report.results);
+        for &index in &review.beaten {
+            report.results[index].is_beaten = true;
+        }
+        class.withhold(&review.withheld);
+        let problems = Vec::from_iter(tasks.iter().map(|task| &*task.problem));
+        report.scoreboard = Some(class.scoreboard(&problems, &report.results, self.rule));
+        findings.extend(review.findings);
         findings.extend(class.findings_after(&report.results).cloned());
-        findings.extend(grade::unfit(&report.results));
         findings.extend(outputs);
         let mut written = Ok(());
         if let (Some(gradebook), Some(path), Some(scoreboard)) =
@@ -150,7 +173,7 @@ impl Grade {
         report.findings = findings;
         report.add_caveats(Severity::Warning);
         report.changes = baseline.map(|baseline| baseline.changes(&report, true));
-        let published = shared.publish(&report, || terminal::grades(&report));
+        let published = shared.publish(&report, || terminal::grades(&report, &review.remarks));
         let handed_out = handout.map_or(Ok(()), |handout| self.hand_out(&handout, &report));
         written.and(published).and(handed_out)?;
         Ok(Status::of(
@@ -189,10 +212,28 @@ impl Grade {
             &self.baseline,
             &self.feedback,
         ];
-        Ok(paths::real(named.into_iter().flatten().chain(&reports)))
+        let named = named.into_iter().flatten();
+        Ok(paths::real(named.chain(&reports).chain(&self.starter)))
     }
 
-    /// With what the teacher should know of the totals.
+    /// The sums that are somebody's mark, unless --problem has said which problems were set.
+    fn unconfirmed_totals(
+        &self,
+        gradebook: Option<&Gradebook>,
+        set: &ProblemSet,
+        class: &Class,
+    ) -> Vec<Vec<usize>> {
+        match gradebook {
+            _ if !self.problem.is_empty() => Vec::new(),
+            Some(gradebook) => gradebook.totals(),
+            None if self.scale.is_some() || class.is_open_assignment => {
+                vec![(0..set.graded.len()).collect()]
+            }
+            None => Vec::new(),
+        }
+    }
+
+    /// Also says where the marks go.
     fn plan_gradebook<'a>(
         &self,
         roster: Option<&'a Roster>,
@@ -211,14 +252,10 @@ impl Grade {
             scales
                 && !(f64::MIN_POSITIVE..f64::INFINITY).contains(&crate::verdict::max_score(problem))
         };
-        let findings = match &gradebook {
-            Some(gradebook) => gradebook.findings(&names, class),
-            None => Vec::from_iter(
-                class
-                    .doubt_about_total(&Vec::from_iter(0..names.len()), &names)
-                    .filter(|_| scales),
-            ),
-        };
+        let findings = gradebook
+            .iter()
+            .flat_map(|gradebook| gradebook.findings(&names))
+            .collect();
         match set.graded.iter().find(has_no_maximum) {
             Some(problem) => Err(Error::in_file(
                 &problem.folder,
@@ -237,17 +274,18 @@ impl Grade {
     ) -> Result<Class> {
         let known = &set.settings.compiler.languages;
         let chosen = shared.lang.as_ref().map(|name| language_named(name, known));
-        let graded = set.graded.iter().map(|problem| problem.name());
+        let languages = Languages {
+            known,
+            chosen: chosen.transpose().map_err(Error::Invalid)?,
+        };
+        let names = set.names();
         let course = Course {
             problems: &set.graded,
-            names: graded
-                .chain(set.others.iter().map(String::as_str))
-                .collect(),
-            is_single: self.problem.is_some(),
-            languages: Languages {
-                known,
-                chosen: chosen.transpose().map_err(Error::Invalid)?,
-            },
+            names: names.iter().map(String::as_str).collect(),
+            is_single: self.problem.len() == 1,
+            has_output_only: set.graded.iter().any(|problem| problem.output_only),
+            languages,
+            starter: &Starter::read(&self.starter, languages)?,
             roster,
             told: &Told::new(&self.section, &self.one_person),
             apart: [own_files, set.places.clone()].concat(),
@@ -255,8 +293,13 @@ impl Grade {
         grade::read_class(&self.folder, &course)
     }
 
-    /// The results and the marks.
-    fn judge(&self, class: &Class, set: &mut ProblemSet, shared: &Shared) -> Result<Report> {
+    /// The results, and the tasks that the set's problems have become.
+    fn judge(
+        &self,
+        class: &Class,
+        set: &mut ProblemSet,
+        shared: &Shared,
+    ) -> Result<(Report, Vec<Arc<Task>>)> {
         let ProblemSet {
             settings,
             graded: problems,
@@ -287,29 +330,31 @@ impl Grade {
             .drain(..)
             .map(|problem| shared.task(problem))
             .collect::<Result<_>>()?;
-        let jobs = jobs(class, &tasks);
         let skip = match (shared.fail_fast, self.all_tests) {
             (true, _) => Skip::AfterFailure,
             (_, true) => Skip::Nothing,
             _ => Skip::Settled,
         };
         let policy = Policy { skip, reuse: true };
-        let (isolation, results) = match engine.filter(|_| self.remote.connection.is_local()) {
-            Some(engine) => (
-                engine.isolation(),
-                engine.judge(&jobs, policy, &|event| progress.hear(&event)),
-            ),
-            None => self
-                .remote
-                .judge(shared, settings, &jobs, policy, &progress)?,
-        };
-        let mut report = Report::new(Command::Grade, isolation, results);
-        report.scoreboard = Some(class.scoreboard(
-            &Vec::from_iter(tasks.iter().map(|task| &*task.problem)),
-            &report.results,
-            self.rule,
-        ));
-        Ok(report)
+        let engine = engine.filter(|_| self.remote.connection.is_local());
+        let results = grade::judge_entries(&class.entries, |batch| {
+            let jobs = Vec::from_iter(
+                batch
+                    .iter()
+                    .map(|(entry, reading)| job(entry, reading, &tasks)),
+            );
+            match &engine {
+                Some(engine) => Ok(engine.judge(&jobs, policy, &|event| progress.hear(&event))),
+                None => self
+                    .remote
+                    .judge(shared, settings, &jobs, policy, &progress),
+            }
+        })?;
+        let isolation = engine.map_or_else(
+            || weakest_isolation(&results),
+            |engine| Ok(engine.isolation()),
+        )?;
+        Ok((Report::new(Command::Grade, isolation, results), tasks))
     }
 
     fn hand_out(&self, handout: &Handout, report: &Report) -> Result<()> {
@@ -331,13 +376,19 @@ impl Grade {
     }
 }
 
-fn jobs(class: &Class, tasks: &[Arc<Task>]) -> Vec<Job> {
-    let jobs = class.entries.iter().map(|entry| {
-        let program = Program::Source(entry.source.clone());
-        Job {
-            contestant: Some(entry.contestant.clone()),
-            ..Job::new(&tasks[entry.problem], program, &entry.label)
-        }
-    });
-    jobs.collect()
+fn job(entry: &Entry, reading: &Reading, tasks: &[Arc<Task>]) -> Job {
+    let program = Program::Source(reading.source.clone());
+    Job {
+        contestant: Some(entry.contestant.clone()),
+        ..Job::new(&tasks[entry.problem], program, &reading.label)
+    }
+}
+
+/// The weakest level at which any worker judged.
+fn weakest_isolation(results: &[SubmissionResult]) -> Result<Isolation> {
+    let levels = results.iter().filter_map(|result| result.isolation);
+    levels.max_by_key(|&level| level as u8).ok_or_else(|| {
+        let reason = results.first().map_or("", |result| &result.message);
+        Error::Failed(format!("nothing was judged: {reason}"))
+    })
 }

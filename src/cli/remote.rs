@@ -10,7 +10,6 @@ use super::args::Shared;
 use crate::engine::{Job, Policy};
 use crate::error::{Error, Result};
 use crate::report::Progress;
-use crate::sandbox::Isolation;
 use crate::settings::Settings;
 use crate::units::TimeLimit;
 use crate::verdict::SubmissionResult;
@@ -87,7 +86,7 @@ impl Remote {
         _: &[Job],
         _: Policy,
         _: &Progress,
-    ) -> Result<(Isolation, Vec<SubmissionResult>)> {
+    ) -> Result<Vec<SubmissionResult>> {
         Err(not_built())
     }
 }
@@ -115,7 +114,7 @@ impl Remote {
         jobs: &[Job],
         policy: Policy,
         progress: &Progress,
-    ) -> Result<(Isolation, Vec<SubmissionResult>)> {
+    ) -> Result<Vec<SubmissionResult>> {
         use crate::queue::Freshness;
         if shared.isolation.is_some() {
             return Err(Error::Invalid(
@@ -123,7 +122,7 @@ impl Remote {
                     .to_owned(),
             ));
         }
-        let results = crate::queue::judge(&crate::queue::Request {
+        crate::queue::judge(&crate::queue::Request {
             access: self.connection.access(),
             settings,
             jobs,
@@ -141,17 +140,6 @@ impl Remote {
             patience: self.queue_timeout.duration,
             listener: &|event| progress.hear(&event),
             warn: &|warning| progress.aside(|| super::output::warn(warning)),
-        })?;
-        let weakest = results
-            .iter()
-            .filter_map(|result| result.isolation)
-            .max_by_key(|&level| level as u8);
-        let nothing_judged = || {
-            Error::Failed(format!(
-                "nothing was judged: {}",
-                results.first().map_or("", |result| &result.message)
-            ))
-        };
-        Ok((weakest.ok_or_else(nothing_judged)?, results))
+        })
     }
 }

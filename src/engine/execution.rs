@@ -127,11 +127,23 @@ impl Trial<'_> {
             .as_deref()
             .map(Path::new)
             .zip(input.map(Data::Blob));
-        let files: Vec<(&Path, Data)> = further
+        let mut files: Vec<(&Path, Data)> = further
             .iter()
             .map(|(name, path)| (&**name, Data::Binary(path)))
             .chain(named)
             .collect();
+        // The program's own data never takes the place of the test's files or of its output.
+        let output = problem.named_files.output.as_deref().map(Path::new);
+        let reserved = Vec::from_iter(files.iter().map(|file| file.0).chain(output));
+        for file in &executable.data {
+            let path = Path::new(&file.path);
+            if !reserved
+                .iter()
+                .any(|other| other.starts_with(path) || path.starts_with(other))
+            {
+                files.push((path, Data::Bytes(&file.content)));
+            }
+        }
         let size = files.iter().try_fold(Bytes(0), |sum, (_, data)| {
             data.size().map(|size| sum + size)
         });
@@ -185,6 +197,7 @@ impl Trial<'_> {
             [&named.input, &named.output]
                 .into_iter()
                 .flatten()
+                .chain(executable.data.iter().map(|file| &file.path))
                 .any(|name| path == Path::new(name))
         };
         let left = left

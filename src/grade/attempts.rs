@@ -1,206 +1,197 @@
 //! Splits one person's files for one problem into programs.
 //!
-//! Each file in which a program can start is an attempt, together with the files that it needs.
-//! Where that is unclear both readings are graded, since a spare attempt never lowers a mark.
+//! Each file in which a program can start is an attempt. Which other files belong to it is a
+//! guess, so an attempt has several readings, which are tried in turn.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
+use super::Course;
 use super::files::HandedIn;
-use super::names::{is_start_name, is_unit_test};
-use crate::language::imports::{has_main, imports, mentions};
-use crate::paths;
+use super::names::is_unit_test;
+use crate::kinds::Kind;
+use crate::language::{Family, Project};
 
-/// The endings of languages whose files are linked together without importing each other.
-const LINKED: [&str; 10] = [
-    "c", "cpp", "cc", "cxx", "c++", "java", "go", "kt", "cs", "vb",
-];
 /// Beyond this many sources, working out what needs what would be slow, and it is no submission.
 pub(super) const MOST_SOURCES: usize = 200;
 
-struct Pile<'a> {
+pub(super) struct Attempt {
+    pub problem: usize,
+    /// Each is a list of indices into the files, with the start first. The likeliest comes first.
+    pub readings: Vec<Vec<usize>>,
+    pub likelihood: Likelihood,
+}
+
+/// How surely a start is the one that its author meant. A greater one is surer.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Likelihood {
+    is_no_test: bool,
+    is_named_as_start: bool,
+    files_reached: usize,
+}
+
+impl Attempt {
+    pub fn of_files(problem: usize, files: Vec<usize>) -> Self {
+        Self {
+            problem,
+            readings: vec![files],
+            likelihood: Likelihood::default(),
+        }
+    }
+
+    pub fn start(&self) -> usize {
+        self.readings[0][0]
+    }
+}
+
+/// One hand-in's files, as seen for one problem.
+pub(super) struct Candidates<'a, 'p> {
     /// All of the hand-in, since a helper need not be named after the problem.
-    files: &'a [HandedIn],
-    /// The files that are for this problem.
-    placed: &'a BTreeSet<usize>,
-    /// The files by their names, and by their stems.
-    called: HashMap<String, Vec<usize>>,
-    /// The sources for this problem that have a `main`, among those of linked languages.
-    mains: Vec<usize>,
+    pub files: &'a [HandedIn],
+    pub project: &'a Project<'p>,
+    pub problem: usize,
+    /// The sources that are for this problem.
+    pub sources: Vec<usize>,
+    /// The sources that are for no problem.
+    pub unplaced: &'a [usize],
+    pub course: &'a Course<'a>,
 }
 
-/// Each attempt as indices into `files`, with the file in which it starts first.
-pub(super) fn programs(
-    files: &[HandedIn],
-    placed: &BTreeSet<usize>,
-    problem: &str,
-) -> Vec<Vec<usize>> {
-    let sources: Vec<usize> = placed
-        .iter()
-        .copied()
-        .filter(|&index| files[index].is_source)
-        .collect();
-    if files.len() == 1 || sources.len() > MOST_SOURCES {
-        return sources.into_iter().map(|index| vec![index]).collect();
-    }
-    let mut called: HashMap<String, Vec<usize>> = HashMap::new();
-    for (index, file) in files.iter().enumerate() {
-        for name in BTreeSet::from([paths::name(&file.name), file.stem().to_owned()]) {
-            called.entry(name).or_default().push(index);
-        }
-    }
-    let mains = sources
-        .iter()
-        .copied()
-        .filter(|&index| is_linked_main(&files[index]))
-        .collect();
-    let pile = Pile {
-        files,
-        placed,
-        called,
-        mains,
-    };
-    let is_named_as_start = |index: usize| is_start_name(files[index].stem(), &[problem]);
-    let is_test = |index: usize| is_unit_test(&files[index].name) && !is_named_as_start(index);
-    // What a unit test imports is the very thing to grade.
-    let needed: BTreeSet<usize> = (sources.iter().filter(|&&index| !is_test(index)))
-        .flat_map(|&index| [pile.imported_by(index), pile.linked_to(index)].concat())
-        .collect();
-    let can_start = |index: usize| {
-        is_named_as_start(index)
-            || pile.mains.contains(&index) && files[index].ending() == "java"
-            || files[index].text().contains("__main__")
-    };
-    let mut starts = sources.clone();
-    starts.retain(|&index| !needed.contains(&index) || can_start(index));
-    let mut attempts = Vec::new();
-    for start in if starts.is_empty() { sources } else { starts } {
-        let (alone, linked) = (pile.closure(vec![start]), pile.linked_to(start));
-        let (own, further): (Vec<usize>, Vec<usize>) =
-            linked.iter().partition(|helper| placed.contains(helper));
-        let text = files[start].text();
-        let is_sure = alone.len() > 1
-            || own
-                .iter()
-                .any(|&helper| mentions(&text, files[helper].stem()));
-        for (helpers, is_a_reading) in [(&linked, !further.is_empty()), (&own, !own.is_empty())] {
-            attempts.extend(is_a_reading.then(|| pile.closure([&[start], &helpers[..]].concat())));
-        }
-        // An old copy of a helper may lie beside the one whose header is included.
-        let has_header = |helper: &usize| {
-            alone
-                .iter()
-                .any(|&member| files[member].stem() == files[*helper].stem())
-        };
-        let declared = Vec::from_iter(own.iter().copied().filter(has_header));
-        if (1..own.len()).contains(&declared.len()) {
-            attempts.push(pile.closure([&[start], &declared[..]].concat()));
-        }
-        if own.is_empty() || !is_sure {
-            attempts.push(alone);
-        }
-    }
-    attempts
+/// Whether a file of `helper` can be linked into a program of `start` without being imported.
+fn is_linkable(helper: Family, start: Family) -> bool {
+    helper == start && start.starts_in_main() || (helper, start) == (Family::C, Family::Cpp)
 }
 
-/// Its ending, with all of C++'s as one.
-fn family(file: &HandedIn) -> String {
-    match &*file.ending() {
-        "cc" | "cxx" | "c++" => "cpp".to_owned(),
-        other => other.to_owned(),
-    }
-}
-
-fn is_linked_main(file: &HandedIn) -> bool {
-    LINKED.contains(&&*file.ending()) && has_main(&file.text())
-}
-
-impl Pile<'_> {
-    fn named(&self, name: &str) -> impl Iterator<Item = usize> {
-        self.called.get(name).into_iter().flatten().copied()
-    }
-
-    /// For each import, the file of that name that lies nearest at or below the importer. A
-    /// module that is not for this problem must lie there, or it is the language's own.
-    fn imported_by(&self, importer: usize) -> Vec<usize> {
-        let file = &self.files[importer];
-        let find = |module: &str| {
-            let fits = |&index: &usize| {
-                let other = &self.files[index];
-                let is_within_reach =
-                    self.placed.contains(&index) || other.folder().starts_with(file.folder());
-                index != importer
-                    && (other.stem() != module
-                        || other.ending() == file.ending() && is_within_reach)
-            };
-            let distance = |other: &usize| {
-                let folder = self.files[*other].folder();
-                let shared = folder.iter().zip(file.folder()).take_while(|(a, b)| a == b);
-                (Reverse(shared.count()), folder.iter().count())
-            };
-            self.named(module).filter(fits).min_by_key(distance)
-        };
-        let text = file.text();
-        let modules = imports(&text, &file.ending());
-        // Python imports a folder too, and then any file in it.
-        let is_in_a_package = |&index: &usize| {
-            let other = &self.files[index];
-            let package = other
-                .folder()
-                .strip_prefix(file.folder())
-                .ok()
-                .and_then(|inner| inner.iter().next()?.to_str());
-            package.is_some_and(|package| modules.iter().any(|module| module == package))
-                && other.ending() == "py"
-                && file.ending() == "py"
-        };
-        let packages = (0..self.files.len()).filter(is_in_a_package);
-        modules
-            .iter()
-            .filter_map(|module| find(module))
-            .chain(packages)
-            .collect()
-    }
-
-    /// The files without a `main` that belong to the one with a `main`: those beside it, those
-    /// further off if it is the only one, and those for no problem that it names.
-    fn linked_to(&self, start: usize) -> Vec<usize> {
-        if !self.mains.contains(&start) {
-            return Vec::new();
+impl Candidates<'_, '_> {
+    pub fn attempts(&self) -> Vec<Attempt> {
+        if self.files.len() == 1 || self.sources.len() > MOST_SOURCES {
+            let alone = |&source: &usize| Attempt::of_files(self.problem, vec![source]);
+            return self.sources.iter().map(alone).collect();
         }
-        let (file, text) = (&self.files[start], self.files[start].text());
-        let is_helper = |&index: &usize| {
-            let other = &self.files[index];
-            let is_beside = other.folder() == file.folder();
-            family(other) == family(file)
-                && (!is_unit_test(&other.name)
-                    || is_unit_test(&file.name)
-                    || mentions(&text, other.stem()))
-                && match self.placed.contains(&index) {
-                    // A class that another uses may have a `main` to try it out.
-                    true if self.mains.contains(&index) => {
-                        index != start
-                            && is_beside
-                            && file.ending() == "java"
-                            && mentions(&text, other.stem())
-                    }
-                    true => is_beside || self.mains.len() == 1,
-                    false => is_beside && mentions(&text, other.stem()) && !is_linked_main(other),
-                }
+        let mut mains = self.sources.clone();
+        mains.retain(|&source| self.project.has_main(source));
+        let attempt = |start: usize| Attempt {
+            problem: self.problem,
+            readings: self.readings(start, &mains),
+            likelihood: Likelihood {
+                is_no_test: !self.is_test(start),
+                is_named_as_start: self.is_named_as_start(start),
+                files_reached: self.project.with_links(vec![start]).len(),
+            },
         };
-        (0..self.files.len()).filter(is_helper).collect()
+        let starts = self.starts(&mains).into_iter();
+        starts.map(attempt).collect()
     }
 
-    fn closure(&self, mut members: Vec<usize>) -> Vec<usize> {
-        let mut next = 0;
-        while let Some(&member) = members.get(next) {
-            for imported in self.imported_by(member) {
-                if !members.contains(&imported) {
-                    members.push(imported);
-                }
+    fn is_named_as_start(&self, source: usize) -> bool {
+        let stem = self.files[source].stem();
+        self.course.names.is_start_of(stem, self.problem)
+    }
+
+    fn is_test(&self, source: usize) -> bool {
+        is_unit_test(&self.files[source].name) && !self.is_named_as_start(source)
+    }
+
+    fn starts(&self, mains: &[usize]) -> Vec<usize> {
+        let project = self.project;
+        let mut imported = HashSet::<usize>::new();
+        // What a unit test imports is the very thing to grade.
+        for &source in self.sources.iter().filter(|&&source| !self.is_test(source)) {
+            imported.extend(project.imports(source));
+            if !project.family(source).starts_in_main() {
+                imported.extend(project.links(source));
             }
-            next += 1;
         }
-        members
+        let linked = HashSet::<usize>::from_iter(project.with_links(mains.to_vec()));
+        // With a grader, the work has no `main`, and a file that has one only tries it out.
+        let has_grader = !self.course.problems[self.problem].graders.is_empty();
+        let can_start = |&source: &usize| {
+            let is_helper_of =
+                |&main: &usize| is_linkable(project.family(source), project.family(main));
+            if project.has_main(source) {
+                true
+            } else if mains.iter().any(is_helper_of) || linked.contains(&source) {
+                match has_grader {
+                    true => !self.is_test(source),
+                    false => self.is_named_as_start(source) && !linked.contains(&source),
+                }
+            } else if imported.contains(&source) || self.files[source].stem() == "__init__" {
+                self.is_named_as_start(source) || self.files[source].has_text("__main__")
+            } else {
+                true
+            }
+        };
+        let starts = Vec::from_iter(self.sources.iter().copied().filter(can_start));
+        if starts.is_empty() {
+            self.sources.clone()
+        } else {
+            starts
+        }
+    }
+
+    /// The sources without a `main` that could be linked with `start`. Of several with one name,
+    /// as in copies of a project, it gets the nearest.
+    fn helpers(&self, start: usize) -> Vec<usize> {
+        let project = self.project;
+        let mut by_name: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+        for &source in self.sources.iter().chain(self.unplaced) {
+            let is_helper = is_linkable(project.family(source), project.family(start))
+                && project.family(start) != Family::Rust
+                && !project.has_main(source)
+                && (!self.is_test(source) || self.is_test(start));
+            if is_helper {
+                let name = self.files[source].name.file_name();
+                by_name.entry(name).or_default().push(source);
+            }
+        }
+        let nearest = |namesakes| project.nearest(start, namesakes);
+        by_name.into_values().filter_map(nearest).collect()
+    }
+
+    fn readings(&self, start: usize, mains: &[usize]) -> Vec<Vec<usize>> {
+        let project = self.project;
+        let with = |helpers: &[usize]| project.with_links([&[start], helpers].concat());
+        let mut builds = vec![with(&[])];
+        if project.has_main(start) {
+            let all = self.helpers(start);
+            let mut beside = all.clone();
+            beside.retain(|&helper| self.files[helper].folder() == self.files[start].folder());
+            builds.push(with(&beside));
+            // An IDE builds all of a project, which it can only if the project has one `main`.
+            let is_only_program = mains
+                .iter()
+                .all(|&main| main == start || self.is_test(main));
+            builds.insert(if is_only_program { 0 } else { 2 }, with(&all));
+        }
+        if project.family(start).starts_in_main() {
+            builds.push(project.with_imports(vec![start]));
+        }
+        let mut seen = HashSet::new();
+        builds.retain(|build| seen.insert(BTreeSet::from_iter(build.iter().copied())));
+        let mut readings = Vec::new();
+        for build in builds {
+            // A program may prefer a file of its own to the test's input, so it is also tried without.
+            let data = self.data_of(&build);
+            readings.extend((!data.is_empty()).then(|| [&build[..], &data].concat()));
+            readings.push(build);
+        }
+        readings
+    }
+
+    fn data_of(&self, members: &[usize]) -> Vec<usize> {
+        let is_data = |file: &usize| {
+            let kind = self.files[*file].kind();
+            matches!(
+                kind,
+                Kind::Data | Kind::Settings | Kind::Prose | Kind::Picture
+            ) && !members.contains(file)
+        };
+        let sources = Vec::from_iter(
+            members
+                .iter()
+                .copied()
+                .filter(|&member| self.files[member].is_code()),
+        );
+        let named = self.project.data_of(&sources).into_iter();
+        named.filter(is_data).collect()
     }
 }

@@ -1,24 +1,29 @@
 //! Takes a class from its folder to the attempts that are to be judged.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use tempfile::TempDir;
 
+use super::assignment::{self, Dispute};
+use super::attempts::Attempt;
 use super::layouts::{Aim, Platform};
 use super::people::{self, Contestant, Person};
+use super::staging::stage;
 use super::tree::{Ground, Node};
-use super::work::{A_DOCUMENT, Work, assemble};
+use super::unused::{A_DOCUMENT, PassedOver};
+use super::work::Work;
 use super::{
-    Languages, MarkRule, Roster, Rules, Scoreboard, Scored, Told, Try, doubts, layouts, likeness,
-    rank, refusal, remark,
+    Entry, Languages, MarkRule, ProblemNames, Roster, Rules, Scoreboard, Scored, Starter, Told,
+    Try, doubts, layouts, likeness, rank, refusal, remark,
 };
 use crate::error::{Error, Result};
 use crate::finding::{Finding, Severity};
+use crate::hash::Digest;
 use crate::language::code::has_legacy_strings;
-use crate::problem::{Problem, Source};
-use crate::text::{counted, some_of};
+use crate::problem::Problem;
+use crate::text::counted;
 use crate::verdict::{SubmissionResult, Verdict};
 
 /// The check of the findings about a source's code page.
@@ -28,30 +33,17 @@ const ENCODING: &str = "encoding";
 pub(crate) struct Course<'a> {
     pub problems: &'a [Problem],
     /// The names of `problems`, then of those that are not being graded.
-    pub names: Vec<&'a str>,
+    pub names: ProblemNames<'a>,
     /// Every file is for the one problem, unless it is plainly for another.
     pub is_single: bool,
     pub languages: Languages<'a>,
     pub roster: Option<&'a Roster>,
     pub told: &'a Told,
+    pub starter: &'a Starter,
+    /// One of `problems` takes outputs in place of a program.
+    pub has_output_only: bool,
     /// The real paths of what may lie among the submissions but is none.
     pub apart: Vec<PathBuf>,
-}
-
-impl Course<'_> {
-    pub(super) fn has_output_only(&self) -> bool {
-        self.problems.iter().any(|problem| problem.output_only)
-    }
-}
-
-/// One attempt of one contestant at one problem.
-pub(crate) struct Entry {
-    pub contestant: String,
-    pub problem: usize,
-    pub source: Source,
-    pub label: String,
-    /// From the start of the contest in which it was sent.
-    pub time: Option<std::time::Duration>,
 }
 
 #[derive(Default)]
@@ -65,29 +57,43 @@ pub(crate) struct Class {
     pub findings: Vec<Finding>,
     /// The problems that the roster's assignment is for: all, unless the downloads tell.
     pub(super) assigned: Vec<usize>,
+    /// It is a platform's download of one assignment, and nothing says which problems were set.
+    pub is_open_assignment: bool,
+    pub(super) disputes: Vec<Dispute>,
+    /// The files in no entry that may be somebody's work, each with the name of its owner.
+    pub(super) passed_over: Vec<(String, PassedOver)>,
     staging: Vec<TempDir>,
 }
 
 pub(crate) fn read_class(path: &Path, course: &Course) -> Result<Class> {
     let ground = Rc::new(Ground {
-        apart: course.apart.clone(),
+        apart: course.apart.iter().cloned().collect(),
         ..Ground::default()
     });
     let root = Node::root(path, ground.clone())?;
     let survey = layouts::survey(&root, course)?;
-    let works: Vec<Work> = survey
+    let mut works: Vec<Work> = survey
         .hand_ins()
-        .map(|hand_in| Work::of(hand_in, course))
+        .map(|hand_in| Work::of(hand_in, hand_in.aim, course))
         .collect();
     let mut class = Class {
         findings: survey.findings.clone(),
         rules: survey.rules,
         ..Class::default()
     };
+    class.disputes = assignment::settle(&mut works, root.stem(), course, &mut class.findings);
+    class.is_open_assignment = works.iter().all(|work| {
+        work.aim == Aim::Assignment(None) && work.hand_in.who.platform != Platform::None
+    });
     let people = people::identify(&works, course, &mut class.findings);
-    class.assigned =
-        assigned(&people, course).unwrap_or_else(|| (0..course.problems.len()).collect());
-    class.findings.extend(course.roster.and_then(Roster::doubt));
+    class.assigned = assignment::assigned(&people, course)
+        .unwrap_or_else(|| (0..course.problems.len()).collect());
+    class.findings.extend(
+        course
+            .roster
+            .into_iter()
+            .flat_map(|roster| roster.doubts(&people)),
+    );
     class.findings.extend(doubts::about(&people, course));
     people.iter().for_each(|person| class.add(person, course));
     class.findings.extend(likeness::notes(&people, course));
@@ -112,40 +118,6 @@ pub(crate) fn read_class(path: &Path, course: &Course) -> Result<Class> {
         ));
     }
     Ok(class)
-}
-
-/// Moodle's worksheet is for one assignment. That has the problem which its download is named
-/// after, or, among other assignments' downloads, those that were handed in for it.
-fn assigned(people: &[Person], course: &Course) -> Option<Vec<usize>> {
-    let roster = course
-        .roster
-        .filter(|roster| roster.platform() == Platform::Moodle)?;
-    let works = || {
-        people
-            .iter()
-            .flat_map(|person| &person.works)
-            .filter(|work| work.hand_in.who.platform == Platform::Moodle)
-    };
-    let matched = works()
-        .map(|work| &work.hand_in.who)
-        .filter(|who| roster.entries_of(&[who]).is_ok());
-    let downloads: HashSet<&String> = matched.map(|who| &who.origin).collect();
-    let (own, others): (Vec<&Work>, Vec<&Work>) =
-        works().partition(|work| downloads.contains(&work.hand_in.who.origin));
-    let aims: BTreeSet<Aim> = own.iter().map(|work| work.hand_in.aim).collect();
-    let mut problems: BTreeSet<usize> = own
-        .iter()
-        .flat_map(|work| &work.attempts)
-        .map(|attempt| attempt.problem)
-        .collect();
-    match Vec::from_iter(aims)[..] {
-        [Aim::Assignment(Some(named))] if named < course.problems.len() => {
-            problems = [named].into()
-        }
-        _ if others.is_empty() || problems.is_empty() => return None,
-        _ => {}
-    }
-    Some(Vec::from_iter(problems))
 }
 
 impl Class {
@@ -187,17 +159,13 @@ impl Class {
         )
     }
 
-    /// Warns of a total that has a problem which, it seems, was never set.
-    pub fn doubt_about_total(&self, problems: &[usize], names: &[&str]) -> Option<Finding> {
-        let tried: HashSet<usize> = self.entries.iter().map(|entry| entry.problem).collect();
-        let untried = Vec::from_iter(
-            problems
-                .iter()
-                .filter(|problem| problems.len() > 1 && !tried.contains(problem))
-                .map(|&problem| names[problem]),
-        );
-        let message = "nobody handed this in, yet it counts 0 in every total; if it was not set, give --problem or take it out of problems/";
-        (!untried.is_empty()).then(|| remark(Severity::Warning, &some_of(untried), message))
+    /// The marks of these contestants, each for one problem, become `not read`.
+    pub fn withhold(&mut self, cells: &HashMap<String, Vec<usize>>) {
+        for contestant in &mut self.contestants {
+            contestant
+                .spoilt
+                .extend(cells.get(&contestant.name).into_iter().flatten());
+        }
     }
 
     fn add(&mut self, person: &Person, course: &Course) {
@@ -205,43 +173,36 @@ impl Class {
         let mut findings = Vec::new();
         for work in &person.works {
             findings.extend_from_slice(&work.findings);
+            let owned = |file: &PassedOver| (contestant.name.clone(), file.clone());
+            self.passed_over.extend(work.passed_over.iter().map(owned));
+            let mut projects = HashMap::new();
             for attempt in &work.attempts {
-                let (files, problem) = (work.members(attempt), &course.problems[attempt.problem]);
-                let (source, label) =
-                    match assemble(&files, problem.output_only, course, &mut self.staging) {
-                        Ok(assembled) => assembled,
-                        Err(error) => {
-                            findings.push(Finding {
-                                severity: Severity::of(&error),
-                                ..refusal(&files[0].label, error)
-                            });
-                            contestant.spoilt.insert(attempt.problem);
-                            continue;
-                        }
-                    };
-                if files
+                let members = Vec::from_iter(
+                    attempt
+                        .readings
+                        .iter()
+                        .flatten()
+                        .map(|&file| (attempt.problem, file)),
+                );
+                let shared = members
                     .iter()
-                    .any(|file| file.is_source && has_legacy_strings(file.start(), &file.ending()))
-                {
-                    let message = "its strings are not in UTF-8, and their code page cannot be known; if accented text costs it a test, save it as UTF-8";
-                    findings.push(Finding::new(
-                        &problem.name,
-                        Severity::Warning,
-                        ENCODING,
-                        &label,
-                        message,
-                    ));
+                    .filter_map(|member| projects.get(member))
+                    .min();
+                let project = shared.copied().unwrap_or(self.entries.len());
+                match self.entry_of(&contestant, work, attempt, project, course) {
+                    Ok(entry) => {
+                        findings.extend(encoding_doubt(work, attempt, &entry, course));
+                        projects.extend(members.into_iter().map(|member| (member, project)));
+                        self.entries.push(entry);
+                    }
+                    Err(error) => {
+                        findings.push(Finding {
+                            severity: Severity::of(&error),
+                            ..refusal(&work.files[attempt.start()].label, error)
+                        });
+                        contestant.spoilt.insert(attempt.problem);
+                    }
                 }
-                self.entries.push(Entry {
-                    contestant: contestant.name.clone(),
-                    problem: attempt.problem,
-                    source: Source {
-                        language: source.language.or(work.hand_in.language.clone()),
-                        ..source
-                    },
-                    label,
-                    time: work.hand_in.time,
-                });
             }
         }
         let owned = |finding| Finding {
@@ -252,12 +213,46 @@ impl Class {
         self.contestants.push(contestant);
     }
 
+    fn entry_of(
+        &mut self,
+        contestant: &Contestant,
+        work: &Work,
+        attempt: &Attempt,
+        project: usize,
+        course: &Course,
+    ) -> Result<Entry> {
+        let is_outputs = course.problems[attempt.problem].output_only;
+        let mut readings = Vec::new();
+        for members in &attempt.readings {
+            let mut reading = stage(
+                &work.files_at(members),
+                is_outputs,
+                course.languages,
+                &mut self.staging,
+            )?;
+            reading.source.language = reading.source.language.or(work.hand_in.language.clone());
+            readings.push(reading);
+        }
+        let files = work.files_at(&attempt.readings[0]).into_iter();
+        let code = files.filter(|file| file.is_code() || is_outputs);
+        Ok(Entry {
+            contestant: contestant.name.clone(),
+            problem: attempt.problem,
+            readings,
+            time: work.hand_in.time,
+            project,
+            likelihood: attempt.likelihood,
+            fingerprint: Digest::of(&Vec::from_iter(code.map(|file| file.fingerprint()))),
+        })
+    }
+
     fn note_other_languages(&mut self, course: &Course) {
         let Some(chosen) = course.languages.chosen else {
             return;
         };
         let mut others = self.entries.iter().filter(|entry| {
-            entry.source.language.is_none() && !course.problems[entry.problem].output_only
+            entry.likeliest().source.language.is_none()
+                && !course.problems[entry.problem].output_only
         });
         if let Some(first) = others.next() {
             let message = format!(
@@ -266,37 +261,44 @@ impl Class {
                 counted(1 + others.count(), "such submission")
             );
             self.findings
-                .push(remark(Severity::Note, &first.label, message));
+                .push(remark(Severity::Note, &first.likeliest().label, message));
         }
     }
 
-    /// The findings, without the doubts about sources that were accepted all the same.
+    /// The findings, without the doubts about sources that were accepted all the same, or beaten.
     pub fn findings_after(&self, results: &[SubmissionResult]) -> impl Iterator<Item = &Finding> {
-        let accepted = results
-            .iter()
-            .filter(|result| result.verdict == Verdict::Accepted);
-        let accepted: HashSet<(String, String)> = accepted
-            .map(|result| (result.problem.clone(), result.submission.clone()))
+        let judged = self.entries.iter().zip(results);
+        let harmless =
+            judged.filter(|(_, result)| result.verdict == Verdict::Accepted || result.is_beaten);
+        let harmless: HashSet<(String, String)> = harmless
+            .map(|(entry, result)| (result.problem.clone(), entry.likeliest().label.clone()))
             .collect();
         self.findings.iter().filter(move |finding| {
             finding.check != ENCODING
-                || !accepted.contains(&(finding.problem.clone(), finding.subject.clone()))
+                || !harmless.contains(&(finding.problem.clone(), finding.subject.clone()))
         })
     }
 }
 
-/// Warns of the attempts that were turned down before any compiler saw them, since a teacher may
-/// want to put them right.
-pub(crate) fn unfit(results: &[SubmissionResult]) -> impl Iterator<Item = Finding> {
-    let turned_down = results
+fn encoding_doubt(
+    work: &Work,
+    attempt: &Attempt,
+    entry: &Entry,
+    course: &Course,
+) -> Option<Finding> {
+    let files = work.files_at(&attempt.readings[0]);
+    let is_legacy = files
         .iter()
-        .filter(|result| result.verdict == Verdict::CompileError && result.language.is_empty());
-    turned_down.map(|result| Finding {
-        contestant: result.contestant.clone(),
-        ..remark(
+        .any(|file| file.is_source && has_legacy_strings(file.start(), &file.ending()));
+    let message = "its strings are not in UTF-8, and their code page cannot be known; if accented text costs it a test, save it as UTF-8";
+    let problem = &course.problems[attempt.problem].name;
+    is_legacy.then(|| {
+        Finding::new(
+            problem,
             Severity::Warning,
-            &result.submission,
-            format!("it scores nothing: {}", result.message),
+            ENCODING,
+            &entry.likeliest().label,
+            message,
         )
     })
 }

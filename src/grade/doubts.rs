@@ -7,8 +7,8 @@ use std::path::Path;
 
 use super::layouts::Platform;
 use super::names::{
-    Fit, SEPARATORS, contestant_and_problem, is_attempt_mark, is_descriptive, is_section_name,
-    problem_of, squeezed, text,
+    SEPARATORS, folded, is_attempt_mark, is_descriptive, is_section_name, is_weekday, names_nobody,
+    numbers, squeezed, text,
 };
 use super::people::Person;
 use super::{Course, remark};
@@ -30,7 +30,7 @@ pub(super) fn about(people: &[Person], course: &Course) -> Vec<Finding> {
             .whos()
             .find(|who| who.platform == Platform::None)?
             .name;
-        let doubt = if problem_of(own, &course.names, Fit::Exact).is_some() {
+        let doubt = if course.names.exactly(own).is_some() {
             "graded as a contestant, though it has a problem's name".to_owned()
         } else if let Some(alike) = shortenings(own, course)
             .find_map(other)
@@ -51,9 +51,7 @@ fn shortenings<'n>(name: &'n str, course: &Course) -> impl Iterator<Item = &'n s
     let parts = name
         .match_indices(SEPARATORS)
         .map(|(place, _)| name.split_at(place));
-    let is_mark = |rest: &str| {
-        is_attempt_mark(rest) || problem_of(&rest[1..], &course.names, Fit::Exact).is_some()
-    };
+    let is_mark = |rest: &str| is_attempt_mark(rest) || course.names.exactly(&rest[1..]).is_some();
     [name].into_iter().chain(
         parts
             .filter(move |(_, rest)| is_mark(rest))
@@ -61,26 +59,31 @@ fn shortenings<'n>(name: &'n str, course: &Course) -> impl Iterator<Item = &'n s
     )
 }
 
+/// Whether a name is like `2`, `003` or `try 12`. A student's number is larger.
+fn is_count(name: &str) -> bool {
+    names_nobody(&folded(name))
+        && numbers(name).all(|number| number.trim_start_matches('0').len() <= 2)
+}
+
 /// The parts of a source's path that may be people's names, as a path.
 fn names_within(path: &Path, course: &Course) -> Option<String> {
     let folders = path.parent()?.iter().map(|part| text(Some(part)));
-    let person = |name: String| match contestant_and_problem(&name, &course.names) {
+    let person = |name: String| match course.names.contestant_and_problem(&name) {
         Some((who, _)) => Some(who),
-        None => problem_of(&name, &course.names, Fit::Loose)
-            .is_none()
-            .then_some(name),
+        None => course.names.loosely(&name).is_none().then_some(name),
     };
     let parts = folders.chain([text(path.file_stem())]).filter_map(person);
     let names: Vec<String> = parts
-        .filter(|name| !is_descriptive(name) && !is_attempt_mark(name))
+        .filter(|name| !is_descriptive(name) && !is_count(name))
         .collect();
     (!names.is_empty()).then(|| names.join("/"))
 }
 
 /// The folders that may be different people's: several with names, whatever the problem, or
-/// several with numbers for one problem.
+/// several with numbers for one problem. Small numbers count attempts, unless they lie in a section.
 fn inner_folders(
     starts: &BTreeMap<usize, BTreeSet<&Path>>,
+    may_be_a_section: bool,
     course: &Course,
 ) -> impl Iterator<Item = String> {
     let outermost = |path: &&Path| Some(text(Some(path.parent()?.iter().next()?)));
@@ -95,7 +98,7 @@ fn inner_folders(
         paths
             .iter()
             .filter_map(outermost)
-            .filter(|name| is_number(name))
+            .filter(|name| is_number(name) && (may_be_a_section || !is_count(name)))
             .collect()
     });
     let sets: Vec<BTreeSet<String>> = numbered.chain([named]).collect();
@@ -127,7 +130,7 @@ fn several_people(
             starts
                 .entry(attempt.problem)
                 .or_default()
-                .insert(&work.files[attempt.members[0]].name);
+                .insert(&work.files[attempt.start()].name);
         }
     }
     let is_listed = !person.contestant.listed.is_empty();
@@ -146,7 +149,8 @@ fn several_people(
         );
     }
     if !is_listed {
-        found.extend(inner_folders(&starts, course).filter(|name| !name.split('/').all(is_own)));
+        let inner = inner_folders(&starts, is_suspect || is_weekday(own), course);
+        found.extend(inner.filter(|name| !name.split('/').all(is_own)));
     }
     let most_attempts = starts.values().map(BTreeSet::len).max()?;
     let reading = if !found.is_empty() {

@@ -9,10 +9,11 @@ use super::layouts::Item;
 use super::tree::{Node, Shape};
 use super::{refusal, remark};
 use crate::finding::{Finding, Severity};
-use crate::kinds::Kind;
-use crate::language::{Language, has_known_ending, without_added_txt};
+use crate::hash::Digest;
+use crate::kinds::{Kind, is_build_name};
+use crate::language::{Family, Language, has_known_ending, without_added_txt};
 use crate::paths;
-use crate::text::{CleanReader, utf8_or_western};
+use crate::text::CleanReader;
 use crate::units::Bytes;
 
 const INSPECTED: Bytes = Bytes::kib(256);
@@ -97,21 +98,68 @@ impl HandedIn {
         Bytes(self.start().len() as u64) < INSPECTED
     }
 
-    pub fn text(&self) -> String {
-        utf8_or_western(self.start().to_vec())
+    /// Whether it is a source or a header.
+    pub fn is_code(&self) -> bool {
+        self.is_source || Family::of(&self.ending()) == Family::Included
+    }
+
+    /// Whether it is in a folder like `build/`, and so may be what a tool wrote.
+    pub fn is_among_output(&self) -> bool {
+        let mut folders = self.name.parent().into_iter().flatten();
+        folders.any(|folder| is_build_name(&folder.to_string_lossy()))
+            && !self.name.iter().any(|part| part == "src")
+    }
+
+    pub fn has_text(&self, text: &str) -> bool {
+        memchr::memmem::find(self.start(), text.as_bytes()).is_some()
+    }
+
+    /// Whether it is a Python source whose imports may go through a folder of this name.
+    pub fn imports_package(&self, name: &str) -> bool {
+        let spellings = [
+            format!(" {name}."),
+            format!(".{name}."),
+            format!("{name} import"),
+        ];
+        Family::of(&self.ending()) == Family::Python
+            && spellings.iter().any(|text| self.has_text(text))
+    }
+
+    /// Covers its name and its text, but not how an editor ends its lines.
+    pub fn fingerprint(&self) -> Digest {
+        let lines = self
+            .start()
+            .split(|&byte| byte == b'\n')
+            .map(<[u8]>::trim_ascii_end);
+        let text = Vec::from_iter(lines.filter(|line| !line.is_empty())).join(&b'\n');
+        let rest = (!self.is_inspected_whole()).then(|| Digest::of_file(&self.path).ok());
+        Digest::of(&(
+            paths::name(&self.name).to_lowercase(),
+            Digest::of_bytes(&text),
+            rest,
+        ))
     }
 }
 
 /// Collects the files under a hand-in's items.
 pub(super) struct Collector<'a> {
-    pub languages: Languages<'a>,
+    languages: Languages<'a>,
     /// An output may be named after a test whose own name ends like a source.
-    pub keeps_txt: bool,
+    keeps_txt: bool,
     pub files: Vec<HandedIn>,
     pub findings: Vec<Finding>,
 }
 
-impl Collector<'_> {
+impl<'a> Collector<'a> {
+    pub fn new(languages: Languages<'a>, keeps_txt: bool) -> Self {
+        Self {
+            languages,
+            keeps_txt,
+            files: Vec::new(),
+            findings: Vec::new(),
+        }
+    }
+
     pub fn take(&mut self, item: &Item) {
         self.take_node(item.node, &item.name);
     }
@@ -186,7 +234,7 @@ pub(super) fn restore_names(files: &mut [HandedIn], unmarked: impl Fn(&str) -> &
         let is_used = || {
             let quoted = format!("{marked}\"");
             let mut sources = files.iter().filter(|file| file.is_source);
-            sources.any(|source| memchr::memmem::find(source.start(), quoted.as_bytes()).is_some())
+            sources.any(|source| source.has_text(&quoted))
         };
         if *name != files[index].name && counts[&**name] == 1 && !is_used() {
             files[index].name = name.clone();

@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::layouts::Platform;
-use super::names::{problem_within, squeezed};
+use super::names::squeezed;
 use super::roster::{Column, number};
-use super::{Class, Contestant, MarkStatus, Roster, Scoreboard, Standing};
+use super::{Class, Contestant, MarkStatus, ProblemNames, Roster, Scoreboard, Standing};
 use crate::error::{Error, Result};
 use crate::finding::{Finding, Severity};
 use crate::text::{some_of, suggestion};
@@ -77,13 +77,20 @@ fn targets(
     assigned: &[usize],
 ) -> Result<Vec<Target>, String> {
     let columns = roster.columns();
+    let names = ProblemNames::from_iter(problems.iter().copied());
+    let mut named_after: HashMap<Option<usize>, Vec<&Column>> = HashMap::new();
+    for column in columns {
+        named_after
+            .entry(names.within(&column.title))
+            .or_default()
+            .push(column);
+    }
     let own_column = |problem: usize| {
-        let mut named = columns
-            .iter()
-            .filter(|column| problem_within(&column.title, problems) == Some(problem));
-        let column = named.next().filter(|_| named.next().is_none())?.clone();
+        let [column] = named_after.get(&Some(problem))?[..] else {
+            return None;
+        };
         Some(Target {
-            column,
+            column: column.clone(),
             problems: vec![problem],
         })
     };
@@ -147,8 +154,16 @@ impl<'a> Gradebook<'a> {
             .any(|target| target.column.most.is_some())
     }
 
+    /// For each column, the problems whose marks it adds up.
+    pub fn totals(&self) -> Vec<Vec<usize>> {
+        self.targets
+            .iter()
+            .map(|target| target.problems.clone())
+            .collect()
+    }
+
     /// Where the marks go, and out of how much.
-    pub fn findings(&self, names: &[&str], class: &Class) -> Vec<Finding> {
+    pub fn findings(&self, names: &[&str]) -> Vec<Finding> {
         let describe = |Target { column, problems }: &Target| {
             let whose = match problems.len() < names.len() {
                 true => format!(
@@ -176,12 +191,9 @@ impl<'a> Gradebook<'a> {
                 column.title,
                 most.unwrap_or_default()
             );
-            [
-                Some(self.roster.finding(severity, message)),
-                class.doubt_about_total(problems, names),
-            ]
+            self.roster.finding(severity, message)
         };
-        self.targets.iter().flat_map(describe).flatten().collect()
+        self.targets.iter().map(describe).collect()
     }
 
     /// As the file writes its numbers. Where it shows none, semicolons go with a decimal comma.

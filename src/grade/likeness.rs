@@ -17,9 +17,10 @@ pub(super) fn notes(people: &[Person], course: &Course) -> Vec<Finding> {
             .iter()
             .flat_map(|work| work.attempts.iter().map(move |attempt| (work, attempt)))
         {
-            let files = work.members(attempt);
+            let files = work.files_at(&attempt.readings[0]);
             let codes: BTreeSet<Vec<u8>> = files
                 .iter()
+                .filter(|file| file.is_code())
                 .map(|file| bare_code(file.start(), &file.ending()))
                 .collect();
             if files[0].is_source

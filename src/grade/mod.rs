@@ -6,17 +6,20 @@
 //! 1. [`tree`] shows folders and zips alike.
 //! 2. [`layouts`] has a loader for each way of laying out a class. All give the same list of who
 //!    handed in what.
-//! 3. [`work`] makes attempts of one hand-in, and reports each file that is in none.
+//! 3. [`work`] makes [`attempts`] of one hand-in, and [`unused`] reports each file that is in none.
 //! 4. [`people`] decides which hand-ins are one person's, and who that is on the [`roster`].
 //! 5. [`doubts`] and [`likeness`] tell the teacher what no rule can settle.
+//! 6. Each [`entry`] is judged, and the [`mod@review`] holds our guesses against the results.
 //!
-//! Where there are two readings of a person's files, both are graded, because a spare attempt
-//! never lowers a mark. People are never joined or parted on a guess: an id, a roster, plain
-//! names or a flag must say so, and otherwise there is a warning.
+//! Where there are several readings of a person's files, each is tried, because a spare one never
+//! lowers a mark. People are never joined or parted on a guess: an id, a roster, plain names or a
+//! flag must say so, and otherwise there is a warning.
 
+mod assignment;
 mod attempts;
 mod class;
 mod doubts;
+mod entry;
 mod files;
 mod gradebook;
 mod layouts;
@@ -25,21 +28,30 @@ mod marks;
 mod names;
 mod people;
 mod placement;
+mod problem_names;
 mod ranking;
+mod review;
 mod roster;
 mod scoreboard;
+mod staging;
+mod starter;
 mod tree;
+mod unused;
 mod work;
 
-pub(crate) use class::{Class, Course, Entry, read_class, unfit};
+pub(crate) use class::{Class, Course, read_class};
+pub(crate) use entry::{Entry, Reading, judge_entries};
 pub(crate) use files::Languages;
 pub(crate) use gradebook::Gradebook;
 pub(crate) use layouts::Told;
 pub(crate) use marks::MarkRule;
 pub(crate) use people::Contestant;
+pub(crate) use problem_names::ProblemNames;
 pub(crate) use ranking::{Rules, Scored, Try, rank};
+pub(crate) use review::{RemarkCounts, Scope, review};
 pub(crate) use roster::Roster;
 pub(crate) use scoreboard::{Mark, MarkStatus, Scoreboard, Standing};
+pub(crate) use starter::Starter;
 
 use crate::finding::{Finding, Severity};
 

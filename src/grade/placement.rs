@@ -5,19 +5,65 @@ use std::ffi::OsStr;
 
 use super::Course;
 use super::files::HandedIn;
-use super::layouts::Aim;
-use super::names::{Fit, problem_of};
+use super::layouts::{Aim, Who};
+use super::names::{SEPARATORS, squeezed, text};
+
+pub(super) struct Placement {
+    /// For each file, its problems as indices into the course's names.
+    pub places: Vec<BTreeSet<usize>>,
+    /// The problems that the sources are named after.
+    pub named_after: BTreeSet<usize>,
+}
+
+/// `name` without its author's own name and id, as in `Max_Heron_sum`. One word of it stays unless
+/// the rest names a problem, because a student called Max may well solve `max`.
+fn without_author(name: &OsStr, who: &Who, course: &Course) -> String {
+    let name = text(Some(name));
+    let whole = who
+        .name
+        .split(SEPARATORS)
+        .chain(who.alias.iter().flat_map(|alias| alias.split(SEPARATORS)));
+    let own = Vec::from_iter(whole.chain(who.id.as_deref()).map(squeezed));
+    // Canvas runs the words of a name together.
+    let joined = squeezed(&who.name);
+    let mut rest = Vec::new();
+    let mut removed = BTreeSet::new();
+    for word in name.split(SEPARATORS).filter(|word| !word.is_empty()) {
+        let key = squeezed(word);
+        let is_an_end = key.len() > 2 && (joined.starts_with(&key) || joined.ends_with(&key));
+        if !((own.contains(&key) || is_an_end) && removed.insert(key)) {
+            rest.push(word);
+        }
+    }
+    let rest = rest.join("_");
+    let is_whole_problem = course.names.exactly(&name).is_some();
+    match removed.len() {
+        1.. if !is_whole_problem && course.names.loosely(&rest).is_some() => rest,
+        2.. if !is_whole_problem => rest,
+        _ => name,
+    }
+}
 
 /// The problems that a file is named after. A loose match counts only where there is no exact one.
-fn named(file: &HandedIn, course: &Course) -> BTreeSet<usize> {
-    let folders = || file.name.parent().into_iter().flatten().rev();
-    let stem = || file.name.file_stem().into_iter();
-    let find = |fit| move |part: &OsStr| problem_of(&part.to_string_lossy(), &course.names, fit);
-    let mut exact = folders().chain(stem()).filter_map(find(Fit::Exact));
+fn named(file: &HandedIn, who: &Who, course: &Course) -> BTreeSet<usize> {
+    let impersonal = |name| without_author(name, who, course);
+    let folders = Vec::from_iter(
+        file.name
+            .parent()
+            .into_iter()
+            .flatten()
+            .rev()
+            .map(impersonal),
+    );
+    let stem = file.name.file_stem().map(impersonal);
+    let mut exact = folders
+        .iter()
+        .chain(&stem)
+        .filter_map(|name| course.names.exactly(name));
     let loose = || {
-        stem()
-            .chain(folders())
-            .find_map(find(Fit::Loose))
+        let mut names = stem.iter().chain(&folders);
+        names
+            .find_map(|name| course.names.loosely(name))
             .filter(|_| !course.is_single)
     };
     let likeliest = exact.next().or_else(loose);
@@ -35,24 +81,32 @@ fn named(file: &HandedIn, course: &Course) -> BTreeSet<usize> {
         .collect()
 }
 
-/// For each file, its problems as indices into the course's names.
-pub(super) fn place(files: &[HandedIn], aim: Aim, course: &Course) -> Vec<BTreeSet<usize>> {
-    let mut found: Vec<BTreeSet<usize>> = files.iter().map(|file| named(file, course)).collect();
+pub(super) fn place(files: &[HandedIn], aim: Aim, who: &Who, course: &Course) -> Placement {
+    let mut places = Vec::from_iter(files.iter().map(|file| named(file, who, course)));
+    let sources = files.iter().zip(&places).filter(|(file, _)| file.is_source);
+    let named_after: BTreeSet<usize> = sources
+        .flat_map(|(_, problems)| problems)
+        .copied()
+        .collect();
     let assignment = match aim {
-        Aim::Stated(problem) => return vec![BTreeSet::from([problem]); files.len()],
+        Aim::Stated(problem) => {
+            places.fill(BTreeSet::from([problem]));
+            None
+        }
         Aim::Assignment(named) => named.or(course.is_single.then_some(0)),
         Aim::ByName => None,
     };
-    let mut sources = files.iter().zip(&found).filter(|(file, _)| file.is_source);
     // Unless a source is named after the assignment, any of them may be meant for it.
-    let is_named =
-        sources.any(|(_, problems)| assignment.is_some_and(|problem| problems.contains(&problem)));
-    for problems in &mut found {
+    let is_named = assignment.is_some_and(|problem| named_after.contains(&problem));
+    for problems in &mut places {
         if problems.is_empty() {
             problems.extend(assignment.or(course.is_single.then_some(0)));
         } else if !is_named {
             problems.extend(assignment);
         }
     }
-    found
+    Placement {
+        places,
+        named_after,
+    }
 }

@@ -1,6 +1,7 @@
 //! A class's folders and zips as one tree, which is read only as far as it is looked at.
 
 use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -31,7 +32,7 @@ pub(super) enum Shape {
 #[derive(Default)]
 pub(super) struct Ground {
     /// The real paths of what may lie among the submissions but is none.
-    pub apart: Vec<PathBuf>,
+    pub apart: HashSet<PathBuf>,
     pub staging: RefCell<Vec<TempDir>>,
 }
 

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Language;
 use super::definition::{EXECUTABLE, SCRIPTS};
+use super::project::{Conventions, Family};
 use super::sources::{Files, Purpose};
 use crate::error::{Blame, Error, Result};
 use crate::paths::ending;
@@ -34,7 +35,7 @@ pub(crate) fn choose<'a>(
     if let Some(name) = &source.language {
         return plainly(language_named(name, languages).in_file(&source.path)?);
     }
-    // A C++ source may include a `.c` file.
+    // Among files of several languages, the one in which the program starts decides.
     let written = detect(&source.path, files, purpose, languages).or_else(|error| {
         let start = source
             .entry
@@ -183,6 +184,17 @@ fn detect<'a>(
         if !found.iter().all(|language| yields(language)) {
             found.retain(|language| !yields(language));
         }
+    }
+    // The C++ compiler takes a project's C sources too.
+    let takes_c = |language: &&Language| {
+        language.project == Conventions::C
+            && language
+                .endings
+                .iter()
+                .any(|ending| Family::of(ending) == Family::Cpp)
+    };
+    if matches!(purpose, Purpose::Submission(_)) && found.iter().any(takes_c) {
+        found.retain(|language| language.project != Conventions::C || takes_c(language));
     }
     let is_ready = |(name, content): (&String, &Vec<u8>)| {
         is_elf(content) || content.starts_with(b"#!") && ending(name).is_empty()

@@ -1,5 +1,8 @@
 //! Tells a source's code from its comments, roughly and for any common language.
 
+use std::collections::HashSet;
+use std::ops::Range;
+
 struct Syntax {
     /// How each kind of comment begins and ends.
     comments: &'static [(&'static str, &'static str)],
@@ -25,43 +28,100 @@ fn syntax_of(ending: &str) -> Syntax {
     }
 }
 
-/// The length of the string that `text` begins with. A quote that its line does not close is
-/// none, as in Rust's `'a`.
-fn string_length(text: &[u8], quote: &str, has_escapes: bool) -> Option<usize> {
+/// The length of the string that `text` begins with, or else how far the search for its end went.
+fn string_length(text: &[u8], quote: &str, has_escapes: bool) -> Result<usize, usize> {
     let may_span_lines = quote.len() > 1 || quote == "`";
     let mut place = quote.len();
-    while !text.get(place..)?.starts_with(quote.as_bytes()) {
-        match text.get(place)? {
-            b'\n' if !may_span_lines => return None,
-            b'\\' if has_escapes => place += 2,
-            _ => place += 1,
+    loop {
+        match text.get(place) {
+            None => return Err(text.len()),
+            Some(_) if text[place..].starts_with(quote.as_bytes()) => {
+                return Ok(place + quote.len());
+            }
+            Some(b'\n') if !may_span_lines => return Err(place),
+            Some(b'\\') if has_escapes => place += 2,
+            Some(_) => place += 1,
         }
     }
-    Some(place + quote.len())
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Token {
+    Comment,
+    /// It includes its quotes.
+    String,
+    /// This is any single byte outside comments and strings.
+    Code,
+}
+
+/// Splits a source into tokens, and gives the place of each. A quote that its line does not close
+/// begins no string, as in Rust's `'a`.
+pub(super) fn tokens<'a>(
+    source: &'a [u8],
+    ending: &str,
+) -> impl Iterator<Item = (Token, Range<usize>)> + use<'a> {
+    let syntax = syntax_of(ending);
+    // Searching again from each later quote of an unclosed string would take quadratic time.
+    let mut unclosed_until = vec![0; syntax.quotes.len()];
+    let mut place = 0;
+    std::iter::from_fn(move || {
+        let text = Some(&source[place..]).filter(|text| !text.is_empty())?;
+        let starts = |mark: &str| text.starts_with(mark.as_bytes());
+        let (mut token, mut length) = (Token::Code, 1);
+        if let Some((start, end)) = syntax.comments.iter().find(|comment| starts(comment.0)) {
+            let found = memchr::memmem::find(&text[start.len()..], end.as_bytes());
+            token = Token::Comment;
+            length = found.map_or(text.len(), |inside| start.len() + inside + end.len());
+        } else if let Some(kind) = syntax.quotes.iter().position(|quote| starts(quote))
+            && place >= unclosed_until[kind]
+        {
+            match string_length(text, syntax.quotes[kind], syntax.has_escapes) {
+                Ok(whole) => (token, length) = (Token::String, whole),
+                Err(searched) => unclosed_until[kind] = place + searched,
+            }
+        }
+        place += length;
+        Some((token, place - length..place))
+    })
 }
 
 /// A source without its comments, and without the spacing outside its strings.
-pub(crate) fn bare_code(mut text: &[u8], ending: &str) -> Vec<u8> {
-    let syntax = syntax_of(ending);
+pub(crate) fn bare_code(text: &[u8], ending: &str) -> Vec<u8> {
     let mut code = Vec::with_capacity(text.len());
-    while let Some(first) = text.first() {
-        let starts = |mark: &str| text.starts_with(mark.as_bytes());
-        let length =
-            if let Some((start, end)) = syntax.comments.iter().find(|comment| starts(comment.0)) {
-                let found = memchr::memmem::find(&text[start.len()..], end.as_bytes());
-                found.map_or(text.len(), |place| start.len() + place + end.len())
-            } else {
-                let quote = syntax.quotes.iter().find(|quote| starts(quote));
-                let length = quote.and_then(|quote| string_length(text, quote, syntax.has_escapes));
-                let length = length.unwrap_or(1);
-                if !first.is_ascii_whitespace() {
-                    code.extend_from_slice(&text[..length]);
-                }
-                length
-            };
-        text = &text[length..];
+    for (token, span) in tokens(text, ending) {
+        if token != Token::Comment && !text[span.start].is_ascii_whitespace() {
+            code.extend_from_slice(&text[span]);
+        }
     }
     code
+}
+
+/// The words of a source outside its comments.
+pub(super) fn words<'a>(source: &'a [u8], ending: &str) -> HashSet<&'a [u8]> {
+    let is_gap = |byte: &u8| byte.is_ascii() && !byte.is_ascii_alphanumeric() && *byte != b'_';
+    let comments = tokens(source, ending).filter(|(token, _)| *token == Token::Comment);
+    let mut words = HashSet::new();
+    let mut start = 0;
+    for (_, comment) in comments {
+        words.extend(source[start..comment.start].split(is_gap));
+        start = comment.end;
+    }
+    words.extend(source[start..].split(is_gap));
+    words
+}
+
+/// Whether a text in no known language reads like a program: many of its lines have a call.
+pub(crate) fn looks_like_code(text: &[u8]) -> bool {
+    let has_a_call = |line: &&[u8]| {
+        let mut pairs = line.windows(2);
+        pairs.any(|pair| pair[0].is_ascii_alphabetic() && pair[1] == b'(')
+    };
+    let lines = || {
+        let all = text.split(|&byte| byte == b'\n');
+        all.filter(|line| !line.trim_ascii().is_empty())
+    };
+    let calls = lines().filter(has_a_call).count();
+    !text.contains(&0) && calls > 0 && calls * 5 >= lines().count()
 }
 
 /// Whether it has text in a legacy code page where that can change what it does. A Python source

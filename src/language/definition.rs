@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::dialect::Dialect;
 use super::pattern::Pattern;
+use super::project::Conventions;
 use super::remark::Remark;
 use super::template;
 use crate::problem::Limits;
@@ -94,6 +95,12 @@ keys! {
     debug_flags: Vec<String> = Vec::new(),
     debug_run_flags: Vec<String> = Vec::new(),
     compile: Vec<String> = Vec::new(),
+    /// The conventions by which a submission of several files is arranged for `compile`.
+    project: Conventions = Conventions::None,
+    /// Compiles a project's own library, which starts in `{main}` and is called `{entry}`.
+    compile_library: Vec<String> = Vec::new(),
+    /// Added to the flags of a program that uses that library.
+    library_flags: Vec<String> = Vec::new(),
     /// Precompiles the standard headers with which a source opens.
     precompile: Vec<String> = Vec::new(),
     /// Builds, once, a folder `prebuilt` of what every compilation would otherwise build again.
@@ -237,6 +244,8 @@ impl Language {
         }
         let templates = [
             &self.compile,
+            &self.compile_library,
+            &self.library_flags,
             &self.precompile,
             &self.prebuild,
             &self.run,

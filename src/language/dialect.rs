@@ -125,6 +125,17 @@ impl<'a> Tries<'a> {
         (Self { recipe, tried }, first)
     }
 
+    /// The last try with a dialect added, if what the linker said points to one.
+    pub fn after_linking(&self, message: &str) -> Option<Try<'a>> {
+        let last = self.tried.last().filter(|_| !self.recipe.has_own_flags)?;
+        let mut dialects = self.recipe.toolchain.language.dialects.iter();
+        let indicated = dialects.find(|dialect| dialect.signs.is_in(message))?;
+        Some(Try {
+            flags: joined(&last.flags, &indicated.flags),
+            rewrites: last.rewrites,
+        })
+    }
+
     /// The next, given what the compiler said of the last.
     pub fn after(&mut self, message: &str) -> Option<Try<'a>> {
         let (language, plain) = (&self.recipe.toolchain.language, &self.recipe.flags);

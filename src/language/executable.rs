@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use tempfile::TempDir;
 
+use super::project::DataFile;
 use super::sources::Files;
 use super::template::Values;
 use super::toolchain::Toolchain;
@@ -43,6 +44,8 @@ pub(crate) struct Executable {
     pub(super) source: String,
     /// The files of its source that its author wrote.
     pub(super) own: Files,
+    /// The files of its own that it expects in its working folder.
+    pub data: Vec<DataFile>,
 }
 
 #[derive(Debug)]

@@ -20,6 +20,22 @@ impl Compiler {
         loop {
             let product = self.compile_quickly(recipe, &this, optional_flags)?;
             let flags = this.flags;
+            // With the optional flags, they themselves are the likelier reason not to link.
+            if let Product::Rejected {
+                message,
+                cause: Cause::Linking,
+            } = &product
+                && optional_flags == 0
+                && let Some(next) = tries.after_linking(message)
+            {
+                let retried = self.compile_quickly(recipe, &next, optional_flags)?;
+                if retried.cause().is_none() {
+                    return Ok(Compiled {
+                        product: retried,
+                        flags: next.flags,
+                    });
+                }
+            }
             let Product::Rejected {
                 message,
                 cause: Cause::Source,

@@ -1,10 +1,12 @@
 //! Puts a program's files together with the jury's, under names with which any source works.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use super::code::words;
 use super::definition::EXECUTABLE;
-use super::imports::mentions;
 use super::naming::{DEFAULT_STEM, Naming, stem};
+use super::project::{self, DataFile, Library};
 use super::sources::{Files, Purpose, read_files, tidy};
 use super::{Language, java};
 use crate::error::{Error, Result};
@@ -15,7 +17,7 @@ use crate::text::{is_elf, printable_line};
 const ENTRY_STEMS: [&str; 3] = ["__main__", "main", DEFAULT_STEM];
 
 /// In bytes.
-const LONGEST_NAME: usize = 255;
+pub(super) const LONGEST_NAME: usize = 255;
 const LONGEST_PATH: usize = 1024;
 const LONGEST_LIST: usize = 64 << 10;
 const LONGEST_SEARCHED: usize = 1 << 20;
@@ -34,6 +36,8 @@ pub(super) struct Layout {
     pub defect: Option<String>,
     /// The name that we gave a lone file, and its own.
     pub renamed: Option<(String, String)>,
+    pub library: Option<Library>,
+    pub data: Vec<DataFile>,
 }
 
 impl Layout {
@@ -61,14 +65,21 @@ impl Layout {
         };
         let mut entry = source.entry.clone();
         let mut own_sources = Vec::new();
+        let mut own_files = BTreeSet::new();
         layout
             .own
             .extend(own.keys().filter(|name| paths::is_header(name)).cloned());
+        // A copy of a Java source is stored under the same name, so the original must come last.
+        let mut own = Vec::from_iter(own);
+        if language.java_classes && !naming.is_single {
+            own.sort_by_cached_key(|(name, content)| naming.stored_name(name, content) == *name);
+        }
         for (name, content) in own {
             let stored = layout.add_own(&name, content, &naming);
             if entry.as_ref() == Some(&name) {
                 entry = stored.clone().or(entry);
             }
+            own_files.insert(stored.clone().unwrap_or(name));
             own_sources.extend(stored);
         }
         layout.own.extend(
@@ -98,6 +109,11 @@ impl Layout {
             .keys()
             .filter(|name| own_sources.contains(name) || added_sources.contains(name));
         layout.sources = sources.map(|name| as_argument(name)).collect();
+        if matches!(purpose, Purpose::Submission(_)) && !naming.is_single && layout.defect.is_none()
+        {
+            own_files.retain(|name| !added.contains_key(name));
+            project::arrange(&mut layout, &own_files, language, grader.is_some());
+        }
         Ok(layout)
     }
 
@@ -196,9 +212,13 @@ impl Layout {
         let conventional = ENTRY_STEMS
             .iter()
             .find_map(|wanted| all().find(|name| stem(name).eq_ignore_ascii_case(wanted)));
+        let searched = own.iter().filter(|_| own.len() > 1);
+        let words = Vec::from_iter(
+            searched.map(|name| (name, words(&self.files[name], &paths::ending(name)))),
+        );
         let is_imported_by_another = |name: &&String| {
-            let mut others = own.iter().filter(|other| other != name);
-            others.any(|other| mentions(&String::from_utf8_lossy(&self.files[other]), stem(name)))
+            let mut others = words.iter().filter(|other| other.0 != *name);
+            others.any(|(_, words)| words.contains(stem(name).as_bytes()))
         };
         let unimported: Vec<&String> = own
             .iter()
@@ -243,7 +263,7 @@ impl Layout {
     }
 }
 
-fn as_argument(name: &str) -> String {
+pub(super) fn as_argument(name: &str) -> String {
     if name.starts_with(|c: char| c.is_alphanumeric() || c == '_') {
         name.to_owned()
     } else {

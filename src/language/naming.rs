@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::imports::mentions;
+use super::code::words;
 use super::sources::Files;
 use super::{Language, java};
 use crate::paths::ending;
@@ -56,10 +56,9 @@ impl Naming<'_> {
     }
 
     fn stored_stem<'s>(&'s self, name: &'s str) -> &'s str {
-        let is_mentioned = |word| {
-            self.added
-                .values()
-                .any(|content| mentions(&String::from_utf8_lossy(content), word))
+        let is_mentioned = |word: &str| {
+            let mut added = self.added.iter();
+            added.any(|(name, content)| words(content, &ending(name)).contains(word.as_bytes()))
         };
         if !self.is_single || self.keeps_its_name {
             stem(name)

@@ -47,6 +47,12 @@ impl Pattern {
         replaced.map(Cow::into_owned).unwrap_or(text)
     }
 
+    /// What the group of this name matches, at the first match in `text`.
+    pub(super) fn group<'t>(&self, name: &str, text: &'t str) -> Option<&'t str> {
+        let captures = self.compiled().as_ref().ok()?.captures(text).ok()??;
+        Some(captures.name(name)?.as_str())
+    }
+
     pub(super) fn is_in(&self, text: &str) -> bool {
         !self.is_empty()
             && self

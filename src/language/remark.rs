@@ -44,6 +44,18 @@ impl Language {
         found.map(|remark| &*remark.say)
     }
 
+    /// The remark with which a compiler's message was opened, if it has one.
+    pub fn opening_remark(&self, message: &str) -> Option<&str> {
+        let mut sentences = self.remarks.iter().map(|remark| &*remark.say);
+        sentences.find(|say| message.lines().next() == Some(say))
+    }
+
+    /// The library that is missing, if that is what `remark` was made on `said` for.
+    pub fn missing_library<'a>(&self, remark: &str, said: &'a str) -> Option<&'a str> {
+        let mut made = self.remarks.iter().filter(|known| known.say == remark);
+        made.find_map(|known| known.signs.group("library", said))
+    }
+
     /// If the runtime or the loader gave up on the program as a whole.
     pub fn why_it_cannot_start(&self, facts: &Facts) -> Option<&str> {
         const OF_THE_LOADER: &str = "error while loading shared libraries";

@@ -16,7 +16,7 @@ use crate::problem::{Grader, Habit, Problem};
 use crate::text::{clean, utf8_or_western};
 use crate::units::Bytes;
 
-const LARGEST_PROGRAM: Bytes = Bytes::mib(64);
+pub(super) const LARGEST_PROGRAM: Bytes = Bytes::mib(64);
 const MOST_FILES: usize = 1000;
 
 pub(crate) type Files = BTreeMap<String, Vec<u8>>;

@@ -117,16 +117,44 @@ impl Compiler {
             output,
             messages: Some(limits.messages),
         };
-        let streams = Streams {
-            stdin: nothing.as_fd(),
-            stdout: None,
-            stderr: None,
+        let mut run = |command, values| {
+            let streams = Streams {
+                stdin: nothing.as_fd(),
+                stdout: None,
+                stderr: None,
+            };
+            let invocation = Invocation {
+                reads_itself: true,
+                ..toolchain.invocation(command, values)
+            };
+            cell.run(invocation, allowance, streams)
         };
-        let invocation = Invocation {
-            reads_itself: true,
-            ..toolchain.invocation(command, values)
-        };
-        let facts = cell.run(invocation, allowance, streams)?;
+        let language = &toolchain.language;
+        let mut flags = flags.clone();
+        if let Some(library) = layout
+            .library
+            .as_ref()
+            .filter(|_| !language.compile_library.is_empty())
+        {
+            let values = Values {
+                main: &library.root,
+                entry: &library.name,
+                ..values
+            };
+            let facts = run(&language.compile_library, values)?;
+            if !facts.succeeded() {
+                return Ok((cell, facts));
+            }
+            let added = language.library_flags.iter().map(|flag| values.word(flag));
+            flags.extend(added.map(|flag| flag.to_string_lossy().into_owned()));
+        }
+        let facts = run(
+            command,
+            Values {
+                flags: &flags,
+                ..values
+            },
+        )?;
         Ok((cell, facts))
     }
 }

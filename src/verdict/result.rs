@@ -197,6 +197,9 @@ pub struct SubmissionResult {
     /// Why the package's home judge may give another verdict.
     #[serde(skip)]
     pub(crate) caveat: Option<String>,
+    /// Under `grade`, another start in the same project has done as well or better.
+    #[serde(skip)]
+    pub(crate) is_beaten: bool,
     /// Where the source can be read, for reports that show it.
     #[serde(skip)]
     pub(crate) source: Option<std::path::PathBuf>,

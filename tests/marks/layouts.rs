@@ -115,6 +115,13 @@ fn names_that_a_system_added_are_undone() {
         ),
         (
             &[
+                ("submissions/ana_11_901_main.py", MAIN_PY),
+                ("submissions/ana_11_902_util (1)-2.py", UTIL_PY),
+            ],
+            "ana=100",
+        ),
+        (
+            &[
                 ("Tarea_1_b_prueba_attempt_2026-03-01-10-00-00.txt", receipt),
                 (
                     "Tarea_1_b_prueba_attempt_2026-03-01-10-00-00_main.py",
@@ -528,87 +535,6 @@ fn inner_folders_that_may_be_people_are_warned_of_whatever_their_problems() {
 }
 
 #[test]
-fn a_project_is_put_together_as_its_own_build_would() {
-    const MAIN_C: &str = "#include <stdio.h>\n#include \"calc.h\"\nint main() { int a, b; scanf(\"%d %d\", &a, &b); printf(\"%d\\n\", add(a, b)); }";
-    const MAIN_JAVA: &str = "public class Main { public static void main(String[] x) { var s = new java.util.Scanner(System.in); System.out.println(Calc.add(s.nextInt(), s.nextInt())); } }";
-    let (header, body) = (
-        "int add(int, int);",
-        "int add(int a, int b) { return a + b; }",
-    );
-    let calc = format!("class Calc {{ static {body} public static void main(String[] x) {{}} }}");
-    let projects: [(&str, &[(&str, &str)]); 7] = [
-        (
-            "python3",
-            &[
-                ("main.py", MAIN_PY),
-                ("util/__init__.py", "from .calc import add"),
-                ("util/calc.py", UTIL_PY),
-            ],
-        ),
-        (
-            "gcc",
-            &[
-                ("src/main.c", MAIN_C),
-                ("src/calc.c", body),
-                ("include/calc.h", header),
-            ],
-        ),
-        (
-            "gcc",
-            &[
-                ("main.c", MAIN_C),
-                ("calc.c", body),
-                ("calc_old.c", body),
-                ("calc.h", header),
-            ],
-        ),
-        (
-            "g++",
-            &[("main.cpp", MAIN_C), ("calc.cc", body), ("calc.h", header)],
-        ),
-        (
-            "javac",
-            &[
-                ("Main.java", MAIN_JAVA),
-                ("Calc.java", &calc),
-                ("package.bluej", ""),
-            ],
-        ),
-        (
-            "javac",
-            &[
-                ("src/main/Main.java", MAIN_JAVA),
-                ("src/main/Calc.java", &calc.replace("main", "other")),
-                ("src/test/CalcTest.java", "import org.junit.Test;"),
-            ],
-        ),
-        (
-            "python3",
-            &[
-                ("submissions/ana_11_901_main.py", MAIN_PY),
-                ("submissions/ana_11_902_util (1)-2.py", UTIL_PY),
-            ],
-        ),
-    ];
-    for (_, files) in projects.iter().filter(|(tool, _)| has(tool)) {
-        let workspace = class_of(&[]);
-        for (name, text) in *files {
-            let place = if name.starts_with("submissions") {
-                ""
-            } else {
-                "ana/suma/"
-            };
-            workspace.write(format!("class/{place}{name}"), text);
-        }
-        assert_eq!(
-            workspace.json(GRADE).exits(0).totals(),
-            "ana=100",
-            "{files:?}"
-        );
-    }
-}
-
-#[test]
 fn a_start_that_is_passed_over_as_build_output_is_warned_of() {
     let workspace = class_of(&["ana/suma/out/main.c", "ana/suma/setup.c", "beto/suma.c"]);
     let warnings = workspace.json("grade class --dry-run").findings("warning");
@@ -616,4 +542,59 @@ fn a_start_that_is_passed_over_as_build_output_is_warned_of() {
         warnings.starts_with("ana/suma/out/main.c: passed over"),
         "{warnings}"
     );
+}
+
+#[test]
+fn ordinary_hand_ins_raise_no_alarm() {
+    let moodle = "Ana Ejemplo_101_assignsubmission_file";
+    let wrappers = "gradlew gradlew.bat build.gradle.kts gradle/wrapper/gradle-wrapper.jar \
+        gradle/wrapper/gradle-wrapper.properties mvnw mvnw.cmd .mvn/wrapper/maven-wrapper.properties suma.c";
+    let workspace = class_of(&[]);
+    for file in wrappers.split(' ') {
+        workspace.write(format!("class/{moodle}/{file}"), SUM_C);
+    }
+    let page = "<!DOCTYPE html><html><head><meta charset=\"UTF-8\"></head><body><p>&nbsp;<br></p></body></html>";
+    workspace.write(
+        "class/Ana Ejemplo_101_assignsubmission_onlinetext/onlinetext.html",
+        page,
+    );
+    assert_eq!(workspace.json(GRADE).exits(0).findings("warning"), "");
+
+    for files in [
+        &[
+            "ana/000/suma.c",
+            "ana/003/suma.c",
+            "cata/1/suma.c",
+            "cata/2/suma.c",
+        ][..],
+        &["ana/suma/001.c", "ana/suma/002.c", "cata/suma.c"],
+        &[
+            "ana/Makefile",
+            "ana/client/cli.c",
+            "ana/server/daemon.c",
+            "cata/suma.c",
+        ],
+    ] {
+        let outcome = class_of(files).json(&format!("{GRADE} --dry-run")).exits(0);
+        assert_eq!(outcome.findings("warning"), "", "{files:?}");
+    }
+}
+
+#[test]
+fn a_students_own_name_is_no_problems_name() {
+    let workspace = class_of(&[
+        "Max Heron_101_assignsubmission_file/Max_Heron_suma.c",
+        "B Newt_102_assignsubmission_file/B_Newt_max.c",
+        "Max Stoat_103_assignsubmission_file/max.c",
+        "Max Vole_104_assignsubmission_file/Max_Vole_max.c",
+    ]);
+    let plan = workspace
+        .add_sum("max")
+        .add_sum("b")
+        .json("grade class --dry-run")
+        .exits(0)
+        .report();
+    let contestants = plan["contestants"].as_array().unwrap().iter();
+    let problems = contestants.map(|contestant| column(&contestant["submissions"], "problem"));
+    assert_eq!(Vec::from_iter(problems), ["max", "suma", "max", "max"]);
 }

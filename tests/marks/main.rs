@@ -5,6 +5,8 @@ mod common;
 mod disorder;
 mod layouts;
 mod problems;
+mod projects;
+mod review;
 mod rosters;
 
 use common::{SUM_C, Workspace, sum_if};

@@ -131,7 +131,7 @@ fn a_judge_error_leaves_its_cell_and_a_stranger_is_reported() {
 }
 
 #[test]
-fn a_teams_mark_and_page_go_to_its_members_not_to_whoever_has_its_number() {
+fn a_teams_mark_goes_to_its_members_and_its_page_keeps_the_id_that_moodle_looks_up() {
     let workspace = class_of(&["Búhos_103_assignsubmission_file/a.c"]);
     let outcome = workspace
         .write("r.csv", with_grades(WORKSHEET, "", ""))
@@ -144,10 +144,7 @@ fn a_teams_mark_and_page_go_to_its_members_not_to_whoever_has_its_number() {
     );
     assert_eq!(
         Vec::from_iter(workspace.members("f.zip").into_keys()),
-        [
-            "Ana Ejemplo_101_assignsubmission_file_feedback.html",
-            "Beto Prueba_102_assignsubmission_file_feedback.html"
-        ]
+        ["Búhos_103_assignsubmission_file_feedback.html"]
     );
 }
 
@@ -328,7 +325,7 @@ fn a_roster_never_joins_two_folders_but_tells_them_apart_where_it_can() {
             ["ana", "beto"],
             "name,login\nAna,beto\nAna Ejemplo,ana\n",
             1,
-            "name,login,mark\nAna,beto,66.67\nAna Ejemplo,ana\n",
+            "name,login,mark\nAna,beto,66.67\nAna Ejemplo,ana,\n",
         ),
         (
             ["007123", "007124"],
@@ -412,4 +409,127 @@ fn teams_whose_numbers_differ_only_by_a_dot_are_not_mixed_up() {
         workspace.read("g.csv"),
         with_grades(&sheet, "\"10,00\"", "")
     );
+}
+
+#[test]
+fn a_lists_columns_are_known_by_their_values_in_any_language_and_code_page() {
+    let workspace = class_of(&["2026001/a.c"]);
+    for (heading, names, code_page) in [
+        ("姓名,学号,成绩", ["学生甲", "学生乙"], encoding_rs::GBK),
+        (
+            "이름,학번,성적",
+            ["학생 하나", "학생 둘"],
+            encoding_rs::EUC_KR,
+        ),
+        (
+            "Студент,Зачётка,Балл",
+            ["Цапля Студент", "Хорёк Студент"],
+            encoding_rs::WINDOWS_1251,
+        ),
+        (
+            "Opiskelija,Numero,Arvosana",
+            ["Oppilas Yökkö", "Oppilas Kärppä"],
+            encoding_rs::WINDOWS_1252,
+        ),
+    ] {
+        for encoding in [encoding_rs::UTF_8, code_page] {
+            let saved = |mark: &str| {
+                let text = format!(
+                    "{heading}\r\n{},2026001,{mark}\r\n{},2026002,\r\n",
+                    names[0], names[1]
+                );
+                encoding.encode(&text).0.into_owned()
+            };
+            let outcome = workspace.write("r.csv", saved("")).json(FILL).exits(0);
+            assert_eq!(
+                outcome.totals(),
+                format!("{}=100, {}=missing", names[0], names[1])
+            );
+            assert_eq!(
+                std::fs::read(workspace.path("g.csv")).unwrap(),
+                saved("100"),
+                "{heading}"
+            );
+        }
+    }
+}
+
+#[test]
+fn classrooms_roster_gives_the_teachers_name_and_every_row_gains_the_column() {
+    let workspace = class_of(&["suma-submissions/suma-bird42/a.c"]);
+    let roster = "identifier,github_username,github_id,name\n\"Heron, Student\",bird42,5001,xX Dragon Xx\n\"Stoat, Student\",,,\n";
+    let outcome = workspace.write("r.csv", roster).json(FILL).exits(0);
+    assert_eq!(
+        outcome.totals(),
+        "Heron, Student=100, Stoat, Student=missing"
+    );
+    assert_eq!(
+        workspace.read("g.csv"),
+        "identifier,github_username,github_id,name,mark\n\"Heron, Student\",bird42,5001,xX Dragon Xx,100\n\"Stoat, Student\",,,,\n"
+    );
+}
+
+#[test]
+fn the_worksheets_status_is_held_against_the_download() {
+    for [submitted, late, draft, none] in [
+        [
+            "Submitted for grading",
+            "9 days late",
+            "Draft (not submitted)",
+            "No submission",
+        ],
+        [
+            "Enviado para calificar",
+            "9 días después",
+            "Borrador (no enviado)",
+            "Sin entrega",
+        ],
+    ] {
+        let workspace = class_of(
+            &["A_1", "B_2", "C_3"]
+                .map(|who| format!("{who}_assignsubmission_file/a.c"))
+                .each_ref()
+                .map(|file| &**file),
+        );
+        let statuses = [
+            submitted,
+            &format!("{submitted} - {late}"),
+            draft,
+            submitted,
+            none,
+        ];
+        let rows = ('A'..).zip(1..).zip(statuses).map(|((name, id), status)| {
+            format!("Participant {id},{name},{name}@example.org,{status},,10.00,Yes,-\n")
+        });
+        let sheet = format!(
+            "Id,Name,Mail,State,Grade,Most,Open,Changed\n{}",
+            String::from_iter(rows)
+        );
+        let outcome = workspace.write("r.csv", sheet).json(FILL).exits(0);
+        assert_eq!(
+            outcome.findings("warning"),
+            format!(
+                "r.csv: it says \"{submitted}\", but the download has nothing, for D; download all submissions again\n"
+            )
+        );
+        let notes = outcome.findings("note");
+        let noted = notes
+            .lines()
+            .filter_map(|line| Some(line.split_once(": the worksheet says")?.0));
+        assert_eq!(Vec::from_iter(noted), ["B", "C"]);
+    }
+}
+
+#[test]
+fn a_groups_file_on_canvas_warns_that_it_marks_one_member() {
+    let export = "Student,ID,SIS Login ID,Section,Suma (8)\n    Points Possible,,,,10.00\n\"Ejemplo, Ana\",11,a,1A,\n\"Falsa, Cata\",13,c,1A,\n";
+    for (name, warns) in [("projectgroup1", true), ("ejemploana", false)] {
+        let workspace = class_of(&[&format!("{name}_11_901_a.c")]);
+        let warnings = workspace
+            .write("r.csv", export)
+            .json(FILL)
+            .exits(0)
+            .findings("warning");
+        assert_eq!(warnings.contains("probably a group's"), warns, "{warnings}");
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::language::imports::imports;
+use crate::language::Project;
 use crate::paths;
 use crate::text::read_settings;
 use crate::verdict::{SubmissionResult, TestResult, Verdict};
@@ -15,21 +15,24 @@ pub(super) fn left_behind(source: &Path, result: &SubmissionResult) -> Option<St
         None => &result.message,
     };
     let text = read_settings(source).ok()?;
-    let is_missed = |name: &String| {
+    let beside = paths::entries(&Path::new(".").join(source.parent()?)).ok()?;
+    let files = beside.iter().filter(|path| path.is_file());
+    let names = Vec::from_iter(files.map(|path| paths::name(path)));
+    let start = names.iter().position(|name| *name == paths::name(source))?;
+    let project = Project::new(names.clone(), |file| {
+        if file == start { text.as_bytes() } else { b"" }
+    });
+    let is_missed = |name: &&String| {
+        let stem = paths::stem(name.as_ref());
         let ways = [
             format!("{name}: No such file"),
-            format!("module named '{name}'"),
-            format!("module './{name}'"),
+            format!("module named '{stem}'"),
+            format!("module './{stem}"),
         ];
         ways.iter().any(|words| complaint.contains(words))
     };
-    let name = imports(&text, &paths::ending(source))
-        .into_iter()
-        .find(is_missed)?;
-    let names = [name.to_owned(), format!("{name}.{}", paths::ending(source))];
-    let needed = names
-        .iter()
-        .find(|name| source.with_file_name(name).is_file())?;
+    let mut imported = project.imports(start).iter().map(|&file| &names[file]);
+    let needed = imported.find(is_missed)?;
     Some(format!(
         "{} is judged alone, without {needed}; to judge both, put them in a folder and name that",
         source.display()

@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 pub(super) use moodle::course_and_assignment;
 pub(crate) use told::Told;
 
-use super::names::{Fit, is_impersonal, problem_of, problem_within, text};
+use super::names::{is_impersonal, text};
 use super::tree::{Node, Shape};
 use super::{Course, remark};
 use crate::error::Result;
@@ -77,7 +77,7 @@ pub(super) struct HandIn<'t> {
     pub language: Option<String>,
     /// From the start of the contest in which it was sent.
     pub time: Option<std::time::Duration>,
-    /// A flag says that its folder is one person's.
+    /// Its folder is one person's, by a flag or because it is one project.
     pub is_one_persons: bool,
     pub findings: Vec<Finding>,
 }
@@ -146,21 +146,21 @@ impl Place {
     /// That of a platform's download, which is for one assignment. `title` is its own, if known.
     fn aim(&self, title: &str, course: &Course) -> Aim {
         if self.problem_folder.is_empty() {
-            Aim::Assignment(problem_within(title, &course.names).or(self.assignment))
+            Aim::Assignment(course.names.within(title).or(self.assignment))
         } else {
             Aim::ByName
         }
     }
 
     fn within(&self, node: &Node, course: &Course) -> Self {
-        let is_a_problems = problem_of(node.stem(), &course.names, Fit::Exact).is_some();
+        let is_a_problems = course.names.exactly(node.stem()).is_some();
         Self {
             problem_folder: if is_a_problems {
                 node.stem().to_owned()
             } else {
                 self.problem_folder.clone()
             },
-            assignment: problem_within(node.stem(), &course.names).or(self.assignment),
+            assignment: course.names.within(node.stem()).or(self.assignment),
             ..self.clone()
         }
     }
@@ -191,7 +191,10 @@ const PLATFORMS: [Loader; 5] = [
 pub(super) fn survey<'t>(root: &'t Node, course: &Course) -> Result<Survey<'t>> {
     let mut survey = Survey::default();
     // The flag outranks the name of the very download that it is given with.
-    let named = problem_within(root.stem(), &course.names).filter(|_| !course.is_single);
+    let named = course
+        .names
+        .within(root.stem())
+        .filter(|_| !course.is_single);
     let place = Place {
         assignment: named,
         ..Place::default()
@@ -275,7 +278,7 @@ impl Course<'_> {
     }
 
     fn names_a_problem(&self, node: &Node) -> bool {
-        problem_of(&self.bare_name(node), &self.names, Fit::Exact).is_some()
+        self.names.exactly(&self.bare_name(node)).is_some()
     }
 
     /// Whether it is named as a part of one person's work, not as a person.

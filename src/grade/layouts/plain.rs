@@ -4,11 +4,10 @@ use std::collections::BTreeSet;
 
 use super::{Aim, Holder, Survey, Who};
 use crate::finding::Finding;
-use crate::grade::names::contestant_and_problem;
 use crate::grade::tree::{Node, Shape};
-use crate::grade::work::{ORPHAN, account_for};
+use crate::grade::unused::{ORPHAN, account_for};
 use crate::grade::{Course, refusal};
-use crate::kinds::Kind;
+use crate::kinds::{Kind, is_a_build_file};
 use crate::paths;
 use crate::text::without_copy_mark;
 
@@ -34,7 +33,9 @@ pub(super) fn stray(node: &Node, course: &Course, reason: &str) -> Option<Findin
 fn has_problems_in_names(holder: &Holder) -> bool {
     let course = holder.course;
     let author = |node: &Node| {
-        let (who, problem) = contestant_and_problem(&course.bare_name(node), &course.names)?;
+        let (who, problem) = course
+            .names
+            .contestant_and_problem(&course.bare_name(node))?;
         // One letter is as likely to be an initial.
         (course.names[problem].len() > 1).then_some(who)
     };
@@ -52,7 +53,19 @@ fn could_be_work(node: &Node, course: &Course) -> bool {
     let is_text = paths::ending(&node.name) == "txt" && Kind::of(&node.name) == Kind::Data;
     course.is_substantial(node)
         || node.shape == Shape::File && course.languages.is_source(&course.real_name(node))
-        || is_text && course.has_output_only()
+        || is_text && course.has_output_only
+}
+
+/// Whether a folder is a repository or has a build file at its top. A section has neither.
+fn is_a_project(node: &Node) -> bool {
+    let inner = node.children();
+    let is_a_repository = |child: &Node| {
+        [".git", ".gitignore"]
+            .iter()
+            .any(|mark| child.path.with_file_name(mark).exists())
+    };
+    inner.first().is_some_and(is_a_repository)
+        || inner.iter().any(|child| is_a_build_file(&child.name))
 }
 
 pub(super) fn load<'t>(holder: &Holder<'t, '_>, survey: &mut Survey<'t>) {
@@ -81,13 +94,16 @@ pub(super) fn load<'t>(holder: &Holder<'t, '_>, survey: &mut Survey<'t>) {
                 node.name.clone(),
                 place.aim("", course),
             )),
-            _ => contestant_and_problem(&stem, &course.names).map(|(who, problem)| {
-                (
-                    who,
-                    format!("{}/{}", course.names[problem], node.name),
-                    Aim::ByName,
-                )
-            }),
+            _ => course
+                .names
+                .contestant_and_problem(&stem)
+                .map(|(who, problem)| {
+                    (
+                        who,
+                        format!("{}/{}", course.names[problem], node.name),
+                        Aim::ByName,
+                    )
+                }),
         };
         let Some((name, file, aim)) = owned else {
             survey
@@ -101,7 +117,8 @@ pub(super) fn load<'t>(holder: &Holder<'t, '_>, survey: &mut Survey<'t>) {
             ..Who::default()
         };
         let hand_in = survey.hand_in(who, aim, "");
-        hand_in.is_one_persons |= course.told.is_one_person(node, &place.wrapper);
+        hand_in.is_one_persons |=
+            course.told.is_one_person(node, &place.wrapper) || is_a_project(node);
         hand_in.add(place, node, &file);
     }
 }

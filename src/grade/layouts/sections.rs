@@ -3,7 +3,7 @@
 
 use super::{Holder, Place, Survey};
 use crate::finding::Severity;
-use crate::grade::names::{contestant_and_problem, is_full_name, is_section_name};
+use crate::grade::names::{is_full_name, is_section_name};
 use crate::grade::tree::Node;
 use crate::grade::{Course, remark};
 use crate::text::without_copy_mark;
@@ -11,7 +11,9 @@ use crate::text::without_copy_mark;
 /// The name of the person whom it would be named after.
 fn person_in(node: &Node, course: &Course) -> String {
     let name = course.bare_name(node);
-    contestant_and_problem(&name, &course.names)
+    course
+        .names
+        .contestant_and_problem(&name)
         .map_or_else(|| without_copy_mark(&name).to_owned(), |parts| parts.0)
 }
 

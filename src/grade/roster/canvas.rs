@@ -39,7 +39,7 @@ pub(super) fn read(sheet: &Sheet) -> Option<Listing> {
             .iter()
             .map(|&column| row.get(column).to_owned())
             .collect(),
-        teams: Vec::new(),
+        ..Entry::default()
     };
     let assignment = |(index, title): (usize, &str)| {
         let example = points.map_or("", |row| row.get(index));

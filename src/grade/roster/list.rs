@@ -1,7 +1,10 @@
-//! A plain list: a name on each line, perhaps with an id beside it and headings above.
+//! A plain list: a name on each line, perhaps with an id beside it and headings above. The headings
+//! may be in any language, so a column is also known by its values.
+
+use std::collections::HashSet;
 
 use super::matching::plain;
-use super::sheet::{Row, Sheet};
+use super::sheet::{Row, Sheet, number};
 use super::{Column, Entry, Listing};
 use crate::grade::layouts::Platform;
 use crate::kinds::is_among;
@@ -52,18 +55,189 @@ fn without_headings(index: usize, row: &Row) -> Entry {
             .map(str::to_owned)
             .collect(),
         name,
-        teams: Vec::new(),
+        ..Entry::default()
+    }
+}
+
+/// Whether a cell is a student's number, a login with digits or an address. A short number only
+/// counts the lines, or is a mark.
+fn is_id(cell: &str) -> bool {
+    let is_mark =
+        number(cell).is_some_and(|mark| mark <= 100.0 && (cell.len() < 4 || !is_number(cell)));
+    cell.contains('@')
+        || !is_mark && !cell.contains(' ') && cell.contains(|c: char| c.is_ascii_digit())
+}
+
+/// The rows below a heading, by which its columns are known in any language.
+struct Body<'a>(&'a [Row]);
+
+impl Body<'_> {
+    fn values(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.0
+            .iter()
+            .map(move |row| row.get(column))
+            .filter(|cell| !cell.is_empty())
+    }
+
+    /// Whether most rows have a value there that fits, and no two have the same.
+    fn tells_apart(&self, column: usize, fits: impl Fn(&str) -> bool) -> bool {
+        let mut seen = HashSet::new();
+        self.values(column)
+            .all(|cell| fits(cell) && seen.insert(cell))
+            && seen.len() * 2 > self.0.len()
+    }
+
+    fn holds_ids(&self, column: usize) -> bool {
+        self.tells_apart(column, is_id)
+    }
+
+    fn holds_logins(&self, column: usize) -> bool {
+        self.tells_apart(column, |cell| {
+            cell.is_ascii()
+                && !cell.contains(' ')
+                && !cell.contains(char::is_uppercase)
+                && number(cell).is_none()
+        })
+    }
+
+    /// Namesakes are few, whereas most people share a section with somebody.
+    fn holds_names(&self, column: usize) -> bool {
+        let is_name = |cell: &str| {
+            cell.contains(char::is_alphabetic)
+                && !cell.contains(|c: char| c == '@' || c.is_ascii_digit())
+        };
+        self.values(column).all(is_name)
+            && HashSet::<&str>::from_iter(self.values(column)).len() * 2 > self.0.len()
+    }
+
+    fn is_empty(&self, column: usize) -> bool {
+        self.values(column).next().is_none()
+    }
+}
+
+/// The row of headings has a known one, or else has words above a column of ids or an empty one.
+fn heading_of(sheet: &Sheet) -> Option<usize> {
+    let is_known = |row: &Row| {
+        [NAMES, IDS, ADDRESSES]
+            .iter()
+            .any(|titles| !columns_among(row, titles).is_empty())
+    };
+    let is_unlike_the_rest = |&index: &usize| {
+        let (row, body) = (&sheet.rows[index], Body(&sheet.rows[index + 1..]));
+        let is_title = |column: &usize| row.get(*column).contains(char::is_alphabetic);
+        let is_whole = body.0.first().is_some_and(|next| next.len() <= row.len());
+        let is_blank = |column: usize| {
+            body.is_empty(column) && body.0.iter().all(|other| other.len() > column)
+        };
+        let mut titles = (0..row.len()).filter(is_title);
+        is_whole
+            && !row.cells().any(is_id)
+            && titles.any(|column| body.holds_ids(column) || is_blank(column))
+    };
+    let candidates = || 0..sheet.rows.len().min(MOST_TITLES + 1);
+    let is_wide = |index: &usize| {
+        sheet.rows[*index]
+            .cells()
+            .filter(|cell| !cell.is_empty())
+            .count()
+            > 1
+    };
+    let known = candidates().find(|&index| is_known(&sheet.rows[index]));
+    known.or_else(|| candidates().find(is_wide).filter(is_unlike_the_rest))
+}
+
+/// What each column of a list holds.
+struct Roles {
+    names: Vec<usize>,
+    ids: Vec<usize>,
+    /// Other values that a file may be named after.
+    keys: Vec<usize>,
+    marks: Vec<usize>,
+}
+
+impl Roles {
+    fn of(titles: &Row, body: &Body) -> Self {
+        let [mut names, mut ids, mut keys, mut marks] =
+            [NAMES, IDS, ADDRESSES, MARKS].map(|known| columns_among(titles, known));
+        let known = [&names[..], &ids, &keys, &marks].concat();
+        let unknown = Vec::from_iter((0..titles.len()).filter(|column| !known.contains(column)));
+        // In GitHub Classroom's roster, `name` is whatever the student's profile says.
+        if !columns_among(titles, "githubusername").is_empty() {
+            names = Some(columns_among(titles, "identifier"))
+                .filter(|own| !own.is_empty())
+                .unwrap_or(names);
+        }
+        let holds_words = |&column: &usize| {
+            body.values(column)
+                .any(|cell| cell.contains(char::is_alphabetic))
+        };
+        // A column headed like a team's or a student's may hold their numbers.
+        if names.iter().any(|&column| body.holds_names(column)) {
+            ids.extend(names.extract_if(.., |&mut column| body.holds_ids(column)));
+        }
+        if names.is_empty() {
+            let found = unknown
+                .iter()
+                .copied()
+                .filter(|&column| body.holds_names(column));
+            names.extend(found.filter(|&column| !body.holds_logins(column)).take(2));
+        }
+        for &column in unknown.iter().filter(|column| !names.contains(column)) {
+            if body.holds_ids(column) && !body.values(column).any(|cell| cell.contains('@')) {
+                ids.push(column);
+            } else if body.holds_ids(column) || body.holds_logins(column) {
+                keys.push(column);
+            }
+        }
+        // A `note` may as well be a remark.
+        marks.retain(|column| !holds_words(column));
+        // Under headings in a language that we know, an empty column is for something else.
+        let is_foreign = |column: usize| known.is_empty() || !titles.get(column).is_ascii();
+        let mut empty = unknown
+            .iter()
+            .filter(|&&column| body.is_empty(column) && !titles.get(column).is_empty());
+        if let (true, Some(&only), None) = (marks.is_empty(), empty.next(), empty.next())
+            && is_foreign(only)
+        {
+            marks.push(only);
+        }
+        Self {
+            names,
+            ids,
+            keys,
+            marks,
+        }
+    }
+
+    fn entry(&self, index: usize, row: &Row, titles: &Row) -> Option<Entry> {
+        let cells = |columns: &[usize]| {
+            let values = columns.iter().map(|&column| row.get(column).to_owned());
+            Vec::from_iter(values.filter(|cell| !cell.is_empty()))
+        };
+        // Under one heading, a comma is part of the name.
+        let whole = Vec::from_iter(0..row.len());
+        let parts = cells(if titles.len() == 1 {
+            &whole
+        } else {
+            &self.names
+        });
+        let keys = [cells(&self.ids), cells(&self.keys)].concat();
+        let name = Some(parts.join(", "))
+            .filter(|name| !name.is_empty())
+            .or(keys.first().cloned())?;
+        Some(Entry {
+            row: index,
+            name,
+            id: cells(&self.ids).into_iter().next(),
+            keys,
+            ..Entry::default()
+        })
     }
 }
 
 pub(super) fn read(sheet: &Sheet) -> Listing {
     let rows = || sheet.rows.iter().enumerate();
-    let is_heading = |row: &Row| {
-        [NAMES, IDS, ADDRESSES]
-            .iter()
-            .any(|titles| !columns_among(row, titles).is_empty())
-    };
-    let heading = sheet.rows.iter().take(MOST_TITLES + 1).position(is_heading);
+    let heading = heading_of(sheet);
     let mut listing = Listing {
         platform: Platform::None,
         heading,
@@ -77,50 +251,18 @@ pub(super) fn read(sheet: &Sheet) -> Listing {
         return listing;
     };
     let titles = &sheet.rows[heading];
-    let [names, ids, addresses, marks] =
-        [NAMES, IDS, ADDRESSES, MARKS].map(|known| columns_among(titles, known));
-    for (index, row) in rows().skip(heading + 1) {
-        let cells = |columns: &[usize]| {
-            Vec::from_iter(
-                columns
-                    .iter()
-                    .map(|&column| row.get(column).to_owned())
-                    .filter(|cell| !cell.is_empty()),
-            )
-        };
-        // Under one heading, a comma is part of the name.
-        let whole = Vec::from_iter(0..row.len());
-        let name = cells(if titles.len() == 1 { &whole } else { &names }).join(", ");
-        let keys = [cells(&ids), cells(&addresses)].concat();
-        let name = Some(name)
-            .filter(|name| !name.is_empty())
-            .or(keys.first().cloned());
-        listing.entries.extend(name.map(|name| Entry {
-            row: index,
-            name,
-            id: cells(&ids).into_iter().next(),
-            keys,
-            teams: Vec::new(),
+    let roles = Roles::of(titles, &Body(&sheet.rows[heading + 1..]));
+    let entries = rows()
+        .skip(heading + 1)
+        .filter_map(|(index, row)| roles.entry(index, row, titles));
+    listing.entries.extend(entries);
+    listing
+        .columns
+        .extend(roles.marks.iter().map(|&index| Column {
+            index,
+            title: titles.get(index).to_owned(),
+            most: None,
+            example: String::new(),
         }));
-    }
-    let column = |index: usize| Column {
-        index,
-        title: titles.get(index).to_owned(),
-        most: None,
-        example: String::new(),
-    };
-    // A `note` may as well be a remark.
-    let holds_no_words = |&column: &usize| {
-        let mut cells = listing
-            .entries
-            .iter()
-            .map(|entry| sheet.rows[entry.row].get(column));
-        !cells.any(|cell| cell.contains(char::is_alphabetic))
-    };
-    listing.columns = marks
-        .into_iter()
-        .filter(holds_no_words)
-        .map(column)
-        .collect();
     listing
 }

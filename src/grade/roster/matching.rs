@@ -40,6 +40,15 @@ fn is_alike(one: &str, other: &str) -> bool {
     has_all(one, other) || has_all(other, one)
 }
 
+/// Whether any word of the `listed` name is in `joined`, a name whose words are run together.
+pub(super) fn shares_a_word(joined: &str, listed: &str) -> bool {
+    let joined = plain(joined);
+    let words = words(listed);
+    // A single letter is in most names, but in some scripts it is a whole word.
+    let mut telling = words.iter().filter(|word| word.len() > 1);
+    telling.any(|word| joined.contains(word))
+}
+
 /// Its words as they are spelt, in order of the alphabet.
 fn exact_words(name: &str) -> Vec<String> {
     let name = name.nfc().collect::<String>().to_lowercase();
@@ -174,7 +183,7 @@ impl Roster {
                 by_name.contains(entry)
                     || by_name.is_empty()
                         && (!is_on_moodle
-                            || self.sheet.is_legacy()
+                            || self.sheet.legacy_code_page().is_some()
                             || called.iter().any(|name| is_alike(name, listed)))
             };
             ids.find(own_ids).into_iter().filter(may_be).collect()
@@ -216,20 +225,6 @@ impl Roster {
         if let [only] = listed[..] {
             contestant.name = only.name.clone();
             contestant.id = only.id.clone().or(contestant.id.take());
-        }
-        if self.listing.platform == Platform::Moodle && !contestant.moodle.is_empty() {
-            let own = listed
-                .iter()
-                .filter_map(|entry| Some((entry.name.clone(), entry.id.clone()?)));
-            let own: BTreeSet<(String, String)> = own.collect();
-            // A team's id would give its page to whoever has that number.
-            if own
-                .iter()
-                .all(|(_, id)| contestant.moodle.iter().all(|known| known.1 != *id))
-                || own.len() > 1
-            {
-                contestant.moodle = own;
-            }
         }
         contestant.listed = entries.to_vec();
     }

@@ -1,6 +1,7 @@
 //! Who is in the class, from the teacher's own file. One loader for each kind of it.
 
 mod canvas;
+mod doubts;
 mod list;
 mod matching;
 mod moodle;
@@ -17,6 +18,7 @@ use crate::error::{Error, Result};
 use crate::finding::{Finding, Severity};
 use crate::text::{read_small, unicode_encoding};
 
+#[derive(Default)]
 struct Entry {
     /// Its index among the sheet's rows.
     row: usize,
@@ -26,6 +28,8 @@ struct Entry {
     keys: Vec<String>,
     /// Cells that may name their team.
     teams: Vec<String>,
+    /// What the platform says of their submission.
+    status: Option<String>,
 }
 
 /// A column that takes marks.
@@ -95,14 +99,6 @@ impl Roster {
         )
     }
 
-    /// What is doubtful about the file itself.
-    pub(super) fn doubt(&self) -> Option<Finding> {
-        let message = "it is not UTF-8, so its names are read as Western European; if they look wrong, save it as UTF-8";
-        self.sheet
-            .is_legacy()
-            .then(|| self.finding(Severity::Note, message))
-    }
-
     /// Each name, with its id.
     pub fn people(&self) -> impl Iterator<Item = (&str, Option<&str>)> {
         self.listing
@@ -161,6 +157,12 @@ impl Roster {
             Some(((self.listing.heading?, column.index), column.title.clone()))
         });
         changes.extend(headings);
+        // Programs that read CSV expect each row to be as long as the heading.
+        for column in added.iter().filter(|_| self.listing.heading.is_some()) {
+            for entry in &self.listing.entries {
+                changes.entry((entry.row, column.index)).or_default();
+            }
+        }
         self.sheet.with(&changes)
     }
 }

@@ -32,6 +32,24 @@ fn grade_column(rows: &[&Row]) -> Option<(usize, f64)> {
     })
 }
 
+/// Only a team and a marker can stand between the status and the grade. The status is the one that
+/// has remarks after a dash, or else the first of those three that is no name, address or number.
+fn status_column(heading: &Row, rows: &[&Row], grade: usize) -> Option<usize> {
+    let candidates = || grade.saturating_sub(3).max(1)..grade;
+    let has_remarks = |&column: &usize| rows.iter().any(|row| row.get(column).contains(" -"));
+    let is_personal = |&column: &usize| {
+        column == 1 && grade > 2
+            || rows.iter().any(|row| {
+                row.get(column)
+                    .contains(|c: char| c == '@' || c.is_ascii_digit())
+            })
+    };
+    let headed = candidates().find(|&column| heading.get(column).eq_ignore_ascii_case("status"));
+    headed
+        .or_else(|| candidates().find(has_remarks))
+        .or_else(|| candidates().find(|column| !is_personal(column)))
+}
+
 pub(super) fn read(sheet: &Sheet) -> Option<Listing> {
     let (prefix, _) = sheet.rows.iter().rev().find_map(identifier)?;
     let is_listed = |row: &Row| identifier(row).is_some_and(|found| found.0 == prefix);
@@ -53,6 +71,7 @@ pub(super) fn read(sheet: &Sheet) -> Option<Listing> {
     let names: HashSet<&str> = rows.iter().map(|row| row.get(1)).collect();
     let has_names = grade.is_none_or(|(column, _)| column > 2)
         && (rows.len() < 5 || names.len() * 2 > rows.len());
+    let status = grade.and_then(|(grade, _)| status_column(&sheet.rows[heading], &rows, grade));
     let entry = |(index, row): (usize, &Row)| {
         let details = row
             .cells()
@@ -68,6 +87,7 @@ pub(super) fn read(sheet: &Sheet) -> Option<Listing> {
             id: identifier(row).map(|found| found.1.to_owned()),
             keys: details.clone(),
             teams: details,
+            status: status.map(|column| row.get(column).to_owned()),
         }
     };
     let columns = grade.map(|(index, most)| Column {

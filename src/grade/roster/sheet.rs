@@ -1,9 +1,10 @@
 //! A CSV file whose cells can be changed while every other byte stays. The `csv` crate does not
 //! say where a cell lies, so the splitting is done here.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Range;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::text::unicode_encoding;
@@ -99,13 +100,35 @@ fn regularity(rows: &[Row]) -> (usize, usize) {
         .unwrap_or_default()
 }
 
+/// The likeliest code page, if it gives every byte back. Windows-1252 always does.
+fn code_page_of(bytes: &[u8]) -> &'static Encoding {
+    // One or two Western letters are too little for a detector to go by.
+    let western = WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let accents = HashSet::<char>::from_iter(western.chars().filter(|c| !c.is_ascii()));
+    if accents.len() <= 2 && accents.iter().all(|accent| accent.is_alphabetic()) {
+        return WINDOWS_1252;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    let guess = detector.guess(None, Utf8Detection::Deny);
+    let text = guess.decode_without_bom_handling(bytes).0;
+    if guess.encode(&text).0 == bytes {
+        guess
+    } else {
+        WINDOWS_1252
+    }
+}
+
 impl Sheet {
-    /// A legacy code page is read as Windows-1252, which gives every byte back.
     pub fn parse(bytes: &[u8]) -> Self {
         let (encoding, mark) = unicode_encoding(bytes).unwrap_or((UTF_8, 0));
         let (byte_order_mark, bytes) = bytes.split_at(mark);
         let is_legacy = encoding == UTF_8 && str::from_utf8(bytes).is_err();
-        let encoding = if is_legacy { WINDOWS_1252 } else { encoding };
+        let encoding = if is_legacy {
+            code_page_of(bytes)
+        } else {
+            encoding
+        };
         let text = encoding.decode_without_bom_handling(bytes).0.into_owned();
         // Excel's hint, in a line of its own.
         let start = if text.starts_with("sep=") {
@@ -139,8 +162,9 @@ impl Sheet {
         }
     }
 
-    pub fn is_legacy(&self) -> bool {
-        self.encoding == WINDOWS_1252
+    /// The name of the code page that it was taken to be in, unless it is Unicode.
+    pub fn legacy_code_page(&self) -> Option<&'static str> {
+        (![UTF_8, UTF_16LE, UTF_16BE].contains(&self.encoding)).then(|| self.encoding.name())
     }
 
     /// The file with new values at these rows and columns. A row that is too short is lengthened.

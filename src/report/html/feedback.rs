@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::data::Reader;
 use crate::error::Result;
 use crate::finding::Finding;
-use crate::grade::{Scoreboard, Standing};
+use crate::grade::{Mark, Scoreboard, Standing};
 use crate::report::Report;
 use crate::verdict::{SubmissionResult, TestResult, Verdict};
 
@@ -39,7 +39,7 @@ impl<'a> Pages<'a> {
                 .standings
                 .push(standing);
         }
-        for result in &report.results {
+        for result in report.results.iter().filter(|result| !result.is_beaten) {
             own.entry(result.contestant.as_deref())
                 .or_default()
                 .results
@@ -74,8 +74,17 @@ impl<'a> Pages<'a> {
             .map(|result| shown_result(result, *sees_hidden));
         let mut part = Report::new(report.command, report.isolation, shown.collect());
         part.findings = own.findings.iter().copied().cloned().collect();
+        let mut counts: HashMap<&str, usize> = HashMap::new();
+        for result in &own.results {
+            *counts.entry(&result.problem).or_default() += 1;
+        }
+        let recounted = |mark: &Mark| Mark {
+            attempts: counts.get(&*mark.problem).copied().unwrap_or(0),
+            ..mark.clone()
+        };
         let unranked = |&standing: &&Standing| Standing {
             rank: None,
+            marks: standing.marks.iter().map(recounted).collect(),
             ..standing.clone()
         };
         part.scoreboard = report.scoreboard.as_ref().map(|scoreboard| Scoreboard {

@@ -1,12 +1,17 @@
 //! The outcome of `grade`.
 
+use std::collections::BTreeMap;
+
 use super::{changes, findings, first_line};
 use crate::finding::Severity;
-use crate::grade::{MarkStatus, Scoreboard};
+use crate::grade::{MarkStatus, RemarkCounts, Scoreboard};
 use crate::report::style::{BOLD, DIM, GREEN, PLAIN, RED, Styled};
 use crate::report::{Report, Table, paint};
 use crate::text::{counted, printable_line};
 use crate::verdict::{SubmissionResult, Verdict};
+
+/// The summary names this many remarks of a problem.
+const MOST_REMARKS: usize = 3;
 
 fn ranking(scoreboard: &Scoreboard) -> Table {
     let problems = scoreboard
@@ -51,8 +56,40 @@ fn ranking(scoreboard: &Scoreboard) -> Table {
     table
 }
 
-/// The outcome of `grade`: the ranking, then everything that needs a person's attention.
-pub(crate) fn grades(report: &Report) -> String {
+/// For each problem, how many contestants got each verdict and each remark.
+fn summary(scoreboard: &Scoreboard, remarks: &RemarkCounts) -> String {
+    let mut text = String::new();
+    for (index, problem) in scoreboard.problems.iter().enumerate() {
+        let mut counts: BTreeMap<String, usize> = BTreeMap::new();
+        for mark in scoreboard
+            .standings
+            .iter()
+            .map(|standing| &standing.marks[index])
+        {
+            let outcome = mark
+                .verdict
+                .map_or_else(|| mark.text(), |verdict| verdict.to_string());
+            *counts.entry(outcome).or_default() += 1;
+        }
+        let counts = Vec::from_iter(
+            counts
+                .iter()
+                .map(|(outcome, count)| format!("{count} {outcome}")),
+        );
+        text += &format!(
+            "{}: {}\n",
+            paint(BOLD, printable_line(&problem.name)),
+            counts.join(", ")
+        );
+        for (remark, count) in remarks.get(&index).into_iter().flatten().take(MOST_REMARKS) {
+            text += &format!("  {count} × {}\n", printable_line(remark));
+        }
+    }
+    text
+}
+
+/// The outcome of `grade`: the ranking, everything that needs a person's attention, and a summary.
+pub(crate) fn grades(report: &Report, remarks: &RemarkCounts) -> String {
     let mut text = report
         .scoreboard
         .as_ref()
@@ -72,6 +109,12 @@ pub(crate) fn grades(report: &Report) -> String {
         );
     }
     text += &findings(&report.findings);
+    text.extend(
+        report
+            .scoreboard
+            .iter()
+            .map(|scoreboard| summary(scoreboard, remarks)),
+    );
     let cached = report.results.iter().filter(|result| result.cached).count();
     let mut counts = vec![format!(
         "{} graded",

@@ -1,5 +1,7 @@
 //! The names of files, and what folders hold once their litter is passed over.
 
+mod any_case;
+
 use std::ffi::OsStr;
 use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
@@ -110,18 +112,18 @@ pub(crate) fn settings_in(folder: &Path, name: &str) -> PathBuf {
     if exact.exists() {
         return exact;
     }
-    let entries = entries(folder).unwrap_or_default();
-    settings_among(&entries, name).cloned().unwrap_or(exact)
+    let spellings =
+        [name.to_owned(), format!("{name}.txt")].map(|name| any_case::find(folder, &name));
+    settings_among(&spellings.concat(), name)
+        .cloned()
+        .unwrap_or(exact)
 }
 
 /// What `folder` has under `name`, or else under that name in another letter case.
 pub(crate) fn in_any_case(folder: &Path, name: &str) -> PathBuf {
     let exact = folder.join(name);
-    let others = (!exact.exists()).then(|| entries(folder).unwrap_or_default());
-    let mut others = others.into_iter().flatten();
-    others
-        .find(|path| self::name(path).to_lowercase() == name.to_lowercase())
-        .unwrap_or(exact)
+    let others = (!exact.exists()).then(|| any_case::find(folder, name));
+    others.into_iter().flatten().next().unwrap_or(exact)
 }
 
 /// The real paths of those of `paths` that exist.

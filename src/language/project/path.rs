@@ -1,0 +1,67 @@
+//! Paths within a project, as text with slashes. The top folder is the empty path.
+
+pub(super) fn name(path: &str) -> &str {
+    path.rsplit_once('/').map_or(path, |parts| parts.1)
+}
+
+pub(super) fn stem(path: &str) -> &str {
+    let name = name(path);
+    name.rsplit_once('.').map_or(name, |parts| parts.0)
+}
+
+pub(super) fn folder(path: &str) -> &str {
+    path.rsplit_once('/').map_or("", |parts| parts.0)
+}
+
+pub(super) fn parts(path: &str) -> impl Iterator<Item = &str> {
+    path.split('/').filter(|part| !["", "."].contains(part))
+}
+
+/// `folder` and each folder above it, up to the top.
+pub(super) fn ancestors(start: &str) -> impl Iterator<Item = &str> {
+    std::iter::successors(Some(start), |path| (!path.is_empty()).then(|| folder(path)))
+}
+
+/// The path that `relative` leads to from `folder`, unless it leaves the project.
+pub(super) fn join(folder: &str, relative: &str) -> Option<String> {
+    let mut joined = Vec::new();
+    for part in parts(folder).chain(parts(relative)) {
+        if part == ".." {
+            joined.pop()?;
+        } else {
+            joined.push(part);
+        }
+    }
+    Some(joined.join("/"))
+}
+
+/// The way from `folder` to `target`.
+pub(super) fn relative(folder: &str, target: &str) -> String {
+    let pairs = parts(folder).zip(parts(target));
+    let shared = pairs.take_while(|(a, b)| a == b).count();
+    let up = parts(folder).skip(shared).map(|_| "..");
+    Vec::from_iter(up.chain(parts(target).skip(shared))).join("/")
+}
+
+/// What is left of `path` within `folder`, if it lies there or is that folder.
+pub(super) fn inside<'a>(path: &'a str, folder: &str) -> Option<&'a str> {
+    match path.strip_prefix(folder)? {
+        rest if folder.is_empty() || rest.is_empty() => Some(rest),
+        rest => rest.strip_prefix('/'),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::seeded(256))]
+        #[test]
+        fn the_way_to_a_file_leads_to_it(folder in "([ab](/[ab]){0,3})?", target in "[ab](/[ab]){0,3}") {
+            prop_assert_eq!(join(&folder, &relative(&folder, &target)), Some(target));
+        }
+    }
+}

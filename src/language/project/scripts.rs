@@ -1,0 +1,90 @@
+//! The imports of languages whose own tools find the files, so that nothing needs arranging.
+
+use super::Project;
+use super::scan::is_word;
+use crate::kinds::is_among;
+
+/// JavaScript names its own modules by relative paths.
+pub(super) fn javascript_imports(project: &Project, importer: usize) -> Vec<usize> {
+    let scan = project.scan(importer);
+    let paths = scan.literals().filter(|literal| {
+        literal.value.starts_with('.')
+            && ["require", "import", "from"]
+                .iter()
+                .any(|word| scan.line_start(literal).contains(word))
+    });
+    let find = |path: &str| {
+        let mut endings = ["", ".js", ".json", "/index.js"].iter();
+        endings.find_map(|ending| project.find(importer, &format!("{path}{ending}")))
+    };
+    let mut found = Vec::from_iter(paths.filter_map(|literal| find(&literal.value)));
+    // The manifest says whether a `.js` file is an ES module.
+    let manifest = project.nearest_above(importer, "package.json");
+    found.extend(manifest.filter(|&manifest| {
+        memchr::memmem::find(project.content(manifest), b"\"module\"").is_some()
+    }));
+    found
+}
+
+/// The files that a source names by their name or their stem.
+pub(super) fn imports(project: &Project, importer: usize) -> Vec<usize> {
+    let ending = project.ending(importer);
+    let names = names_in(&String::from_utf8_lossy(project.content(importer)), ending);
+    let find = |name: &String| {
+        let whole = name.contains('.').then(|| project.find(importer, name));
+        whole
+            .flatten()
+            .or_else(|| project.find(importer, &format!("{name}.{ending}")))
+    };
+    names.iter().filter_map(find).collect()
+}
+
+fn names_in(text: &str, ending: &str) -> Vec<String> {
+    match ending {
+        // A module is its file's name with a capital, and needs no declaration.
+        "ml" => {
+            let words = text.split(|character| !is_word(character));
+            let modules = words.filter(|word| word.starts_with(|c: char| c.is_ascii_uppercase()));
+            modules.map(str::to_owned).collect()
+        }
+        "rb" | "php" | "lua" | "pl" | "pm" | "sh" | "bash" => text
+            .lines()
+            .flat_map(|line| loaded_by(line, ending))
+            .collect(),
+        _ => text.lines().flat_map(declared_by).collect(),
+    }
+}
+
+/// Scripts load files by calls, whose paths may be computed, so every later word may be one.
+fn loaded_by(line: &str, ending: &str) -> Vec<String> {
+    const CALLS: &str =
+        "require require_relative require_once include include_once load dofile use source .";
+    let words = line.split(|character| !is_word(character) && !".-".contains(character));
+    let later = words
+        .skip_while(|word| !is_among(word, CALLS))
+        .skip(1)
+        .filter(|word| !word.is_empty());
+    later
+        .flat_map(|word| match ending {
+            "pl" | "pm" => [word.to_owned(), format!("{word}.pm")],
+            _ => [
+                word.to_owned(),
+                word.rsplit('.').next().unwrap_or(word).to_owned(),
+            ],
+        })
+        .collect()
+}
+
+/// The modules in a line like Haskell's `import` or Pascal's `uses`.
+fn declared_by(line: &str) -> Vec<String> {
+    let starts = ["import qualified ", "import ", "uses ", "Uses ", "USES "];
+    let list = starts
+        .iter()
+        .find_map(|start| line.trim().strip_prefix(start));
+    let items = list.into_iter().flat_map(|list| list.split([',', ';']));
+    items
+        .filter_map(|item| item.split_whitespace().next())
+        .flat_map(|path| path.split('.'))
+        .map(str::to_owned)
+        .collect()
+}

@@ -253,7 +253,10 @@ fn a_go_module_and_a_cargo_package_use_their_own_libraries() {
             &[
                 ("Cargo.toml", "[package]\nname = \"my-adder\""),
                 ("src/main.rs", rust),
-                ("src/lib.rs", "pub mod calc;\nconst ZERO: i32 = 0;"),
+                (
+                    "src/lib.rs",
+                    "pub mod calc;\nconst ZERO: i32 = env!(\"CARGO_PKG_NAME\").len() as i32 - 8;",
+                ),
                 (
                     "src/calc/mod.rs",
                     "pub fn add(text: &str) -> i32 { text.split_whitespace().fold(crate::ZERO, |sum, n| sum + n.parse::<i32>().unwrap()) }",

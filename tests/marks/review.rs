@@ -148,8 +148,8 @@ fn a_missing_library_is_named_and_a_second_scanner_is_explained() {
     clones(&[], &own)
         .judge("grade suma-submissions")
         .exits(0)
-        .says("Ana: it fails for want of `absent_library`")
-        .says("Beto: it fails for want of `absent.h`")
+        .says("Ana: it needs `absent_library`")
+        .says("Beto: it needs `absent.h`")
         .says("1 × it may make a second `Scanner`");
 }
 

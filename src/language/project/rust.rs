@@ -4,6 +4,9 @@ use super::scan::is_word;
 use super::{Project, path};
 use crate::language::layout::{Layout, as_argument};
 
+/// A longer value, written in many times, could make a source grow without bound.
+const LONGEST_VALUE: usize = 256;
+
 /// A crate that is compiled first, so that the program can use it.
 #[derive(Debug, Clone)]
 pub(in crate::language) struct Library {
@@ -12,23 +15,50 @@ pub(in crate::language) struct Library {
     pub root: String,
 }
 
-/// The library of the package that `file` is in, if `file` uses it: its name, root and manifest.
-fn library_of(project: &Project, file: usize) -> Option<(String, usize, usize)> {
-    let manifest = project.nearest_above(file, "Cargo.toml")?;
-    let text = crate::text::clean(project.content(manifest));
-    let keys: toml::Table = str::from_utf8(&text).ok()?.parse().ok()?;
-    let value = |table: &str, key: &str| keys.get(table)?.get(key)?.as_str();
-    let name = value("lib", "name")
-        .or(value("package", "name"))?
-        .replace('-', "_");
-    let root = path::join(
-        project.folder(manifest),
-        value("lib", "path").unwrap_or("src/lib.rs"),
-    )?;
-    let root = project.at(&root)?;
-    project
-        .mentions(file, &name)
-        .then_some((name, root, manifest))
+/// The `Cargo.toml` of the package that a file is in.
+struct Manifest {
+    file: usize,
+    keys: toml::Table,
+}
+
+impl Manifest {
+    fn above(project: &Project, source: usize) -> Option<Self> {
+        let file = project.nearest_above(source, "Cargo.toml")?;
+        let text = crate::text::clean(project.content(file));
+        let keys = str::from_utf8(&text).ok()?.parse().ok()?;
+        Some(Self { file, keys })
+    }
+
+    fn value(&self, table: &str, key: &str) -> Option<&str> {
+        self.keys.get(table)?.get(key)?.as_str()
+    }
+
+    /// The name and the first file of its library, if `source` uses that.
+    fn library_for(&self, project: &Project, source: usize) -> Option<(String, usize)> {
+        let name = self
+            .value("lib", "name")
+            .or(self.value("package", "name"))?
+            .replace('-', "_");
+        let root = self.value("lib", "path").unwrap_or("src/lib.rs");
+        let root = project.at(&path::join(project.folder(self.file), root)?)?;
+        project.mentions(source, &name).then_some((name, root))
+    }
+
+    /// Cargo gives the compiler some of its keys as variables. This writes them into `source`.
+    fn fill_in(&self, source: &mut Vec<u8>) {
+        for key in ["name", "version", "description"] {
+            let call = format!("env!(\"CARGO_PKG_{}\")", key.to_uppercase());
+            let value = format!("{:?}", self.value("package", key).unwrap_or_default());
+            if let Ok(text) = str::from_utf8(source)
+                && value.len() <= LONGEST_VALUE
+            {
+                *source = text
+                    .replace(&format!("option_{call}"), &format!("Some({value})"))
+                    .replace(&call, &value)
+                    .into_bytes();
+            }
+        }
+    }
 }
 
 fn modules(project: &Project, file: usize) -> Vec<usize> {
@@ -61,21 +91,36 @@ fn modules(project: &Project, file: usize) -> Vec<usize> {
 }
 
 pub(super) fn imports(project: &Project, file: usize) -> Vec<usize> {
-    let library = library_of(project, file).into_iter();
-    let library = library.flat_map(|(_, root, manifest)| [root, manifest]);
-    modules(project, file).into_iter().chain(library).collect()
+    let mut found = modules(project, file);
+    if let Some(manifest) = Manifest::above(project, file) {
+        let library = manifest.library_for(project, file);
+        let reads_keys = memchr::memmem::find(project.content(file), b"CARGO_PKG_").is_some();
+        found.extend((library.is_some() || reads_keys).then_some(manifest.file));
+        found.extend(library.map(|(_, root)| root));
+    }
+    found
 }
 
 pub(super) fn arrange(layout: &mut Layout) {
     let project = Project::of(&layout.files);
-    let program = super::reachable(Vec::from_iter(project.at(&layout.main)), |file| {
-        modules(&project, file)
-    });
-    let library = program.iter().find_map(|&file| library_of(&project, file));
+    let start = project.at(&layout.main);
+    let Some(manifest) = start.and_then(|start| Manifest::above(&project, start)) else {
+        return;
+    };
+    let program = super::reachable(Vec::from_iter(start), |file| modules(&project, file));
+    let library = program
+        .iter()
+        .find_map(|&file| manifest.library_for(&project, file));
     // A program may as well take `lib.rs` for a module of its own.
-    let library = library.filter(|(_, root, _)| !program.contains(root));
-    layout.library = library.map(|(name, root, _)| Library {
+    let library = library.filter(|(_, root)| !program.contains(root));
+    layout.library = library.map(|(name, root)| Library {
         name,
         root: as_argument(project.path(root)),
     });
+    drop(project);
+    let sources = layout
+        .files
+        .iter_mut()
+        .filter(|(name, _)| name.ends_with(".rs"));
+    sources.for_each(|(_, source)| manifest.fill_in(source));
 }

@@ -4,6 +4,8 @@
 //! guess, so an attempt has several readings, which are tried in turn.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::fs;
+use std::path::Path;
 
 use super::Course;
 use super::files::HandedIn;
@@ -82,6 +84,11 @@ impl Candidates<'_, '_> {
         starts.map(attempt).collect()
     }
 
+    /// With a grader, the work has no `main`, and a file that has one only tries it out.
+    fn has_grader(&self) -> bool {
+        !self.course.problems[self.problem].graders.is_empty()
+    }
+
     fn is_named_as_start(&self, source: usize) -> bool {
         let stem = self.files[source].stem();
         self.course.names.is_start_of(stem, self.problem)
@@ -102,15 +109,13 @@ impl Candidates<'_, '_> {
             }
         }
         let linked = HashSet::<usize>::from_iter(project.with_links(mains.to_vec()));
-        // With a grader, the work has no `main`, and a file that has one only tries it out.
-        let has_grader = !self.course.problems[self.problem].graders.is_empty();
         let can_start = |&source: &usize| {
             let is_helper_of =
                 |&main: &usize| is_linkable(project.family(source), project.family(main));
             if project.has_main(source) {
                 true
             } else if mains.iter().any(is_helper_of) || linked.contains(&source) {
-                match has_grader {
+                match self.has_grader() {
                     true => !self.is_test(source),
                     false => self.is_named_as_start(source) && !linked.contains(&source),
                 }
@@ -128,43 +133,56 @@ impl Candidates<'_, '_> {
         }
     }
 
-    /// The sources without a `main` that could be linked with `start`. Of several with one name,
-    /// as in copies of a project, it gets the nearest.
+    /// The sources that could be linked with `start`, and are no programs themselves.
     fn helpers(&self, start: usize) -> Vec<usize> {
         let project = self.project;
-        let mut by_name: BTreeMap<_, Vec<usize>> = BTreeMap::new();
-        for &source in self.sources.iter().chain(self.unplaced) {
-            let is_helper = is_linkable(project.family(source), project.family(start))
+        let is_helper = |&source: &usize| {
+            is_linkable(project.family(source), project.family(start))
                 && project.family(start) != Family::Rust
-                && !project.has_main(source)
-                && (!self.is_test(source) || self.is_test(start));
-            if is_helper {
-                let name = self.files[source].name.file_name();
-                by_name.entry(name).or_default().push(source);
-            }
+                && !project.is_program(source)
+                && (!self.is_test(source) || self.is_test(start))
+        };
+        let sources = self.sources.iter().chain(self.unplaced).copied();
+        sources.filter(is_helper).collect()
+    }
+
+    /// Of several helpers with one name, as in copies of a project, `start` gets the nearest.
+    fn nearest_namesakes(&self, start: usize, helpers: &[usize]) -> Vec<usize> {
+        let mut by_name: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+        for &helper in helpers {
+            let name = self.files[helper].name.file_name();
+            by_name.entry(name).or_default().push(helper);
         }
-        let nearest = |namesakes| project.nearest(start, namesakes);
+        let nearest = |namesakes| self.project.nearest(start, namesakes);
         by_name.into_values().filter_map(nearest).collect()
     }
 
     fn readings(&self, start: usize, mains: &[usize]) -> Vec<Vec<usize>> {
         let project = self.project;
         let with = |helpers: &[usize]| project.with_links([&[start], helpers].concat());
-        let mut builds = vec![with(&[])];
+        let linked = with(&[]);
+        let mut builds = vec![linked.clone()];
+        let mut helpers = self.helpers(start);
         if project.has_main(start) {
-            let all = self.helpers(start);
-            let mut beside = all.clone();
+            let mut beside = helpers.clone();
             beside.retain(|&helper| self.files[helper].folder() == self.files[start].folder());
             builds.push(with(&beside));
             // An IDE builds all of a project, which it can only if the project has one `main`.
             let is_only_program = mains
                 .iter()
-                .all(|&main| main == start || self.is_test(main));
-            builds.insert(if is_only_program { 0 } else { 2 }, with(&all));
+                .all(|&main| main == start || self.is_test(main) || !project.is_program(main));
+            let whole = with(&self.nearest_namesakes(start, &helpers));
+            builds.insert(if is_only_program { 0 } else { 2 }, whole);
+            builds.push(project.with_imports([&[start], &*beside].concat()));
+            builds.extend(is_only_program.then(|| with(&helpers)));
+        } else if self.has_grader() && self.is_named_as_start(start) {
+            helpers.retain(|&helper| !self.is_named_as_start(helper));
+            builds.push(with(&helpers));
         }
         if project.family(start).starts_in_main() {
             builds.push(project.with_imports(vec![start]));
         }
+        builds.push(with(&project.named_sources(&linked)));
         let mut seen = HashSet::new();
         builds.retain(|build| seen.insert(BTreeSet::from_iter(build.iter().copied())));
         let mut readings = Vec::new();
@@ -177,6 +195,19 @@ impl Candidates<'_, '_> {
         readings
     }
 
+    /// A program that read its own copy of an input would pass that test without being given it.
+    fn is_a_tests_input(&self, file: &HandedIn) -> bool {
+        let bare = |text: &[u8]| Vec::from_iter(text.iter().copied().filter(|&byte| byte != b'\r'));
+        let own = bare(file.start().trim_ascii());
+        let has_it = |input: &Path| {
+            // Line endings can double a text, so a longer input need not be read.
+            fs::metadata(input).is_ok_and(|about| about.len() <= 2 * (own.len() as u64 + 1))
+                && fs::read(input).is_ok_and(|text| bare(text.trim_ascii()) == own)
+        };
+        let mut tests = self.course.problems[self.problem].tests.iter();
+        !own.is_empty() && tests.any(|test| has_it(&test.input))
+    }
+
     fn data_of(&self, members: &[usize]) -> Vec<usize> {
         let is_data = |file: &usize| {
             let kind = self.files[*file].kind();
@@ -184,6 +215,7 @@ impl Candidates<'_, '_> {
                 kind,
                 Kind::Data | Kind::Settings | Kind::Prose | Kind::Picture
             ) && !members.contains(file)
+                && !self.is_a_tests_input(&self.files[*file])
         };
         let sources = Vec::from_iter(
             members

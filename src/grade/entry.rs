@@ -41,14 +41,17 @@ impl Entry {
         let is_final = matches!(result.verdict, Verdict::Accepted | Verdict::JudgeError);
         let code = &self.readings[tried].code;
         let may_do_better = |&next: &usize| {
-            let has_same_code = self.readings[next].code == *code;
+            let other = &self.readings[next].code;
+            let has_same_code = other == code;
+            let has_more = |a: &[String], b: &[String]| a.iter().any(|file| !b.contains(file));
+            let swaps_a_file = has_more(code, other) && has_more(other, code);
             match result.verdict {
                 // Without its data, a lone source is stored under the name that a grader expects.
                 Verdict::CompileError => {
                     !has_same_code || code.len() == 1 || result.language.is_empty()
                 }
-                // Once a program runs its sources are right, and only its data is still in doubt.
-                _ => has_same_code || never_ran(result),
+                // A program that runs lacks nothing, but it may have the wrong data or a stale copy.
+                _ => has_same_code || swaps_a_file || never_ran(result),
             }
         };
         (tried + 1..self.readings.len())

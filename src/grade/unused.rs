@@ -77,6 +77,12 @@ fn is_closed(file: &HandedIn) -> bool {
     matches!(file.kind(), Kind::Archive | Kind::Notebook)
 }
 
+fn holds_code(file: &HandedIn) -> bool {
+    (may_be_a_program(&file.name) || is_typed_text(&file.label))
+        && !is_a_build_script(&file.name)
+        && looks_like_code(file.start())
+}
+
 impl Work<'_> {
     /// `problems` are those that the file was placed with.
     pub fn add_unused(&mut self, index: usize, problems: &BTreeSet<usize>, course: &Course) {
@@ -105,29 +111,24 @@ impl Work<'_> {
                 .as_ref()
                 .is_some_and(|finding| finding.severity == Severity::Error);
         self.findings.extend(finding);
-        if self.could_hold_work(file) {
+        // A text with the stem of a graded source is taken for that source in another form.
+        let has_twin = self
+            .starts()
+            .any(|start| start.stem().eq_ignore_ascii_case(file.stem()));
+        if is_closed(file) || !has_twin && holds_code(file) {
             let passed_over = problems
                 .range(..course.problems.len())
                 .map(|&problem| PassedOver {
                     label: file.label.clone(),
                     problem,
-                    is_named_after_it: course.names.exactly(file.stem()) == Some(problem),
+                    is_named_after_it: !has_twin
+                        && course.names.exactly(file.stem()) == Some(problem),
                     is_closed: is_closed(file),
                     is_beside_starter: self.has_starter_programs,
                     fingerprint: file.fingerprint(),
                 });
             self.passed_over.extend(passed_over);
         }
-    }
-
-    /// A file with the stem of a graded source is taken for that source in another form.
-    fn could_hold_work(&self, file: &HandedIn) -> bool {
-        let is_text = (may_be_a_program(&file.name) || is_typed_text(&file.label))
-            && !is_a_build_script(&file.name);
-        (is_closed(file) || is_text && looks_like_code(file.start()))
-            && !self
-                .starts()
-                .any(|start| start.stem().eq_ignore_ascii_case(file.stem()))
     }
 
     fn finding_about(

@@ -80,6 +80,40 @@ fn c_projects_build_wherever_their_files_lie() {
             ],
         ),
         (
+            "guarded",
+            &[
+                (
+                    "main.c",
+                    &format!("#ifdef ONE_FILE\n#include \"calc.c\"\n#endif\n{plain}"),
+                ),
+                (
+                    "calc.c",
+                    &format!("{ADD_C}\n#ifdef TEST\nint main() {{}}\n#endif"),
+                ),
+                ("calc.h", HEADER),
+            ],
+        ),
+        (
+            "namesakes",
+            &[
+                ("main.c", &format!("{HEADER}\n{MAIN_C}")),
+                ("a/util.c", "int same(int a) { return a; }"),
+                (
+                    "b/util.c",
+                    "int same(int); int add(int a, int b) { return same(a) + b; }",
+                ),
+            ],
+        ),
+        (
+            "backup",
+            &[
+                ("main.c", &plain),
+                ("calc.h", HEADER),
+                ("arithmetic.c", ADD_C),
+                ("before/calc.c", &ADD_C.replace('+', "-")),
+            ],
+        ),
+        (
             "stale",
             &[("main.c", &plain), ("calc.c", "?"), ("calc.h", ADD_C)],
         ),
@@ -160,6 +194,31 @@ fn python_projects_start_as_their_authors_start_them() {
             &[
                 ("app/app.py", &after("from app.calc")),
                 ("app/calc.py", ADD_PY),
+            ],
+        ),
+        (
+            "leftover",
+            &[
+                ("main.py", &after("from calc")),
+                ("calc/__init__.py", ADD_PY),
+                ("calc.py", ""),
+            ],
+        ),
+        (
+            "computed",
+            &[
+                (
+                    "main.py",
+                    &format!("add = __import__('calc').add\n{MAIN_PY}"),
+                ),
+                ("calc.py", ADD_PY),
+            ],
+        ),
+        (
+            "hidden",
+            &[
+                ("main.py", &format!("import math\n{ADD_PY}\n{MAIN_PY}")),
+                ("old/math.py", "def ("),
             ],
         ),
         (
@@ -302,6 +361,12 @@ fn a_students_own_data_is_in_the_working_folder_but_never_stands_in_for_the_inpu
         ),
         ("prefers", &[("main.c", &preferring), ("input.txt", "7 7")]),
     ]);
+    let deaf = SUM_C.replace("scanf(", "fscanf(fopen(\"copy.txt\", \"r\"), ");
+    let workspace = class_with(&[("ana", &[("main.c", &deaf)])]);
+    let input = workspace.read("problems/suma/1.in");
+    workspace.write("class/suma-submissions/suma-ana/copy.txt", input);
+    assert_eq!(workspace.json(GRADE).totals(), "ana=0");
+
     let workspace = Workspace::with_sum();
     workspace
         .write("p/problem.toml", "io = { input = 'in.txt', output = 'out.txt' }")

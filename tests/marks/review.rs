@@ -191,6 +191,16 @@ fn a_mark_from_the_template_is_warned_of_and_the_flag_settles_it() {
 }
 
 #[test]
+fn an_untouched_template_that_earns_some_points_is_warned_of() {
+    let outcome = clones(&[("main.c", &sum_if("a < 3"))], &[]).json("grade suma-submissions");
+    let warnings = outcome.findings("warning");
+    assert!(
+        warnings.contains("the mark of Ana, Cata, Dani;"),
+        "{warnings}"
+    );
+}
+
+#[test]
 fn a_starters_main_still_runs_the_students_own_code() {
     let main = format!(
         "long add(long, long);\n{}",

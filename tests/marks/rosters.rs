@@ -533,3 +533,40 @@ fn a_groups_file_on_canvas_warns_that_it_marks_one_member() {
         assert_eq!(warnings.contains("probably a group's"), warns, "{warnings}");
     }
 }
+
+#[test]
+fn a_guess_about_a_column_never_costs_anybody_their_mark() {
+    for (folder, roster) in [
+        ("Heron Student", "Heron Student,repeats\nStoat Student,\n"),
+        (
+            "Heron Student",
+            "Heron Student,guest\nStoat Student,2026002\n",
+        ),
+        (
+            "Heron Student",
+            "Uczeń;Miasto;Indeks\nHeron Student;Radom;2026001\nStoat Student;Kielce;2026002\n",
+        ),
+        (
+            "101",
+            "Name,ID,Locker\nHeron Student,101,102\nStoat Student,102,101\n",
+        ),
+        (
+            "heron",
+            "Name,Login,Partner\nHeron Student,heron,stoat\nStoat Student,stoat,heron\n",
+        ),
+        (
+            "Heron Student",
+            "Name;Prüfungsdatum\nHeron Student;\nStoat Student;\n",
+        ),
+    ] {
+        let workspace = class_of(&[&format!("{folder}/a.c")]);
+        workspace.write("r.csv", roster).json(FILL).exits(0);
+        let filled = workspace.read("g.csv");
+        let marked = Vec::from_iter(filled.lines().filter(|row| row.ends_with("100")));
+        let own = roster.lines().find(|row| row.starts_with("Heron")).unwrap();
+        assert!(
+            matches!(marked[..], [row] if row.len() == own.len() + 4 && row.starts_with(own)),
+            "{filled}"
+        );
+    }
+}

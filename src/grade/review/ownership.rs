@@ -27,7 +27,8 @@ fn common_attempts(cells: &[Cell]) -> HashSet<Digest> {
     )
 }
 
-/// Warns if a program that nearly everybody has does better than somebody's own.
+/// Warns if a program that nearly everybody has does better than somebody's own, or earns part
+/// of the points. Right programs for an easy problem may well be the same.
 pub(super) fn marks_from_common_files(problem: &str, cells: &[Cell]) -> Option<Finding> {
     let common = common_attempts(cells);
     let is_common = |judged: &Judged| common.contains(&judged.entry.fingerprint);
@@ -41,7 +42,7 @@ pub(super) fn marks_from_common_files(problem: &str, cells: &[Cell]) -> Option<F
     let favoured = Vec::from_iter(cells.iter().filter(owes_its_mark));
     let example = favoured
         .iter()
-        .find(|cell| !cell.attempts.iter().all(is_common))?;
+        .find(|cell| !cell.attempts.iter().all(is_common) || !cell.best.is_accepted())?;
     let message = format!(
         "nearly everybody has this same program, and it gives the mark of {}; if it was handed out, name the folder of what was handed out with --starter",
         some_of(favoured.iter().map(|cell| cell.contestant))

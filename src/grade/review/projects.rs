@@ -19,7 +19,7 @@ fn doubt_about(judged: &Judged) -> Option<String> {
     let Judged { entry, result, .. } = judged;
     if result.verdict == Verdict::CompileError && result.language.is_empty() {
         return Some(format!("it scores nothing: {}", result.message));
-    } else if !never_ran(result) || entry.readings.iter().all(|reading| reading.code.len() < 2) {
+    } else if !never_ran(result) || matches!(&*entry.readings, [only] if only.code.len() < 2) {
         return None;
     }
     let shown = entry

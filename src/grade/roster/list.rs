@@ -68,6 +68,12 @@ fn is_id(cell: &str) -> bool {
         || !is_mark && !cell.contains(' ') && cell.contains(|c: char| c.is_ascii_digit())
 }
 
+/// Whether a cell is written like `Ann Lee`, which a heading such as `Nome completo` is not.
+fn is_full_name(cell: &str) -> bool {
+    let words = Vec::from_iter(cell.split_whitespace());
+    matches!(words[..], [first, .., last] if [first, last].iter().all(|word| word.starts_with(char::is_uppercase)))
+}
+
 /// The rows below a heading, by which its columns are known in any language.
 struct Body<'a>(&'a [Row]);
 
@@ -130,7 +136,10 @@ fn heading_of(sheet: &Sheet) -> Option<usize> {
             body.is_empty(column) && body.0.iter().all(|other| other.len() > column)
         };
         let mut titles = (0..row.len()).filter(is_title);
+        let is_a_person =
+            |column: usize| is_full_name(row.get(column)) && body.values(column).any(is_full_name);
         is_whole
+            && !(0..row.len()).any(is_a_person)
             && !row.cells().any(is_id)
             && titles.any(|column| body.holds_ids(column) || is_blank(column))
     };
@@ -152,12 +161,14 @@ struct Roles {
     ids: Vec<usize>,
     /// Other values that a file may be named after.
     keys: Vec<usize>,
+    /// Columns that are taken for such values though their headings are unknown.
+    guessed: Vec<usize>,
     marks: Vec<usize>,
 }
 
 impl Roles {
     fn of(titles: &Row, body: &Body) -> Self {
-        let [mut names, mut ids, mut keys, mut marks] =
+        let [mut names, mut ids, keys, mut marks] =
             [NAMES, IDS, ADDRESSES, MARKS].map(|known| columns_among(titles, known));
         let known = [&names[..], &ids, &keys, &marks].concat();
         let unknown = Vec::from_iter((0..titles.len()).filter(|column| !known.contains(column)));
@@ -182,22 +193,24 @@ impl Roles {
                 .filter(|&column| body.holds_names(column));
             names.extend(found.filter(|&column| !body.holds_logins(column)).take(2));
         }
-        for &column in unknown.iter().filter(|column| !names.contains(column)) {
-            if body.holds_ids(column) && !body.values(column).any(|cell| cell.contains('@')) {
-                ids.push(column);
-            } else if body.holds_ids(column) || body.holds_logins(column) {
-                keys.push(column);
-            }
+        // Of two columns of words, one may be the whole name and the other a town or a tutor.
+        let mut guessed = unknown.clone();
+        guessed.retain(|&column| {
+            names.contains(&column) || body.holds_ids(column) || body.holds_logins(column)
+        });
+        if ids.is_empty() {
+            ids.extend(guessed.iter().find(|&&column| {
+                body.holds_ids(column) && !body.values(column).any(|cell| cell.contains('@'))
+            }));
         }
         // A `note` may as well be a remark.
         marks.retain(|column| !holds_words(column));
         // Under headings in a language that we know, an empty column is for something else.
-        let is_foreign = |column: usize| known.is_empty() || !titles.get(column).is_ascii();
         let mut empty = unknown
             .iter()
             .filter(|&&column| body.is_empty(column) && !titles.get(column).is_empty());
         if let (true, Some(&only), None) = (marks.is_empty(), empty.next(), empty.next())
-            && is_foreign(only)
+            && known.is_empty()
         {
             marks.push(only);
         }
@@ -205,6 +218,7 @@ impl Roles {
             names,
             ids,
             keys,
+            guessed,
             marks,
         }
     }
@@ -222,14 +236,16 @@ impl Roles {
             &self.names
         });
         let keys = [cells(&self.ids), cells(&self.keys)].concat();
+        let guessed_keys = cells(&self.guessed);
         let name = Some(parts.join(", "))
             .filter(|name| !name.is_empty())
-            .or(keys.first().cloned())?;
+            .or(keys.first().or(guessed_keys.first()).cloned())?;
         Some(Entry {
             row: index,
             name,
             id: cells(&self.ids).into_iter().next(),
             keys,
+            guessed_keys,
             ..Entry::default()
         })
     }

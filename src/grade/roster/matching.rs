@@ -40,13 +40,13 @@ fn is_alike(one: &str, other: &str) -> bool {
     has_all(one, other) || has_all(other, one)
 }
 
-/// Whether any word of the `listed` name is in `joined`, a name whose words are run together.
+/// Whether `joined`, a name whose words are run together, begins or ends with a word of `listed`.
 pub(super) fn shares_a_word(joined: &str, listed: &str) -> bool {
     let joined = plain(joined);
     let words = words(listed);
     // A single letter is in most names, but in some scripts it is a whole word.
     let mut telling = words.iter().filter(|word| word.len() > 1);
-    telling.any(|word| joined.contains(word))
+    telling.any(|word| joined.starts_with(word) || joined.ends_with(word))
 }
 
 /// Its words as they are spelt, in order of the alphabet.
@@ -77,6 +77,12 @@ impl Table {
         self.0.entry(key_of(&key)).or_default().insert(entry);
     }
 
+    /// An address is also found by what stands before its `@`.
+    fn add_key(&mut self, key: &str, entry: usize) {
+        self.add(plain(key), entry);
+        self.add(plain(key.split('@').next().unwrap_or_default()), entry);
+    }
+
     fn find<'a>(&self, texts: impl Iterator<Item = &'a String>) -> BTreeSet<usize> {
         let keys = texts.map(|text| key_of(text)).filter(|key| !key.is_empty());
         keys.filter_map(|key| self.0.get(&key))
@@ -97,22 +103,26 @@ pub(super) struct Index {
 impl Index {
     pub fn new(entries: &[Entry]) -> Self {
         let mut index = Self::default();
+        let mut guessed = Table::default();
         for (number, entry) in entries.iter().enumerate() {
             entry
                 .id
                 .iter()
                 .for_each(|id| index.ids.add(plain(id), number));
             for key in entry.keys.iter().chain(&entry.id) {
-                index.keys.add(plain(key), number);
-                index
-                    .keys
-                    .add(plain(key.split('@').next().unwrap_or_default()), number);
+                index.keys.add_key(key, number);
+            }
+            for key in &entry.guessed_keys {
+                guessed.add_key(key, number);
             }
             spellings(&entry.name).for_each(|name| index.names.add(name, number));
             entry
                 .teams
                 .iter()
                 .for_each(|team| index.teams.add(plain(team), number));
+        }
+        for (key, entries) in guessed.0 {
+            index.keys.0.entry(key).or_insert(entries);
         }
         // What several share, such as a department, tells nobody apart.
         index.keys.0.retain(|_, entries| entries.len() == 1);

@@ -26,6 +26,8 @@ struct Entry {
     id: Option<String>,
     /// What else a file may be named after: a login, an address, a student's number.
     keys: Vec<String>,
+    /// Such values from columns with unknown headings. They yield to anybody's `keys`.
+    guessed_keys: Vec<String>,
     /// Cells that may name their team.
     teams: Vec<String>,
     /// What the platform says of their submission.

@@ -86,6 +86,7 @@ pub(super) fn read(sheet: &Sheet) -> Option<Listing> {
             name: row.get(usize::from(has_names)).to_owned(),
             id: identifier(row).map(|found| found.1.to_owned()),
             keys: details.clone(),
+            guessed_keys: Vec::new(),
             teams: details,
             status: status.map(|column| row.get(column).to_owned()),
         }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
 
+use super::conditions::without_optional_lines;
 use super::{Family, Project, path};
 use crate::kinds::is_among;
 use crate::language::Language;
@@ -76,6 +77,13 @@ pub(super) fn imports(project: &Project, file: usize) -> Vec<usize> {
     found.map(|include| include.target).collect()
 }
 
+fn always_included(project: &Project, file: usize) -> Vec<usize> {
+    let usual = without_optional_lines(&project.scan(file).text);
+    let found = includes(project, file).into_iter();
+    let kept = found.filter(|include| usual[include.span.start] != b' ');
+    kept.map(|include| include.target).collect()
+}
+
 /// A header's functions are in the source that has its stem.
 pub(super) fn links(project: &Project, file: usize) -> Vec<usize> {
     if project.family(file) != Family::Included {
@@ -84,7 +92,7 @@ pub(super) fn links(project: &Project, file: usize) -> Vec<usize> {
     let stem = path::stem(project.path(file));
     let named = ["cpp", "cc", "cxx", "c"].map(|ending| format!("{stem}.{ending}"));
     let sources = named.iter().flat_map(|name| project.namesakes(name));
-    let helpers = sources.filter(|&source| !project.has_main(source));
+    let helpers = sources.filter(|&source| !project.is_program(source));
     Vec::from_iter(project.nearest(file, helpers))
 }
 
@@ -103,23 +111,29 @@ pub(super) fn arrange(layout: &mut Layout, own: &BTreeSet<String>, language: &La
     let project = Project::of(&layout.files);
     let units = Vec::from_iter(layout.sources.iter().filter_map(|name| project.at(name)));
     let reached = project.with_imports(units.clone());
-    let included =
-        HashSet::<&usize>::from_iter(reached.iter().flat_map(|&file| project.imports(file)));
+    let included = HashSet::<usize>::from_iter(
+        reached
+            .iter()
+            .flat_map(|&file| always_included(&project, file)),
+    );
     let start = project.at(&layout.main);
     let start_has_main = start.is_some_and(|start| project.has_main(start));
     let start_is_sure = path::stem(&layout.main).eq_ignore_ascii_case("main");
     let is_compiled = |&unit: &usize| {
         let name = project.path(unit);
         let is_another_program =
-            start_has_main && (start_is_sure || is_foreign(name)) && project.has_main(unit);
+            start_has_main && (start_is_sure || is_foreign(name)) && project.is_program(unit);
         Some(unit) == start
             || !own.contains(name)
             || !included.contains(&unit) && !is_another_program
     };
     // Without `extern "C"`, the C sources can only have been linked by compiling them as C++.
-    let keeps_c_linkage = reached
-        .iter()
-        .any(|&file| memchr::memmem::find(&project.scan(file).text, b"extern \"C\"").is_some());
+    let keeps_c_linkage = reached.iter().any(|&file| {
+        let scan = project.scan(file);
+        scan.literals().any(|literal| {
+            literal.value == "C" && scan.line_start(&literal).trim_end().ends_with("extern")
+        })
+    });
     let mut sources = Vec::new();
     for name in units
         .into_iter()

@@ -1,6 +1,6 @@
 //! Java, Kotlin, C# and Visual Basic, whose files reach each other by the names of classes.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::scan::is_word;
 use super::{Family, Project, path};
@@ -54,14 +54,19 @@ pub(super) fn links(project: &Project, file: usize) -> Vec<usize> {
         by_class
     });
     let scan = project.scan(file);
+    // `Other.class` and a variable called `record` define nothing, so signs count as words.
+    let words = || {
+        let pieces = scan
+            .code
+            .split(|character: char| character.is_whitespace() || character == '.');
+        pieces.flat_map(|piece| piece.split(|character| !is_word(character)))
+    };
+    // These show both `class Name` and `package.Name`.
+    let neighbours = HashSet::<(&str, &str)>::from_iter(words().zip(words().skip(1)));
     let is_defined_here = |name: &str| {
         ["class", "interface", "enum", "record"]
             .iter()
-            .any(|keyword| {
-                let definition = format!("{keyword} {name}");
-                let mut found = scan.code.match_indices(&definition);
-                found.any(|(start, _)| !scan.code[start + definition.len()..].starts_with(is_word))
-            })
+            .any(|&keyword| neighbours.contains(&(keyword, name)))
     };
     let definer = |name: &String| {
         let candidates = by_class
@@ -71,7 +76,7 @@ pub(super) fn links(project: &Project, file: usize) -> Vec<usize> {
             .copied();
         let rank = |&other: &usize| {
             let package = path::name(project.folder(other));
-            let is_imported = scan.code.contains(&format!("{package}.{name}"));
+            let is_imported = neighbours.contains(&(package, name));
             (
                 !is_imported,
                 project.distance(file, other),

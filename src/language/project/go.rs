@@ -5,11 +5,13 @@ use std::ops::Range;
 use super::{Family, Project, path};
 use crate::language::layout::{Layout, as_argument};
 
-/// The files of the package in `folder`, without its tests and without any `main`.
+/// The files of the package in `folder`, without its tests, those for other systems, and any `main`.
 pub(super) fn package(project: &Project, folder: &str) -> Vec<usize> {
     let is_member = |&file: &usize| {
         project.family(file) == Family::Go
-            && !project.path(file).ends_with("_test.go")
+            && !["_test.go", "_windows.go", "_darwin.go"]
+                .iter()
+                .any(|end| project.path(file).ends_with(end))
             && !project.has_main(file)
     };
     project.within(folder).filter(is_member).collect()
@@ -17,8 +19,10 @@ pub(super) fn package(project: &Project, folder: &str) -> Vec<usize> {
 
 fn module_name(manifest: &[u8]) -> Option<String> {
     let text = String::from_utf8_lossy(manifest);
-    let mut words = text.split_whitespace().skip_while(|word| *word != "module");
-    Some(words.nth(1)?.trim_matches('"').to_owned())
+    let rest = text
+        .lines()
+        .find_map(|line| line.trim().strip_prefix("module"))?;
+    Some(rest.split_whitespace().next()?.trim_matches('"').to_owned())
 }
 
 /// The place of each import of the project's own, with the folder that it stands for.

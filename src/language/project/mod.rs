@@ -6,6 +6,7 @@
 
 mod c;
 mod classes;
+mod conditions;
 mod data;
 mod go;
 mod path;
@@ -146,6 +147,11 @@ impl<'a> Project<'a> {
         self.family(file).starts_in_main() && self.scan(file).has_main
     }
 
+    /// Whether it has a `main` that no macro has to switch on, and so cannot be a helper.
+    pub fn is_program(&self, file: usize) -> bool {
+        self.has_main(file) && !self.scan(file).is_main_optional
+    }
+
     /// Whether its code has this word outside comments and strings.
     pub fn mentions(&self, file: usize, word: &str) -> bool {
         self.scan(file).words.contains(word)
@@ -195,6 +201,14 @@ impl<'a> Project<'a> {
         })
     }
 
+    /// The sources that `members` name in their strings, and so may load by a computed name.
+    pub fn named_sources(&self, members: &[usize]) -> Vec<usize> {
+        let named = members
+            .iter()
+            .flat_map(|&member| scripts::named_in_strings(self, member));
+        named.collect()
+    }
+
     /// The files that `members` name in their strings, and so may open as they run.
     pub fn data_of(&self, members: &[usize]) -> BTreeSet<usize> {
         let named = members
@@ -215,9 +229,7 @@ impl<'a> Project<'a> {
     }
 
     fn distance(&self, file: usize, other: usize) -> impl Ord + use<> {
-        let parts = |index| path::parts(self.folder(index));
-        let shared = parts(file).zip(parts(other)).take_while(|(a, b)| a == b);
-        (Reverse(shared.count()), parts(other).count())
+        path::distance(self.folder(file), self.folder(other))
     }
 
     fn path(&self, file: usize) -> &str {

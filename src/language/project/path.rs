@@ -1,5 +1,7 @@
 //! Paths within a project, as text with slashes. The top folder is the empty path.
 
+use std::cmp::Reverse;
+
 pub(super) fn name(path: &str) -> &str {
     path.rsplit_once('/').map_or(path, |parts| parts.1)
 }
@@ -64,4 +66,10 @@ mod tests {
             prop_assert_eq!(join(&folder, &relative(&folder, &target)), Some(target));
         }
     }
+}
+
+/// Orders folders by how near they are to `from`.
+pub(super) fn distance(from: &str, to: &str) -> (Reverse<usize>, usize) {
+    let shared = parts(from).zip(parts(to)).take_while(|(a, b)| a == b);
+    (Reverse(shared.count()), parts(to).count())
 }

@@ -74,9 +74,10 @@ struct Import {
 }
 
 fn resolve(project: &Project, importer: usize, module: &Module) -> Option<Import> {
+    // Python prefers a package to a module beside it.
     let names = [
-        format!("{}.py", module.path),
         path::join(&module.path, "__init__.py")?,
+        format!("{}.py", module.path),
     ];
     if module.level > 0 {
         let root = path::ancestors(project.folder(importer)).nth(module.level - 1)?;
@@ -99,12 +100,12 @@ fn resolve(project: &Project, importer: usize, module: &Module) -> Option<Import
             .filter_map(move |file| Some((file, root_of(file, name)?)))
     });
     let others = candidates.filter(|&(file, _)| file != importer);
-    let (file, root) = others.min_by_key(|&(file, root)| {
+    let (file, root) = others.min_by_key(|&(_, root)| {
         let is_above = path::inside(project.folder(importer), root).is_some();
         (
             root != project.folder(importer),
             !is_above,
-            project.distance(importer, file),
+            path::distance(project.folder(importer), root),
         )
     })?;
     Some(Import {
@@ -207,10 +208,15 @@ pub(super) fn arrange(layout: &mut Layout) {
         ]);
         format!("{}\n\nstart(*{arguments})\n", include_str!("start.py"))
     });
-    // A file that nothing imports may be broken without harm.
-    let checked = program
+    // A file may be broken without harm if nothing imports it, or the standard library hides it.
+    let sure = imports
         .iter()
-        .map(|&file| as_argument(project.path(file)))
+        .filter(|import| import.is_relative || import.root == first);
+    let others = BTreeSet::from_iter(sure.map(|import| import.file).filter(|&file| file != start));
+    let checked = [start]
+        .into_iter()
+        .chain(others)
+        .map(|file| as_argument(project.path(file)))
         .collect();
     drop(project);
     layout.sources = checked;

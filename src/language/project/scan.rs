@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
+use super::conditions::without_optional_lines;
 use crate::language::code::{Token, tokens};
 use crate::text::utf8_or_western;
 
@@ -16,6 +17,8 @@ pub(super) struct Scan {
     pub code: String,
     pub words: HashSet<String>,
     pub has_main: bool,
+    /// Its `main` is under a condition such as `#ifdef TEST`.
+    pub is_main_optional: bool,
     strings: Vec<Range<usize>>,
 }
 
@@ -51,9 +54,12 @@ impl Scan {
         }
         let code = utf8_or_western(code);
         let words = HashSet::<&str>::from_iter(code.split(|character| !is_word(character)));
+        let has_main = defines_main(&code);
+        let usual_code = || utf8_or_western(without_optional_lines(code.as_bytes()));
         Self {
             words: words.into_iter().map(str::to_owned).collect(),
-            has_main: defines_main(&code),
+            has_main,
+            is_main_optional: has_main && !defines_main(&usual_code()),
             text,
             code,
             strings,

@@ -1,7 +1,7 @@
 //! The imports of languages whose own tools find the files, so that nothing needs arranging.
 
-use super::Project;
 use super::scan::is_word;
+use super::{Family, Project, path};
 use crate::kinds::is_among;
 
 /// JavaScript names its own modules by relative paths.
@@ -13,9 +13,14 @@ pub(super) fn javascript_imports(project: &Project, importer: usize) -> Vec<usiz
                 .iter()
                 .any(|word| scan.line_start(literal).contains(word))
     });
-    let find = |path: &str| {
-        let mut endings = ["", ".js", ".json", "/index.js"].iter();
-        endings.find_map(|ending| project.find(importer, &format!("{path}{ending}")))
+    let find = |spelled: &str| {
+        let names = ["", ".js", ".json", "/index.js"].map(|ending| format!("{spelled}{ending}"));
+        let exactly = |name: &String| project.at(&path::join(project.folder(importer), name)?);
+        let roughly = |name: &String| project.find(importer, name);
+        names
+            .iter()
+            .find_map(exactly)
+            .or_else(|| names.iter().find_map(roughly))
     };
     let mut found = Vec::from_iter(paths.filter_map(|literal| find(&literal.value)));
     // The manifest says whether a `.js` file is an ES module.
@@ -24,6 +29,24 @@ pub(super) fn javascript_imports(project: &Project, importer: usize) -> Vec<usiz
         memchr::memmem::find(project.content(manifest), b"\"module\"").is_some()
     }));
     found
+}
+
+/// The sources that a string names, as in `import_module("calc")`.
+pub(super) fn named_in_strings(project: &Project, file: usize) -> Vec<usize> {
+    let ending = project.ending(file);
+    let find = |name: &str| {
+        let whole = project.find(file, name);
+        whole.or_else(|| project.find(file, &format!("{name}.{ending}")))
+    };
+    let named = project
+        .scan(file)
+        .literals()
+        .filter_map(|literal| find(&literal.value));
+    let is_loadable = |&other: &usize| {
+        let family = project.family(other);
+        family != Family::Other && !family.starts_in_main()
+    };
+    named.filter(is_loadable).collect()
 }
 
 /// The files that a source names by their name or their stem.

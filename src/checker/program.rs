@@ -38,6 +38,8 @@ pub(crate) struct Session<'a> {
     cell: Cell,
     /// Those of a CMS manager.
     pub pipes: Option<NamedPipes>,
+    /// What a manager has printed for the checker.
+    printed: Option<Blob>,
 }
 
 impl<'a> Session<'a> {
@@ -58,6 +60,7 @@ impl<'a> Session<'a> {
             limits,
             cell: executable.cell_with_pipes(cells, limits, room, own)?,
             pipes,
+            printed: None,
         })
     }
 
@@ -173,6 +176,15 @@ impl<'a> Session<'a> {
                 Ok(Ruling::wrong(
                     "it stopped listening before the manager was done",
                 ))
+            } else if self.program.prints_an_output
+                && facts.succeeded()
+                && !self.executable.was_hindered(facts)
+            {
+                self.printed = Some(stdout.finish());
+                Ok(Ruling {
+                    is_accepted: true,
+                    ..Ruling::default()
+                })
             } else {
                 self.ruling("interactor", facts, allowance, Some(&stdout.finish()))
             };
@@ -200,8 +212,11 @@ impl<'a> Session<'a> {
             .map(Blob::from))
     }
 
-    /// What a testlib interactor has left for the checker.
-    pub fn output_for_checker(&self) -> Result<Blob> {
+    /// What a manager or a testlib interactor has left for the checker.
+    pub fn output_for_checker(&mut self) -> Result<Blob> {
+        if let Some(printed) = self.printed.take() {
+            return Ok(printed);
+        }
         self.file(OUTPUT)?.map_or_else(
             || Blob::sealed(io::empty()).or_cannot("make an empty output"),
             Ok,

@@ -60,7 +60,7 @@ pub(super) struct Grade {
     /// Give marks out of this [default: the problems' points, or the gradebook's maximum]
     #[arg(long, value_name = "N", value_parser = parse_scale)]
     scale: Option<f64>,
-    /// How several attempts give one mark [default: best, or a contest export's own rules]
+    /// How several attempts give one mark [default: best, or a package's or an export's own rule]
     #[arg(long)]
     rule: Option<MarkRule>,
     /// Also run the tests that can no longer change a mark
@@ -104,6 +104,9 @@ impl Grade {
         let own_files = self.own_files(shared)?;
         let apart = [&own_files[..], std::slice::from_ref(&self.folder)].concat();
         let mut set = problem_set(&self.folder, &self.problem, &apart, shared)?;
+        for problem in set.graded.iter_mut().filter(|_| self.rule.is_some()) {
+            problem.adds_subtasks = None;
+        }
         let mut class = self.read_class(&set, roster.as_ref(), own_files, shared)?;
         let (gradebook, mut outputs) = self.plan_gradebook(roster.as_ref(), &set, &class)?;
         let contestants = class.contestants.clone();

@@ -5,6 +5,7 @@
 
 use std::collections::HashMap;
 use std::fs;
+use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -26,6 +27,9 @@ const LEAST_LIMITS: Limits = Limits {
     memory: Bytes::mib(2048),
     output: Bytes::mib(1024),
 };
+
+/// BAPCtools' `validation.h` acts as a generator only if its own path has `generators` in it.
+const GENERATOR_NAME: &str = "generators/run";
 
 /// An input, and the answer if its generator wrote one.
 type Made = (PathBuf, Option<PathBuf>);
@@ -51,6 +55,7 @@ impl Engine {
             let folder = scratch::folder()?;
             problem.tests = Workshop::new(self, problem, folder.path()).build_all(listener)?;
             problem.generated.clear();
+            problem.input_frame = None;
             problem.staging.push(folder.into());
         }
         Ok(())
@@ -123,6 +128,10 @@ impl<'a> Workshop<'a> {
         if let Some(plan) = plan {
             (test.input, written) = self.generate(plan, cells)?;
         }
+        if let Some(frame) = &self.task.problem.input_frame {
+            test.input = self.framed(&test.input, frame)?;
+            test.is_built = true;
+        }
         if let Some(solution) = test.answered_by.take() {
             test.answer = Some(written.map_or_else(|| self.answer(&test, &solution, cells), Ok)?);
         } else if written.is_some() {
@@ -151,6 +160,7 @@ impl<'a> Workshop<'a> {
             let mut complaint = String::new();
             for args in [&plan.args].into_iter().chain(&plan.retries) {
                 let call = Call {
+                    started_as: Some(GENERATOR_NAME),
                     given: &plan.given,
                     wanted: &wanted,
                     ..Call::new(args, Data::Bytes(&[]), self.task.limits)
@@ -190,6 +200,17 @@ impl<'a> Workshop<'a> {
             }
             Err(Error::Invalid(complaint))
         })
+    }
+
+    fn framed(&self, input: &Path, frame: &[Vec<u8>; 2]) -> Result<PathBuf> {
+        let key = Digest::of(&(frame, Digest::of_file(input).in_file(input)?));
+        let made = self.obtain(key, || {
+            let [header, footer] = frame.each_ref().map(Vec::as_slice);
+            let whole = fs::File::open(input)
+                .and_then(|file| Blob::sealed(header.chain(BufReader::new(file)).chain(footer)));
+            Ok((whole.in_file(input)?, None))
+        });
+        Ok(made?.0)
     }
 
     fn answer(&self, test: &Test, solution: &Program, cells: &mut Cells) -> Result<PathBuf> {

@@ -1,7 +1,7 @@
 //! A jury's program, built when it is first needed.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use crate::checker::Data;
@@ -97,6 +97,8 @@ impl JurySlot {
 
 /// One run of a program that is neither a checker nor an interactor.
 pub(crate) struct Call<'a> {
+    /// What a compiled program is told of its own path.
+    pub started_as: Option<&'a str>,
     pub args: &'a [String],
     pub input: Data<'a>,
     pub limits: Limits,
@@ -109,6 +111,7 @@ pub(crate) struct Call<'a> {
 impl<'a> Call<'a> {
     pub fn new(args: &'a [String], input: Data<'a>, limits: Limits) -> Self {
         Self {
+            started_as: None,
             args,
             input,
             limits,
@@ -130,6 +133,7 @@ pub(crate) struct Ran {
 impl JurySlot {
     pub fn run(&self, compiler: &Compiler, call: Call, cells: &mut Cells) -> Result<Ran> {
         let Call {
+            started_as,
             args,
             input,
             limits,
@@ -150,7 +154,16 @@ impl JurySlot {
                 .in_file(path)?;
         }
         let allowance = executable.jury_allowance(limits);
-        let invocation = executable.invocation(&cell, limits, args.iter().map(OsString::from));
+        let mut invocation = executable.invocation(&cell, limits, args.iter().map(OsString::from));
+        // An interpreter finds its library by its own path, so it keeps that.
+        let is_own = Path::new(&invocation.executable).starts_with(cell.spec().attachment(0));
+        if let Some((first, name)) = invocation
+            .args
+            .first_mut()
+            .zip(started_as.filter(|_| is_own))
+        {
+            *first = name.into();
+        }
         let (facts, output) = cell.feed(invocation, allowance, &input)?;
         let take = |name: &&str| {
             Ok(cell

@@ -160,8 +160,7 @@ impl Candidates<'_, '_> {
     fn readings(&self, start: usize, mains: &[usize]) -> Vec<Vec<usize>> {
         let project = self.project;
         let with = |helpers: &[usize]| project.with_links([&[start], helpers].concat());
-        let linked = with(&[]);
-        let mut builds = vec![linked.clone()];
+        let mut builds = vec![with(&[])];
         let mut helpers = self.helpers(start);
         if project.has_main(start) {
             let mut beside = helpers.clone();
@@ -182,7 +181,7 @@ impl Candidates<'_, '_> {
         if project.family(start).starts_in_main() {
             builds.push(project.with_imports(vec![start]));
         }
-        builds.push(with(&project.named_sources(&linked)));
+        builds.push(project.with_named_sources(vec![start]));
         let mut seen = HashSet::new();
         builds.retain(|build| seen.insert(BTreeSet::from_iter(build.iter().copied())));
         let mut readings = Vec::new();
@@ -197,12 +196,15 @@ impl Candidates<'_, '_> {
 
     /// A program that read its own copy of an input would pass that test without being given it.
     fn is_a_tests_input(&self, file: &HandedIn) -> bool {
-        let bare = |text: &[u8]| Vec::from_iter(text.iter().copied().filter(|&byte| byte != b'\r'));
-        let own = bare(file.start().trim_ascii());
+        fn tokens(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+            text.split(u8::is_ascii_whitespace)
+                .filter(|token| !token.is_empty())
+        }
+        let own = file.start().trim_ascii();
         let has_it = |input: &Path| {
             // Line endings can double a text, so a longer input need not be read.
             fs::metadata(input).is_ok_and(|about| about.len() <= 2 * (own.len() as u64 + 1))
-                && fs::read(input).is_ok_and(|text| bare(text.trim_ascii()) == own)
+                && fs::read(input).is_ok_and(|text| tokens(&text).eq(tokens(own)))
         };
         let mut tests = self.course.problems[self.problem].tests.iter();
         !own.is_empty() && tests.any(|test| has_it(&test.input))

@@ -22,10 +22,8 @@ pub(super) fn subtasks(problem: &Problem) -> Option<Vec<usize>> {
             Member::Group(index) => Some(index),
             Member::Test { .. } => None,
         });
-        let is_plain_sum = whole.aggregation == Aggregation::Sum
-            && !whole.all_or_nothing
-            && !whole.stop_at_rejection;
-        let groups: Vec<usize> = groups.collect::<Option<_>>().filter(|_| is_plain_sum)?;
+        let is_sum = whole.aggregation == Aggregation::Sum;
+        let groups: Vec<usize> = groups.collect::<Option<_>>().filter(|_| is_sum)?;
         // Some formats wrap all subtasks in one group, beside that of the samples.
         let is_scored = |index: &&usize| {
             problem
@@ -82,6 +80,8 @@ pub(super) fn mark(
                 let is_it = |group: &&(String, f64)| group.0 == problem.scheme.groups[index].name;
                 attempts
                     .iter()
+                    // Where one rejection voids the total, it voids the subtasks in it too.
+                    .filter(|attempt| attempt.score > 0.0)
                     .filter_map(|attempt| {
                         attempt
                             .groups

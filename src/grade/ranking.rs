@@ -124,11 +124,10 @@ pub(crate) fn rank(
             firsts[one.problem] = firsts[one.problem].or(one.time);
         }
     }
-    let subtasks = Vec::from_iter(
-        problems
-            .iter()
-            .map(|problem| subtasks(problem).filter(|_| rules.marks == MarkRule::BestSubtask)),
-    );
+    let subtasks = Vec::from_iter(problems.iter().map(|problem| {
+        let usually = rules.marks == MarkRule::BestSubtask;
+        subtasks(problem).filter(|_| problem.adds_subtasks.unwrap_or(usually))
+    }));
     let standing = |(contestant, cells): (&Contestant, &Vec<Vec<&Try>>)| {
         let of_problem = |(index, own): (usize, &Vec<&Try>)| {
             let (solving, time) = solving(own);

@@ -65,6 +65,8 @@ pub(crate) struct JuryProgram {
     pub passes_zero: bool,
     /// A score that it gives to a rejected output is passed over, and is no judge error.
     pub may_score_rejections: bool,
+    /// It is a manager that prints an output for the checker, and no score.
+    pub prints_an_output: bool,
 }
 
 impl JuryProgram {
@@ -75,6 +77,7 @@ impl JuryProgram {
             points,
             passes_zero: false,
             may_score_rejections: false,
+            prints_an_output: false,
         }
     }
 }

@@ -36,6 +36,8 @@ pub struct Problem {
     /// In test order.
     pub(crate) tests: Vec<Test>,
     pub(crate) scheme: Scheme,
+    /// Whether a mark adds up the best of each subtask over all attempts, if the package says.
+    pub(crate) adds_subtasks: Option<bool>,
     /// Scores the groups that have `grader_flags`.
     pub(crate) group_grader: Option<Source>,
     /// All of them must accept. Empty only when an interactor alone decides.
@@ -61,7 +63,11 @@ pub struct Problem {
     pub(crate) validators: Vec<Validator>,
     pub(crate) generator: Option<Program>,
     pub(crate) generated: Vec<GeneratedTest>,
+    /// What is put before and after each input as the tests are built.
+    pub(crate) input_frame: Option<[Vec<u8>; 2]>,
     pub(crate) jury: Vec<JurySubmission>,
+    /// How to state what a jury's solution should get, in a format that does not ask for it.
+    pub(crate) expectation_advice: Option<&'static str>,
     pub(crate) counterexamples: Vec<Counterexample>,
     /// Every test has an answer, which is itself a right output. Elsewhere an answer may be any
     /// data for the checker.
@@ -102,6 +108,7 @@ impl Problem {
             jury_limits: Limits::JURY,
             tests: Vec::new(),
             scheme: Scheme::default(),
+            adds_subtasks: None,
             group_grader: None,
             checkers: vec![Checker::default()],
             interactor: None,
@@ -118,7 +125,9 @@ impl Problem {
             validators: Vec::new(),
             generator: None,
             generated: Vec::new(),
+            input_frame: None,
             jury: Vec::new(),
+            expectation_advice: None,
             counterexamples: Vec::new(),
             answers_are_outputs: false,
             finds_its_tests: false,
@@ -195,6 +204,7 @@ impl Problem {
     /// Whether the engine has yet to build some input or answer.
     pub(crate) fn has_unbuilt_tests(&self) -> bool {
         !self.finds_its_tests && !self.generated.is_empty()
+            || self.input_frame.is_some()
             || self.tests.iter().any(|test| test.answered_by.is_some())
     }
 

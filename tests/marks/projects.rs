@@ -94,6 +94,16 @@ fn c_projects_build_wherever_their_files_lie() {
             ],
         ),
         (
+            "debugging",
+            &[
+                (
+                    "main.c",
+                    &format!("#ifdef LOCAL\n#include \"debug.c\"\n#endif\n{ADD_C}\n{MAIN_C}"),
+                ),
+                ("debug.c", "void show(void) { fflush(stderr); }"),
+            ],
+        ),
+        (
             "namesakes",
             &[
                 ("main.c", &format!("{HEADER}\n{MAIN_C}")),

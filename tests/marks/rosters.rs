@@ -570,3 +570,16 @@ fn a_guess_about_a_column_never_costs_anybody_their_mark() {
         );
     }
 }
+
+#[test]
+fn a_number_that_two_guessed_columns_give_to_different_people_marks_neither() {
+    let roster = "Pupil,Seat,Roll\nHeron Student,102,101\nStoat Student,101,102\n";
+    let workspace = class_of(&["101/a.c"]);
+    let outcome = workspace.write("r.csv", roster).json(FILL).exits(1);
+    assert!(!workspace.read("g.csv").contains("100"));
+    assert!(
+        outcome
+            .findings("note")
+            .contains("\"Pupil\" is taken for the headings")
+    );
+}

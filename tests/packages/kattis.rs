@@ -234,3 +234,36 @@ fn an_interactor_that_closes_its_output_ends_the_submissions_input() {
         );
     }
 }
+
+#[test]
+fn a_stated_default_validation_is_obeyed_and_bad_inputs_are_no_tests() {
+    if !has("python3") {
+        return;
+    }
+    let files = [
+        ("p/output_validators/v.py", "exit(42)"),
+        ("p/data/bad/word.in", "one"),
+    ];
+    let outcome = package("validation: default", &files).json("run p double.py small.py");
+    assert_eq!(outcome.findings("warning"), "");
+    assert!(outcome.findings("note").contains("v.py: not run"));
+    assert_eq!(marks(outcome), "AC 100, WA 0");
+}
+
+#[test]
+fn a_compiled_generator_finds_generators_in_its_own_path() {
+    if !has("python3") {
+        return;
+    }
+    let generator = "#include <stdio.h>\n#include <string.h>\nint main(int c, char **v) { puts(\"3\"); return !strstr(v[0], \"generators\"); }";
+    let workspace = with(&[
+        ("p/problem.yaml", "limits: {time_limit: 4}"),
+        (
+            "p/generators/generators.yaml",
+            "solution: /submissions/accepted/a.py\ndata: {secret: {data: {one: gen.c}}}",
+        ),
+        ("p/generators/gen.c", generator),
+        ("p/submissions/accepted/a.py", crate::DOUBLE),
+    ]);
+    assert_eq!(marks(workspace.json("run p double.py")), "AC 100");
+}

@@ -73,3 +73,72 @@ fn a_polygon_checkers_points_add_up_where_the_tests_have_none() {
         "AC 80"
     );
 }
+
+/// The mark of somebody with one attempt that prints 1, and another that prints 2.
+fn mark_of_both_halves(package: &[(&str, &str)], flags: &str) -> String {
+    let attempts = [
+        ("class/ana/p.py", "print(1)"),
+        ("class/ana/p_2.py", "print(2)"),
+    ];
+    let workspace = with(&[package, &attempts].concat());
+    workspace
+        .json(&format!("grade class --problem p {flags}"))
+        .totals()
+}
+
+#[test]
+fn the_best_subtasks_of_a_legacy_kattis_package_add_up() {
+    if !has("python3") {
+        return;
+    }
+    let mark = |secret: &str| {
+        let package = [
+            ("p/problem.yaml", "type: scoring"),
+            ("p/.timelimit", "4"),
+            (
+                "p/data/testdata.yaml",
+                "on_reject: continue\ngrader_flags: ignore_sample",
+            ),
+            ("p/data/secret/testdata.yaml", secret),
+            (
+                "p/data/secret/a/testdata.yaml",
+                "accept_score: 40\ngrader_flags: min",
+            ),
+            (
+                "p/data/secret/b/testdata.yaml",
+                "accept_score: 60\ngrader_flags: min",
+            ),
+            ("p/data/secret/a/1.in p/data/secret/a/1.ans", "1\n"),
+            ("p/data/secret/b/1.in p/data/secret/b/1.ans", "2\n"),
+        ];
+        mark_of_both_halves(&package, "--rule best-subtask")
+    };
+    assert_eq!(
+        mark("grader_flags: first_error accept_if_any_accepted"),
+        "ana=100"
+    );
+    assert_eq!(mark("grader_flags: first_error"), "ana=0");
+}
+
+#[test]
+fn a_cms_tasks_score_mode_holds_unless_a_rule_is_given() {
+    if !has("python3") {
+        return;
+    }
+    for (mode, flags, mark) in [
+        ("max_subtask", "", "ana=100"),
+        ("max", "", "ana=60"),
+        ("max_subtask", "--rule best", "ana=60"),
+        ("max", "--rule best-subtask", "ana=100"),
+    ] {
+        let settings =
+            format!("name: p\ntime_limit: 4\ninfile: ''\noutfile: ''\nscore_mode: {mode}");
+        let package = [
+            ("p/task.yaml", &*settings),
+            ("p/gen/GEN", "#ST: 40\n1\n#ST: 60\n2"),
+            ("p/input/input0.txt p/output/output0.txt", "1\n"),
+            ("p/input/input1.txt p/output/output1.txt", "2\n"),
+        ];
+        assert_eq!(mark_of_both_halves(&package, flags), mark, "{mode} {flags}");
+    }
+}

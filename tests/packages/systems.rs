@@ -68,6 +68,81 @@ fn a_tps_task_is_built_validated_and_judged_with_its_grader() {
     assert_eq!(marks(outcome), "AC 100, WA 70");
 }
 
+#[test]
+fn a_tps_header_and_footer_frame_each_input_and_a_mistyped_verdict_stops_nothing() {
+    if !has("python3") {
+        return;
+    }
+    let solutions = r#"{"a.py": {"verdict": "model_solution"}, "b.py": {"verdict": "incorect"}}"#;
+    let grader = "import sys, twice\nfirst, n, last = sys.stdin.read().split()\nassert (first, last) == ('top', 'end')\nprint(twice.of(int(n)))";
+    let outcome = tps(&[
+        ("p/gen/input.header", "top\n"),
+        ("p/gen/input.footer", "end\n"),
+        ("p/grader/py/grader.py", grader),
+        ("p/solutions.json", solutions),
+    ])
+    .json("run p p/solution/a.py p/solution/b.py");
+    assert!(outcome.findings("warning").contains("incorect"));
+    assert_eq!(marks(outcome), "AC 100, WA 30");
+}
+
+const RELAYING: &str = r#"{"name": "twice", "type": "Communication", "time_limit": 4, "memory_limit": 128, "has_checker": true}"#;
+
+#[test]
+fn a_tps_managers_output_goes_to_the_checker_and_a_stub_may_use_the_standard_streams() {
+    if !has("g++") {
+        return;
+    }
+    let manager = r#"#include <stdio.h>
+        int main(int c, char **v) { FILE *to = fopen(v[2], "w"), *from = fopen(v[1], "r"); int n; scanf("%d", &n);
+        fprintf(to, "%d\n", n); fflush(to); fscanf(from, "%d", &n); printf("%d\n", n); }"#;
+    let checker = r#"#include <stdio.h>
+        int main(int c, char **v) { int a, b; fscanf(fopen(v[2], "r"), "%d", &a); fscanf(fopen(v[3], "r"), "%d", &b); printf("%d\n", a == b); }"#;
+    let stub = r#"#include <cstdio>
+        int twice(int); int main() { int n; scanf("%d", &n); printf("%d\n", twice(n)); }"#;
+    let workspace = with(&[
+        ("p/problem.json", RELAYING),
+        (
+            "p/subtasks.json",
+            r#"{"subtasks": {"all": {"score": 100}}}"#,
+        ),
+        ("p/tests/mapping", "all 1"),
+        ("p/tests/1.in", "21\n"),
+        ("p/tests/1.out", "42\n"),
+        ("p/grader/manager.c", manager),
+        ("p/checker/checker.c", checker),
+        ("p/grader/cpp/grader.cpp", stub),
+        ("right.cpp", "int twice(int n) { return 2 * n; }"),
+        ("one.cpp", "int twice(int) { return 1; }"),
+    ]);
+    assert_eq!(
+        marks(workspace.json("run p right.cpp one.cpp")),
+        "AC 100, WA 0"
+    );
+}
+
+#[test]
+fn hydros_short_ending_and_a_sinol_package_without_settings_score_as_at_home() {
+    if !has("python3") {
+        return;
+    }
+    let subtask = "subtasks: [{score: 100, type: min, cases: [{input: a1.in, output: a1.out}, {input: a10.in, output: a10.out}]}]";
+    let workspace = hydro(subtask, &[]);
+    let settings = workspace.path("p/testdata/config.yaml");
+    std::fs::rename(&settings, settings.with_extension("yml")).unwrap();
+    assert_eq!(marks(workspace.json("run p small.py")), "WA 0");
+
+    let workspace = sinol("", &[]);
+    std::fs::remove_file(workspace.path("p/config.yml")).unwrap();
+    assert_eq!(marks(workspace.json("run p small.py")), "WA 66");
+    // The format does not ask that anything be expected of twib1.py.
+    let notes = workspace.json("verify p").exits(0).findings("note");
+    assert!(
+        notes.contains("`sinol_expected_scores` in config.yml says"),
+        "{notes}"
+    );
+}
+
 fn hydro(settings: &str, changes: &[(&str, &str)]) -> Workspace {
     let files = [
         ("p/problem.yaml", "title: Twice\npid: P1"),
@@ -206,7 +281,13 @@ fn what_cannot_be_honoured_is_refused_by_name() {
             tps(&[("p/problem.json", two_steps)]),
             "`TwoSteps` is not supported",
         ),
-        (tps(&[("p/gen/input.header", "x")]), "input.header"),
+        (
+            tps(&[
+                ("p/problem.json", RELAYING),
+                ("p/grader/manager.c p/checker/checker.c", ""),
+            ]),
+            "a manager's output is not built here",
+        ),
         (tps(&[("p/gen/data", "@subtask all\nmissing 1")]), "data:2"),
         (
             hydro("time: 1s\ntype: objective", &[]),

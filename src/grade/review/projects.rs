@@ -19,7 +19,10 @@ fn doubt_about(judged: &Judged) -> Option<String> {
     let Judged { entry, result, .. } = judged;
     if result.verdict == Verdict::CompileError && result.language.is_empty() {
         return Some(format!("it scores nothing: {}", result.message));
-    } else if !never_ran(result) || matches!(&*entry.readings, [only] if only.code.len() < 2) {
+    }
+    let has_several_sources = entry.readings.iter().any(|reading| reading.code.len() > 1);
+    let may_lack_its_data = entry.readings.len() > 1 && result.verdict == Verdict::RuntimeError;
+    if !never_ran(result) || !has_several_sources && !may_lack_its_data {
         return None;
     }
     let shown = entry

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use super::list::has_a_known_heading;
 use super::matching::shares_a_word;
 use super::{Entry, Roster};
 use crate::finding::{Finding, Severity};
@@ -24,9 +25,21 @@ impl Roster {
             self.finding(Severity::Note, message)
         });
         let mut findings = Vec::from_iter(code_page);
+        findings.extend(self.guessed_heading());
         findings.extend(self.status_doubts(people));
         findings.extend(self.group_doubts(people));
         findings
+    }
+
+    fn guessed_heading(&self) -> Option<Finding> {
+        let row = &self.sheet.rows[self.listing.heading?];
+        (self.platform() == Platform::None && !has_a_known_heading(row)).then(|| {
+            let message = format!(
+                "the row that begins with \"{}\" is taken for the headings; if it is a student's, put a row that begins with `name` above it",
+                row.get(0)
+            );
+            self.finding(Severity::Note, message)
+        })
     }
 
     fn entries_for<'a>(&'a self, person: &'a Person) -> impl Iterator<Item = &'a Entry> {

@@ -121,13 +121,14 @@ impl Body<'_> {
     }
 }
 
+pub(super) fn has_a_known_heading(row: &Row) -> bool {
+    [NAMES, IDS, ADDRESSES]
+        .iter()
+        .any(|titles| !columns_among(row, titles).is_empty())
+}
+
 /// The row of headings has a known one, or else has words above a column of ids or an empty one.
 fn heading_of(sheet: &Sheet) -> Option<usize> {
-    let is_known = |row: &Row| {
-        [NAMES, IDS, ADDRESSES]
-            .iter()
-            .any(|titles| !columns_among(row, titles).is_empty())
-    };
     let is_unlike_the_rest = |&index: &usize| {
         let (row, body) = (&sheet.rows[index], Body(&sheet.rows[index + 1..]));
         let is_title = |column: &usize| row.get(*column).contains(char::is_alphabetic);
@@ -151,7 +152,7 @@ fn heading_of(sheet: &Sheet) -> Option<usize> {
             .count()
             > 1
     };
-    let known = candidates().find(|&index| is_known(&sheet.rows[index]));
+    let known = candidates().find(|&index| has_a_known_heading(&sheet.rows[index]));
     known.or_else(|| candidates().find(is_wide).filter(is_unlike_the_rest))
 }
 
@@ -198,10 +199,15 @@ impl Roles {
         guessed.retain(|&column| {
             names.contains(&column) || body.holds_ids(column) || body.holds_logins(column)
         });
-        if ids.is_empty() {
-            ids.extend(guessed.iter().find(|&&column| {
-                body.holds_ids(column) && !body.values(column).any(|cell| cell.contains('@'))
-            }));
+        let holds_numbers = |column: &&usize| {
+            body.holds_ids(**column) && !body.values(**column).any(|cell| cell.contains('@'))
+        };
+        // Of two such columns, either may be a seat's number, so neither outranks the other.
+        if let ([], &[&only]) = (
+            &ids[..],
+            &Vec::from_iter(guessed.iter().filter(holds_numbers))[..],
+        ) {
+            ids.push(only);
         }
         // A `note` may as well be a remark.
         marks.retain(|column| !holds_words(column));

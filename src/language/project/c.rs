@@ -77,11 +77,14 @@ pub(super) fn imports(project: &Project, file: usize) -> Vec<usize> {
     found.map(|include| include.target).collect()
 }
 
-fn always_included(project: &Project, file: usize) -> Vec<usize> {
+/// The files that are only parts of `file`. One that a macro has to switch on is no such part if it
+/// is among the `linked` sources, which have headers of their own.
+fn included_parts(project: &Project, file: usize, linked: &HashSet<usize>) -> Vec<usize> {
     let usual = without_optional_lines(&project.scan(file).text);
     let found = includes(project, file).into_iter();
-    let kept = found.filter(|include| usual[include.span.start] != b' ');
-    kept.map(|include| include.target).collect()
+    let parts = found
+        .filter(|include| usual[include.span.start] != b' ' || !linked.contains(&include.target));
+    parts.map(|include| include.target).collect()
 }
 
 /// A header's functions are in the source that has its stem.
@@ -111,10 +114,16 @@ pub(super) fn arrange(layout: &mut Layout, own: &BTreeSet<String>, language: &La
     let project = Project::of(&layout.files);
     let units = Vec::from_iter(layout.sources.iter().filter_map(|name| project.at(name)));
     let reached = project.with_imports(units.clone());
+    let linked = HashSet::from_iter(
+        reached
+            .iter()
+            .flat_map(|&file| project.links(file))
+            .copied(),
+    );
     let included = HashSet::<usize>::from_iter(
         reached
             .iter()
-            .flat_map(|&file| always_included(&project, file)),
+            .flat_map(|&file| included_parts(&project, file, &linked)),
     );
     let start = project.at(&layout.main);
     let start_has_main = start.is_some_and(|start| project.has_main(start));

@@ -201,12 +201,13 @@ impl<'a> Project<'a> {
         })
     }
 
-    /// The sources that `members` name in their strings, and so may load by a computed name.
-    pub fn named_sources(&self, members: &[usize]) -> Vec<usize> {
-        let named = members
-            .iter()
-            .flat_map(|&member| scripts::named_in_strings(self, member));
-        named.collect()
+    /// As [`Self::with_links`], and with the sources that their strings name, which may be loaded
+    /// by a computed name.
+    pub fn with_named_sources(&self, members: Vec<usize>) -> Vec<usize> {
+        reachable(members, |file| {
+            let named = scripts::named_in_strings(self, file);
+            [self.imports(file), self.links(file), &named].concat()
+        })
     }
 
     /// The files that `members` name in their strings, and so may open as they run.

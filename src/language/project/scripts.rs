@@ -35,8 +35,10 @@ pub(super) fn javascript_imports(project: &Project, importer: usize) -> Vec<usiz
 pub(super) fn named_in_strings(project: &Project, file: usize) -> Vec<usize> {
     let ending = project.ending(file);
     let find = |name: &str| {
-        let whole = project.find(file, name);
-        whole.or_else(|| project.find(file, &format!("{name}.{ending}")))
+        let module = format!("{}.{ending}", name.replace('.', "/"));
+        project
+            .find(file, name)
+            .or_else(|| project.find(file, &module))
     };
     let named = project
         .scan(file)

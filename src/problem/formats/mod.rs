@@ -48,7 +48,7 @@ const FOREIGN: [(&str, Loader); 7] = [
 /// The files whose names other systems use too, with words of which each must have one.
 const KNOWN_BY_WORDS: [(&str, &[&str], Loader); 4] = [
     (
-        "testdata/config.yaml config.yaml",
+        "testdata/config.yaml testdata/config.yml config.yaml",
         &["subtasks:", "cases:", "checker_type:", "time:", "memory:"],
         hydro::load,
     ),
@@ -80,11 +80,10 @@ fn foreign_format(folder: &Path, entries: &[PathBuf]) -> Option<(PathBuf, Loader
     });
     // Hydro's exports have a problem.yaml too.
     let is_surer = |found: &(PathBuf, Loader)| {
-        by_name.is_none()
-            || found.0.ends_with("testdata/config.yaml")
-            || found.0.ends_with(kattis::SETTINGS)
+        by_name.is_none() || found.0.parent() != Some(folder) || found.0.ends_with(kattis::SETTINGS)
     };
-    by_words.filter(is_surer).or(by_name)
+    let by_shape = || Some((sinol::programs_folder(folder)?, sinol::load as Loader));
+    by_words.filter(is_surer).or(by_name).or_else(by_shape)
 }
 
 /// Whether it is named like a file that some loader reads.

@@ -154,9 +154,15 @@ fn review(
         found.push((Severity::Note, "unchecked", message.to_owned()));
     }
     if expectations.is_empty() {
-        let message =
-            "nothing is expected of it; a folder such as accepted/ or wrong_answer/ says what is";
-        found.push((Severity::Warning, Check::SUBMISSIONS, message.to_owned()));
+        let (severity, advice) = match problem.expectation_advice {
+            Some(advice) => (Severity::Note, advice),
+            None => (
+                Severity::Warning,
+                "a folder such as accepted/ or wrong_answer/",
+            ),
+        };
+        let message = format!("nothing is expected of it; {advice} says what is");
+        found.push((severity, Check::SUBMISSIONS, message));
     } else if found.is_empty()
         && !problem.is_debugging
         && let Some(warning) = margins::thin_margin(result, expectations)

@@ -24,9 +24,9 @@ pub(super) const UNBUILT_SETTINGS: &str = "task.yaml.orig";
 
 const JUDGING_KEYS: &str = "name nome_breve title nome n_input time_limit timeout memory_limit \
     memlimit output_only total_value infile outfile num_processes user_io score_type \
-    score_type_parameters";
+    score_type_parameters score_mode";
 /// These concern a contest, not the result of one submission.
-const CONTEST_KEYS: &str = "public_testcases risultati primary_language score_mode \
+const CONTEST_KEYS: &str = "public_testcases risultati primary_language \
     score_precision feedback_level version difficulty syllabuslevel max_submission_number \
     max_user_test_number min_submission_interval min_user_test_interval";
 
@@ -64,6 +64,8 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
         .get_any(&["title", "nome"])
         .map(Node::string)
         .transpose()?;
+    problem.adds_subtasks = root.read("score_mode", |mode| adds_subtasks(mode, &mut problem))?;
+    problem.expectation_advice = Some("a `@check-` comment in it");
     problem.output_only = root.read("output_only", Node::flag)?.unwrap_or(false);
     if !problem.output_only {
         if let Some(limit) = root.get_any(&["time_limit", "timeout"]) {
@@ -91,6 +93,15 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     cases::add(layout.test_count, plan.as_ref(), &mut problem)?;
     problem.scheme = layout.scheme(&root, &problem.tests)?;
     Ok(problem)
+}
+
+fn adds_subtasks(mode: &Node, problem: &mut Problem) -> Result<bool> {
+    const BY_TOKENS: &str = "max_tokened_last";
+    if mode.text()? == BY_TOKENS {
+        let remark = format!("`{BY_TOKENS}` is taken as `max`: there are no tokens here");
+        problem.unchecked.push(remark);
+    }
+    mode.choice(&[("max_subtask", true), ("max", false), (BY_TOKENS, false)])
 }
 
 /// For task-maker's newest layout.

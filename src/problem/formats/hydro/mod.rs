@@ -35,7 +35,13 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     if folder.join("testdata").is_dir() {
         problem.test_folder = folder.join("testdata");
     }
-    let file = paths::settings_in(&problem.test_folder, "config.yaml");
+    let [usual, short] =
+        ["config.yaml", "config.yml"].map(|name| paths::settings_in(&problem.test_folder, name));
+    let file = if !usual.exists() && short.exists() {
+        short
+    } else {
+        usual
+    };
     let root = if file.exists() {
         yaml::read(&file)?
     } else {

@@ -17,7 +17,10 @@ const BESIDE_A_TEST: [&str; 5] = ["yaml", "desc", "hint", "out", "interaction"];
 const TEST_KEYS: &str = "args input_validator_args output_validator_args input_validator_flags \
     output_validator_flags input_visualizer_args output_visualizer_args full_feedback hint \
     description";
-pub(super) const COUNTEREXAMPLES: [&str; 5] = [
+/// BAPCtools' first name for `invalid_input`.
+const OLD_INVALID_INPUTS: &str = "bad";
+pub(super) const COUNTEREXAMPLES: [&str; 6] = [
+    OLD_INVALID_INPUTS,
     "invalid_input",
     "invalid_inputs",
     "invalid_output",
@@ -194,7 +197,10 @@ impl Reader<'_> {
             }
             let (file, is_valid) = (entry.with_extension("out"), name.starts_with("valid_"));
             let test = self.test(entry, name, inherited.clone())?;
-            let claim = if test.name.starts_with("invalid_input") {
+            let claim = if ["invalid_input", OLD_INVALID_INPUTS]
+                .iter()
+                .any(|folder| test.name.starts_with(folder))
+            {
                 Claim::InvalidInput
             } else if file.is_file() && test.answer.is_some() && self.problem.has_one_output() {
                 Claim::Output { file, is_valid }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::entries;
 use super::settings::{Settings, Version};
 use crate::error::{Error, Result};
+use crate::finding::Severity;
 use crate::kinds::Kind;
 use crate::paths;
 use crate::problem::formats::{files, languages};
@@ -119,6 +120,15 @@ fn output_validators(sources: &Path, settings: &Settings, problem: &mut Problem)
         0 => return Ok(()),
         2.. if needs_one => return refuse("this kind of problem takes one output validator only"),
         _ => {}
+    }
+    if settings.is_stated_default && !needs_one {
+        problem.claim("output_validators output_validator");
+        for source in found {
+            let message = "not run: problem.yaml says `validation: default`";
+            let note = problem.finding(Severity::Note, &source.path, message);
+            problem.findings.push(note);
+        }
+        return Ok(());
     }
     if settings.version == Version::Legacy && !settings.custom && !needs_one {
         let message =

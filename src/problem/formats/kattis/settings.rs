@@ -41,6 +41,8 @@ pub(super) struct Settings {
     pub multi_pass: bool,
     /// `validation: custom`.
     pub custom: bool,
+    /// `validation: default` is written out.
+    pub is_stated_default: bool,
     /// Put before each test's own output validator arguments.
     pub validator_flags: Option<Node>,
     pub constants: Constants,
@@ -138,6 +140,7 @@ fn read_kind(root: &Node, settings: &mut Settings, problem: &mut Problem) -> Res
     settings.interactive = has("interactive");
     settings.multi_pass = has("multi-pass");
     settings.custom = has("custom");
+    settings.is_stated_default = has("default");
     problem.output_only = has("submit-answer");
     Ok(())
 }

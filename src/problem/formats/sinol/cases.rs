@@ -18,11 +18,14 @@ fn inputs(problem: &Problem) -> Result<Vec<PathBuf>> {
 
 /// The folder's name is the id, unless the tests' names begin otherwise.
 pub(super) fn common_id(problem: &Problem) -> Result<String> {
-    let first = inputs(problem)?.first().map(|path| paths::stem(path));
-    let other = first.filter(|stem| !stem.starts_with(&problem.name));
-    Ok(other.map_or(problem.name.clone(), |stem| {
-        stem.chars().take_while(|c| !c.is_ascii_digit()).collect()
-    }))
+    let first = inputs(problem)?.into_iter().next();
+    let other = first.filter(|input| !paths::stem(input).starts_with(&problem.name));
+    Ok(other.map_or(problem.name.clone(), |input| id_of(&input)))
+}
+
+pub(super) fn id_of(input: &Path) -> String {
+    let stem = paths::stem(input);
+    stem.chars().take_while(|c| !c.is_ascii_digit()).collect()
 }
 
 /// Examples are group 0, and so are the tests that contestants are shown.

@@ -3,19 +3,46 @@
 mod cases;
 mod programs;
 
-use std::path::Path;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 
 use super::document::{Node, yaml};
 use crate::error::Result;
+use crate::paths;
 use crate::problem::{Problem, Surroundings};
 
 pub(super) const SETTINGS: &str = "config.yml";
 const KEYS: &str = "scores subtask_dependencies time_limit time_limits memory_limit memory_limits \
     extra_compilation_args extra_compilation_files extra_execution_files no_outgen fake_time library";
 
+/// The `prog/` of a folder that has a package's shape, for which `config.yml` is optional. Its
+/// model solution shares an id with the inputs, or else a generator is to write them.
+pub(super) fn programs_folder(folder: &Path) -> Option<PathBuf> {
+    let programs = Some(folder.join("prog")).filter(|programs| programs.is_dir())?;
+    let inputs = paths::entries(&folder.join("in")).unwrap_or_default();
+    let ids = BTreeSet::from_iter(
+        inputs
+            .iter()
+            .filter(|input| paths::ending(input) == "in")
+            .map(|input| cases::id_of(input)),
+    );
+    let stems = paths::entries(&programs)
+        .ok()?
+        .into_iter()
+        .map(|path| paths::stem(&path));
+    let is_telling = |stem: &String| ids.contains(stem) || stem.ends_with("ingen");
+    stems.into_iter().find(is_telling).map(|_| programs)
+}
+
 pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> Result<Problem> {
     let mut problem = Problem::new(name, "sinol", folder.to_owned(), surroundings.limits);
-    let root = yaml::read(&problem.settings_file(SETTINGS))?.reviewed(&mut problem);
+    let file = problem.settings_file(SETTINGS);
+    let root = if file.exists() {
+        yaml::read(&file)?.reviewed(&mut problem)
+    } else {
+        yaml::parse(&file, "")?
+    };
+    problem.expectation_advice = Some("`sinol_expected_scores` in config.yml");
     problem.claim("prog doc dlazaw attachments cache makefile makefile.in no-precompile");
     problem.test_folder = folder.join("in");
     problem.title = root

@@ -10,7 +10,7 @@ use crate::problem::formats::document::Node;
 use crate::problem::formats::files;
 use crate::problem::formats::generators::{Readable, with_neighbours, words};
 use crate::problem::{GeneratedTest, Group, Problem, Program, Scheme, Test, Validation, Validator};
-use crate::text::read_settings;
+use crate::text::{read_settings, read_small};
 
 const FIX: &str = "run `tps gen` first";
 
@@ -24,6 +24,15 @@ pub(super) fn add(subtasks: &Node, problem: &mut Problem) -> Result<()> {
     } else {
         described(problem)?
     };
+    let unanswered = problem.tests.iter().find(|test| test.answer.is_none());
+    if let Some(test) =
+        unanswered.filter(|_| problem.interactor.is_some() && !problem.checkers.is_empty())
+    {
+        return Err(Error::in_file(
+            &problem.test_folder.join(format!("{}.out", test.name)),
+            format!("the checker needs this, and a manager's output is not built here; {FIX}"),
+        ));
+    }
     for test in problem
         .tests
         .iter_mut()
@@ -108,15 +117,12 @@ fn mapped(mapping: &Path, problem: &mut Problem) -> Result<Sets> {
 
 fn described(problem: &mut Problem) -> Result<Sets> {
     let home = problem.folder.join("gen");
-    if let Some(header) = paths::entries(&home)?
-        .iter()
-        .find(|path| ["header", "footer"].contains(&&*paths::ending(path)))
-    {
-        return Err(Error::in_file(
-            header,
-            format!("adding this to each test is not supported; {FIX}"),
-        ));
-    }
+    let [header, footer] = ["input.header", "input.footer"].map(|name| {
+        let file = home.join(name);
+        file.is_file().then(|| read_small(&file)).transpose()
+    });
+    let frame = [header?, footer?].map(Option::unwrap_or_default);
+    problem.input_frame = Some(frame).filter(|frame| frame.iter().any(|part| !part.is_empty()));
     let (mut sets, mut subtasks) = (Sets::new(), 0);
     // The set's name, what its tests' names begin with, and how many are its own.
     let mut current: Option<(String, String, usize)> = None;

@@ -10,9 +10,10 @@ use super::document::{Node, yaml};
 use super::generators::with_neighbours;
 use super::{cms, files};
 use crate::error::{Error, Result};
+use crate::language::code::bare_code;
 use crate::paths;
 use crate::problem::{Checker, JuryProgram, PointScale, Problem, Protocol, Surroundings};
-use crate::text::read_settings;
+use crate::text::{read_settings, read_small};
 use crate::units::Bytes;
 
 pub(super) const SETTINGS: &str = "problem.json";
@@ -30,6 +31,7 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     let root = read_json(SETTINGS, &mut problem)?;
     problem.claim(OWN_FILES);
     problem.habits = cms::HABITS;
+    problem.expectation_advice = Some("its `verdict` in solutions.json");
     problem.test_folder = folder.join("tests");
     problem.title = root.read("title", Node::string)?;
     problem.limits.time = root.need("time_limit")?.time(1.0)?;
@@ -44,7 +46,7 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     add_programs(&root, kind, &mut problem)?;
     let solutions = solutions::read(&mut problem)?;
     cases::add(&read_json("subtasks.json", &mut problem)?, &mut problem)?;
-    solutions::add(&solutions, &mut problem)?;
+    solutions::add(&solutions, &mut problem);
     Ok(problem)
 }
 
@@ -63,6 +65,12 @@ fn source_in(folder: &Path, stem: &str) -> Result<Option<PathBuf>> {
     }))
 }
 
+/// Some releases of TPS give a stub the pipes' names, and others make them its standard streams.
+fn opens_a_file(stub: &Path) -> Result<bool> {
+    let code = String::from_utf8_lossy(&bare_code(&read_small(stub)?, "cpp")).into_owned();
+    Ok(["open(", "fstream"].iter().any(|sign| code.contains(sign)))
+}
+
 fn add_programs(root: &Node, kind: Kind, problem: &mut Problem) -> Result<()> {
     let folder = problem.folder.clone();
     let has = |key, usually| Ok::<_, Error>(root.read(key, Node::flag)?.unwrap_or(usually));
@@ -79,12 +87,19 @@ fn add_programs(root: &Node, kind: Kind, problem: &mut Problem) -> Result<()> {
             PointScale::Fraction,
         ))
     };
+    let stem = root.read("grader_name", Node::text)?.unwrap_or("grader");
+    let has_checker = has("has_checker", kind != Kind::Communication)?;
     problem.checkers = vec![cms::WHITE_DIFF];
     if kind == Kind::Communication {
-        problem.interactor = Some(program("grader", "manager")?);
+        problem.interactor = Some(JuryProgram {
+            prints_an_output: has_checker,
+            ..program("grader", "manager")?
+        });
         problem.checkers.clear();
-        problem.pipes = cms::pipes(root, true)?;
-    } else if has("has_checker", true)? {
+        let stub = folder.join(format!("grader/cpp/{stem}.cpp"));
+        problem.pipes = cms::pipes(root, !stub.is_file() || opens_a_file(&stub)?)?;
+    }
+    if has_checker {
         problem.checkers = vec![Checker::Program(program("checker", "checker")?)];
     }
     if !has("has_grader", kind != Kind::OutputOnly)? {
@@ -98,7 +113,6 @@ fn add_programs(root: &Node, kind: Kind, problem: &mut Problem) -> Result<()> {
         parts.extend(paths::entries(language)?);
     }
     let task = files::stream_name(root.need("name")?)?.unwrap_or_default();
-    let stem = root.read("grader_name", Node::text)?.unwrap_or("grader");
     cms::add_graders(&parts, stem, &task, problem);
     if problem.graders.is_empty() {
         return Err(root.fault(format!(

@@ -9,11 +9,12 @@ use crate::verdict_kind::Verdict::{self, *};
 const FILE: &str = "solutions.json";
 const MODEL: &str = "model_solution";
 /// Some test must get one of these. With none, every test must be accepted.
-const VERDICTS: [(&str, &[Verdict]); 9] = [
+const VERDICTS: [(&str, &[Verdict]); 10] = [
     (MODEL, &[]),
     ("correct", &[]),
     ("partially_correct", &[Partial]),
     ("incorrect", &[WrongAnswer]),
+    ("protocol_violation", &[WrongAnswer]),
     ("time_limit", &[TimeLimit]),
     ("memory_limit", &[MemoryLimit, RuntimeError]),
     ("runtime_error", &[MemoryLimit, RuntimeError]),
@@ -57,7 +58,28 @@ fn expectation(verdict: &Node, scope: Scope) -> Result<Expectation> {
     })
 }
 
-pub(super) fn add(solutions: &[(Source, Node)], problem: &mut Problem) -> Result<()> {
+fn expectations(entry: &Node, problem: &Problem) -> Result<Vec<Expectation>> {
+    let whole = entry.read("verdict", |verdict| expectation(verdict, Scope::Submission))?;
+    let mut expectations = Vec::new();
+    let exceptions = entry.get("except");
+    for (index, group) in problem.scheme.groups.iter().enumerate() {
+        let scope = Scope::Group(index);
+        match (exceptions.and_then(|all| all.get(&group.name)), &whole) {
+            (Some(verdict), _) => expectations.push(expectation(verdict, scope)?),
+            (None, Some(whole)) if exceptions.is_some() && whole.required.is_empty() => {
+                expectations.push(Expectation {
+                    scope,
+                    ..whole.clone()
+                })
+            }
+            _ => {}
+        }
+    }
+    expectations.extend(whole.filter(|whole| exceptions.is_none() || !whole.required.is_empty()));
+    Ok(expectations)
+}
+
+pub(super) fn add(solutions: &[(Source, Node)], problem: &mut Problem) {
     for (source, entry) in solutions {
         let name = format!("solution/{}", entry.key());
         if problem.output_only {
@@ -66,27 +88,13 @@ pub(super) fn add(solutions: &[(Source, Node)], problem: &mut Problem) -> Result
                 .push(format!("{name} is not run: the task is output-only"));
             continue;
         }
-        let whole = entry.read("verdict", |verdict| expectation(verdict, Scope::Submission))?;
-        let mut expectations = Vec::new();
-        let exceptions = entry.get("except");
-        for (index, group) in problem.scheme.groups.iter().enumerate() {
-            let scope = Scope::Group(index);
-            match (exceptions.and_then(|all| all.get(&group.name)), &whole) {
-                (Some(verdict), _) => expectations.push(expectation(verdict, scope)?),
-                (None, Some(whole)) if exceptions.is_some() && whole.required.is_empty() => {
-                    expectations.push(Expectation {
-                        scope,
-                        ..whole.clone()
-                    })
-                }
-                _ => {}
-            }
-        }
-        expectations
-            .extend(whole.filter(|whole| exceptions.is_none() || !whole.required.is_empty()));
+        // A slip in one expectation must not keep the task from being judged.
+        let expectations = expectations(entry, problem).unwrap_or_else(|error| {
+            entry.warn(problem, format_args!("nothing is expected of it: {error}"));
+            Vec::new()
+        });
         problem
             .jury
             .push(JurySubmission::new(name, source.clone(), expectations));
     }
-    Ok(())
 }

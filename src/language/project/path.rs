@@ -53,6 +53,12 @@ pub(super) fn inside<'a>(path: &'a str, folder: &str) -> Option<&'a str> {
     }
 }
 
+/// Orders folders by how near they are to `from`.
+pub(super) fn distance(from: &str, to: &str) -> (Reverse<usize>, usize) {
+    let shared = parts(from).zip(parts(to)).take_while(|(a, b)| a == b);
+    (Reverse(shared.count()), parts(to).count())
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -66,10 +72,4 @@ mod tests {
             prop_assert_eq!(join(&folder, &relative(&folder, &target)), Some(target));
         }
     }
-}
-
-/// Orders folders by how near they are to `from`.
-pub(super) fn distance(from: &str, to: &str) -> (Reverse<usize>, usize) {
-    let shared = parts(from).zip(parts(to)).take_while(|(a, b)| a == b);
-    (Reverse(shared.count()), parts(to).count())
 }

@@ -128,6 +128,7 @@ fn a_cms_tasks_score_mode_holds_unless_a_rule_is_given() {
     for (mode, flags, mark) in [
         ("max_subtask", "", "ana=100"),
         ("max", "", "ana=60"),
+        ("best", "", "ana=60"),
         ("max_subtask", "--rule best", "ana=60"),
         ("max", "--rule best-subtask", "ana=100"),
     ] {

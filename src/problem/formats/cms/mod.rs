@@ -64,7 +64,9 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
         .get_any(&["title", "nome"])
         .map(Node::string)
         .transpose()?;
-    problem.adds_subtasks = root.read("score_mode", |mode| adds_subtasks(mode, &mut problem))?;
+    problem.adds_subtasks = root
+        .get("score_mode")
+        .and_then(|mode| adds_subtasks(mode, &mut problem));
     problem.expectation_advice = Some("a `@check-` comment in it");
     problem.output_only = root.read("output_only", Node::flag)?.unwrap_or(false);
     if !problem.output_only {
@@ -95,13 +97,20 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     Ok(problem)
 }
 
-fn adds_subtasks(mode: &Node, problem: &mut Problem) -> Result<bool> {
-    const BY_TOKENS: &str = "max_tokened_last";
-    if mode.text()? == BY_TOKENS {
-        let remark = format!("`{BY_TOKENS}` is taken as `max`: there are no tokens here");
-        problem.unchecked.push(remark);
+fn adds_subtasks(mode: &Node, problem: &mut Problem) -> Option<bool> {
+    match mode.text() {
+        Ok("max_subtask") => Some(true),
+        Ok("max") => Some(false),
+        Ok("max_tokened_last") => {
+            let remark = "`max_tokened_last` is taken as `max`: there are no tokens here";
+            problem.unchecked.push(remark.to_owned());
+            Some(false)
+        }
+        _ => {
+            mode.warn(problem, "this is passed over; write `max` or `max_subtask`");
+            None
+        }
     }
-    mode.choice(&[("max_subtask", true), ("max", false), (BY_TOKENS, false)])
 }
 
 /// For task-maker's newest layout.

@@ -10,10 +10,9 @@ use super::document::{Node, yaml};
 use super::generators::with_neighbours;
 use super::{cms, files};
 use crate::error::{Error, Result};
-use crate::language::code::bare_code;
 use crate::paths;
 use crate::problem::{Checker, JuryProgram, PointScale, Problem, Protocol, Surroundings};
-use crate::text::{read_settings, read_small};
+use crate::text::read_settings;
 use crate::units::Bytes;
 
 pub(super) const SETTINGS: &str = "problem.json";
@@ -66,9 +65,10 @@ fn source_in(folder: &Path, stem: &str) -> Result<Option<PathBuf>> {
 }
 
 /// Some releases of TPS give a stub the pipes' names, and others make them its standard streams.
-fn opens_a_file(stub: &Path) -> Result<bool> {
-    let code = String::from_utf8_lossy(&bare_code(&read_small(stub)?, "cpp")).into_owned();
-    Ok(["open(", "fstream"].iter().any(|sign| code.contains(sign)))
+fn opens_a_file(stub: &Path) -> bool {
+    let text = files::opening(stub);
+    let mut code = text.lines().filter_map(|line| line.split("//").next());
+    code.any(|line| ["open(", "fstream"].iter().any(|sign| line.contains(sign)))
 }
 
 fn add_programs(root: &Node, kind: Kind, problem: &mut Problem) -> Result<()> {
@@ -97,7 +97,7 @@ fn add_programs(root: &Node, kind: Kind, problem: &mut Problem) -> Result<()> {
         });
         problem.checkers.clear();
         let stub = folder.join(format!("grader/cpp/{stem}.cpp"));
-        problem.pipes = cms::pipes(root, !stub.is_file() || opens_a_file(&stub)?)?;
+        problem.pipes = cms::pipes(root, !stub.is_file() || opens_a_file(&stub))?;
     }
     if has_checker {
         problem.checkers = vec![Checker::Program(program("checker", "checker")?)];

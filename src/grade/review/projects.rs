@@ -14,12 +14,14 @@ fn wins_a_subtask(judged: &Judged, best: &Judged) -> bool {
     pairs.any(|(own, others)| own.score > others.score)
 }
 
-/// Says how a project that never ran was built, or why an attempt never reached a compiler.
-fn doubt_about(judged: &Judged) -> Option<String> {
-    let Judged { entry, result, .. } = judged;
-    if result.verdict == Verdict::CompileError && result.language.is_empty() {
-        return Some(format!("it scores nothing: {}", result.message));
-    }
+/// Says why an attempt never reached a compiler.
+fn why_unfit(Judged { result, .. }: &Judged) -> Option<String> {
+    (result.verdict == Verdict::CompileError && result.language.is_empty())
+        .then(|| format!("it scores nothing: {}", result.message))
+}
+
+/// Says how a project that never ran was built.
+fn how_it_was_built(Judged { entry, result, .. }: &Judged) -> Option<String> {
     let has_several_sources = entry.readings.iter().any(|reading| reading.code.len() > 1);
     let may_lack_its_data = entry.readings.len() > 1 && result.verdict == Verdict::RuntimeError;
     if !never_ran(result) || !has_several_sources && !may_lack_its_data {
@@ -67,7 +69,8 @@ pub(super) fn check(problem: &str, cell: &Cell, review: &mut Review) {
         };
         let costs_points =
             !cell.best.is_accepted() && (!cell.best.scores() || cell.best.index == best.index);
-        let doubt = doubt_about(likeliest).filter(|_| costs_points);
+        let doubt =
+            why_unfit(likeliest).or_else(|| how_it_was_built(likeliest).filter(|_| costs_points));
         let is_shown = |judged: &Judged| {
             judged.index == best.index
                 || wins_a_subtask(judged, &best)

@@ -37,10 +37,15 @@ pub(super) fn join(folder: &str, relative: &str) -> Option<String> {
     Some(joined.join("/"))
 }
 
+/// How many parts two paths begin with alike.
+fn shared_parts(one: &str, other: &str) -> usize {
+    let pairs = parts(one).zip(parts(other));
+    pairs.take_while(|(a, b)| a == b).count()
+}
+
 /// The way from `folder` to `target`.
 pub(super) fn relative(folder: &str, target: &str) -> String {
-    let pairs = parts(folder).zip(parts(target));
-    let shared = pairs.take_while(|(a, b)| a == b).count();
+    let shared = shared_parts(folder, target);
     let up = parts(folder).skip(shared).map(|_| "..");
     Vec::from_iter(up.chain(parts(target).skip(shared))).join("/")
 }
@@ -55,8 +60,7 @@ pub(super) fn inside<'a>(path: &'a str, folder: &str) -> Option<&'a str> {
 
 /// Orders folders by how near they are to `from`.
 pub(super) fn distance(from: &str, to: &str) -> (Reverse<usize>, usize) {
-    let shared = parts(from).zip(parts(to)).take_while(|(a, b)| a == b);
-    (Reverse(shared.count()), parts(to).count())
+    (Reverse(shared_parts(from, to)), parts(to).count())
 }
 
 #[cfg(test)]

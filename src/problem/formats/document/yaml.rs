@@ -18,6 +18,15 @@ pub fn read(file: &Path) -> Result<Node> {
     parse(file, &read_settings(file)?)
 }
 
+/// For settings that a package may leave out.
+pub fn read_or_empty(file: &Path) -> Result<Node> {
+    if file.exists() {
+        read(file)
+    } else {
+        parse(file, "")
+    }
+}
+
 /// A finished value, with the size that it would have if its aliases were written out.
 #[derive(Clone)]
 struct Measured {

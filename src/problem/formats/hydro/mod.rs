@@ -42,12 +42,7 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     } else {
         usual
     };
-    let root = if file.exists() {
-        yaml::read(&file)?
-    } else {
-        yaml::parse(&file, "")?
-    }
-    .reviewed(&mut problem);
+    let root = yaml::read_or_empty(&file)?.reviewed(&mut problem);
     problem.claimed.push(file);
     let is_interactive = root.read("type", |kind| {
         kind.choice(&[("default", false), ("interactive", true)])

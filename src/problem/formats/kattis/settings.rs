@@ -50,11 +50,7 @@ pub(super) struct Settings {
 
 pub(super) fn read(problem: &mut Problem) -> Result<Settings> {
     let file = problem.settings_file(super::SETTINGS);
-    let root = if file.exists() {
-        yaml::read(&file)?.reviewed(problem)
-    } else {
-        yaml::parse(&file, "")?
-    };
+    let root = yaml::read_or_empty(&file)?.reviewed(problem);
     root.allow_keys(&[JUDGING_KEYS, DESCRIPTIVE_KEYS])?;
     let mut settings = Settings {
         version: root

@@ -10,15 +10,15 @@ use crate::problem::formats::pass_fail;
 use crate::problem::{Group, Problem, Rounding, Scheme, Test, Validation};
 use crate::units::Bytes;
 
-fn inputs(problem: &Problem) -> Result<Vec<PathBuf>> {
-    let mut inputs = paths::entries(&problem.test_folder)?;
+pub(super) fn inputs(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut inputs = paths::entries(folder)?;
     inputs.retain(|path| paths::ending(path) == "in");
     Ok(inputs)
 }
 
 /// The folder's name is the id, unless the tests' names begin otherwise.
 pub(super) fn common_id(problem: &Problem) -> Result<String> {
-    let first = inputs(problem)?.into_iter().next();
+    let first = inputs(&problem.test_folder)?.into_iter().next();
     let other = first.filter(|input| !paths::stem(input).starts_with(&problem.name));
     Ok(other.map_or(problem.name.clone(), |input| id_of(&input)))
 }
@@ -48,7 +48,7 @@ pub(super) fn add(
         let name = paths::stem(&input).strip_prefix(id)?.to_owned();
         Some((group_of(&name)?, name, input))
     };
-    let mut found = Vec::from_iter(inputs(problem)?.into_iter().filter_map(named));
+    let mut found = Vec::from_iter(inputs(&problem.test_folder)?.into_iter().filter_map(named));
     found.sort();
     let mut groups: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     let mut limits = Vec::new();

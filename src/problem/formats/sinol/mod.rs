@@ -19,13 +19,8 @@ const KEYS: &str = "scores subtask_dependencies time_limit time_limits memory_li
 /// model solution shares an id with the inputs, or else a generator is to write them.
 pub(super) fn programs_folder(folder: &Path) -> Option<PathBuf> {
     let programs = Some(folder.join("prog")).filter(|programs| programs.is_dir())?;
-    let inputs = paths::entries(&folder.join("in")).unwrap_or_default();
-    let ids = BTreeSet::from_iter(
-        inputs
-            .iter()
-            .filter(|input| paths::ending(input) == "in")
-            .map(|input| cases::id_of(input)),
-    );
+    let inputs = cases::inputs(&folder.join("in")).unwrap_or_default();
+    let ids = BTreeSet::from_iter(inputs.iter().map(|input| cases::id_of(input)));
     let stems = paths::entries(&programs)
         .ok()?
         .into_iter()
@@ -37,11 +32,7 @@ pub(super) fn programs_folder(folder: &Path) -> Option<PathBuf> {
 pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> Result<Problem> {
     let mut problem = Problem::new(name, "sinol", folder.to_owned(), surroundings.limits);
     let file = problem.settings_file(SETTINGS);
-    let root = if file.exists() {
-        yaml::read(&file)?.reviewed(&mut problem)
-    } else {
-        yaml::parse(&file, "")?
-    };
+    let root = yaml::read_or_empty(&file)?.reviewed(&mut problem);
     problem.expectation_advice = Some("`sinol_expected_scores` in config.yml");
     problem.claim("prog doc dlazaw attachments cache makefile makefile.in no-precompile");
     problem.test_folder = folder.join("in");

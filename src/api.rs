@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::engine::{Engine, Job, Options, Policy, Task};
 use crate::error::Result;
-use crate::problem::{self, Problem, Program};
+use crate::problem::{self, Planner, Problem, Program, Surroundings};
 use crate::role::Role;
 use crate::sandbox::{self, Isolation};
 use crate::settings::Settings;
@@ -55,7 +55,14 @@ impl Judge {
     /// If the problem's files are wrong, no sandbox can be set up, or [`init`] was not called.
     pub fn open(problem: impl AsRef<Path>, options: &Options) -> Result<Self> {
         let settings = Settings::for_path(problem.as_ref())?;
-        let mut problem = problem::load(problem.as_ref(), settings.surroundings())?;
+        let run_planner = |problem: &Problem, planner: &Planner| {
+            Engine::new(&settings, options, &[problem], &[])?.run_planner(problem, planner)
+        };
+        let surroundings = Surroundings {
+            run_planner: Some(&run_planner),
+            ..settings.surroundings()
+        };
+        let mut problem = problem::load(problem.as_ref(), surroundings)?;
         problem.require_tests()?;
         let engine = Engine::new(&settings, options, &[&problem], &[])?;
         engine.complete(&mut problem, &|_| {})?;

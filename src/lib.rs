@@ -28,6 +28,7 @@
     )
 )]
 
+mod activity;
 mod alias;
 mod api;
 mod atomic;

@@ -126,7 +126,7 @@ impl Settings {
         Surroundings {
             root: self.root.as_deref(),
             limits: self.limits,
-            apart: &[],
+            ..Surroundings::NONE
         }
     }
 }

@@ -7,7 +7,7 @@ use super::Status;
 use super::args::{ProblemPath, Shared};
 use crate::error::{Error, Result};
 use crate::finding::Severity;
-use crate::problem::Problem;
+use crate::problem::{Problem, Test};
 use crate::report::{Progress, paint};
 use crate::setter::{self, Action, Tools};
 use crate::settings::Settings;
@@ -25,7 +25,7 @@ pub(super) struct Generate {
 impl Generate {
     pub fn execute(self, shared: &Shared) -> Result<Status> {
         let (settings, problem) = self.problem.open(shared)?;
-        if problem.has_unbuilt_tests() {
+        if problem.has_unbuilt_tests() || problem.planned.is_some() {
             return build(&settings, problem, shared);
         }
         if problem.is_a_copy()
@@ -87,9 +87,19 @@ impl Generate {
 /// Another judge's package is never written to.
 fn build(settings: &Settings, mut problem: Problem, shared: &Shared) -> Result<Status> {
     let (engine, progress) = (shared.engine(settings, &[&problem], &[])?, Progress::new());
-    engine.build_tests(&mut problem, &|event| progress.hear(&event))?;
+    let selection = shared.selection(&problem)?;
+    engine.build_tests(&mut problem, &selection, &|event| progress.hear(&event))?;
     drop(progress);
-    let built = problem.tests.iter().filter(|test| test.is_built);
+    let is_planned = |test: &Test| {
+        problem
+            .planned
+            .iter()
+            .any(|made| test.input.starts_with(made))
+    };
+    let built = problem
+        .tests
+        .iter()
+        .filter(|test| test.is_built || is_planned(test));
     let documents = Vec::from_iter(
         built.map(|test| json!({"name": test.name, "status": "cached", "message": ""})),
     );

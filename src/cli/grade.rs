@@ -327,7 +327,7 @@ impl Grade {
         if let Some(engine) = &engine {
             problems
                 .iter_mut()
-                .try_for_each(|problem| engine.complete(problem, &|event| progress.hear(&event)))?;
+                .try_for_each(|problem| shared.complete(engine, problem, &progress))?;
         }
         let tasks: Vec<Arc<Task>> = problems
             .drain(..)

@@ -10,7 +10,8 @@ use super::args::{ProblemPath, Shared};
 use super::output::tell;
 use crate::engine::{Engine, Options, Task};
 use crate::error::{Error, Result};
-use crate::problem::{self, Problem, Program, ROOT_SETTINGS, Source, Surroundings};
+use crate::problem::{self, Planner, Problem, Program, ROOT_SETTINGS, Source, Surroundings};
+use crate::report::Progress;
 use crate::settings::Settings;
 use crate::text::suggestion;
 use crate::units::TimeLimit;
@@ -108,13 +109,17 @@ impl Shared {
                 .iter()
                 .chain(self.report.iter().map(|file| &file.path)),
         );
-        let mut problem = problem::load(
-            path,
-            Surroundings {
-                apart: &apart,
-                ..settings.surroundings()
-            },
-        )?;
+        let run_planner = |problem: &Problem, planner: &Planner| {
+            let _progress = Progress::new();
+            self.engine(settings, &[problem], &[])?
+                .run_planner(problem, planner)
+        };
+        let surroundings = Surroundings {
+            apart: &apart,
+            run_planner: Some(&run_planner),
+            ..settings.surroundings()
+        };
+        let mut problem = problem::load(path, surroundings)?;
         problem.override_limits(self.time_limit, self.memory_limit, None)?;
         for (origin, limit) in [
             ("--time-limit", self.time_limit),
@@ -160,6 +165,17 @@ impl Shared {
             )));
         }
         Ok(selection)
+    }
+
+    /// Builds the tests that `--test` selects, and settles the time limit.
+    pub(super) fn complete(
+        &self,
+        engine: &Engine,
+        problem: &mut Problem,
+        progress: &Progress,
+    ) -> Result<()> {
+        let selection = self.selection(problem)?;
+        engine.complete_among(problem, &selection, &|event| progress.hear(&event))
     }
 
     pub(super) fn task(&self, problem: Problem) -> Result<Arc<Task>> {

@@ -89,14 +89,15 @@ impl Show {
             .tests
             .retain(|test| test.sample && (test.input.exists() || !problem.finds_its_tests));
         problem.scheme = Default::default();
-        problem
-            .generated
-            .retain(|plan| problem.tests.iter().any(|test| test.name == plan.name));
+        problem.forget_plans_of_built_tests();
         if problem.has_unbuilt_tests() {
             let progress = Progress::new();
-            shared
-                .engine(&settings, &[&problem], &[])?
-                .build_tests(&mut problem, &|event| progress.hear(&event))?;
+            let all = vec![true; problem.tests.len()];
+            shared.engine(&settings, &[&problem], &[])?.build_tests(
+                &mut problem,
+                &all,
+                &|event| progress.hear(&event),
+            )?;
         }
         let mut samples = Vec::new();
         for test in &problem.tests {

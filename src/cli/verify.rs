@@ -56,8 +56,8 @@ impl Verify {
             let engine = shared.engine(&settings, &problems.iter().collect::<Vec<_>>(), &[])?;
             isolation = Some(engine.isolation());
             problems.retain_mut(|problem| {
-                engine
-                    .complete(problem, &|event| progress.hear(&event))
+                shared
+                    .complete(&engine, problem, &progress)
                     .inspect_err(|error| verification.add_broken(&problem.name, error))
                     .is_ok()
             });

@@ -173,44 +173,62 @@ impl<'a> Trial<'a> {
     }
 
     fn open_sessions(&self, input: &Blob, cells: &mut Cells) -> Result<Sessions<'a>> {
+        let checkers = self.task.problem.checkers_of(self.test).iter();
+        let checkers = checkers.filter_map(|checker| match checker {
+            Checker::Program(program) => Some(self.open(program, input, None, cells)),
+            _ => None,
+        });
+        Ok(Sessions {
+            checkers: checkers.collect::<Result<_>>()?,
+            interactor: self.open_interactor(input, cells)?,
+        })
+    }
+
+    pub(super) fn open_interactor(
+        &self,
+        input: &Blob,
+        cells: &mut Cells,
+    ) -> Result<Option<Session<'a>>> {
         let problem = &*self.task.problem;
-        let mut open = |program: &'a JuryProgram, pipes| {
-            let sizes = input
-                .size()
-                .and_then(|size| Ok(size + self.answer.size()?))
-                .or_cannot("measure the test")?;
-            // Twice, because cleaning UTF-16 can make a file longer.
-            let room = sizes + sizes + self.task.limits.output;
-            Session::open(
-                program,
-                self.task
-                    .decider(Some(&program.source))?
-                    .executable(self.compiler)?,
-                problem.jury_limits,
-                room,
-                pipes,
-                cells,
-            )
-        };
-        let programs = problem
-            .checkers_of(self.test)
-            .iter()
-            .filter_map(|checker| match checker {
-                Checker::Program(program) => Some(program),
-                _ => None,
-            });
-        let checkers = programs
-            .map(|program| open(program, None))
-            .collect::<Result<_>>()?;
         let interactor = problem.interactor.as_ref().map(|program| {
             let pipes = (program.protocol == Protocol::Cms)
                 .then(|| NamedPipes::new(problem.pipes.processes, self.is_recorded()));
-            open(program, pipes.transpose()?)
+            self.open(program, input, pipes.transpose()?, cells)
         });
-        Ok(Sessions {
-            checkers,
-            interactor: interactor.transpose()?,
-        })
+        interactor.transpose()
+    }
+
+    fn open(
+        &self,
+        program: &'a JuryProgram,
+        input: &Blob,
+        pipes: Option<NamedPipes>,
+        cells: &mut Cells,
+    ) -> Result<Session<'a>> {
+        let sizes = input
+            .size()
+            .and_then(|size| Ok(size + self.answer.size()?))
+            .or_cannot("measure the test")?;
+        // Twice, because cleaning UTF-16 can make a file longer.
+        let room = sizes + sizes + self.task.limits.output;
+        Session::open(
+            program,
+            self.task
+                .decider(Some(&program.source))?
+                .executable(self.compiler)?,
+            self.task.problem.jury_limits,
+            room,
+            pipes,
+            cells,
+        )
+    }
+
+    pub(super) fn case<'c>(&'c self, input: &'c Blob) -> Case<'c> {
+        Case {
+            input,
+            answer: self.answer,
+            args: &self.test.checker_args,
+        }
     }
 
     fn one_pass(
@@ -222,11 +240,7 @@ impl<'a> Trial<'a> {
         cells: &mut Cells,
         result: &mut TestResult,
     ) -> Result<Result<Ruling, Failure>> {
-        let case = Case {
-            input,
-            answer: self.answer,
-            args: &self.test.checker_args,
-        };
+        let case = self.case(input);
         let executable = match candidate {
             Candidate::Output(output) => {
                 return self.check(case, output, &mut sessions.checkers).map(Ok);
@@ -299,13 +313,7 @@ impl<'a> Trial<'a> {
             .filter(|_| self.is_recorded());
         result.remarks =
             remarks::on_failure(executable, &conversation.submission, Printed::Unjudged);
-        let is_accepted = ruling.as_ref().ok().map(|ruling| ruling.is_accepted);
-        if let Some(failure) = verdict::of_conversation(
-            &conversation,
-            is_accepted,
-            self.limits(executable),
-            executable.language(),
-        ) {
+        if let Some(failure) = self.failure_in(&conversation, &ruling, executable) {
             return Ok(Err(failure));
         }
         let ruling = ruling?;

@@ -47,9 +47,16 @@ impl Trial<'_> {
         let executable =
             solution.executable_for(self.compiler, Purpose::Submission(&self.task.problem))?;
         let input = self.input.seal().or_cannot("read the input")?;
-        let Execution { facts, output, .. } = self.run(executable, &input, cells)?;
-        let Some(Failure { verdict, message }) = self.failure(executable, &facts) else {
-            return Ok(output);
+        let (facts, outcome) = if self.has_a_printing_manager() {
+            self.output_through_manager(executable, &input, cells)?
+        } else {
+            let Execution { facts, output, .. } = self.run(executable, &input, cells)?;
+            let outcome = self.failure(executable, &facts).map_or(Ok(output), Err);
+            (facts, outcome)
+        };
+        let Failure { verdict, message } = match outcome {
+            Ok(output) => return Ok(output),
+            Err(failure) => failure,
         };
         let complaint = format!(
             "{} gets {verdict}: {message}\n{}",
@@ -68,16 +75,46 @@ impl Trial<'_> {
         )
     }
 
+    fn has_a_printing_manager(&self) -> bool {
+        let interactor = self.task.problem.interactor.as_ref();
+        interactor.is_some_and(|manager| manager.prints_an_output)
+    }
+
+    /// What the manager prints for the checker once it has talked with the program.
+    fn output_through_manager(
+        &self,
+        executable: &Executable,
+        input: &Blob,
+        cells: &mut Cells,
+    ) -> Result<(Facts, Result<Blob, Failure>)> {
+        let mut manager = self
+            .open_interactor(input, cells)?
+            .ok_or("there is none")
+            .or_cannot("start the manager")?;
+        let (conversation, ruling) =
+            self.converse(executable, &mut manager, self.case(input), cells)?;
+        let outcome = match self.failure_in(&conversation, &ruling, executable) {
+            Some(failure) => Err(failure),
+            None => match ruling? {
+                ruling if ruling.is_accepted => Ok(manager.output_for_checker()?),
+                Ruling { message, .. } => Err(Failure {
+                    verdict: Verdict::WrongAnswer,
+                    message,
+                }),
+            },
+        };
+        manager.close(cells);
+        Ok((conversation.submission, outcome))
+    }
+
     /// Before the language's allowance.
-    fn own_limits(&self) -> Limits {
-        let whole = self.task.limits;
-        self.test
-            .limit_shares
-            .map_or(whole, |shares| shares.of(whole))
+    fn own_limits(&self, executable: &Executable) -> Limits {
+        let language = &executable.language().name;
+        self.test.limit_shares.of(self.task.limits, language)
     }
 
     pub(super) fn limits(&self, executable: &Executable) -> Limits {
-        executable.language().adjust(self.own_limits())
+        executable.language().adjust(self.own_limits(executable))
     }
 
     fn allowance(&self, executable: &Executable) -> Allowance {
@@ -98,6 +135,21 @@ impl Trial<'_> {
 
     pub(super) fn failure(&self, executable: &Executable, facts: &Facts) -> Option<Failure> {
         verdict::of_run(facts, self.limits(executable), executable.language())
+    }
+
+    /// As [`Trial::failure`], for a program that has talked with an interactor.
+    pub(super) fn failure_in(
+        &self,
+        conversation: &Conversation,
+        ruling: &Result<Ruling>,
+        executable: &Executable,
+    ) -> Option<Failure> {
+        verdict::of_conversation(
+            conversation,
+            ruling.as_ref().ok().map(|ruling| ruling.is_accepted),
+            self.limits(executable),
+            executable.language(),
+        )
     }
 
     /// A cell with the test's files in place, and the way to start the program in it.
@@ -149,7 +201,7 @@ impl Trial<'_> {
         });
         let cell = executable.cell_with_pipes(
             cells,
-            self.own_limits(),
+            self.own_limits(executable),
             size.or_cannot("measure the test's files")?,
             pipes,
         )?;
@@ -159,7 +211,7 @@ impl Trial<'_> {
             .or_cannot("hand over the test's files")?;
         let mut invocation = executable.invocation(
             &cell,
-            self.own_limits(),
+            self.own_limits(executable),
             cell.spec()
                 .pipes()
                 .into_iter()

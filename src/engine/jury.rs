@@ -9,7 +9,7 @@ use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
 use crate::language::{Built, Compiler, Executable, Purpose, Recipe};
 use crate::problem::{Limits, Program};
-use crate::sandbox::{Blob, Cells, Facts};
+use crate::sandbox::{Blob, Cell, Cells, Facts, Limit};
 use crate::units::Bytes;
 
 /// A jury's program, compiled at most once.
@@ -130,8 +130,27 @@ pub(crate) struct Ran {
     pub files: Vec<Option<Blob>>,
 }
 
+impl Ran {
+    /// Whether the host, and not the program, is why it ended.
+    pub(super) fn was_disturbed(&self) -> bool {
+        self.facts.killed_from_outside || self.facts.exceeded == Some(Limit::Starved)
+    }
+}
+
 impl JurySlot {
     pub fn run(&self, compiler: &Compiler, call: Call, cells: &mut Cells) -> Result<Ran> {
+        let (ran, cell) = self.run_and_keep_cell(compiler, call, cells)?;
+        cells.give_back(cell);
+        Ok(ran)
+    }
+
+    /// As [`JurySlot::run`], for a caller that looks through the working folder afterwards.
+    pub(super) fn run_and_keep_cell(
+        &self,
+        compiler: &Compiler,
+        call: Call,
+        cells: &mut Cells,
+    ) -> Result<(Ran, Cell)> {
         let Call {
             started_as,
             args,
@@ -173,7 +192,6 @@ impl JurySlot {
                 .map(Blob::from))
         };
         let files = wanted.iter().map(take).collect::<Result<_>>()?;
-        cells.give_back(cell);
         let ending = executable.ending(&facts, allowance);
         if executable.was_hindered(&facts) {
             return Err(Error::Failed(format!(
@@ -181,11 +199,12 @@ impl JurySlot {
                 self.role, self.program
             )));
         }
-        Ok(Ran {
+        let ran = Ran {
             facts,
             output,
             ending,
             files,
-        })
+        };
+        Ok((ran, cell))
     }
 }

@@ -87,7 +87,7 @@ impl Submission {
         let key = match &subject {
             Subject::Program(recipe) => {
                 let language = &recipe.toolchain.language;
-                limits = language.adjust(limits);
+                limits = language.adjust(task.problem.limits_for(limits, &language.name));
                 header.language = if recipe.builtin.is_some() {
                     "builtin".to_owned()
                 } else {

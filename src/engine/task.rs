@@ -133,7 +133,7 @@ impl Task {
                 of_file(&test.input)?,
                 answer,
                 files,
-                (&test.args, test.limit_shares),
+                (&test.args, &test.limit_shares),
                 &test.checker_args,
                 checker,
             )))

@@ -14,6 +14,7 @@ use super::product::{Cause, Compiled, Product, unpack};
 use super::sources::{self, Purpose};
 use super::toolchain::Toolchain;
 use super::{Aid, Language, Recipe, Stage, remark, speaks_of_a_lack};
+use crate::activity;
 use crate::cache::{Cache, Shelf};
 use crate::error::{Error, Result};
 use crate::hash::Digest;
@@ -263,6 +264,8 @@ impl Compiler {
         {
             return Ok(compiled);
         }
+        let name = recipe.in_own_names(&recipe.layout.main);
+        let _step = activity::begin(format!("compiling {name}"));
         let all = toolchain.language.optional_flags.len();
         let assumed = toolchain
             .working_flags

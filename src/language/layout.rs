@@ -1,7 +1,7 @@
 //! Puts a program's files together with the jury's, under names with which any source works.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::code::words;
 use super::definition::EXECUTABLE;
@@ -114,7 +114,34 @@ impl Layout {
             own_files.retain(|name| !added.contains_key(name));
             project::arrange(&mut layout, &own_files, language, grader.is_some());
         }
+        layout.add_included(source)?;
         Ok(layout)
+    }
+
+    /// Adds the files that `source` includes, each where the package has it. If some lie above its
+    /// folder, all that is here already moves down into that folder.
+    fn add_included(&mut self, source: &Source) -> Result<()> {
+        let home = source.path.parent().unwrap_or(&source.path);
+        let holds_all = |top: &&Path| source.included.iter().all(|file| file.starts_with(top));
+        let top = home.ancestors().find(holds_all).unwrap_or(home);
+        let place = |path: &Path| path.strip_prefix(top).unwrap_or(path).display().to_string();
+        if top != home {
+            let moved = |name: &String| place(&home.join(name));
+            let files = std::mem::take(&mut self.files).into_iter();
+            self.files = files
+                .map(|(name, content)| (moved(&name), content))
+                .collect();
+            self.own.iter_mut().for_each(|name| *name = moved(name));
+            for name in self.sources.iter_mut().chain([&mut self.main]) {
+                *name = as_argument(&moved(name));
+            }
+        }
+        for file in &source.included {
+            for content in read_files(file, Purpose::Jury)?.into_values() {
+                self.files.entry(place(file)).or_insert(content);
+            }
+        }
+        Ok(())
     }
 
     /// What would keep the files from being stored, or named on a command line.

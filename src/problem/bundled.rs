@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::{Limits, Surroundings, answer_beside};
+use super::{Surroundings, answer_beside};
 use crate::builtin::Builtin;
 use crate::error::{Blame, Result};
 use crate::text::read_toml;
@@ -29,14 +29,7 @@ pub(crate) fn unpack_bundled(builtin: &Builtin) -> Result<PathBuf> {
     settings.remove("expect");
     write(&file, settings.to_string().as_bytes())?;
     alias::register(&folder, builtin.name.as_ref());
-    let problem = super::load(
-        &folder,
-        Surroundings {
-            root: None,
-            limits: Limits::DEFAULT,
-            apart: &[],
-        },
-    )?;
+    let problem = super::load(&folder, Surroundings::NONE)?;
     problem
         .tests
         .par_iter()

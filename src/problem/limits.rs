@@ -52,45 +52,74 @@ impl Limits {
     }
 }
 
-/// The parts of the problem's time and memory limits that one test has.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+/// A test's time and memory limits, as multiples of the problem's, so that a flag scales them all.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub(crate) struct LimitShares {
+    usual: Option<Shares>,
+    /// These replace the usual ones for submissions in some languages.
+    by_language: Vec<(String, Shares)>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+struct Shares {
     time: f64,
     memory: f64,
 }
 
-impl LimitShares {
-    pub fn of(self, whole: Limits) -> Limits {
-        Limits {
-            time: whole.time.mul_f64(self.time),
-            memory: Bytes((whole.memory.0 as f64 * self.memory).round() as u64),
-            ..whole
+impl Shares {
+    fn new(own: Limits, whole: Limits) -> Self {
+        Self {
+            time: own.time.div_duration_f64(whole.time),
+            memory: own.memory.0 as f64 / whole.memory.0 as f64,
         }
     }
 }
 
+impl LimitShares {
+    /// The test's limits for `language`, where the problem's are `whole`.
+    pub fn of(&self, whole: Limits, language: &str) -> Limits {
+        let own = self.by_language.iter().find(|own| own.0 == language);
+        own.map(|own| own.1)
+            .or(self.usual)
+            .map_or(whole, |shares| Limits {
+                time: whole.time.mul_f64(shares.time),
+                memory: Bytes((whole.memory.0 as f64 * shares.memory).round() as u64),
+                ..whole
+            })
+    }
+}
+
 impl Problem {
-    /// The problem's limits become the highest of `limits`, and each test keeps its share of those,
-    /// so that a flag scales them all.
+    /// Gives each test its own `limits`. The problem's become the highest of them.
     pub(crate) fn limit_each_test(&mut self, limits: &[Limits]) {
-        let whole = &mut self.limits;
-        whole.time = limits
-            .iter()
-            .map(|own| own.time)
-            .max()
-            .unwrap_or(whole.time);
-        whole.memory = limits
-            .iter()
-            .map(|own| own.memory)
-            .max()
-            .unwrap_or(whole.memory);
+        let whole = highest(limits.iter().copied()).unwrap_or(self.limits);
+        self.limits = whole;
         for (test, own) in self.tests.iter_mut().zip(limits) {
-            test.limit_shares = (own != whole).then(|| LimitShares {
-                time: own.time.div_duration_f64(whole.time),
-                memory: own.memory.0 as f64 / whole.memory.0 as f64,
-            });
+            test.limit_shares.usual = (*own != whole).then(|| Shares::new(*own, whole));
         }
     }
+
+    /// Gives each test other `limits` for one language. It must follow [`Self::limit_each_test`].
+    pub(crate) fn limit_language(&mut self, language: &str, limits: &[Limits]) {
+        for (test, own) in self.tests.iter_mut().zip(limits) {
+            let shares = (language.to_owned(), Shares::new(*own, self.limits));
+            test.limit_shares.by_language.push(shares);
+        }
+    }
+
+    /// The highest limits that any test has for `language`, where the problem's are `whole`.
+    pub(crate) fn limits_for(&self, whole: Limits, language: &str) -> Limits {
+        let each = self.tests.iter();
+        highest(each.map(|test| test.limit_shares.of(whole, language))).unwrap_or(whole)
+    }
+}
+
+fn highest(limits: impl Iterator<Item = Limits>) -> Option<Limits> {
+    limits.reduce(|one, other| Limits {
+        time: one.time.max(other.time),
+        memory: one.memory.max(other.memory),
+        ..one
+    })
 }
 
 /// The time limit is the least multiple of `resolution` that is at least `multiplier` times the

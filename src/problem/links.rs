@@ -45,16 +45,25 @@ impl Strays {
         Ok(Self(strays))
     }
 
-    /// Fails for one that the problem uses, and sets the rest apart.
-    pub fn settle(self, problem: &mut Problem) -> Result<()> {
-        for (link, why) in self.0 {
-            let path = problem.folder.join(&link);
+    /// Fails for one that the problem uses.
+    pub fn refuse_used(&self, problem: &Problem) -> Result<()> {
+        for (link, why) in &self.0 {
+            let path = problem.folder.join(link);
             let is_litter = link.iter().any(paths::is_litter);
             let is_reached =
                 |used: &PathBuf| used.starts_with(&path) || path.starts_with(used) && !is_litter;
             if audit::judged_files(problem).any(is_reached) {
-                return Err(refusal(&problem.folder, &link, why));
+                return Err(refusal(&problem.folder, link, *why));
             }
+        }
+        Ok(())
+    }
+
+    /// Fails for one that the problem uses, and sets the rest apart.
+    pub fn settle(self, problem: &mut Problem) -> Result<()> {
+        self.refuse_used(problem)?;
+        for (link, why) in self.0 {
+            let path = problem.folder.join(&link);
             // A worker needs to find a generator even where it is one of the system's programs.
             let is_private = |real: &PathBuf| {
                 why != Stray::Loops

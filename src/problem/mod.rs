@@ -14,6 +14,7 @@ mod limits;
 mod links;
 mod model;
 mod pairing;
+mod planner;
 mod scheme;
 mod statement;
 
@@ -34,6 +35,7 @@ pub(crate) use limits::*;
 pub use model::Problem;
 pub(crate) use model::*;
 pub(crate) use pairing::answer_beside;
+pub(crate) use planner::{Planner, Product, RunPlanner};
 pub(crate) use scheme::*;
 
 use crate::error::{Error, Result};
@@ -45,7 +47,7 @@ use crate::units::{Bytes, Size, TimeLimit};
 pub(crate) const ROOT_SETTINGS: &str = "judge.toml";
 
 /// What a problem's surroundings contribute to it.
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone, Copy)]
 pub(crate) struct Surroundings<'a> {
     /// The folder of `judge.toml`, if there is one.
     pub root: Option<&'a Path>,
@@ -53,6 +55,18 @@ pub(crate) struct Surroundings<'a> {
     pub limits: Limits,
     /// The real paths of what is not the problem's even if it lies in its folder, such as a class.
     pub apart: &'a [PathBuf],
+    /// Without it, a package that has a planner does not load.
+    pub run_planner: Option<RunPlanner<'a>>,
+}
+
+impl Surroundings<'_> {
+    /// Those of a problem that stands alone.
+    pub const NONE: Self = Self {
+        root: None,
+        limits: Limits::DEFAULT,
+        apart: &[],
+        run_planner: None,
+    };
 }
 
 /// Loads the folder or archive at `path`. It may have no tests yet.

@@ -1,5 +1,6 @@
 //! The one problem model. Every package format is a loader that produces it.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -63,6 +64,8 @@ pub struct Problem {
     pub(crate) validators: Vec<Validator>,
     pub(crate) generator: Option<Program>,
     pub(crate) generated: Vec<GeneratedTest>,
+    /// The folder with what its planner has made, if it has one.
+    pub(crate) planned: Option<PathBuf>,
     /// What is put before and after each input as the tests are built.
     pub(crate) input_frame: Option<[Vec<u8>; 2]>,
     pub(crate) jury: Vec<JurySubmission>,
@@ -125,6 +128,7 @@ impl Problem {
             validators: Vec::new(),
             generator: None,
             generated: Vec::new(),
+            planned: None,
             input_frame: None,
             jury: Vec::new(),
             expectation_advice: None,
@@ -208,6 +212,14 @@ impl Problem {
             || self.tests.iter().any(|test| test.answered_by.is_some())
     }
 
+    /// Keeps only what is needed for the tests that are not built yet.
+    pub(crate) fn forget_plans_of_built_tests(&mut self) {
+        let unbuilt = self.tests.iter().filter(|test| !test.is_built);
+        let unbuilt = HashSet::<&str>::from_iter(unbuilt.map(|test| &*test.name));
+        self.generated.retain(|plan| unbuilt.contains(&*plan.name));
+        self.input_frame.take_if(|_| unbuilt.is_empty());
+    }
+
     /// Whether one run gives one output. With an interactor or further passes, it does not.
     pub(crate) fn has_one_output(&self) -> bool {
         self.interactor.is_none() && self.passes == 1
@@ -233,8 +245,8 @@ pub(crate) struct Test {
     pub is_built: bool,
     /// Samples are public: feedback may show their data.
     pub sample: bool,
-    /// Present if its limits are below the problem's.
-    pub limit_shares: Option<LimitShares>,
+    /// How its limits differ from the problem's.
+    pub limit_shares: LimitShares,
     /// The submission's arguments.
     pub args: Vec<String>,
     /// A folder whose contents are put in the submission's working folder.
@@ -359,6 +371,8 @@ pub(crate) struct Source {
     pub entry: Option<String>,
     /// Further files to put beside it, such as `testlib.h`.
     pub companions: Vec<PathBuf>,
+    /// The files elsewhere in the package that it includes or imports by a relative path.
+    pub included: Vec<PathBuf>,
     /// Further compiler arguments.
     pub flags: Vec<String>,
 }
@@ -369,5 +383,13 @@ impl Source {
             path: path.into(),
             ..Self::default()
         }
+    }
+
+    /// Its own file or folder, and all that goes with it.
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.path]
+            .into_iter()
+            .chain(&self.companions)
+            .chain(&self.included)
     }
 }

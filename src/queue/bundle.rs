@@ -1,23 +1,26 @@
 //! Packs a problem, or a submission of several files, into a zip; and opens it on the worker.
 
-use std::collections::HashSet;
 use std::fs::File;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
+use tempfile::TempDir;
 use walkdir::WalkDir;
 use zip::write::SimpleFileOptions;
 
-use crate::error::{Blame, Result};
+use crate::engine::Engine;
+use crate::error::{Blame, Error, Result};
 use crate::kinds::is_tool_folder;
 use crate::paths;
-use crate::problem::{self, Problem, Surroundings};
+use crate::problem::{self, Planner, Problem, Surroundings};
 use crate::settings::Settings;
 
 /// A bundle is laid out as a root with this one problem.
 const PROBLEM: &str = "problems/problem";
 const TESTS: &str = "testdata/problem";
 const INCLUDE: &str = "include";
+/// What the package's planner has made for the sender.
+const PLANNED: &str = "planned";
 
 /// Tests that the sender has built go along, so that every worker judges on the same ones.
 fn built_file(test: usize, ending: &str) -> PathBuf {
@@ -86,6 +89,7 @@ pub(super) fn pack_problem(problem: &Problem, settings: &Settings, archive: &Pat
     if !problem.test_folder.starts_with(&problem.folder) && problem.staging.is_empty() {
         parts.push((problem.test_folder.clone(), TESTS.into()));
     }
+    parts.extend(problem.planned.clone().map(|made| (made, PLANNED.into())));
     for (index, test) in problem
         .tests
         .iter()
@@ -109,21 +113,32 @@ pub(super) fn pack_problem(problem: &Problem, settings: &Settings, archive: &Pat
 }
 
 fn take_built_tests(root: &Path, problem: &mut Problem) {
-    let mut taken = HashSet::new();
     for (index, test) in problem.tests.iter_mut().enumerate() {
         let sent =
             |ending| Some(root.join(built_file(index, ending))).filter(|file| file.is_file());
         if let Some(input) = sent("in") {
             (test.input, test.answer, test.answered_by) = (input, sent("ans"), None);
-            taken.insert(test.name.clone());
+            test.is_built = true;
         }
     }
-    problem.generated.retain(|plan| !taken.contains(&plan.name));
+    problem.forget_plans_of_built_tests();
+}
+
+fn take_planned(root: &Path) -> Result<TempDir> {
+    let sent = Some(root.join(PLANNED)).filter(|sent| sent.is_dir());
+    let sent = sent.ok_or_else(|| Error::Invalid("the sender has not run it".to_owned()))?;
+    let folder = crate::scratch::folder()?;
+    std::fs::rename(sent, folder.path()).or_cannot("take the tests that were sent")?;
+    Ok(folder)
 }
 
 /// Opens a bundle, or a package as its author zipped it. Returns its headers too.
 /// No `judge.toml` in it is read.
-pub(super) fn open_problem(archive: &Path, settings: &Settings) -> Result<(Problem, Vec<PathBuf>)> {
+pub(super) fn open_problem(
+    archive: &Path,
+    settings: &Settings,
+    engine: &Engine,
+) -> Result<(Problem, Vec<PathBuf>)> {
     let unpacked = problem::unpack(archive)?;
     let root = unpacked.path();
     let is_bundle = root.join(PROBLEM).is_dir();
@@ -132,12 +147,20 @@ pub(super) fn open_problem(archive: &Path, settings: &Settings) -> Result<(Probl
     } else {
         problem::unwrapped(root)?
     };
+    let run_planner = |problem: &Problem, planner: &Planner| {
+        if is_bundle {
+            take_planned(root)
+        } else {
+            engine.run_planner(problem, planner)
+        }
+    };
     let mut problem = problem::load(
         &folder,
         Surroundings {
             root: is_bundle.then_some(root),
             limits: settings.limits,
             apart: &[],
+            run_planner: Some(&run_planner),
         },
     )?;
     if is_bundle {

@@ -175,7 +175,7 @@ impl Judging {
 
 fn open(base: &Engine, settings: &Settings, order: &Order) -> Result<Opened> {
     let terms = &order.terms;
-    let (mut problem, headers) = bundle::open_problem(&order.problem, settings)?;
+    let (mut problem, headers) = bundle::open_problem(&order.problem, settings, base)?;
     let size = |bytes: Option<f64>| {
         bytes
             .map(Size::from_bytes)
@@ -203,10 +203,10 @@ fn open(base: &Engine, settings: &Settings, order: &Order) -> Result<Opened> {
         }
     }
     let engine = base.with_compiler(base.compiler.with_settings(settings));
-    engine.complete(&mut problem, &|_| {})?;
     let filter = paths::glob_set(&terms.tests)
         .map_err(|error| Error::Invalid(format!("`tests`: {error}")))?;
     let selection = problem.selection(&filter);
+    engine.complete_among(&mut problem, &selection, &|_| {})?;
     Ok(Opened {
         engine,
         task: Task::selecting(problem, selection).into(),

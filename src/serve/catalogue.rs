@@ -10,10 +10,10 @@ use walkdir::WalkDir;
 
 use super::desk::Opened;
 use super::{Config, log, off_thread};
-use crate::engine::lock;
+use crate::engine::{Engine, Options, lock};
 use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
-use crate::problem::{self, Problem, ROOT_SETTINGS, Surroundings};
+use crate::problem::{self, Planner, Problem, ROOT_SETTINGS, Surroundings};
 use crate::settings::Settings;
 use crate::text::suggestion;
 use crate::units::{Size, TimeLimit};
@@ -43,6 +43,7 @@ struct Shelves {
     apart: Vec<PathBuf>,
     time_limit: Option<TimeLimit>,
     memory_limit: Option<Size>,
+    options: Options,
     loaded: Mutex<HashMap<PathBuf, Arc<Mutex<Option<Loaded>>>>>,
     bundled: OnceLock<Vec<PathBuf>>,
 }
@@ -79,6 +80,7 @@ impl Catalogue {
             apart: paths::real([&config.data]),
             time_limit: config.time_limit,
             memory_limit: config.memory_limit,
+            options: config.options.clone(),
             loaded: Mutex::default(),
             bundled: OnceLock::new(),
         };
@@ -263,11 +265,15 @@ impl Shelves {
         let is_bundled = !path.starts_with(&self.root);
         let settings = Settings::for_path(if is_bundled { &self.root } else { path })?;
         let root = settings.root.as_deref().filter(|_| !is_bundled);
+        let run_planner = |problem: &Problem, planner: &Planner| {
+            Engine::new(&settings, &self.options, &[problem], &[])?.run_planner(problem, planner)
+        };
         let mut problem = problem::load(
             path,
             Surroundings {
                 root,
                 apart: &self.apart,
+                run_planner: Some(&run_planner),
                 ..settings.surroundings()
             },
         )?;

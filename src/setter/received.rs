@@ -260,7 +260,7 @@ mod tests {
             let home = tempfile::tempdir().unwrap();
             let (folder, _) = Received::parse(sent.to_string().as_bytes()).unwrap().store_in(home.path()).unwrap();
             assert_eq!(Vec::from_iter(home.path().read_dir().unwrap().map(|entry| entry.unwrap().path())), std::slice::from_ref(&folder));
-            let surroundings = crate::problem::Surroundings { root: None, limits: crate::problem::Limits::DEFAULT, apart: &[] };
+            let surroundings = crate::problem::Surroundings::NONE;
             assert_eq!(crate::problem::load(&folder, surroundings).unwrap().tests.len(), 1);
         }
     }

@@ -98,7 +98,7 @@ impl Run {
         let input = self.input.as_deref().map(own_input::read).transpose()?;
         let progress = Progress::new();
         if input.is_none() || problem.derived_time_limit.is_some() {
-            engine.complete(&mut problem, &|event| progress.hear(&event))?;
+            shared.complete(&engine, &mut problem, &progress)?;
         }
         if let Some(input) = input {
             progress.aside(|| own_input::replace_tests(input, &engine, &mut problem))?;

@@ -70,7 +70,7 @@ pub(super) fn replace_tests(folder: TempDir, engine: &Engine, problem: &mut Prob
     }
     let mut test = Test {
         input: folder.path().join(INPUT),
-        limit_shares: None,
+        limit_shares: Default::default(),
         ..problem.loose_test()
     };
     match answer(&test, &Tools::new(engine, Task::new(problem.clone())))? {

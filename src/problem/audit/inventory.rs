@@ -59,10 +59,7 @@ pub(in crate::problem) fn judged_files(problem: &Problem) -> impl Iterator<Item 
                 .chain(&test.answer)
                 .chain(&test.files)
         })
-        .chain(
-            sources(problem)
-                .flat_map(|source| [&source.path].into_iter().chain(&source.companions)),
-        )
+        .chain(sources(problem).flat_map(Source::files))
         .chain(problem.graders.iter().flat_map(|grader| &grader.files))
         .chain(outputs)
         .chain(given.map(|file| &file.1))

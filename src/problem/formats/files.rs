@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 
 use super::document::Node;
 use crate::error::{Blame, Result};
+use crate::hash::Digest;
 use crate::paths;
 use crate::problem::Problem;
-use crate::text::clean;
+use crate::text::{CleanReader, clean};
 
 /// The start of a source file, where its interpreter and its annotations are.
 pub(in crate::problem) fn opening(path: &Path) -> String {
@@ -17,6 +18,12 @@ pub(in crate::problem) fn opening(path: &Path) -> String {
     // Whoever compiles an unreadable file reports it.
     let _ = File::open(path).and_then(|file| file.take(LENGTH).read_to_end(&mut bytes));
     String::from_utf8_lossy(&clean(&bytes)).into_owned()
+}
+
+/// Whether two files read the same, however each was saved.
+pub(super) fn are_alike(one: &Path, other: &Path) -> bool {
+    let digest = |path| File::open(path).and_then(|file| Digest::of_stream(CleanReader::new(file)));
+    matches!((digest(one), digest(other)), (Ok(one), Ok(other)) if one == other)
 }
 
 /// The file at `relative` in `folder` if there is one. `setting` is blamed for a path that leaves.

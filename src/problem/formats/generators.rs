@@ -3,17 +3,19 @@
 use std::path::{Path, PathBuf};
 
 use super::document::Node;
+use super::includes::included_by;
 use super::{files, languages};
 use crate::error::Result;
 use crate::paths;
 use crate::problem::Source;
 
-/// The program at `path`, with the headers and modules that lie beside it.
-pub(super) fn with_neighbours(path: &Path) -> Result<Source> {
+/// The program at `path`, with the headers and modules that it takes from `package`.
+pub(super) fn with_neighbours(path: &Path, package: &Path) -> Result<Source> {
     let mut source = Source::at(path);
     if path.is_dir() {
         return Ok(source);
     }
+    source.included = included_by(path, package);
     let mut unused = paths::entries(path.parent().unwrap_or(path))?;
     unused.retain(|other| other != path && other.is_file());
     let is_named = |other: &Path, text: &str| match &*paths::ending(other) {
@@ -38,10 +40,10 @@ pub(super) fn with_neighbours(path: &Path) -> Result<Source> {
 }
 
 /// A solution with what it includes. Its language is left to the rules for submissions.
-pub(super) fn solution(path: &Path) -> Result<Source> {
+pub(super) fn solution(path: &Path, package: &Path) -> Result<Source> {
     Ok(Source {
         language: None,
-        ..with_neighbours(path)?
+        ..with_neighbours(path, package)?
     })
 }
 
@@ -76,13 +78,7 @@ impl Readable {
     }
 
     pub fn named_by(&self, source: &Source) -> Vec<(PathBuf, PathBuf)> {
-        let texts = Vec::from_iter(
-            source
-                .companions
-                .iter()
-                .chain([&source.path])
-                .map(|path| files::opening(path)),
-        );
+        let texts = Vec::from_iter(source.files().map(|path| files::opening(path)));
         self.matching(|name| {
             // A bare word in quotes is seldom a file's name.
             let named = if name.extension().is_some() {

@@ -6,6 +6,7 @@ mod document;
 mod files;
 mod generators;
 mod hydro;
+mod includes;
 mod kattis;
 mod languages;
 mod native;
@@ -23,7 +24,7 @@ pub(super) use files::opening;
 use super::containment::Bounds;
 use super::links::Strays;
 use super::{
-    Group, Problem, ROOT_SETTINGS, Scheme, Surroundings, archive, audit, discovery, unpack,
+    Group, Planner, Problem, ROOT_SETTINGS, Scheme, Surroundings, archive, audit, discovery, unpack,
 };
 use crate::alias;
 use crate::error::{Blame, Error, Result};
@@ -165,7 +166,19 @@ fn load_folder(name: String, folder: &Path, surroundings: Surroundings) -> Resul
         }
         (Some((marker, load)), _) => {
             let strays = Strays::find(folder, &bounds)?;
-            let mut problem = load(name, folder, surroundings)?;
+            // A planner must not be built from files that the package has no right to.
+            let guarded = surroundings.run_planner.map(|run| {
+                let strays = &strays;
+                move |problem: &Problem, planner: &Planner| {
+                    strays.refuse_used(problem)?;
+                    run(problem, planner)
+                }
+            });
+            let guarded = Surroundings {
+                run_planner: guarded.as_ref().map(|run| run as _),
+                ..surroundings
+            };
+            let mut problem = load(name, folder, guarded)?;
             strays.settle(&mut problem)?;
             let stated = Some(problem.limits.time).filter(|time| *time != surroundings.limits.time);
             if let Some(doubt) =

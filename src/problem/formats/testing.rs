@@ -8,7 +8,7 @@ use tempfile::TempDir;
 use zip::write::{SimpleFileOptions, ZipWriter};
 
 use crate::error::{Error, Result};
-use crate::problem::{Group, Limits, Member, Problem, Surroundings};
+use crate::problem::{Group, Member, Problem, Surroundings};
 
 /// Paths and their contents. A path may be several, separated by spaces.
 pub type Files<'a> = &'a [(&'a str, &'a str)];
@@ -48,14 +48,7 @@ pub fn zipped(files: Files) -> Vec<u8> {
 }
 
 pub fn load_path(path: &Path) -> Result<Problem> {
-    crate::problem::load(
-        path,
-        Surroundings {
-            root: None,
-            limits: Limits::DEFAULT,
-            apart: &[],
-        },
-    )
+    crate::problem::load(path, Surroundings::NONE)
 }
 
 /// Loads `base` with `changes` written over it.

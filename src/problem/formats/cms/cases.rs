@@ -49,9 +49,10 @@ pub(super) fn add(count: usize, plan: Option<&Plan>, problem: &mut Problem) -> R
         };
         validators.push(path.is_some().then_some(problem.validators.len()));
         if let Some(path) = path {
-            problem
-                .validators
-                .push(Validator::new(Program::Source(with_neighbours(&path)?), 0));
+            problem.validators.push(Validator::new(
+                Program::Source(with_neighbours(&path, &problem.folder)?),
+                0,
+            ));
         }
     }
     let mut generators = Generators {
@@ -130,7 +131,7 @@ impl Generators {
             let source = if is_the_systems(&path, "echo") {
                 Source::at(files::stage_file(problem, "echo.sh", b"echo \"$@\"\n")?)
             } else {
-                with_neighbours(&path)?
+                with_neighbours(&path, &problem.folder)?
             };
             let given = self.readable.named_by(&source);
             self.known.push((

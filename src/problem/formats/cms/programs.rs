@@ -7,6 +7,7 @@ use super::scoring::Layout;
 use crate::error::{Error, Result};
 use crate::paths;
 use crate::problem::formats::document::Node;
+use crate::problem::formats::includes::included_by;
 use crate::problem::formats::{files, generators, languages};
 use crate::problem::{
     Checker, Comparison, Expectation, Grader, JuryProgram, JurySubmission, Pipes, PointScale,
@@ -109,6 +110,7 @@ fn jury_program(folder: &Path, places: [&str; 2]) -> Result<Option<JuryProgram>>
         let source = match candidates.iter().find(|path| language(path).is_some()) {
             Some(path) => Source {
                 companions: paths::headers_in(home)?,
+                included: included_by(path, folder),
                 ..Source::at(path)
             },
             None if built.is_file() => Source {
@@ -194,7 +196,7 @@ fn add_solutions(sol: &[PathBuf], layout: &Layout, problem: &mut Problem) -> Res
         } else {
             problem.jury.push(JurySubmission::new(
                 name,
-                generators::solution(path)?,
+                generators::solution(path, &problem.folder)?,
                 expectations,
             ));
         }
@@ -207,7 +209,7 @@ fn add_solutions(sol: &[PathBuf], layout: &Layout, problem: &mut Problem) -> Res
     let reference = official
         .into_iter()
         .min_by_key(rank)
-        .map(|path| generators::solution(path));
+        .map(|path| generators::solution(path, &problem.folder));
     problem.reference = reference.transpose()?.map(Program::Source);
     Ok(())
 }

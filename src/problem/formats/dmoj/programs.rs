@@ -155,6 +155,7 @@ fn source(setting: &Node, data: &Data, problem: &mut Problem) -> Result<Source> 
         path,
         entry,
         companions,
+        included: Vec::new(),
         language: language.map(languages::ours),
         flags: setting.read("flags", Node::words)?.unwrap_or_default(),
     })

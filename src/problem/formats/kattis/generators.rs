@@ -129,7 +129,7 @@ impl<'a> Generators<'a> {
 
     fn program(&self, name: &str, command: &Node, problem: &mut Problem) -> Result<Source> {
         let Some(listed) = self.listed.as_ref().and_then(|listed| listed.get(name)) else {
-            return with_neighbours(&self.needed(name, command)?);
+            return with_neighbours(&self.needed(name, command)?, &problem.folder);
         };
         let mut source = Source::at(files::stage(problem)?);
         crate::alias::register(&source.path, &self.package.join("generators").join(name));

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::schema::{CheckerEntry, NameOr, ProgramEntry, Settings};
 use crate::builtin::{self, Builtin};
 use crate::paths;
+use crate::problem::formats::includes::included_by;
 use crate::problem::{
     Checker, Comparison, Grader, JuryProgram, Problem, Program, Protocol, Source, Spacing,
     Tolerance, Validator,
@@ -118,7 +119,7 @@ pub(super) fn program(
     }
 }
 
-/// A jury program, with the headers that lie beside it.
+/// A jury program, with the headers that lie beside it and those that it includes.
 fn source(
     folder: &Path,
     key: &str,
@@ -130,9 +131,15 @@ fn source(
         paths::headers_in(path.parent().unwrap_or(folder)).map_err(|error| error.to_string())?;
     // A link could lead out of the problem.
     companions.retain(|header| !header.is_symlink());
+    let mut included = included_by(&path, folder);
+    included.retain(|file| {
+        let mut way = file.ancestors().take_while(|part| *part != folder);
+        !way.any(Path::is_symlink)
+    });
     Ok(Source {
         language,
         companions,
+        included,
         ..Source::at(path)
     })
 }

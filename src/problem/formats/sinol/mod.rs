@@ -1,6 +1,8 @@
 //! SIO2's packages, described by `config.yml`. Every file's name begins with the task's id.
 
 mod cases;
+mod inputs;
+mod limits;
 mod programs;
 
 use std::collections::BTreeSet;
@@ -12,21 +14,36 @@ use crate::paths;
 use crate::problem::{Problem, Surroundings};
 
 pub(super) const SETTINGS: &str = "config.yml";
-const KEYS: &str = "scores subtask_dependencies time_limit time_limits memory_limit memory_limits \
+const KEYS: &str = "scores subtask_dependencies override_limits \
     extra_compilation_args extra_compilation_files extra_execution_files no_outgen fake_time library";
 
 /// The `prog/` of a folder that has a package's shape, for which `config.yml` is optional. Its
 /// model solution shares an id with the inputs, or else a generator is to write them.
 pub(super) fn programs_folder(folder: &Path) -> Option<PathBuf> {
     let programs = Some(folder.join("prog")).filter(|programs| programs.is_dir())?;
-    let inputs = cases::inputs(&folder.join("in")).unwrap_or_default();
-    let ids = BTreeSet::from_iter(inputs.iter().map(|input| cases::id_of(input)));
+    let inputs = inputs::files_in(&folder.join("in")).unwrap_or_default();
+    let ids = BTreeSet::from_iter(inputs.iter().map(|input| inputs::id_of(input)));
     let stems = paths::entries(&programs)
         .ok()?
         .into_iter()
         .map(|path| paths::stem(&path));
     let is_telling = |stem: &String| ids.contains(stem) || stem.ends_with("ingen");
     stems.into_iter().find(is_telling).map(|_| programs)
+}
+
+/// The folder's name is the id, unless the tests or the generator are named otherwise.
+fn common_id(problem: &Problem) -> Result<String> {
+    let first = inputs::files_in(&problem.test_folder)?.into_iter().next();
+    let programs = paths::entries(&problem.folder.join("prog"))?;
+    let of_generator = |path: &PathBuf| Some(paths::stem(path).strip_suffix("ingen")?.to_owned());
+    Ok(match first {
+        Some(input) if paths::stem(&input).starts_with(&problem.name) => problem.name.clone(),
+        Some(input) => inputs::id_of(&input),
+        None => programs
+            .iter()
+            .find_map(of_generator)
+            .unwrap_or(problem.name.clone()),
+    })
 }
 
 pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> Result<Problem> {
@@ -42,26 +59,23 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
         .transpose()?;
     for entry in root.entries()? {
         match entry.key() {
-            "override_limits" => {
-                return Err(entry.unsupported(
-                    "a limit for one language",
-                    "remove it, and set that language's `time_factor` in judge.toml",
-                ));
-            }
             "num_processes" | "testrun_soc" => {
                 return Err(entry.unsupported("an interactive task", "state it in a problem.toml"));
             }
             key if key.starts_with("title") || key.starts_with("sinol_") => {}
-            _ => root.map_here(vec![entry.clone()]).allow_keys(&[KEYS])?,
+            _ => root
+                .map_here(vec![entry.clone()])
+                .allow_keys(&[KEYS, limits::KEYS])?,
         }
     }
     let id = match root.read("sinol_task_id", Node::string)? {
         Some(id) => id,
-        None => cases::common_id(&problem)?,
+        None => common_id(&problem)?,
     };
     let programs = programs::Programs::in_package(&id, &problem)?;
     programs.add_jurys(&root, &mut problem)?;
-    cases::add(&root, &id, programs.named("ingen"), &mut problem)?;
+    let inputs = inputs::find(&id, programs.generator(), surroundings, &mut problem)?;
+    cases::add(&root, &id, inputs, &mut problem)?;
     programs.add_solutions(&root, &mut problem)?;
     Ok(problem)
 }

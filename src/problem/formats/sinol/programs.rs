@@ -27,7 +27,14 @@ impl Programs {
         Ok(Self(sources.into_iter().filter_map(named).collect()))
     }
 
-    pub fn named(&self, role: &str) -> Option<&Path> {
+    /// Of several, SIO2 takes the shell script.
+    pub fn generator(&self) -> Option<&Path> {
+        let mut all = self.0.iter().filter(|known| known.0 == "ingen");
+        let script = all.find(|known| paths::ending(&known.1) == "sh");
+        script.map(|known| &*known.1).or(self.named("ingen"))
+    }
+
+    fn named(&self, role: &str) -> Option<&Path> {
         self.0
             .iter()
             .find(|known| known.0 == role)
@@ -43,20 +50,21 @@ impl Programs {
         }
         problem.checkers = vec![match self.named("chk") {
             Some(path) => Checker::Program(JuryProgram::new(
-                with_neighbours(path)?,
+                with_neighbours(path, &problem.folder)?,
                 Protocol::Sinol,
                 PointScale::Percent,
             )),
             None => cms::WHITE_DIFF,
         }];
         if let Some(path) = self.named("inwer") {
-            problem
-                .validators
-                .push(Validator::new(Program::Source(with_neighbours(path)?), 0));
+            problem.validators.push(Validator::new(
+                Program::Source(with_neighbours(path, &problem.folder)?),
+                0,
+            ));
         }
         problem.reference = self
             .named("")
-            .map(solution)
+            .map(|path| solution(path, &problem.folder))
             .transpose()?
             .map(Program::Source);
         add_libraries(root, problem)
@@ -92,7 +100,7 @@ impl Programs {
             }
             problem.jury.push(JurySubmission::new(
                 format!("prog/{}", paths::name(path)),
-                solution(path)?,
+                solution(path, &problem.folder)?,
                 expectations,
             ));
         }

@@ -1,7 +1,7 @@
 //! A task's tests and subtasks: from `tests/mapping` once they are generated, else from `gen/data`.
 
 use std::collections::{BTreeSet, HashMap};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::source_in;
 use crate::error::{Error, Result};
@@ -9,34 +9,34 @@ use crate::paths;
 use crate::problem::formats::document::Node;
 use crate::problem::formats::files;
 use crate::problem::formats::generators::{Readable, with_neighbours, words};
-use crate::problem::{GeneratedTest, Group, Problem, Program, Scheme, Test, Validation, Validator};
+use crate::problem::{
+    GeneratedTest, Group, Planner, Problem, Product, Program, Scheme, Surroundings, Test,
+    Validation, Validator,
+};
 use crate::text::{read_settings, read_small};
 
+const DATA: &str = "data";
 const FIX: &str = "run `tps gen` first";
 
 /// The tests of each subtask or test set, by its name.
 type Sets = HashMap<String, BTreeSet<usize>>;
 
-pub(super) fn add(subtasks: &Node, problem: &mut Problem) -> Result<()> {
+pub(super) fn add(
+    subtasks: &Node,
+    surroundings: Surroundings,
+    problem: &mut Problem,
+) -> Result<()> {
     let mapping = problem.test_folder.join("mapping");
     let sets = if mapping.is_file() {
         mapped(&mapping, problem)?
     } else {
-        described(problem)?
+        described(&description(surroundings, problem)?, problem)?
     };
-    let unanswered = problem.tests.iter().find(|test| test.answer.is_none());
-    if let Some(test) =
-        unanswered.filter(|_| problem.interactor.is_some() && !problem.checkers.is_empty())
-    {
-        return Err(Error::in_file(
-            &problem.test_folder.join(format!("{}.out", test.name)),
-            format!("the checker needs this, and a manager's output is not built here; {FIX}"),
-        ));
-    }
+    let needs_answers = !problem.checkers.is_empty();
     for test in problem
         .tests
         .iter_mut()
-        .filter(|test| test.answer.is_none() && problem.interactor.is_none())
+        .filter(|test| test.answer.is_none() && needs_answers)
     {
         let missing = || {
             Error::in_file(
@@ -115,7 +115,34 @@ fn mapped(mapping: &Path, problem: &mut Problem) -> Result<Sets> {
     Ok(sets)
 }
 
-fn described(problem: &mut Problem) -> Result<Sets> {
+/// `gen/data`. IOI 2022's tasks leave it out of git, and `gen/data.py` prints it.
+fn description(surroundings: Surroundings, problem: &mut Problem) -> Result<PathBuf> {
+    let home = problem.folder.join("gen");
+    let script = home.join("data.py");
+    if !script.is_file() {
+        return Ok(home.join(DATA));
+    }
+    let source = with_neighbours(&script, &problem.folder)?;
+    let planner = Planner {
+        given: Readable::in_package(&home)?.named_by(&source),
+        source,
+        product: Product::Printed(DATA),
+    };
+    let printed = surroundings.plan(&planner, &home, problem);
+    let held = home.join(DATA);
+    if !held.is_file() {
+        return Ok(printed?.join(DATA));
+    }
+    if printed.is_ok_and(|folder| !files::are_alike(&folder.join(DATA), &held)) {
+        problem.warn(
+            &held,
+            "this is used, but data.py now prints something else; remove it to use that",
+        );
+    }
+    Ok(held)
+}
+
+fn described(description: &Path, problem: &mut Problem) -> Result<Sets> {
     let home = problem.folder.join("gen");
     let [header, footer] = ["input.header", "input.footer"].map(|name| {
         let file = home.join(name);
@@ -126,7 +153,7 @@ fn described(problem: &mut Problem) -> Result<Sets> {
     let (mut sets, mut subtasks) = (Sets::new(), 0);
     // The set's name, what its tests' names begin with, and how many are its own.
     let mut current: Option<(String, String, usize)> = None;
-    for line in lines(&home.join("data"))? {
+    for line in lines(description)? {
         let words = words(line.text()?, &line)?;
         let Some((command, args)) = words.split_first() else {
             continue;
@@ -184,7 +211,7 @@ fn add_test(
             let path =
                 path.ok_or_else(|| line.fault(format!("gen/ has no source of `{command}`")))?;
             let (source, readable) = (
-                with_neighbours(&path)?,
+                with_neighbours(&path, &problem.folder)?,
                 Readable::in_package(&problem.folder.join("gen"))?,
             );
             let given = [readable.named_by(&source), readable.among(args)].concat();
@@ -226,7 +253,7 @@ fn validate(
         ));
         return Ok(());
     };
-    let program = Program::Source(with_neighbours(&path)?);
+    let program = Program::Source(with_neighbours(&path, &problem.folder)?);
     let known = problem
         .validators
         .iter()

@@ -44,7 +44,11 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     problem.output_only = kind == Kind::OutputOnly;
     add_programs(&root, kind, &mut problem)?;
     let solutions = solutions::read(&mut problem)?;
-    cases::add(&read_json("subtasks.json", &mut problem)?, &mut problem)?;
+    cases::add(
+        &read_json("subtasks.json", &mut problem)?,
+        surroundings,
+        &mut problem,
+    )?;
     solutions::add(&solutions, &mut problem);
     Ok(problem)
 }
@@ -82,7 +86,7 @@ fn add_programs(root: &Node, kind: Kind, problem: &mut Problem) -> Result<()> {
             ))
         })?;
         Ok::<_, Error>(JuryProgram::new(
-            with_neighbours(&path)?,
+            with_neighbours(&path, &folder)?,
             Protocol::Cms,
             PointScale::Fraction,
         ))

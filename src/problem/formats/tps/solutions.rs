@@ -37,9 +37,12 @@ pub(super) fn read(problem: &mut Problem) -> Result<Vec<(Source, Node)>> {
             continue;
         };
         if entry.read("verdict", Node::text)? == Some(MODEL) {
-            problem.reference = Some(Program::Source(generators::solution(&path)?));
+            problem.reference = Some(Program::Source(generators::solution(
+                &path,
+                &problem.folder,
+            )?));
         }
-        solutions.push((generators::solution(&path)?, entry.clone()));
+        solutions.push((generators::solution(&path, &problem.folder)?, entry.clone()));
     }
     Ok(solutions)
 }

@@ -3,23 +3,27 @@
 //! An input is known by its generator and arguments, and an answer by its solution and input, so
 //! after an edit only what it touched is built again.
 
+mod planning;
+mod store;
+
 use std::collections::HashMap;
 use std::fs;
 use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use store::{Made, Store};
+
 use super::jury::{Call, JurySlot, Ran};
 use super::{Engine, Event, Listener, Task, Trial};
-use crate::cache::Shelf;
 use crate::checker::Data;
 use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
 use crate::language::{Purpose, read_files};
 use crate::problem::{GeneratedTest, Limits, Problem, Program, Test};
-use crate::sandbox::{Blob, Cells, Limit};
+use crate::sandbox::{Blob, Cells};
+use crate::scratch;
 use crate::units::Bytes;
-use crate::{atomic, scratch};
 
 /// No test may be missing because this host is slower than the setter's.
 const LEAST_LIMITS: Limits = Limits {
@@ -31,33 +35,57 @@ const LEAST_LIMITS: Limits = Limits {
 /// BAPCtools' `validation.h` acts as a generator only if its own path has `generators` in it.
 const GENERATOR_NAME: &str = "generators/run";
 
-/// An input, and the answer if its generator wrote one.
-type Made = (PathBuf, Option<PathBuf>);
-
 struct Workshop<'a> {
     engine: &'a Engine,
     task: Task,
     generators: Vec<JurySlot>,
     solutions: Vec<JurySlot>,
-    /// Holds each built file under its digest, out of reach of the cache's trimming.
-    folder: &'a Path,
+    store: Store<'a>,
 }
 
 impl Engine {
     /// Gives a loaded problem all that it lacks for judging: its tests, and its time limit.
     pub fn complete(&self, problem: &mut Problem, listener: Listener) -> Result<()> {
-        self.build_tests(problem, listener)?;
+        self.complete_among(problem, &vec![true; problem.tests.len()], listener)
+    }
+
+    /// As [`Engine::complete`], where only the tests in `selection` are to be run.
+    pub fn complete_among(
+        &self,
+        problem: &mut Problem,
+        selection: &[bool],
+        listener: Listener,
+    ) -> Result<()> {
+        // A time limit is derived from all the tests.
+        let needs_all = problem.derived_time_limit.is_some();
+        let needed = Vec::from_iter(
+            selection
+                .iter()
+                .map(|is_selected| *is_selected || needs_all),
+        );
+        self.build_tests(problem, &needed, listener)?;
         self.settle_time_limit(problem)
     }
 
-    pub fn build_tests(&self, problem: &mut Problem, listener: Listener) -> Result<()> {
-        if problem.has_unbuilt_tests() {
-            let folder = scratch::folder()?;
-            problem.tests = Workshop::new(self, problem, folder.path()).build_all(listener)?;
-            problem.generated.clear();
-            problem.input_frame = None;
-            problem.staging.push(folder.into());
+    /// Builds the tests in `selection`. The others are left as they are, perhaps without files.
+    pub fn build_tests(
+        &self,
+        problem: &mut Problem,
+        selection: &[bool],
+        listener: Listener,
+    ) -> Result<()> {
+        if !problem.has_unbuilt_tests() {
+            return Ok(());
         }
+        let is_wanted = |index: &usize| selection[*index] && !problem.tests[*index].is_built;
+        let wanted = Vec::from_iter((0..problem.tests.len()).filter(is_wanted));
+        let folder = scratch::folder()?;
+        let built = Workshop::new(self, problem, folder.path()).build_all(&wanted, listener)?;
+        for (index, test) in wanted.into_iter().zip(built) {
+            problem.tests[index] = test;
+        }
+        problem.forget_plans_of_built_tests();
+        problem.staging.push(folder.into());
         Ok(())
     }
 }
@@ -88,21 +116,25 @@ impl<'a> Workshop<'a> {
                 "the package's solution",
                 problem.tests.iter().flat_map(|test| &test.answered_by),
             ),
-            folder,
+            store: Store {
+                cache: &engine.compiler.cache,
+                folder,
+            },
         }
     }
 
-    /// The problem's tests, with their files. The first failure stops the rest.
-    fn build_all(&self, listener: Listener) -> Result<Vec<Test>> {
+    /// The tests of these indices, with their files. The first failure stops the rest.
+    fn build_all(&self, wanted: &[usize], listener: Listener) -> Result<Vec<Test>> {
         let problem = &self.task.problem;
         let plans: HashMap<&str, &GeneratedTest> = problem
             .generated
             .iter()
             .map(|plan| (&*plan.name, plan))
             .collect();
-        listener(Event::Building(&problem.name, problem.tests.len()));
+        listener(Event::Building(&problem.name, wanted.len()));
         let failure = std::sync::OnceLock::new();
-        let tests = self.engine.map(&problem.tests, |test, cells| {
+        let tests = self.engine.map(wanted, |index, cells| {
+            let test = &problem.tests[*index];
             let built = failure
                 .get()
                 .is_none()
@@ -143,19 +175,14 @@ impl<'a> Workshop<'a> {
     fn generate(&self, plan: &GeneratedTest, cells: &mut Cells) -> Result<Made> {
         let (problem, compiler) = (&*self.task.problem, &self.engine.compiler);
         let generator = slot_of(&self.generators, plan.generator.as_ref())?;
-        let given = plan
-            .given
-            .iter()
-            .map(|(name, path)| Ok((name, Digest::of_file(path).in_file(path)?)));
-        let given = given.collect::<Result<Vec<_>>>()?;
         let key = Digest::of(&(
             generator.source_key(compiler, Purpose::Jury)?,
             &plan.args,
             &plan.retries,
             &plan.written,
-            given,
+            digests_of(&plan.given)?,
         ));
-        self.obtain(key, || {
+        self.store.obtain(key, || {
             let wanted = Vec::from_iter(plan.written.iter().chain(&plan.unsupported).map(String::as_str));
             let mut complaint = String::new();
             for args in [&plan.args].into_iter().chain(&plan.retries) {
@@ -165,18 +192,20 @@ impl<'a> Workshop<'a> {
                     wanted: &wanted,
                     ..Call::new(args, Data::Bytes(&[]), self.task.limits)
                 };
+                let ran = generator.run(compiler, call, cells)?;
+                let was_disturbed = ran.was_disturbed();
                 let Ran {
                     facts,
                     output,
                     ending,
                     files,
-                } = generator.run(compiler, call, cells)?;
+                } = ran;
                 complaint = format!(
                     "the package's generator {} {} {ending}",
                     problem.label(&generator.program),
                     args.join(" ")
                 );
-                if facts.killed_from_outside || facts.exceeded == Some(Limit::Starved) {
+                if was_disturbed {
                     return Err(Error::Failed(complaint));
                 }
                 let mut further = plan.unsupported.iter().zip(&files[plan.written.len()..]);
@@ -204,7 +233,7 @@ impl<'a> Workshop<'a> {
 
     fn framed(&self, input: &Path, frame: &[Vec<u8>; 2]) -> Result<PathBuf> {
         let key = Digest::of(&(frame, Digest::of_file(input).in_file(input)?));
-        let made = self.obtain(key, || {
+        let made = self.store.obtain(key, || {
             let [header, footer] = frame.each_ref().map(Vec::as_slice);
             let whole = fs::File::open(input)
                 .and_then(|file| Blob::sealed(header.chain(BufReader::new(file)).chain(footer)));
@@ -228,11 +257,23 @@ impl<'a> Workshop<'a> {
             &test.args,
             &problem.named_files,
         ));
+        // A manager has a hand in the answer too.
+        let key = match &problem.interactor {
+            Some(manager) => {
+                let slot = self.task.decider(Some(&manager.source))?;
+                Digest::of(&(
+                    key,
+                    slot.source_key(compiler, Purpose::Jury)?,
+                    problem.pipes,
+                ))
+            }
+            None => key,
+        };
         let test = &Test {
-            limit_shares: None,
+            limit_shares: Default::default(),
             ..test.clone()
         };
-        let made = self.obtain(key, || {
+        let made = self.store.obtain(key, || {
             Ok((
                 Trial::new(compiler, &self.task, test).output_of(solution, cells)?,
                 None,
@@ -240,68 +281,12 @@ impl<'a> Workshop<'a> {
         });
         Ok(made?.0)
     }
-
-    /// The files that the cache has for `key`, or else those of `make`.
-    fn obtain(
-        &self,
-        key: Digest,
-        make: impl FnOnce() -> Result<(Blob, Option<Blob>)>,
-    ) -> Result<Made> {
-        let cache = &self.engine.compiler.cache;
-        let cached = cache
-            .get::<([u8; 32], Option<[u8; 32]>)>(Shelf::Tests, key)
-            .and_then(|(first, second)| {
-                let second = match second {
-                    Some(digest) => Some(self.fetch(Digest(digest))?),
-                    None => None,
-                };
-                Some((self.fetch(Digest(first))?, second))
-            });
-        if let Some(made) = cached {
-            return Ok(made);
-        }
-        let (first, second) = make()?;
-        let (first, second) = (
-            self.store(&first)?,
-            second.as_ref().map(|blob| self.store(blob)).transpose()?,
-        );
-        cache.put(Shelf::Tests, key, &(first.0, second.map(|digest| digest.0)));
-        Ok((
-            self.place_of(first),
-            second.map(|digest| self.place_of(digest)),
-        ))
-    }
-
-    fn place_of(&self, digest: Digest) -> PathBuf {
-        self.folder.join(digest.to_string())
-    }
-
-    fn fetch(&self, digest: Digest) -> Option<PathBuf> {
-        let (cache, place) = (&self.engine.compiler.cache, self.place_of(digest));
-        let file = cache.open(Shelf::Tests, digest)?;
-        if !place.exists() {
-            (Digest::of_stream(file).ok()? == digest).then_some(())?;
-            duplicate(&cache.path(Shelf::Tests, digest)?, &place).ok()?;
-        }
-        Some(place)
-    }
-
-    fn store(&self, blob: &Blob) -> Result<Digest> {
-        let digest = Digest::of_stream(blob.reader()).or_cannot("read a built test")?;
-        let place = self.place_of(digest);
-        atomic::replace(&place, blob.reader()).or_cannot("store a built test")?;
-        if let Some(entry) = self
-            .engine
-            .compiler
-            .cache
-            .path_to_write(Shelf::Tests, digest)
-        {
-            let _ = duplicate(&place, &entry);
-        }
-        Ok(digest)
-    }
 }
 
-fn duplicate(from: &Path, to: &Path) -> std::io::Result<()> {
-    fs::hard_link(from, to).or_else(|_| atomic::replace(to, fs::File::open(from)?))
+/// What the files that a generator is given hold, each after its name.
+fn digests_of(given: &[(PathBuf, PathBuf)]) -> Result<Vec<(&PathBuf, Digest)>> {
+    let digests = given
+        .iter()
+        .map(|(name, path)| Ok((name, Digest::of_file(path).in_file(path)?)));
+    digests.collect()
 }

@@ -1,0 +1,55 @@
+//! A planner is a package's program that decides which tests there are, such as sinol's `ingen`.
+//!
+//! A loader cannot finish without its result, and cannot run programs itself. So whoever loads a
+//! problem lends it a way to run one.
+
+use std::path::{Path, PathBuf};
+
+use tempfile::TempDir;
+
+use super::{Problem, Source, Surroundings};
+use crate::alias;
+use crate::error::{Blame, Result};
+
+pub(crate) struct Planner {
+    pub source: Source,
+    /// Files for its working folder, each after its path there.
+    pub given: Vec<(PathBuf, PathBuf)>,
+    pub product: Product,
+}
+
+/// What is kept of a planner's run.
+#[derive(Clone, Copy, serde::Serialize)]
+pub(crate) enum Product {
+    /// Its standard output, as a file of this name.
+    Printed(&'static str),
+    /// The files with this ending that it writes in its working folder.
+    Written(&'static str),
+}
+
+/// Runs the planner of a problem that is partly loaded, and returns a folder with its product.
+pub(crate) type RunPlanner<'a> = &'a dyn Fn(&Problem, &Planner) -> Result<TempDir>;
+
+impl Surroundings<'_> {
+    /// The folder with what `planner` makes. Messages call that folder `home`.
+    pub(super) fn plan(
+        &self,
+        planner: &Planner,
+        home: &Path,
+        problem: &mut Problem,
+    ) -> Result<PathBuf> {
+        let given = planner.given.iter().map(|file| &file.1);
+        let used = Vec::from_iter(planner.source.files().chain(given).cloned());
+        problem.consulted.extend(used);
+        let run = self
+            .run_planner
+            .ok_or("this command runs no programs")
+            .in_file(&planner.source.path)?;
+        let product = run(problem, planner)?;
+        let folder = product.path().to_owned();
+        alias::register(&folder, home);
+        problem.planned = Some(folder.clone());
+        problem.staging.push(product.into());
+        Ok(folder)
+    }
+}

@@ -101,14 +101,7 @@ pub(super) fn document(problem: &Problem) -> serde_json::Value {
 
 fn tests(problem: &Problem, shared: &Shared) -> Result<()> {
     let task = shared.task(problem.clone())?;
-    let mut groups = vec![Vec::new(); problem.tests.len()];
-    for group in &problem.scheme.groups {
-        problem
-            .scheme
-            .tests_in(group)
-            .into_iter()
-            .for_each(|test| groups[test].push(group.name.as_str()));
-    }
+    let groups = problem.scheme.groups_of_each(problem.tests.len());
     let unbuilt: HashSet<&str> = problem.generated.iter().map(|plan| &*plan.name).collect();
     let mut table = Table::new("<><").heading(["test", "input", "groups"]);
     for (index, test) in problem

@@ -69,7 +69,7 @@ pub(super) fn is_empty(path: &Path) -> bool {
 /// `path` itself, or the problem of that name under `problems/`, or else the bundled one.
 pub(super) fn find_problem(path: &Path) -> Result<PathBuf> {
     let hides_nothing = || builtin::find(&path.to_string_lossy()).is_none() || !is_empty(path);
-    if path.is_dir() && hides_nothing() || problem::is_archive(path) {
+    if path.is_dir() && hides_nothing() || problem::is_packed_problem(path) {
         return Ok(path.to_owned());
     }
     let known = problem::find_all(&home()?.join("problems")).unwrap_or_default();

@@ -55,6 +55,8 @@ pub(crate) use job::{Detail, Job};
 pub(crate) use jury::{Call, JurySlot, Ran};
 pub(crate) use kept::Kept;
 pub(crate) use ledger::judge_identity;
+#[cfg(feature = "serve")]
+pub(crate) use outputs::assign as assign_outputs;
 pub(crate) use renewing::{Renewing, SHELF_LIFE};
 use reruns::Cores;
 use schedule::Schedule;

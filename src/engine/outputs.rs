@@ -28,7 +28,7 @@ fn keys(name: &str) -> [Option<String>; 3] {
 
 /// For each test, its file under `submission`. A file never counts for two tests, and one that
 /// could mean several is an error rather than a guess.
-pub(super) fn assign(
+pub(crate) fn assign(
     submission: &Path,
     tests: &[Test],
     languages: &[Language],

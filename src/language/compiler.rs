@@ -138,9 +138,15 @@ impl Compiler {
         let digest = sources::digest(&files);
         let layout = Layout::new(files, source, &companions, &toolchain.language, purpose)?;
         let habit = purpose.habit_for(language);
+        let grader = purpose.grader_for(language);
+        let flags = [
+            &source.flags[..],
+            grader.map_or(&[][..], |grader| &grader.flags),
+        ]
+        .concat();
         let recipe = Recipe {
             caveat,
-            ..Recipe::new(toolchain, layout, &source.flags, habit, digest)
+            ..Recipe::new(toolchain, layout, &flags, habit, digest)
         };
         let is_debugging = purpose
             .problem()

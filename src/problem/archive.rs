@@ -1,4 +1,6 @@
-//! Unpacks zip archives that nobody has vouched for.
+//! Unpacks archives that nobody has vouched for.
+
+mod tarball;
 
 use std::cell::Cell;
 use std::collections::HashSet;
@@ -11,6 +13,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 use zip::ZipArchive;
+
+pub(super) use tarball::tarball_stem;
 
 use super::containment::{self, DEEPEST_NESTING, MOST_ENTRIES};
 use crate::error::{Blame, Error, Result};
@@ -39,6 +43,77 @@ enum Kind {
     Link,
     /// A link whose target is not wanted.
     DeadLink,
+}
+
+impl Kind {
+    /// Of a file's `mode`, only whether it may be executed is kept.
+    fn file(mode: Option<u32>) -> Self {
+        let is_program = mode.is_some_and(|mode| mode & 0o111 != 0);
+        Self::File {
+            mode: if is_program { 0o755 } else { 0o644 },
+        }
+    }
+}
+
+/// Holds an archive's members against the limits, one after another.
+#[derive(Default)]
+struct Census {
+    members: usize,
+    paths: HashSet<PathBuf>,
+    size: Bytes,
+}
+
+impl Census {
+    fn add(&mut self, member: &Member) -> Result<(), String> {
+        self.paths
+            .extend(member.path.ancestors().map(Path::to_owned));
+        if self.paths.len().max(self.members) > MOST_ENTRIES {
+            return Err(containment::too_many_entries());
+        }
+        self.members += 1;
+        self.size = self.size + Bytes(member.size);
+        if self.size > LARGEST_UNPACKED {
+            return Err(format!(
+                "an archive may unpack to at most {LARGEST_UNPACKED}"
+            ));
+        }
+        Ok(())
+    }
+}
+
+/// An archive that is being written out.
+struct Unpacking<'a> {
+    archive: &'a Path,
+    folder: TempDir,
+    /// Each with its target. Links come last, so that nothing is ever written through one.
+    links: Vec<(PathBuf, PathBuf)>,
+}
+
+impl<'a> Unpacking<'a> {
+    fn of(archive: &'a Path) -> Result<Self> {
+        Ok(Self {
+            archive,
+            folder: crate::scratch::folder()?,
+            links: Vec::new(),
+        })
+    }
+
+    fn add(&mut self, member: &Member, contents: impl Read) -> Result<()> {
+        let link = extract(member, contents, &self.folder.path().join(&member.path))
+            .map_err(|cause| blame(self.archive, &member.path, cause))?;
+        self.links
+            .extend(link.map(|target| (member.path.clone(), target)));
+        Ok(())
+    }
+
+    fn finish(self) -> Result<TempDir> {
+        for (link, target) in self.links {
+            symlink(target, self.folder.path().join(&link))
+                .map_err(|cause| blame(self.archive, &link, cause))?;
+        }
+        containment::check(self.folder.path(), self.archive)?;
+        Ok(self.folder)
+    }
 }
 
 /// Tighter limits, for a zip that came over the network.
@@ -82,8 +157,11 @@ fn unreadable(cause: zip::result::ZipError) -> String {
     format!("this is not a readable zip archive ({cause})")
 }
 
-/// Unpacks `zip` into a folder that lasts as long as the result.
+/// Unpacks a zip or a tarball into a folder that lasts as long as the result.
 pub(crate) fn unpack(zip: &Path) -> Result<TempDir> {
+    if tarball_stem(zip).is_some() {
+        return tarball::unpack(zip);
+    }
     let (archive, members) = open(zip)?;
     write_out(zip, archive, &members)
 }
@@ -117,25 +195,30 @@ pub(crate) fn unpack_work(zip: &Path, room: &Cell<Bytes>) -> Result<TempDir> {
 }
 
 fn write_out(zip: &Path, mut archive: Archive, members: &[Member]) -> Result<TempDir> {
-    let folder = crate::scratch::folder()?;
-    let mut links = Vec::new();
+    let mut unpacking = Unpacking::of(zip)?;
     for (index, member) in members.iter().enumerate() {
-        let target = folder.path().join(&member.path);
-        let link = extract(&mut archive, index, member, &target)
-            .map_err(|cause| blame(zip, member, cause))?;
-        links.extend(link.map(|link| (member, link, target)));
+        if let Kind::Folder | Kind::DeadLink = member.kind {
+            unpacking.add(member, io::empty())?;
+        } else {
+            let contents = archive.by_index(index);
+            unpacking.add(
+                member,
+                contents.map_err(|cause| blame(zip, &member.path, cause.into()))?,
+            )?;
+        }
     }
-    // Links come last, so that nothing is ever written through one.
-    for (member, link, target) in links {
-        symlink(link, target).map_err(|cause| blame(zip, member, cause))?;
-    }
-    containment::check(folder.path(), zip)?;
-    Ok(folder)
+    unpacking.finish()
 }
 
-/// The paths in `zip`, without unpacking it.
-pub(super) fn list(zip: &Path) -> Result<Vec<PathBuf>> {
-    Ok(open(zip)?.1.into_iter().map(|member| member.path).collect())
+/// Whether `archive` has a path that `is_wanted`. Nothing is written.
+pub(super) fn holds(archive: &Path, is_wanted: impl Fn(&Path) -> bool) -> Result<bool> {
+    if tarball_stem(archive).is_some() {
+        return tarball::find_member(archive, |member, _| Ok(is_wanted(&member.path)));
+    }
+    Ok(open(archive)?
+        .1
+        .iter()
+        .any(|member| is_wanted(&member.path)))
 }
 
 fn open(zip: &Path) -> Result<(Archive, Vec<Member>)> {
@@ -151,8 +234,7 @@ fn open(zip: &Path) -> Result<(Archive, Vec<Member>)> {
 /// Holds the whole directory against the limits before a byte is written.
 fn survey(archive: &mut ZipArchive<impl Read + Seek>) -> Result<Vec<Member>, String> {
     let mut members = Vec::new();
-    let mut paths = HashSet::new();
-    let mut total = Bytes(0);
+    let mut census = Census::default();
     for index in 0..archive.len() {
         let file = archive
             .by_index_raw(index)
@@ -166,24 +248,15 @@ fn survey(archive: &mut ZipArchive<impl Read + Seek>) -> Result<Vec<Member>, Str
         if file.encrypted() {
             return Err("the archive is encrypted; pack it without a password".to_owned());
         }
-        paths.extend(path.ancestors().map(Path::to_owned));
-        if paths.len().max(index) > MOST_ENTRIES {
-            return Err(containment::too_many_entries());
-        }
-        total = total + Bytes(file.size());
-        if total > LARGEST_UNPACKED {
-            return Err(format!(
-                "an archive may unpack to at most {LARGEST_UNPACKED}"
-            ));
-        }
         let kind = match file.unix_mode() {
             _ if name.ends_with(['/', '\\']) => Kind::Folder,
             _ if file.is_symlink() => Kind::Link,
-            Some(mode) if mode & 0o111 != 0 => Kind::File { mode: 0o755 },
-            _ => Kind::File { mode: 0o644 },
+            mode => Kind::file(mode),
         };
         let size = file.size();
-        members.push(Member { path, size, kind });
+        let member = Member { path, size, kind };
+        census.add(&member)?;
+        members.push(member);
     }
     Ok(members)
 }
@@ -210,12 +283,7 @@ fn relative_path(name: &str) -> Result<PathBuf, String> {
 }
 
 /// Writes one member, or returns where it leads if it is a link.
-fn extract(
-    archive: &mut Archive,
-    index: usize,
-    member: &Member,
-    target: &Path,
-) -> io::Result<Option<PathBuf>> {
+fn extract(member: &Member, contents: impl Read, target: &Path) -> io::Result<Option<PathBuf>> {
     if let Kind::Folder = member.kind {
         return fs::create_dir_all(target).map(|()| None);
     }
@@ -223,7 +291,6 @@ fn extract(
     if let Kind::DeadLink = member.kind {
         return Ok(Some(".nowhere".into()));
     }
-    let contents = archive.by_index(index)?;
     let Kind::File { mode } = member.kind else {
         let mut link = Vec::new();
         contents.take(LONGEST_LINK).read_to_end(&mut link)?;
@@ -240,8 +307,8 @@ fn extract(
     Ok(None)
 }
 
-fn blame(zip: &Path, member: &Member, cause: io::Error) -> Error {
-    let name = excerpt(member.path.as_os_str().as_bytes(), 200);
+fn blame(zip: &Path, member: &Path, cause: io::Error) -> Error {
+    let name = excerpt(member.as_os_str().as_bytes(), 200);
     match cause.kind() {
         io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
             Error::Failed(format!("cannot unpack {}: {cause}", zip.display()))
@@ -250,6 +317,7 @@ fn blame(zip: &Path, member: &Member, cause: io::Error) -> Error {
             zip,
             format!("{name} collides with another member; remove one"),
         ),
+        _ if tarball_stem(zip).is_some() => Error::in_file(zip, format!("{name}: {cause}")),
         _ => Error::in_file(
             zip,
             format!("{name}: {cause}; pack the archive again, with deflate"),

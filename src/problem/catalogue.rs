@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
+use super::archive::tarball_stem;
 use super::{Source, is_package, unpack, unwrapped};
 use crate::error::{Error, Result};
 use crate::paths;
@@ -13,19 +14,28 @@ pub(crate) fn is_archive(path: &Path) -> bool {
     ["zip", "kpp"].contains(&&*paths::ending(path)) && path.is_file()
 }
 
+/// A problem may also come as a tarball, as sinol's do.
+pub(crate) fn is_packed_problem(path: &Path) -> bool {
+    is_archive(path) || tarball_stem(path).is_some() && path.is_file()
+}
+
 /// The name of the problem at `path`.
 pub(crate) fn name_of(path: &Path) -> String {
     if path.is_dir() {
         paths::name(path)
     } else {
-        paths::stem(path)
+        tarball_stem(path).unwrap_or_else(|| paths::stem(path))
     }
 }
 
 /// Every folder and archive in a folder of problems.
 pub(crate) fn find_all(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut found = paths::entries(folder)?;
-    found.retain(|path| path.is_dir() || is_archive(path));
+    // A tarball is as often a backup, or an export of the folder beside it.
+    let is_a_tarballs_problem = |path: &Path| {
+        tarball_stem(path).is_some_and(|name| !folder.join(name).exists() && is_package(path))
+    };
+    found.retain(|path| path.is_dir() || is_archive(path) || is_a_tarballs_problem(path));
     found.sort_by(|a, b| natural_order(&name_of(a), &name_of(b)));
     Ok(found)
 }

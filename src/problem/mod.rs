@@ -22,9 +22,10 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 pub(crate) use archive::{LARGEST_UNPACKED, ZipBounds, unpack, unpack_work};
+pub(crate) use audit::EXPECTATIONS;
 pub(crate) use bundled::unpack_bundled;
 pub(crate) use catalogue::{
-    find_all, find_under, is_archive, name_of, open_submission, packages_in,
+    find_all, find_under, is_archive, is_packed_problem, name_of, open_submission, packages_in,
 };
 pub(crate) use checking::*;
 pub(crate) use discovery::{KEPT_MARK, is_test_name};

@@ -53,6 +53,8 @@ pub struct Problem {
     pub(crate) binary: bool,
     /// A submission is a folder of outputs, not a program.
     pub(crate) output_only: bool,
+    /// An output that an upload lacks is taken from its author's last upload.
+    pub(crate) carries_outputs_over: bool,
     pub(crate) graders: Vec<Grader>,
     /// The languages that submissions may use; empty for all.
     pub(crate) languages: Vec<String>,
@@ -120,6 +122,7 @@ impl Problem {
             named_files: NamedFiles::default(),
             binary: false,
             output_only: false,
+            carries_outputs_over: false,
             graders: Vec::new(),
             languages: Vec::new(),
             is_debugging: false,
@@ -343,6 +346,8 @@ pub(crate) struct Grader {
     pub submission_stem: Option<String>,
     /// Text put before the submission's source.
     pub prelude: String,
+    /// Further compiler arguments.
+    pub flags: Vec<String>,
 }
 
 #[derive(Debug, Clone, PartialEq)]

@@ -178,6 +178,17 @@ impl Scheme {
         Ok(order)
     }
 
+    /// For each of `test_count` tests, the names of the groups that it is in.
+    pub fn groups_of_each(&self, test_count: usize) -> Vec<Vec<&str>> {
+        let mut names = vec![Vec::new(); test_count];
+        for group in &self.groups {
+            for test in self.tests_in(group) {
+                names[test].push(group.name.as_str());
+            }
+        }
+        names
+    }
+
     /// The indices of the tests in `group` and the groups within it.
     pub fn tests_in(&self, group: &Group) -> Vec<usize> {
         let of_member = |member: &Member| match *member {

@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
 
+use super::fitted;
 use crate::activity;
 use crate::engine::Event;
 use crate::text::printable_line;
@@ -98,7 +99,8 @@ fn log_now_and_then(bar: ProgressBar) -> mpsc::Sender<()> {
     let log = move || {
         let mut pause = FIRST_LOG_LINE;
         while ending.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-            let _ = io::stderr().write_all(log_line(&bar, current_step()).as_bytes());
+            let line = fitted(&log_line(&bar, current_step()), None).into_bytes();
+            let _ = io::stderr().write_all(&line);
             pause = BETWEEN_LOG_LINES;
         }
     };

@@ -222,10 +222,12 @@ impl Outcome {
             stderr,
         } = command.output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
+        // A slow host adds these lines to any command's log.
+        let is_said = |line: &&str| !line.starts_with("progress: ");
         Self {
             code: status.code(),
             stdout: text(stdout),
-            stderr: text(stderr),
+            stderr: text(stderr).split_inclusive('\n').filter(is_said).collect(),
         }
     }
 

@@ -121,6 +121,10 @@ impl<'a> Leftover<'a> {
             .any(|word| starts.split(' ').any(|start| word.starts_with(start)))
     }
 
+    fn is_at_the_top(&self) -> bool {
+        self.place.iter().count() == 1
+    }
+
     fn is_statement(&self) -> bool {
         let is_text = matches!(self.kind, Kind::Data | Kind::Office | Kind::Prose);
         let telling = self.place.iter().count() - usize::from(!is_text);
@@ -154,6 +158,8 @@ struct Context<'a> {
     has_a_decider: bool,
     has_only_samples: bool,
     test_keys: HashSet<String>,
+    /// The folders that hold an input.
+    test_folders: HashSet<Option<&'a Path>>,
     /// For each key, whether an input and an answer are left over.
     halves: HashMap<&'a str, [bool; 2]>,
     /// How many files of data are left over in each folder, and with each number in their names.
@@ -184,6 +190,11 @@ impl<'a> Context<'a> {
                 .iter()
                 .filter_map(|test| key(&test.input))
                 .collect(),
+            test_folders: problem
+                .tests
+                .iter()
+                .map(|test| test.input.parent())
+                .collect(),
             halves: HashMap::new(),
             in_folder: HashMap::new(),
             numbered: HashMap::new(),
@@ -213,7 +224,11 @@ impl<'a> Context<'a> {
             .is_some_and(|reading| self.halves.get(&*reading.key) == Some(&[true; 2]));
         if file.kind == Kind::Backup {
             return paths::lacks_its_original(file.path).then_some(Reason::Unknown);
-        } else if is_paired && file.kind != Kind::Source && !file.is_statement() {
+        } else if is_paired
+            && file.kind != Kind::Source
+            && !file.is_statement()
+            && self.may_be_a_test(file)
+        {
             return Some(Reason::Test);
         } else if !file.path.exists() {
             return Some(Reason::BrokenLink);
@@ -227,7 +242,12 @@ impl<'a> Context<'a> {
             _ if as_program.is_some() => as_program,
             _ if self.problem.finds_its_tests && file.holds_settings() => Some(Reason::Settings),
             Kind::Housekeeping | Kind::Office | Kind::Prose | Kind::Picture => None,
-            Kind::Settings if is_settings_name(file.path) => Some(Reason::Settings),
+            Kind::Settings
+                if is_settings_name(file.path)
+                    && (file.is_at_the_top() || self.may_be_a_test(file)) =>
+            {
+                Some(Reason::Settings)
+            }
             _ if is_build_output() => None,
             Kind::Data if file.is_statement() && file.reading.is_none() => None,
             Kind::Data => Some(self.reason_of_data(file)),
@@ -263,7 +283,7 @@ impl<'a> Context<'a> {
         if paths::is_header(file.path) || file.is_statement() {
             None
         } else if !self.has_a_decider
-            && (is_ours || file.place.iter().count() == 1)
+            && (is_ours || file.is_at_the_top())
             && (file.has_a_word_from(DECIDERS) || registers())
         {
             Some(Reason::Decider)
@@ -291,7 +311,10 @@ impl<'a> Context<'a> {
             let number = digits(file.path);
             let has_company = self.in_folder.get(&file.path.parent()) > Some(&1)
                 || !number.is_empty() && self.numbered.get(&number) > Some(&1);
-            return if has_company {
+            // A format that lists its tests is not upset by a generator's data in another folder.
+            let is_among_tests =
+                self.problem.finds_its_tests || self.test_folders.contains(&file.path.parent());
+            return if has_company && is_among_tests {
                 Reason::Test
             } else {
                 Reason::Unknown

@@ -15,13 +15,15 @@ pub(super) use inventory::judged_files;
 
 use super::Problem;
 use super::containment::Bounds;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::finding::{Finding, Severity};
 use crate::text::{counted, some_of};
 use crate::{alias, paths};
 
 /// The check that the findings of a load belong to.
 const CHECK: &str = "tests";
+/// The check that a slip in an expectation belongs to.
+pub(crate) const EXPECTATIONS: &str = "expectations";
 
 /// The warnings about unused files, as [`Problem::clues`], for a problem whose groups do not load.
 pub(super) fn clues_about_files(mut problem: Problem) -> String {
@@ -86,6 +88,17 @@ impl Problem {
     pub(crate) fn warn(&mut self, file: &Path, message: impl Into<String>) {
         self.findings
             .push(self.finding(Severity::Warning, file, message));
+    }
+
+    /// What is expected of a jury's solution, unless there is a slip in it. That must not keep the
+    /// problem from being judged, so it is a warning, and an error only to `verify`.
+    pub(super) fn excuse<T>(&mut self, expectation: Result<T>) -> Option<T> {
+        let warn = |slip: Error| {
+            let message = format!("an expectation is passed over: {slip}");
+            let warning = Finding::new(&self.name, Severity::Warning, EXPECTATIONS, "", message);
+            self.findings.push(warning);
+        };
+        expectation.map_err(warn).ok()
     }
 
     /// `file` by its place in the problem or among its tests.

@@ -11,6 +11,7 @@ mod kattis;
 mod languages;
 mod native;
 mod polygon;
+mod shapes;
 mod sinol;
 #[cfg(test)]
 pub(super) mod testing;
@@ -83,7 +84,11 @@ fn foreign_format(folder: &Path, entries: &[PathBuf]) -> Option<(PathBuf, Loader
     let is_surer = |found: &(PathBuf, Loader)| {
         by_name.is_none() || found.0.parent() != Some(folder) || found.0.ends_with(kattis::SETTINGS)
     };
-    let by_shape = || Some((sinol::programs_folder(folder)?, sinol::load as Loader));
+    let by_shape = || {
+        let marker =
+            sinol::programs_folder(folder).or_else(|| sinol::settings_beside_tests(folder));
+        Some((marker?, sinol::load as Loader))
+    };
     by_words.filter(is_surer).or(by_name).or_else(by_shape)
 }
 
@@ -109,12 +114,15 @@ pub(crate) fn is_package(path: &Path) -> bool {
             || foreign_format(path, &entries).is_some()
             || unreadable::system_of(path, &entries).is_some();
     }
-    let is_marker = |member: &PathBuf| {
-        member.iter().count() <= 2 && markers().any(|marker| member.ends_with(marker))
+    let is_marker = |member: &Path| {
+        let is_known = markers()
+            .chain([tps::SETTINGS])
+            .any(|marker| member.ends_with(marker));
+        is_known && member.iter().count() <= 2 || sinol::is_telling_member(member)
     };
-    // An archive that cannot be listed is claimed, so that loading it says what is wrong.
-    super::is_archive(path)
-        && archive::list(path).map_or(true, |members| members.iter().any(is_marker))
+    // A zip that cannot be listed is claimed, so that loading it says what is wrong.
+    super::is_packed_problem(path)
+        && archive::holds(path, is_marker).unwrap_or(super::is_archive(path))
 }
 
 pub(super) fn load(path: &Path, surroundings: Surroundings) -> Result<Problem> {
@@ -122,10 +130,10 @@ pub(super) fn load(path: &Path, surroundings: Surroundings) -> Result<Problem> {
     if real.is_dir() {
         return load_folder(paths::name(&real), path, surroundings);
     }
-    if !super::is_archive(path) {
+    if !super::is_packed_problem(path) {
         return Err(Error::in_file(
             path,
-            "a problem is a folder or a zip, and comes before the submissions, as in `judge run . sol.cpp`",
+            "a problem is a folder, a zip or a .tgz, and comes before the submissions, as in `judge run . sol.cpp`",
         ));
     }
     let unpacked = unpack(path)?;
@@ -136,10 +144,11 @@ pub(super) fn load(path: &Path, surroundings: Surroundings) -> Result<Problem> {
         root: None,
         ..surroundings
     };
-    let mut problem = load_folder(paths::stem(path), &folder, surroundings)?;
+    let mut problem = load_folder(super::name_of(path), &folder, surroundings)?;
     for finding in &mut problem.findings {
         finding.file = Some(path.display().to_string());
-        finding.subject = path.join(&finding.subject).display().to_string();
+        let subject: PathBuf = path.join(&finding.subject).components().collect();
+        finding.subject = subject.display().to_string();
     }
     problem.staging.push(unpacked.into());
     Ok(problem)
@@ -188,7 +197,17 @@ fn load_folder(name: String, folder: &Path, surroundings: Surroundings) -> Resul
             }
             problem
         }
-        (None, _) => native::load(name, folder, surroundings)?,
+        (None, _) => {
+            let mut problem = native::load(name, folder, surroundings)?;
+            if let Some((format, lack)) = shapes::format_of(folder) {
+                let doubt = format!(
+                    "this is shaped like a {format} package, but is scored as a bare folder of tests; add its {lack}, or a {} to settle it",
+                    native::SETTINGS
+                );
+                problem.warn(folder, doubt);
+            }
+            problem
+        }
     };
     let markers = FOREIGN.iter().filter_map(|row| find(row.0));
     let markers = markers.chain(foreign.as_ref().map(|found| &found.0));

@@ -225,7 +225,7 @@ pub(super) async fn result_part(visit: &Visit, id: &str) -> Result<(String, bool
     Ok((html(outcome), entry.finished.is_some()))
 }
 
-async fn attempt_of(visit: &Visit, entry: &Entry) -> Result<Attempt, Refusal> {
+pub(super) async fn attempt_of(visit: &Visit, entry: &Entry) -> Result<Attempt, Refusal> {
     let work = entry.work.clone();
     Ok(visit
         .site

@@ -5,6 +5,7 @@
 //! [`live`] stream sends the same parts of pages again, so it can tell nothing that they do not.
 
 mod board;
+mod carrying;
 mod contest;
 mod editor;
 mod entering;

@@ -8,6 +8,7 @@ use askama::Template;
 use axum::extract::Path;
 use axum::response::IntoResponse;
 
+use super::carrying;
 use super::editor::{self, Draft};
 use super::form::Form;
 use super::page::{Reply, encoded, go_to, html};
@@ -161,7 +162,11 @@ async fn accept(form: &Form, listed: &Listed) -> Result<String, Refusal> {
         client: tag_of(&("account", number, is_trial)),
         ..Turn::default()
     };
-    let mut work = site.desk.vet(attempt, &listed.edition).await?.work(turn)?;
+    let mut attempt = site.desk.vet(attempt, &listed.edition).await?;
+    if listed.edition.problem.output_only && listed.edition.problem.carries_outputs_over {
+        attempt = carrying::completed(attempt, visit, listed).await?;
+    }
+    let mut work = attempt.work(turn)?;
     (work.expires, work.slip.received) = (is_trial, visit.now);
     let (slip, id) = (work.slip.clone(), work.slip.id.clone());
     let enter = move |store: &_, work: &[i64]| {

@@ -5,6 +5,7 @@ use std::io::{self, BufRead};
 
 use crate::finding::{Check, Finding, Severity};
 use crate::hash::Digest;
+use crate::problem::EXPECTATIONS;
 use crate::setter::Tools;
 
 /// The first line with whitespace that a strict reader would trip on, and what it is.
@@ -37,6 +38,11 @@ pub(super) fn inspect(tools: &Tools) -> Vec<Finding> {
     // The problem may have been given a longer name, to tell it from another.
     let named = |found: &Finding| Finding {
         problem: problem.name.clone(),
+        severity: if found.check == EXPECTATIONS {
+            Severity::Error
+        } else {
+            found.severity
+        },
         ..found.clone()
     };
     let mut findings: Vec<Finding> = problem.findings.iter().map(named).collect();
@@ -83,14 +89,19 @@ pub(super) fn inspect(tools: &Tools) -> Vec<Finding> {
         findings.push(warning("tests", &test.name, message).in_file(Some(&test.input)));
     }
     let mut seen = HashMap::new();
-    for test in problem.tests.iter().filter(|test| test.files.is_none()) {
+    let groups = problem.scheme.groups_of_each(problem.tests.len());
+    let tests = problem.tests.iter().zip(&groups);
+    for (test, own) in tests.filter(|test| test.0.files.is_none()) {
         // A file that cannot be read is reported by whatever runs it.
         if let Ok(digest) = task.data(&test.input).open().and_then(Digest::of_stream) {
-            let first = *seen
+            let (first, firsts) = *seen
                 .entry((digest, &test.args, &test.checker_args))
-                .or_insert(test);
-            // A link is the usual way to put one test in two groups.
+                .or_insert((test, own));
+            // A link is the usual way to put one test in two groups. Other formats may need a copy.
+            let is_needed =
+                !problem.finds_its_tests && own.iter().any(|group| !firsts.contains(group));
             if first.name != test.name
+                && !is_needed
                 && first.input.canonicalize().ok() != test.input.canonicalize().ok()
             {
                 findings.push(
@@ -104,10 +115,13 @@ pub(super) fn inspect(tools: &Tools) -> Vec<Finding> {
             }
         }
     }
+    // Another judge's package has its own validator for the inputs, and a solution for the answers.
+    let is_ours = problem.finds_its_tests;
+    let checks_inputs = is_ours || problem.validators.is_empty();
     for test in problem.tests.iter().filter(|_| !problem.binary) {
         for (kind, path) in [
-            ("input", Some(&test.input)),
-            ("answer", test.answer.as_ref()),
+            ("input", Some(&test.input).filter(|_| checks_inputs)),
+            ("answer", test.answer.as_ref().filter(|_| is_ours)),
         ] {
             if let Some(stray) =
                 path.and_then(|path| task.data(path).open().and_then(stray_whitespace).ok()?)

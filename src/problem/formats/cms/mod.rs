@@ -15,6 +15,7 @@ pub(super) use programs::{WHITE_DIFF, add_graders, pipes};
 use super::document::{Node, yaml};
 use super::files;
 use crate::error::{Error, Result};
+use crate::kinds::is_among;
 use crate::problem::{Habit, NamedFiles, Problem, Surroundings};
 use crate::units::Bytes;
 
@@ -28,7 +29,10 @@ const JUDGING_KEYS: &str = "name nome_breve title nome n_input time_limit timeou
 /// These concern a contest, not the result of one submission.
 const CONTEST_KEYS: &str = "public_testcases risultati primary_language \
     score_precision feedback_level version difficulty syllabuslevel max_submission_number \
-    max_user_test_number min_submission_interval min_user_test_interval";
+    max_user_test_number min_submission_interval min_user_test_interval token_mode \
+    token_max_number token_min_interval token_gen_initial token_gen_number token_gen_interval \
+    token_gen_max token_initial token_total token_gen_time token_max";
+const MIXING_KEYS: &str = "output_only_testcases output_optional_testcases";
 
 /// CMS tells a program that it is being evaluated.
 pub(super) const HABITS: &[Habit] = &[
@@ -64,9 +68,7 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
         .get_any(&["title", "nome"])
         .map(Node::string)
         .transpose()?;
-    problem.adds_subtasks = root
-        .get("score_mode")
-        .and_then(|mode| adds_subtasks(mode, &mut problem));
+    apply_contest_rules(&root, &mut problem);
     problem.expectation_advice = Some("a `@check-` comment in it");
     problem.output_only = root.read("output_only", Node::flag)?.unwrap_or(false);
     if !problem.output_only {
@@ -97,6 +99,14 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     Ok(problem)
 }
 
+/// How CMS makes one mark of a contestant's several submissions.
+pub(super) fn apply_contest_rules(root: &Node, problem: &mut Problem) {
+    problem.adds_subtasks = root
+        .get("score_mode")
+        .and_then(|mode| adds_subtasks(mode, problem));
+    problem.carries_outputs_over = true;
+}
+
 fn adds_subtasks(mode: &Node, problem: &mut Problem) -> Option<bool> {
     match mode.text() {
         Ok("max_subtask") => Some(true),
@@ -123,23 +133,16 @@ pub(super) fn refuse_unbuilt(_: String, folder: &Path, _: Surroundings) -> Resul
 /// CMS passes over keys that it does not know, and real tasks have many; only a likely
 /// misspelling is refused.
 fn review_keys(root: &Node, problem: &mut Problem) -> Result<()> {
-    let among = |keys: &str, key: &str| keys.split(' ').any(|known| known == key);
+    let known = [JUDGING_KEYS, MIXING_KEYS, CONTEST_KEYS];
     for entry in root.entries()? {
-        let key = entry.key();
-        if among(JUDGING_KEYS, key) || among(CONTEST_KEYS, key) || key.starts_with("token_") {
-            continue;
-        }
-        if among("output_only_testcases output_optional_testcases", key) {
+        if is_among(entry.key(), MIXING_KEYS) && entry.text() != Ok("") {
             return Err(entry.unsupported("mixing programs and outputs", "remove this key"));
-        }
-        let start: String = key.to_lowercase().chars().take(64).collect();
-        let is_near = |known: &&str| strsim::osa_distance(known, &start) <= known.len() / 5;
-        if let Some(near) = JUDGING_KEYS.split(' ').find(is_near) {
+        } else if !known.iter().any(|keys| is_among(entry.key(), keys))
+            && let Some(near) = entry.nearly(JUDGING_KEYS.split(' '))
+        {
             return Err(entry.fault(format!("unknown key; did you mean `{near}`?")));
         }
-        problem
-            .unchecked
-            .push(format!("`{key}` in {SETTINGS} is not a CMS setting"));
     }
+    root.report_unknown_keys(&known, problem);
     Ok(())
 }

@@ -162,7 +162,7 @@ pub fn add_graders(sol: &[PathBuf], stem: &str, task: &str, problem: &mut Proble
                     .collect(),
                 entry: (!has_linker).then(|| paths::name(path)),
                 submission_stem: Some(task.to_owned()),
-                prelude: String::new(),
+                ..Grader::default()
             });
         }
     }
@@ -182,7 +182,7 @@ fn add_solutions(sol: &[PathBuf], layout: &Layout, problem: &mut Problem) -> Res
         {
             continue;
         }
-        let mut expectations = checks::of(path, layout);
+        let mut expectations = checks::of(path, layout, problem);
         if ["soluzione", "solution"].contains(&&*stem) {
             official.push(path);
             if expectations.is_empty() {

@@ -12,8 +12,9 @@ use std::time::Duration;
 
 use crate::alias;
 use crate::error::{Error, Result};
+use crate::finding::Severity;
 use crate::problem::Problem;
-use crate::text::{advice_on, excerpt, suggestion};
+use crate::text::{advice_on, excerpt, some_of, suggestion};
 use crate::units::{Bytes, Size, TimeLimit};
 
 const DEEPEST_NESTING: usize = 64;
@@ -191,6 +192,35 @@ impl Node {
             }
             None => Ok(()),
         }
+    }
+
+    /// Reports the keys that are not among the words of `known`, where the home tool passes over
+    /// them. One that is nearly a known key is a likely slip, and gets a warning.
+    pub fn report_unknown_keys(&self, known: &[&str], problem: &mut Problem) {
+        let known = || known.iter().flat_map(|keys| keys.split_whitespace());
+        let mut foreign = Vec::new();
+        for entry in self.entries().unwrap_or_default() {
+            if known().any(|key| key == entry.key()) {
+                continue;
+            }
+            match entry.nearly(known()) {
+                Some(near) => entry.warn(problem, format!("not read; did you mean `{near}`?")),
+                None => foreign.push(format!("`{}`", excerpt(entry.key.as_bytes(), 40))),
+            }
+        }
+        if !foreign.is_empty() {
+            let message = format!("unknown keys are not read: {}", some_of(foreign));
+            let note = problem.finding(Severity::Note, &self.file, message);
+            if !problem.findings.contains(&note) {
+                problem.findings.push(note);
+            }
+        }
+    }
+
+    /// The one of `keys` that its key is a likely misspelling of.
+    pub fn nearly<'k>(&self, mut keys: impl Iterator<Item = &'k str>) -> Option<&'k str> {
+        let start: String = self.key.to_lowercase().chars().take(64).collect();
+        keys.find(|known| strsim::osa_distance(known, &start) <= known.len() / 5)
     }
 
     /// The items of a list; a lone value stands for a list of one.

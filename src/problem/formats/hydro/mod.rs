@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::document::{Node, yaml};
 use super::{files, languages};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::paths;
 use crate::problem::{
     Checker, Comparison, JuryProgram, Limits, NamedFiles, PointScale, Problem, Protocol, Source,
@@ -17,7 +17,9 @@ use crate::problem::{
 use crate::units::Bytes;
 
 const KEYS: &str = "type time memory filename checker_type checker interactor validator judge_extra_files \
-    user_extra_files cases subtasks langs detail redirect score";
+    user_extra_files cases subtasks langs detail redirect score multi_pass";
+/// These are for the other types of problem, or for Hydro's own judges.
+const IDLE_KEYS: &str = "subType target answers manager num_processes key";
 
 pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> Result<Problem> {
     let usual = Limits {
@@ -42,6 +44,11 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     } else {
         usual
     };
+    let vijos = problem.test_folder.join("config.ini");
+    if !file.exists() && vijos.exists() {
+        let fault = "Hydro would take the limits and scores from this, which cannot be read here; state them in a config.yaml";
+        return Err(Error::in_file(&vijos, fault));
+    }
     let root = yaml::read_or_empty(&file)?.reviewed(&mut problem);
     problem.claimed.push(file);
     let is_interactive = root.read("type", |kind| {
@@ -66,7 +73,7 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
             ));
         }
     }
-    root.allow_keys(&[KEYS, "time_limit_rate memory_limit_rate"])?;
+    root.allow_keys(&[KEYS, IDLE_KEYS, "time_limit_rate memory_limit_rate"])?;
     if let Some(stem) = root.read("filename", files::stream_name)?.flatten() {
         problem.named_files = NamedFiles {
             input: Some(format!("{stem}.in")),
@@ -81,6 +88,7 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     if is_interactive == Some(true) {
         problem.interactor = Some(testlib_program(
             root.need("interactor")?,
+            &root,
             &problem.test_folder,
         )?);
         problem.checkers.clear();
@@ -108,9 +116,15 @@ fn source(setting: &Node, home: &Path) -> Result<Source> {
     })
 }
 
-fn testlib_program(setting: &Node, home: &Path) -> Result<JuryProgram> {
+fn testlib_program(setting: &Node, root: &Node, home: &Path) -> Result<JuryProgram> {
+    let mut source = source(setting, home)?;
+    for extra in root.get("judge_extra_files").map_or(&[][..], Node::items) {
+        source
+            .companions
+            .extend(files::find(home, extra.text()?, extra)?);
+    }
     Ok(JuryProgram::new(
-        source(setting, home)?,
+        source,
         Protocol::Testlib,
         PointScale::FractionOrPercent,
     ))
@@ -121,16 +135,19 @@ fn checker(root: &Node, home: &Path) -> Result<Checker> {
         spacing,
         ..Comparison::default()
     };
-    let is_testlib = root.read("checker_type", |kind| {
-        kind.choice(&[("default", false), ("testlib", true)])
-    })?;
-    if is_testlib != Some(true) {
-        return Ok(Checker::Compare(plain(Spacing::Trimmed)));
+    let kinds = [
+        ("default", Some(Spacing::Trimmed)),
+        ("strict", Some(Spacing::Exact)),
+        ("testlib", None),
+    ];
+    let spacing = root.read("checker_type", |kind| kind.choice(&kinds))?;
+    if let Some(spacing) = spacing.unwrap_or(Some(Spacing::Trimmed)) {
+        return Ok(Checker::Compare(plain(spacing)));
     }
     let setting = root.need("checker")?;
     let name = setting.get("file").unwrap_or(setting);
     if name.text()?.contains('.') {
-        return testlib_program(setting, home).map(Checker::Program);
+        return testlib_program(setting, root, home).map(Checker::Program);
     }
     let within = |bound| Comparison {
         tolerance: Some(Tolerance {

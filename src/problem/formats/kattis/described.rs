@@ -21,6 +21,10 @@ use crate::problem::{Claim, GeneratedTest, Problem, Program};
 
 pub(super) const DESCRIPTION: &str = "generators/generators.yaml";
 const ENDINGS: [&str; 5] = ["in", "ans", "out", "yaml", "files"];
+/// Those of the whole, of a folder and of a test, in BAPCtools' past versions too.
+const KEYS: &str = "version generators parallel gitignore_generated visualizer solution type data \
+    include random_salt retries testdata.yaml test_group.yaml input copy generate count match in \
+    ans out yaml files desc hint interaction in.statement ans.statement in.download ans.download";
 const GROUP_FILES: [&str; 2] = ["testdata.yaml", "test_group.yaml"];
 const MOST_TESTS: usize = 50_000;
 
@@ -289,6 +293,10 @@ impl Layout {
     ) -> Result<Option<Self>> {
         let mut generators = Generators::new(root, constants, sources, problem);
         let outline = Outline::of(root, &generators)?;
+        let folders = outline.folders.iter().map(|folder| folder.1);
+        for rule in folders.chain(outline.cases.iter().map(|case| case.rule)) {
+            rule.report_unknown_keys(&[KEYS], problem);
+        }
         let held = problem.test_folder.clone();
         let mut lacking = Vec::from_iter(outline.folders.iter().map(|folder| &*folder.0));
         lacking.retain(|part| {

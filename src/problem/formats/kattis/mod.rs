@@ -26,7 +26,13 @@ use crate::problem::{CheckerScores, Habit, Problem, Surroundings};
 pub(super) const SETTINGS: &str = "problem.yaml";
 pub(super) const DOMJUDGE_SETTINGS: &str = "domjudge-problem.ini";
 
-const UNCHECKED_FOLDERS: [&str; 2] = ["answer_validators", "data/invalid_answer"];
+const UNCHECKED_FOLDERS: [&str; 5] = [
+    "answer_validators",
+    "data/invalid_answer",
+    "data/invalid_answers",
+    "data/testing_tool_test",
+    "data/fuzz",
+];
 
 /// The folders whose programs are all taken, and those that hold nothing for judging.
 const OWN_FOLDERS: &str = "submissions include input_validators input_format_validators \
@@ -82,7 +88,16 @@ fn warn_of_samples_alone(problem: &mut Problem) -> Result<()> {
         return Ok(());
     }
     let mut makers = [entries(&problem.test_folder)?, entries(&problem.folder)?].concat();
-    makers.retain(|path| paths::name(path).starts_with("gen"));
+    // BAPCtools' description has been followed.
+    let is_followed = |path: &Path| {
+        problem
+            .folder
+            .join(described::DESCRIPTION)
+            .starts_with(path)
+            && path.join("generators.yaml").is_file()
+    };
+    makers.retain(|path| paths::name(path).starts_with("gen") && !is_followed(path));
+    makers.sort_by_key(|path| paths::ending(path) != "sh");
     let cause = makers.first().map(|maker| {
         let maker = maker
             .strip_prefix(&problem.folder)

@@ -85,23 +85,24 @@ impl Demand {
     }
 }
 
-pub(super) fn read(file: &Path, problem: &mut Problem) -> Result<Vec<Rule>> {
-    if !file.exists() {
-        return Ok(Vec::new());
+/// What has a slip in it is left out, with a warning.
+pub(super) fn read(file: &Path, problem: &mut Problem) -> Vec<Rule> {
+    let root = yaml::read_or_empty(file).map(|root| root.reviewed(problem));
+    let entries = root.and_then(|root| Ok(root.entries()?.to_vec()));
+    let mut rules = Vec::new();
+    for entry in problem.excuse(entries).unwrap_or_default() {
+        let rule = rule(&entry, problem);
+        rules.extend(problem.excuse(rule));
     }
-    yaml::read(file)?
-        .reviewed(problem)
-        .entries()?
-        .iter()
-        .map(|entry| rule(entry, problem))
-        .collect()
+    rules
 }
 
-fn rule(entry: &Node, problem: &Problem) -> Result<Rule> {
+fn rule(entry: &Node, problem: &mut Problem) -> Result<Rule> {
     let mut parts = Vec::new();
     for part in entry.entries()? {
         if known_keys().all(|key| key != part.key()) {
-            parts.extend(demands_on_part(part, problem)?);
+            let demands = demands_on_part(part, problem);
+            parts.extend(problem.excuse(demands).into_iter().flatten());
         }
     }
     Ok(Rule {
@@ -110,7 +111,9 @@ fn rule(entry: &Node, problem: &Problem) -> Result<Rule> {
         language: entry.read("language", Node::text)?.map(languages::ours),
         entry: entry.read("entrypoint", Node::string)?,
         model_solution: entry.read("model_solution", Node::flag)?.unwrap_or(false),
-        whole: demand(entry)?,
+        whole: problem
+            .excuse(demand(entry))
+            .unwrap_or(Expectation::default().into()),
         parts,
     })
 }

@@ -13,10 +13,10 @@ use crate::units::Bytes;
 const JUDGING_KEYS: &str = "problem_format_version type limits validation validator_flags \
     grading scoring languages constants allow_file_writing";
 const DESCRIPTIVE_KEYS: &str = "name uuid version author credits source source_url license \
-    rights_owner embargo_until embargo-until keywords";
+    rights_owner embargo_until embargo-until keywords verified comment";
 const LIMIT_KEYS: &str = "time_limit time_multiplier time_safety_margin time_multipliers \
     time_resolution memory output code compilation_time compilation_memory validation_time \
-    validation_memory validation_output validation_passes";
+    validation_memory validation_output validation_passes generator_time visualizer_time";
 /// Limits that a problem cannot set here, with the values that mean "as usual".
 const FIXED_LIMITS: [(&str, f64); 3] = [
     ("code", 128.0),
@@ -62,6 +62,10 @@ pub(super) fn read(problem: &mut Problem) -> Result<Settings> {
     };
     read_kind(&root, &mut settings, problem)?;
     if let Some(grading) = root.get_any(&["grading", "scoring"]) {
+        if let Some(old) = grading.get_any(&["accept_score", "reject_score", "range", "on_reject"])
+        {
+            return Err(old.unsupported("this old place for it", "move it to data/testdata.yaml"));
+        }
         grading.allow_keys(&["objective show_test_data_groups"])?;
         grading.read("objective", |objective| objective.choice(&[("max", ())]))?;
     }

@@ -11,13 +11,13 @@ use crate::problem::{Expectation, JurySubmission, Problem, Program};
 use crate::verdict_kind::Verdict;
 
 pub(super) fn apply(submissions: &Path, version: Version, problem: &mut Problem) -> Result<()> {
-    let rules = rules::read(&submissions.join("submissions.yaml"), problem)?;
+    let rules = rules::read(&submissions.join("submissions.yaml"), problem);
     for folder in entries(submissions)?.iter().filter(|path| path.is_dir()) {
         for path in entries(folder)?
             .iter()
             .filter(|path| !programs::is_note(path))
         {
-            let submission = submission(path, &paths::name(folder), version, &rules)?;
+            let submission = submission(path, &paths::name(folder), version, &rules, problem)?;
             problem.jury.push(submission);
         }
     }
@@ -55,12 +55,15 @@ fn submission(
     folder: &str,
     version: Version,
     rules: &[Rule],
+    problem: &mut Problem,
 ) -> Result<JurySubmission> {
     let name = format!("{folder}/{}", paths::name(path));
     let mut source = programs::source(path)?;
     let ending = paths::ending(path);
     let mut default = match of_folder(folder, version) {
-        None => domjudge::expectation(path, folder)?,
+        None => problem
+            .excuse(domjudge::expectation(path, folder))
+            .flatten(),
         default => default,
     };
     let mut demands = Vec::new();

@@ -70,6 +70,7 @@ pub(super) fn apply(settings: &Settings, problem: &mut Problem) -> Result<(), St
     for (language, entry) in &settings.graders {
         let key = format!("`graders.{language}`");
         problem.graders.push(Grader {
+            flags: Vec::new(),
             language: (language != "default").then(|| language.clone()),
             files: entry
                 .files

@@ -59,6 +59,10 @@ pub(super) fn apply(root: &Node, points: PointScale, problem: &mut Problem) -> R
     let Some(assets) = root.get("assets") else {
         return Ok(executables);
     };
+    assets.report_unknown_keys(
+        &["checker interactor validator validators solutions scorer programs"],
+        problem,
+    );
     let jury_program = |element: &Node| {
         element.read("type", |kind| kind.choice(&[("testlib", ())]))?;
         Ok(JuryProgram::new(
@@ -156,7 +160,7 @@ fn source(program: &Node, folder: &Path) -> Result<Source> {
 fn solution(element: &Node, problem: &mut Problem) -> Result<()> {
     let name = attribute(element.need("source")?, "path").to_owned();
     let tag = element.need("tag")?;
-    let Some((required, also_permitted)) = tag.choice(&TAGS)? else {
+    let Some((required, also_permitted)) = problem.excuse(tag.choice(&TAGS)).flatten() else {
         problem
             .unchecked
             .push(format!("{name} is not run: its tag is `{}`", tag.text()?));

@@ -19,6 +19,13 @@ pub(super) const SETTINGS: &str = "problem.xml";
 const OWN_FILES: &str = "files solutions scripts statements statement-sections stresses \
     materials tags doall.sh doall.bat wipe.sh wipe.bat check.cpp check.exe check.jar";
 
+const PROBLEM_KEYS: &str = "revision short-name url names statements tutorials judging files \
+    assets properties stresses documents materials tags";
+const JUDGING_KEYS: &str = "cpu-name cpu-speed input-file output-file run-count \
+    treat-points-from-checker-as-percent testset";
+const TESTSET_KEYS: &str = "name time-limit memory-limit test-count input-path-pattern \
+    output-path-pattern answer-path-pattern tests groups";
+
 pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> Result<Problem> {
     let mut problem = Problem::new(name, "polygon", folder.to_owned(), surroundings.limits);
     let root = xml::read(&problem.settings_file(SETTINGS))?;
@@ -32,6 +39,8 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     problem.title = name.map(|name| attribute(name, "value").to_owned());
 
     let judging = root.need("judging")?;
+    root.report_unknown_keys(&[PROBLEM_KEYS], &mut problem);
+    judging.report_unknown_keys(&[JUDGING_KEYS], &mut problem);
     if let Some(runs) = judging.get("run-count")
         && runs.count()? != 1
     {
@@ -62,6 +71,7 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
             .unchecked
             .push(format!("the testset `{name}` is not run"));
     }
+    main.report_unknown_keys(&[TESTSET_KEYS], &mut problem);
     problem.limits.time = main.need("time-limit")?.time(1e-3)?;
     problem.limits.memory = main.need("memory-limit")?.size(Bytes(1))?;
     testset::apply(main, &generators, &mut problem)?;

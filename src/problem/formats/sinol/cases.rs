@@ -66,7 +66,9 @@ pub(super) fn add(root: &Node, id: &str, inputs: Inputs, problem: &mut Problem) 
             let doubt = format!("only these tests are judged, and there may be more: {failure}");
             problem.warn(&problem.test_folder.clone(), doubt);
         }
-        (None, Some(score)) => return Err(score.fault("this group has no tests")),
+        (None, Some(score)) => {
+            return Err(score.fault(format!("this group has no tests{}", problem.clues())));
+        }
         (None, None) => {}
     }
     problem.scheme = match root.read("sinol_contest_type", Node::text)? {

@@ -98,6 +98,11 @@ fn generate(
     surroundings: Surroundings,
     problem: &mut Problem,
 ) -> Result<Vec<PathBuf>> {
+    if paths::ending(path) == "sh" {
+        // It would find no compiler and none of its files, and might still leave empty inputs.
+        let fault = "a generator that is a shell script is not run; write its tests with `sinol-make ingen`";
+        return Err(Error::in_file(path, fault));
+    }
     let home = problem.test_folder.clone();
     let mut source = with_neighbours(path, &problem.folder)?;
     if ["c", "cc", "cpp"].contains(&&*paths::ending(path)) {
@@ -109,5 +114,12 @@ fn generate(
         source,
         product: Product::Written(ENDING),
     };
-    files_in(&surroundings.plan(&planner, &home, problem)?)
+    let written = files_in(&surroundings.plan(&planner, &home, problem)?)?;
+    if written.is_empty() {
+        return Err(Error::in_file(
+            path,
+            "it writes no .in file in its working folder",
+        ));
+    }
+    Ok(written)
 }

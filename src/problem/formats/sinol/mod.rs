@@ -16,6 +16,27 @@ use crate::problem::{Problem, Surroundings};
 pub(super) const SETTINGS: &str = "config.yml";
 const KEYS: &str = "scores subtask_dependencies override_limits \
     extra_compilation_args extra_compilation_files extra_execution_files no_outgen fake_time library";
+const TOOL_KEYS: &str = "sinol_task_id sinol_contest_type sinol_total_score sinol_expected_scores \
+    sinol_static_tests sinol_latex_compiler sinol_make_version sinol_undocumented_test_limits \
+    sinol_undocumented_time_tool";
+
+/// Whether an archive with this member is a package. SIO2 wants one folder around it.
+pub(super) fn is_telling_member(member: &Path) -> bool {
+    let parts = Vec::from_iter(member.iter().filter_map(|part| part.to_str()));
+    matches!(parts[..], [id, "prog" | "in", file] if file.starts_with(id))
+}
+
+/// Whether `in/` and `out/` have a test that is named as one of a group, such as `abc1b.in`.
+pub(super) fn has_grouped_tests(folder: &Path) -> bool {
+    let inputs = inputs::files_in(&folder.join("in")).unwrap_or_default();
+    inputs.iter().any(|input| {
+        let (stem, id) = (paths::stem(input), inputs::id_of(input));
+        let letters = stem[id.len()..].trim_start_matches(|c: char| c.is_ascii_digit());
+        !id.is_empty()
+            && letters.starts_with(|c: char| c.is_ascii_lowercase())
+            && folder.join(format!("out/{stem}.out")).is_file()
+    })
+}
 
 /// The `prog/` of a folder that has a package's shape, for which `config.yml` is optional. Its
 /// model solution shares an id with the inputs, or else a generator is to write them.
@@ -29,6 +50,11 @@ pub(super) fn programs_folder(folder: &Path) -> Option<PathBuf> {
         .map(|path| paths::stem(&path));
     let is_telling = |stem: &String| ids.contains(stem) || stem.ends_with("ingen");
     stems.into_iter().find(is_telling).map(|_| programs)
+}
+
+/// The `config.yml` of a folder that has a package's tests, whichever keys that file has.
+pub(super) fn settings_beside_tests(folder: &Path) -> Option<PathBuf> {
+    Some(folder.join(SETTINGS)).filter(|file| file.is_file() && has_grouped_tests(folder))
 }
 
 /// The folder's name is the id, unless the tests or the generator are named otherwise.
@@ -62,7 +88,11 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
             "num_processes" | "testrun_soc" => {
                 return Err(entry.unsupported("an interactive task", "state it in a problem.toml"));
             }
-            key if key.starts_with("title") || key.starts_with("sinol_") => {}
+            key if key.starts_with("title") => {}
+            // sinol-make's own keys come and go with its versions.
+            key if key.starts_with("sinol_") => root
+                .map_here(vec![entry.clone()])
+                .report_unknown_keys(&[TOOL_KEYS], &mut problem),
             _ => root
                 .map_here(vec![entry.clone()])
                 .allow_keys(&[KEYS, limits::KEYS])?,
@@ -73,7 +103,7 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
         None => common_id(&problem)?,
     };
     let programs = programs::Programs::in_package(&id, &problem)?;
-    programs.add_jurys(&root, &mut problem)?;
+    programs.add_jurys(&root, &id, &mut problem)?;
     let inputs = inputs::find(&id, programs.generator(), surroundings, &mut problem)?;
     cases::add(&root, &id, inputs, &mut problem)?;
     programs.add_solutions(&root, &mut problem)?;

@@ -1,5 +1,6 @@
 //! The programs in `prog/`, which are known by what follows the task's id in their names.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
@@ -10,7 +11,7 @@ use crate::problem::formats::generators::{solution, with_neighbours};
 use crate::problem::formats::{cms, files, languages};
 use crate::problem::{
     Checker, Expectation, Grader, JuryProgram, JurySubmission, PointScale, Problem, Program,
-    Protocol, Scope, Validator,
+    Protocol, Scope, Source, Validator,
 };
 
 /// Each after the rest of its stem.
@@ -41,16 +42,26 @@ impl Programs {
             .map(|known| &*known.1)
     }
 
-    pub fn add_jurys(&self, root: &Node, problem: &mut Problem) -> Result<()> {
+    pub fn add_jurys(&self, root: &Node, id: &str, problem: &mut Problem) -> Result<()> {
         if let Some(interactor) = self.named("soc") {
             return Err(Error::in_file(
                 interactor,
                 "an interactive task is not supported; state it in a problem.toml",
             ));
         }
-        problem.checkers = vec![match self.named("chk") {
-            Some(path) => Checker::Program(JuryProgram::new(
-                with_neighbours(path, &problem.folder)?,
+        let checker = self
+            .named("chk")
+            .map(|path| with_neighbours(path, &problem.folder));
+        // SIO2 takes a built checker where there is no source.
+        let built =
+            Some(problem.folder.join(format!("prog/{id}chk.e"))).filter(|path| path.is_file());
+        let built = built.map(|path| Source {
+            language: Some("executable".to_owned()),
+            ..Source::at(path)
+        });
+        problem.checkers = vec![match checker.transpose()?.or(built) {
+            Some(source) => Checker::Program(JuryProgram::new(
+                source,
                 Protocol::Sinol,
                 PointScale::Percent,
             )),
@@ -87,11 +98,10 @@ impl Programs {
             let mut expectations = Vec::from_iter(
                 (stated.is_none() && role.is_empty()).then(|| Expectation::of(&[], &[])),
             );
-            for (index, group) in problem.scheme.groups.iter().enumerate() {
-                let points = stated
-                    .and_then(|stated| stated.get(&group.name)?.get("points"))
-                    .map(Node::points)
-                    .transpose()?;
+            for index in 0..problem.scheme.groups.len() {
+                let group = &problem.scheme.groups[index].name;
+                let points = stated.and_then(|stated| stated.get(group)?.get("points"));
+                let points = points.and_then(|points| problem.excuse(points.points()));
                 expectations.extend(points.map(|points| Expectation {
                     scope: Scope::Group(index),
                     score: Some((points, points)),
@@ -108,45 +118,51 @@ impl Programs {
     }
 }
 
-/// The files that are compiled or run with a solution.
+/// The files and the flags that a solution is compiled or run with.
 fn add_libraries(root: &Node, problem: &mut Problem) -> Result<()> {
     let home = problem.folder.join("prog");
-    let named = |list: &Node| {
-        list.items()
+    let listed = root
+        .get("extra_compilation_files")
+        .map_or(&[][..], Node::items);
+    let listed = listed.iter().map(|name| files::named_by(&home, name));
+    let listed = listed.collect::<Result<Vec<_>>>()?;
+    // Sources are compiled only if the arguments name them.
+    let is_a_source = |path: &&PathBuf| ["c", "cc", "cpp"].contains(&&*paths::ending(path));
+    let shared = Grader {
+        files: listed
             .iter()
-            .map(|name| files::named_by(&home, name))
-            .collect::<Result<Vec<_>>>()
+            .filter(|path| !is_a_source(path))
+            .cloned()
+            .collect(),
+        ..Grader::default()
     };
-    let mut shared = root
-        .read("extra_compilation_files", named)?
-        .unwrap_or_default();
-    // These are compiled only if the arguments name them.
-    shared.retain(|path| !["c", "cc", "cpp"].contains(&&*paths::ending(path)));
+    let mut graders = BTreeMap::new();
     for key in ["extra_compilation_args", "extra_execution_files"] {
         for own in root.get(key).map_or(Ok(&[][..]), Node::entries)? {
-            if let Some(flag) = own
-                .items()
-                .iter()
-                .find(|arg| arg.text().is_ok_and(|text| text.starts_with('-')))
-            {
-                return Err(flag.unsupported(
-                    "a compiler flag",
-                    "set the language's `flags` in judge.toml",
-                ));
-            }
-            let files = [named(own)?, shared.clone()].concat();
-            for language in languages::implementations(languages::ours(own.key())) {
-                problem.graders.push(Grader {
-                    language: Some(language),
-                    files: files.clone(),
-                    ..Grader::default()
-                });
+            let grader = graders
+                .entry(languages::ours(own.key()))
+                .or_insert_with(|| shared.clone());
+            for argument in own.items() {
+                let text = argument.text()?;
+                // SIO2 puts the listed files beside the solution, whatever their folders.
+                match listed.iter().find(|path| paths::name(path) == text) {
+                    _ if text.starts_with('-') => grader.flags.extend(argument.words()?),
+                    Some(path) => grader.files.push(path.clone()),
+                    None => grader.files.push(files::named_by(&home, argument)?),
+                }
             }
         }
     }
-    problem.graders.extend((!shared.is_empty()).then(|| Grader {
-        files: shared,
-        ..Grader::default()
-    }));
+    for (language, grader) in graders {
+        for language in languages::implementations(language) {
+            problem.graders.push(Grader {
+                language: Some(language),
+                ..grader.clone()
+            });
+        }
+    }
+    problem
+        .graders
+        .extend(Some(shared).filter(|shared| !shared.files.is_empty()));
     Ok(())
 }

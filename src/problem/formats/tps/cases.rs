@@ -54,8 +54,13 @@ pub(super) fn add(
     for call in listed(subtasks, "global_validators") {
         validate(&call, "", 0..problem.tests.len(), problem)?;
     }
+    subtasks.report_unknown_keys(
+        &["subtasks global_validators subtask_sensitive_validators"],
+        problem,
+    );
     let mut groups = Vec::new();
     for subtask in subtasks.need("subtasks")?.entries()? {
+        subtask.report_unknown_keys(&["index score validators"], problem);
         let tests = Vec::from_iter(sets.get(subtask.key()).into_iter().flatten().copied());
         if tests.is_empty() {
             return Err(subtask.fault("this subtask has no tests"));

@@ -18,6 +18,14 @@ use crate::units::Bytes;
 pub(super) const SETTINGS: &str = "problem.json";
 const OWN_FILES: &str = "checker editorial gen grader public scripts solution statement validator sandbox logs tests/mapping tests/gen_summary";
 
+const JUDGING_KEYS: &str = "name title type time_limit memory_limit has_grader has_manager \
+    has_checker grader_name num_processes user_io score_mode";
+/// These only decide what TPS exports or hands out.
+const OTHER_KEYS: &str = "code description tps_web_url score_precision cpp_enabled java_enabled \
+    pascal_enabled python_enabled";
+/// TPS hands these to CMS in place of what the other keys say.
+const EXPORT_KEYS: &str = "task_type_parameters type_params";
+
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Batch,
@@ -42,6 +50,8 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     ];
     let kind = root.need("type")?.choice(&kinds)?;
     problem.output_only = kind == Kind::OutputOnly;
+    review_keys(&root, kind, &mut problem)?;
+    cms::apply_contest_rules(&root, &mut problem);
     add_programs(&root, kind, &mut problem)?;
     let solutions = solutions::read(&mut problem)?;
     cases::add(
@@ -51,6 +61,26 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     )?;
     solutions::add(&solutions, &mut problem);
     Ok(problem)
+}
+
+fn review_keys(root: &Node, kind: Kind, problem: &mut Problem) -> Result<()> {
+    if let Some(setting) = root.get("has_manager")
+        && setting.flag()? != (kind == Kind::Communication)
+    {
+        let what = "a manager outside a Communication task, or such a task without one,";
+        return Err(setting.unsupported(what, "change `type`"));
+    }
+    for setting in EXPORT_KEYS.split(' ').filter_map(|key| root.get(key)) {
+        let doubt = "CMS would go by this, but it is not read here; say the same with `has_grader`, `num_processes` and `user_io`";
+        if setting
+            .entries()
+            .map_or(true, |entries| !entries.is_empty())
+        {
+            setting.warn(problem, doubt);
+        }
+    }
+    root.report_unknown_keys(&[JUDGING_KEYS, OTHER_KEYS, EXPORT_KEYS], problem);
+    Ok(())
 }
 
 /// JSON is YAML, but for the tabs that it may be indented with.

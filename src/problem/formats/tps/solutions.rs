@@ -65,6 +65,8 @@ fn expectations(entry: &Node, problem: &Problem) -> Result<Vec<Expectation>> {
     let whole = entry.read("verdict", |verdict| expectation(verdict, Scope::Submission))?;
     let mut expectations = Vec::new();
     let exceptions = entry.get("except");
+    let subtasks = Vec::from_iter(problem.scheme.groups.iter().map(|group| &*group.name));
+    exceptions.map_or(Ok(()), |all| all.allow_keys(&subtasks))?;
     for (index, group) in problem.scheme.groups.iter().enumerate() {
         let scope = Scope::Group(index);
         match (exceptions.and_then(|all| all.get(&group.name)), &whole) {
@@ -91,11 +93,9 @@ pub(super) fn add(solutions: &[(Source, Node)], problem: &mut Problem) {
                 .push(format!("{name} is not run: the task is output-only"));
             continue;
         }
-        // A slip in one expectation must not keep the task from being judged.
-        let expectations = expectations(entry, problem).unwrap_or_else(|error| {
-            entry.warn(problem, format_args!("nothing is expected of it: {error}"));
-            Vec::new()
-        });
+        entry.report_unknown_keys(&["verdict except"], problem);
+        let expectations = expectations(entry, problem);
+        let expectations = problem.excuse(expectations).unwrap_or_default();
         problem
             .jury
             .push(JurySubmission::new(name, source.clone(), expectations));

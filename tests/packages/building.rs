@@ -271,6 +271,56 @@ fn a_cms_program_gets_what_it_includes_and_the_files_that_it_names() {
 }
 
 #[test]
+fn a_jurys_program_gets_what_it_includes_from_other_folders() {
+    if !has("gcc") || !has("python3") {
+        return;
+    }
+    let workspace = cms(&[
+        (
+            "p/gen/generator.py",
+            "import sys\nfrom parts.echo import say\nsay(sys.argv[1])",
+        ),
+        ("p/gen/parts/echo.py", "say = print"),
+        (
+            "p/check/checker.c",
+            "#include \"lib/half.h\"\nint main(void) { puts(HALF); }",
+        ),
+        (
+            "p/check/lib/half.h",
+            "# include \"../../shared/io.h\"\n#define HALF \"0.5\"",
+        ),
+        ("p/shared/io.h", "#include <stdio.h>"),
+    ]);
+    assert_eq!(marks(workspace.json("run p double.py")), "PA 50");
+    workspace.write("p/check/lib/half.h", "#include \"../../../secret.h\"");
+    workspace.write("secret.h", "#error okapi");
+    workspace
+        .judge("run p double.py")
+        .exits(2)
+        .never_says("okapi");
+}
+
+#[test]
+fn only_the_selected_tests_are_built() {
+    if !has("python3") {
+        return;
+    }
+    let workspace = cms(&[(
+        "p/gen/generator.py",
+        "import sys\nassert sys.argv[1] == '2'\nprint(2)",
+    )]);
+    workspace.judge("run p double.py --test 001").exits(0);
+    workspace
+        .judge("gen p --test 000")
+        .exits(0)
+        .says("1 built test in");
+    workspace
+        .judge("run p double.py")
+        .exits(2)
+        .says("test 002 cannot be built");
+}
+
+#[test]
 fn a_script_that_is_not_run_is_named() {
     let workspace = with(&[
         ("p/problem.yaml", ""),

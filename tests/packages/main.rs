@@ -1,11 +1,13 @@
 //! Other judges' packages as they lie in git: with generators for tests, and links for copies.
 
+mod accounting;
 mod building;
 #[path = "../common/mod.rs"]
 mod common;
 mod kattis;
 mod links;
 mod pipes;
+mod planners;
 mod scores;
 mod systems;
 

@@ -3,7 +3,7 @@
 use crate::common::{Workspace, column, has};
 use crate::{DOUBLE, SMALL, marks, with};
 
-fn tps(changes: &[(&str, &str)]) -> Workspace {
+pub fn tps(changes: &[(&str, &str)]) -> Workspace {
     let files = [
         (
             "p/problem.json",
@@ -108,11 +108,17 @@ fn a_tps_managers_output_goes_to_the_checker_and_a_stub_may_use_the_standard_str
         ),
         ("p/tests/mapping", "all 1"),
         ("p/tests/1.in", "21\n"),
-        ("p/tests/1.out", "42\n"),
+        (
+            "p/solutions.json",
+            r#"{"a.cpp": {"verdict": "model_solution"}}"#,
+        ),
         ("p/grader/manager.c", manager),
         ("p/checker/checker.c", checker),
         ("p/grader/cpp/grader.cpp", stub),
-        ("right.cpp", "int twice(int n) { return 2 * n; }"),
+        (
+            "right.cpp p/solution/a.cpp",
+            "int twice(int n) { return 2 * n; }",
+        ),
         ("one.cpp", "int twice(int) { return 1; }"),
     ]);
     assert_eq!(
@@ -143,7 +149,7 @@ fn hydros_short_ending_and_a_sinol_package_without_settings_score_as_at_home() {
     );
 }
 
-fn hydro(settings: &str, changes: &[(&str, &str)]) -> Workspace {
+pub fn hydro(settings: &str, changes: &[(&str, &str)]) -> Workspace {
     let files = [
         ("p/problem.yaml", "title: Twice\npid: P1"),
         ("p/testdata/config.yaml", settings),
@@ -219,7 +225,7 @@ fn a_hydro_subtask_keeps_its_settings_when_its_cases_are_found_by_name() {
     }
 }
 
-fn sinol(settings: &str, changes: &[(&str, &str)]) -> Workspace {
+pub fn sinol(settings: &str, changes: &[(&str, &str)]) -> Workspace {
     let settings = format!("title: Twice\ntime_limit: 4000\nmemory_limit: 262144\n{settings}");
     let files = [
         ("p/config.yml", &*settings),
@@ -260,6 +266,52 @@ fn sinol_groups_come_from_names_and_its_checker_gives_percentages() {
 }
 
 #[test]
+fn sinol_has_limits_for_a_language_and_else_those_of_sio2() {
+    if !has("python3") || !has("bash") {
+        return;
+    }
+    let overrides = "override_limits: {py: {time_limit: 9000, memory_limits: {10: 1024}}}";
+    let workspace = sinol(overrides, &[("double.sh", "read n; echo $((2 * n))")]);
+    let outcome = workspace.json("run p double.py");
+    assert_eq!(outcome.result()["limits"]["time_ms"], 9000.0);
+    assert_eq!(
+        column(&outcome.result()["tests"], "verdict"),
+        "AC AC AC AC MLE"
+    );
+    let outcome = workspace.json("run p double.sh").exits(0);
+    assert_eq!(outcome.result()["limits"]["time_ms"], 4000.0);
+
+    let limits = |workspace: &Workspace| {
+        let problem = &workspace.json("list p").report()["problems"][0];
+        format!("{} {}", problem["time_ms"], problem["memory_kib"])
+    };
+    workspace.write("p/config.yml", "title: Twice");
+    assert_eq!(limits(&workspace), "10000.0 66000");
+    workspace.write("p/doc/twizad.tex", "% \\RAM{16}\n\\RAM{128}\n");
+    assert_eq!(limits(&workspace), "10000.0 132000");
+}
+
+#[test]
+fn a_sinol_solution_is_compiled_with_the_packages_flags_and_library() {
+    if !has("g++") {
+        return;
+    }
+    let workspace = with(&[
+        (
+            "p/config.yml",
+            "extra_compilation_files: [lib/factor.c]\nextra_compilation_args: {cpp: [-DTWO=2, factor.c]}",
+        ),
+        ("p/in/twi1a.in p/out/twi1a.out", "2\n"),
+        ("p/prog/lib/factor.c", "int factor() { return TWO; }"),
+        (
+            "two.cpp",
+            "#include <stdio.h>\nint factor();\nint main() { printf(\"%d\", factor()); }",
+        ),
+    ]);
+    assert_eq!(marks(workspace.json("run p two.cpp")), "AC 100");
+}
+
+#[test]
 fn a_format_is_known_by_its_words_however_the_file_was_saved() {
     let workspace = sinol("", &[]);
     let text = format!("\u{feff}{}", workspace.read("p/config.yml"));
@@ -276,18 +328,13 @@ fn a_format_is_known_by_its_words_however_the_file_was_saved() {
 #[test]
 fn what_cannot_be_honoured_is_refused_by_name() {
     let two_steps = r#"{"name": "a", "type": "TwoSteps", "time_limit": 1, "memory_limit": 64}"#;
+    let managed = r#"{"name": "a", "type": "Batch", "has_manager": true, "time_limit": 1, "memory_limit": 64}"#;
     for (workspace, expected) in [
         (
             tps(&[("p/problem.json", two_steps)]),
             "`TwoSteps` is not supported",
         ),
-        (
-            tps(&[
-                ("p/problem.json", RELAYING),
-                ("p/grader/manager.c p/checker/checker.c", ""),
-            ]),
-            "a manager's output is not built here",
-        ),
+        (tps(&[("p/problem.json", managed)]), "`has_manager`"),
         (tps(&[("p/gen/data", "@subtask all\nmissing 1")]), "data:2"),
         (
             hydro("time: 1s\ntype: objective", &[]),
@@ -303,12 +350,15 @@ fn what_cannot_be_honoured_is_refused_by_name() {
         ),
         (hydro("time: 1 minute", &[]), "`minute`"),
         (
-            sinol("override_limits: {py: {time_limit: 9000}}", &[]),
-            "`override_limits`",
+            with(&[
+                ("p/problem.yaml", "title: T\npid: P1"),
+                ("p/testdata/config.ini", "1\n1|2|1|100"),
+            ]),
+            "config.ini: Hydro would take",
         ),
         (
-            sinol("scores: {1: 50, 3: 50}", &[("p/prog/twiingen.cpp", "")]),
-            "run `sinol-make gen` first",
+            sinol("scores: {1: 50, 3: 50}", &[("p/prog/twiingen.sh", "")]),
+            "write its tests with `sinol-make ingen`",
         ),
         (
             sinol("", &[("p/prog/twisoc.cpp", "")]),

@@ -161,3 +161,64 @@ proptest! {
         prop_assert!(path.components().all(|part| matches!(part, std::path::Component::Normal(_))));
     }
 }
+
+/// A tarball of members, each with its type, its name, and its contents or target.
+fn tarball(members: &[(tar::EntryType, &str, &str)]) -> Vec<u8> {
+    let gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    let mut builder = tar::Builder::new(gzip);
+    for (kind, name, text) in members {
+        let mut header = tar::Header::new_gnu();
+        header.set_entry_type(*kind);
+        // The builder itself refuses the names that matter here.
+        header.as_old_mut().name[..name.len()].copy_from_slice(name.as_bytes());
+        let contents = if kind.is_symlink() || kind.is_hard_link() {
+            header.set_link_name(text).unwrap();
+            ""
+        } else {
+            text
+        };
+        header.set_size(contents.len() as u64);
+        header.set_cksum();
+        builder.append(&header, contents.as_bytes()).unwrap();
+    }
+    builder.into_inner().unwrap().finish().unwrap()
+}
+
+#[test]
+fn a_sinol_package_loads_from_a_tarball_under_a_zips_rules() {
+    use tar::EntryType::{Fifo, GNULongName, Link, Regular, Symlink, XGlobalHeader};
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("abc.tar.gz");
+    let load = |bytes: &[u8]| {
+        fs::write(&file, bytes).unwrap();
+        load_path(&file)
+    };
+    let package = [
+        (XGlobalHeader, "pax_global_header", "12 comment=\n"),
+        (Regular, "./abc/config.yml", "time_limit: 500"),
+        (Regular, "abc/in/abc1a.in", "7\n"),
+        (Link, "abc/out/abc1a.out", "abc/in/abc1a.in"),
+    ];
+    let whole = tarball(&package);
+    let problem = load(&whole).unwrap();
+    assert_eq!((problem.name(), problem.format), ("abc", "sinol"));
+    assert_eq!(
+        fs::read(problem.tests[0].answer.as_ref().unwrap()).unwrap(),
+        b"7\n"
+    );
+    assert_eq!(crate::problem::find_under(folder.path()).unwrap(), [&*file]);
+    assert_refused(load(&whole[..whole.len() - 4]), "not a readable .tar.gz");
+    let long_name = "x".repeat(2 << 20);
+    for (member, fault) in [
+        ((Regular, "abc/../../x", ""), "leaves the archive"),
+        ((Link, "abc/x", "/etc/passwd"), "leaves the archive"),
+        ((Symlink, "abc/x", "../../x"), "abc/x"),
+        ((Fifo, "abc/x", ""), "is not a plain file"),
+        (
+            (GNULongName, "././@LongLink", &long_name),
+            "a header is too long",
+        ),
+    ] {
+        assert_refused(load(&tarball(&[&package[..], &[member]].concat())), fault);
+    }
+}

@@ -304,17 +304,18 @@ impl<'a> Context<'a> {
     }
 
     fn reason_of_data(&self, file: &Leftover) -> Reason {
-        if !self.may_be_a_test(file) {
+        // In another format, data away from the tests and not named like one is a generator's.
+        let is_suspect = self.problem.finds_its_tests
+            || self.test_folders.contains(&file.path.parent())
+            || is_among(&paths::ending(file.path), "in ans out");
+        if !self.may_be_a_test(file) || !is_suspect {
             return Reason::Unknown;
         }
         let Some(reading) = &file.reading else {
             let number = digits(file.path);
             let has_company = self.in_folder.get(&file.path.parent()) > Some(&1)
                 || !number.is_empty() && self.numbered.get(&number) > Some(&1);
-            // A format that lists its tests is not upset by a generator's data in another folder.
-            let is_among_tests =
-                self.problem.finds_its_tests || self.test_folders.contains(&file.path.parent());
-            return if has_company && is_among_tests {
+            return if has_company {
                 Reason::Test
             } else {
                 Reason::Unknown

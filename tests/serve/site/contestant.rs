@@ -412,3 +412,39 @@ fn a_contest_file_that_is_broken_or_emptied_publishes_nothing() {
         .get("/")
         .is(404);
 }
+
+#[test]
+fn a_cms_task_takes_a_missing_output_from_its_authors_last_upload() {
+    let workspace = Workspace::new();
+    workspace
+        .write(
+            "problems/pair/task.yaml",
+            "output_only: true\nn_input: 2\nscore_mode: max",
+        )
+        .write("problems/pair/input/input0.txt", "")
+        .write("problems/pair/input/input1.txt", "")
+        .write("problems/pair/output/output0.txt", "5\n")
+        .write("problems/pair/output/output1.txt", "6\n");
+    let server = Server::start(&workspace, "");
+    let score = |user: &User, name: &str, output: &str| {
+        let reply = user.upload(
+            "/problems/pair",
+            name,
+            output.as_bytes(),
+            &[("action", "submit")],
+        );
+        user.judged(reply.is(303).header("location"))
+    };
+    let (heron, egret) = (
+        User::register(&server, "heron"),
+        User::register(&server, "egret"),
+    );
+    heron
+        .get("/problems/pair")
+        .says("taken from your last upload");
+    score(&heron, "000.out", "5").says(">50 / 100<");
+    score(&egret, "001.out", "6").says(">50 / 100<");
+    score(&heron, "notes.out", "6");
+    score(&heron, "001.out", "6").says(">100 / 100<");
+    score(&heron, "000.out", "4").says(">50 / 100<");
+}

@@ -27,8 +27,8 @@ fn a_plain_task_sums_its_tests_and_uses_the_usual_files() {
         }
     );
     assert_eq!(
-        problem.unchecked,
-        ["`author` in task.yaml is not a CMS setting"]
+        problem.findings[0].message,
+        "unknown keys are not read: `author`"
     );
 }
 

@@ -281,11 +281,6 @@ fn what_would_change_a_result_is_refused_by_name() {
             "output_validator_args: float_tolerance 1 float_tolerance 2",
             "second",
         ),
-        (
-            "submissions/submissions.yaml",
-            "accepted: {permited: [AC]}",
-            "`permitted`",
-        ),
     ] {
         assert_refused(
             current("type: scoring", &[GROUPS, &[(file, contents)]].concat()),
@@ -295,10 +290,17 @@ fn what_would_change_a_result_is_refused_by_name() {
 }
 
 #[test]
-fn a_pattern_too_deep_to_compile_is_refused() {
-    let rules = format!("'{}b{}': {{}}", "{a,".repeat(200), "}".repeat(200));
-    let files = [("submissions/submissions.yaml", &*rules)];
-    assert_refused(current("", &files), "submissions.yaml:1");
+fn a_mistyped_key_or_a_pattern_too_deep_to_compile_is_a_slip_in_an_expectation() {
+    let deep = format!("'{}b{}': {{}}", "{a,".repeat(200), "}".repeat(200));
+    for (rules, expected) in [
+        (&*deep, "submissions.yaml:1"),
+        ("accepted: {permited: [AC]}", "`permitted`"),
+    ] {
+        let problem = current("", &[("submissions/submissions.yaml", rules)]).unwrap();
+        let slip = &problem.findings[0];
+        assert_eq!(slip.check, crate::problem::EXPECTATIONS);
+        assert!(slip.message.contains(expected), "{}", slip.message);
+    }
 }
 
 proptest! {

@@ -144,12 +144,24 @@ fn add_libraries(root: &Node, problem: &mut Problem) -> Result<()> {
                 .or_insert_with(|| shared.clone());
             for argument in own.items() {
                 let text = argument.text()?;
-                // SIO2 puts the listed files beside the solution, whatever their folders.
-                match listed.iter().find(|path| paths::name(path) == text) {
-                    _ if text.starts_with('-') => grader.flags.extend(argument.words()?),
-                    Some(path) => grader.files.push(path.clone()),
-                    None => grader.files.push(files::named_by(&home, argument)?),
+                if text.starts_with('-') {
+                    grader.flags.extend(argument.words()?);
+                    continue;
                 }
+                // SIO2 puts the listed files beside the solution, whatever their folders.
+                let known = listed
+                    .iter()
+                    .find(|path| paths::name(path) == text)
+                    .cloned();
+                let mut path = known.map_or_else(|| files::named_by(&home, argument), Ok)?;
+                // g++ compiles a C file that it is given as C++.
+                if own.key() == "cpp" && paths::ending(&path) == "c" {
+                    let wrapper = format!("#include \"{}\"\n", paths::name(&path));
+                    let name = paths::name(&path) + ".cpp";
+                    grader.files.push(path);
+                    path = files::stage_file(problem, &name, wrapper.as_bytes())?;
+                }
+                grader.files.push(path);
             }
         }
     }

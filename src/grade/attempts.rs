@@ -12,6 +12,7 @@ use super::files::HandedIn;
 use super::names::is_unit_test;
 use crate::kinds::Kind;
 use crate::language::{Family, Project};
+use crate::problem::Problem;
 
 /// Beyond this many sources, working out what needs what would be slow, and it is no submission.
 pub(super) const MOST_SOURCES: usize = 200;
@@ -194,22 +195,6 @@ impl Candidates<'_, '_> {
         readings
     }
 
-    /// A program that read its own copy of an input would pass that test without being given it.
-    fn is_a_tests_input(&self, file: &HandedIn) -> bool {
-        fn tokens(text: &[u8]) -> impl Iterator<Item = &[u8]> {
-            text.split(u8::is_ascii_whitespace)
-                .filter(|token| !token.is_empty())
-        }
-        let own = file.start().trim_ascii();
-        let has_it = |input: &Path| {
-            // Line endings can double a text, so a longer input need not be read.
-            fs::metadata(input).is_ok_and(|about| about.len() <= 2 * (own.len() as u64 + 1))
-                && fs::read(input).is_ok_and(|text| tokens(&text).eq(tokens(own)))
-        };
-        let mut tests = self.course.problems[self.problem].tests.iter();
-        !own.is_empty() && tests.any(|test| has_it(&test.input))
-    }
-
     fn data_of(&self, members: &[usize]) -> Vec<usize> {
         let is_data = |file: &usize| {
             let kind = self.files[*file].kind();
@@ -217,7 +202,7 @@ impl Candidates<'_, '_> {
                 kind,
                 Kind::Data | Kind::Settings | Kind::Prose | Kind::Picture
             ) && !members.contains(file)
-                && !self.is_a_tests_input(&self.files[*file])
+                && !is_a_tests_input(&self.files[*file], &self.course.problems[self.problem])
         };
         let sources = Vec::from_iter(
             members
@@ -228,4 +213,20 @@ impl Candidates<'_, '_> {
         let named = self.project.data_of(&sources).into_iter();
         named.filter(is_data).collect()
     }
+}
+
+/// A program that read its own copy of an input would pass that test without being given it.
+pub(super) fn is_a_tests_input(file: &HandedIn, problem: &Problem) -> bool {
+    fn tokens(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+        text.split(u8::is_ascii_whitespace)
+            .filter(|token| !token.is_empty())
+    }
+    let own = file.start().trim_ascii();
+    let has_it = |input: &Path| {
+        // Line endings can double a text, so a longer input need not be read.
+        fs::metadata(input).is_ok_and(|about| about.len() <= 2 * (own.len() as u64 + 1))
+            && fs::read(input).is_ok_and(|text| tokens(&text).eq(tokens(own)))
+    };
+    let mut tests = problem.tests.iter();
+    !own.is_empty() && tests.any(|test| has_it(&test.input))
 }

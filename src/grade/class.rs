@@ -243,6 +243,9 @@ impl Class {
             project,
             likelihood: attempt.likelihood,
             fingerprint: Digest::of(&Vec::from_iter(code.map(|file| file.fingerprint()))),
+            lacking_starter: course
+                .starter
+                .lacking(&work.files_at(&attempt.readings[0]), &work.files),
         })
     }
 

@@ -5,6 +5,8 @@ use std::time::Duration;
 use super::attempts::Likelihood;
 use crate::error::Result;
 use crate::hash::Digest;
+use crate::language::Family;
+use crate::paths;
 use crate::problem::Source;
 use crate::verdict::{SubmissionResult, Verdict};
 
@@ -29,6 +31,8 @@ pub(crate) struct Entry {
     pub(super) likelihood: Likelihood,
     /// Covers the names and the text of the likeliest reading's sources.
     pub(super) fingerprint: Digest,
+    /// The starter's sources that were not handed in with it, if it has changed another of them.
+    pub(super) lacking_starter: Vec<String>,
 }
 
 impl Entry {
@@ -40,6 +44,9 @@ impl Entry {
     fn next_reading(&self, tried: usize, result: &SubmissionResult) -> Option<usize> {
         let is_final = matches!(result.verdict, Verdict::Accepted | Verdict::JudgeError);
         let code = &self.readings[tried].code;
+        let is_script = code
+            .first()
+            .is_some_and(|start| !Family::of(&paths::ending(start)).starts_in_main());
         let may_do_better = |&next: &usize| {
             let other = &self.readings[next].code;
             let has_same_code = other == code;
@@ -51,7 +58,8 @@ impl Entry {
                     !has_same_code || code.len() == 1 || result.language.is_empty()
                 }
                 // A program that runs lacks nothing, but it may have the wrong data or a stale copy.
-                _ => has_same_code || swaps_a_file || never_ran(result),
+                // Only a script can go on after it has failed to load a file.
+                _ => has_same_code || swaps_a_file || never_ran(result) || is_script,
             }
         };
         (tried + 1..self.readings.len())

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::attempts::is_a_tests_input;
 use super::files::{HandedIn, may_be_a_program};
 use super::layouts::Platform;
 use super::names::is_unit_test;
@@ -145,6 +146,12 @@ impl Work<'_> {
         let is_beside_work = !self.attempts.is_empty() || self.has_starter_programs;
         let is_a_clones = self.hand_in.who.platform == Platform::Classroom
             && (is_unit_test(&file.name) || !is_closed(file) && file.kind() != Kind::Source);
+        let is_an_input = || {
+            let mut graded = problems
+                .iter()
+                .filter_map(|&problem| course.problems.get(problem));
+            graded.any(|problem| is_a_tests_input(file, problem))
+        };
         if is_empty_page(file) {
             None
         } else if let Some(&other) = is_elsewhere {
@@ -171,6 +178,10 @@ impl Work<'_> {
             && (file.is_among_output() || is_a_build_script(&file.name) || is_elf(file.start()))
         {
             account_for(&file.label, Kind::Built, "")
+        } else if is_beside_work && is_an_input() {
+            note(
+                "passed over: it is a copy of a test's input, which a program gets on standard input",
+            )
         } else if is_beside_work && is_a_clones {
             note("passed over: it is a repository's test, data or document")
         } else if is_beside_work

@@ -375,7 +375,13 @@ fn a_students_own_data_is_in_the_working_folder_but_never_stands_in_for_the_inpu
     let workspace = class_with(&[("ana", &[("main.c", &deaf)])]);
     let input = workspace.read("problems/suma/1.in");
     workspace.write("class/suma-submissions/suma-ana/copy.txt", input);
-    assert_eq!(workspace.json(GRADE).totals(), "ana=0");
+    let outcome = workspace.json(GRADE).exits(0);
+    assert_eq!(outcome.totals(), "ana=0");
+    assert!(
+        outcome
+            .findings("note")
+            .contains("it is a copy of a test's input")
+    );
 
     let workspace = Workspace::with_sum();
     workspace
@@ -384,6 +390,21 @@ fn a_students_own_data_is_in_the_working_folder_but_never_stands_in_for_the_inpu
         .write("mine/in.txt", "")
         .write("mine/out.txt", "42");
     assert_eq!(workspace.json("run p mine").verdicts(), "WA");
+}
+
+#[test]
+fn a_script_gets_a_module_that_it_loads_by_name_even_if_it_survives_without() {
+    if !has("python3") {
+        return;
+    }
+    let main = "import importlib\ntry:\n    print(importlib.import_module('calc').add(*map(int, input().split())))\nexcept ImportError:\n    print('sorry')";
+    all_get_full_marks(&[(
+        "ana",
+        &[
+            ("main.py", main),
+            ("calc.py", "def add(a, b): return a + b"),
+        ],
+    )]);
 }
 
 #[test]

@@ -215,6 +215,10 @@ fn a_starters_main_still_runs_the_students_own_code() {
         .json("grade suma-submissions --starter template")
         .exits(0);
     assert_eq!(outcome.totals(), "Ana=100, Cata=missing, Dani=missing");
+    std::fs::remove_file(workspace.path("suma-submissions/suma-Ana/main.c")).unwrap();
+    workspace
+        .judge("grade suma-submissions --starter template")
+        .says("handed in without the starter's main.c");
 }
 
 #[test]

@@ -20,6 +20,17 @@ fn why_unfit(Judged { result, .. }: &Judged) -> Option<String> {
         .then(|| format!("it scores nothing: {}", result.message))
 }
 
+/// Says which starter files an attempt without points may have needed.
+fn what_it_lacks(judged: &Judged) -> Option<String> {
+    let lacking = &judged.entry.lacking_starter;
+    (!lacking.is_empty() && !judged.scores()).then(|| {
+        format!(
+            "it scores nothing, and was handed in without the starter's {}; starter files are not added, so copy in any that it needs",
+            some_of(lacking)
+        )
+    })
+}
+
 /// Says how a project that never ran was built.
 fn how_it_was_built(Judged { entry, result, .. }: &Judged) -> Option<String> {
     let has_several_sources = entry.readings.iter().any(|reading| reading.code.len() > 1);
@@ -69,8 +80,11 @@ pub(super) fn check(problem: &str, cell: &Cell, review: &mut Review) {
         };
         let costs_points =
             !cell.best.is_accepted() && (!cell.best.scores() || cell.best.index == best.index);
-        let doubt =
-            why_unfit(likeliest).or_else(|| how_it_was_built(likeliest).filter(|_| costs_points));
+        let doubt = why_unfit(likeliest).or_else(|| {
+            what_it_lacks(&best)
+                .or_else(|| how_it_was_built(likeliest))
+                .filter(|_| costs_points)
+        });
         let is_shown = |judged: &Judged| {
             judged.index == best.index
                 || wins_a_subtask(judged, &best)

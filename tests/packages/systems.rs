@@ -7,7 +7,7 @@ pub fn tps(changes: &[(&str, &str)]) -> Workspace {
     let files = [
         (
             "p/problem.json",
-            "{\n\t\"name\": \"twice\", \"type\": \"Batch\", \"time_limit\": 4.5, \"memory_limit\": 128, \"has_checker\": false\n}",
+            "{\n\t\"name\": \"twice\", \"title\": \"\\ud83d\\ude00\", \"type\": \"Batch\", \"time_limit\": 4.5, \"memory_limit\": 128, \"has_checker\": false\n}",
         ),
         (
             "p/subtasks.json",

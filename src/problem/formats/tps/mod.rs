@@ -83,10 +83,24 @@ fn review_keys(root: &Node, kind: Kind, problem: &mut Problem) -> Result<()> {
     Ok(())
 }
 
-/// JSON is YAML, but for the tabs that it may be indented with.
+/// JSON is YAML, but for the tabs that it may be indented with, and its escapes for an emoji.
 fn read_json(name: &str, problem: &mut Problem) -> Result<Node> {
     let file = problem.settings_file(name);
-    Ok(yaml::parse(&file, &read_settings(&file)?.replace('\t', " "))?.reviewed(problem))
+    let text = without_surrogates(&read_settings(&file)?).replace('\t', " ");
+    Ok(yaml::parse(&file, &text)?.reviewed(problem))
+}
+
+/// Puts its character in the place of each pair of escapes such as `\ud83d\ude00`.
+fn without_surrogates(json: &str) -> String {
+    let (mut text, mut rest) = (String::new(), json);
+    while let Some(start) = rest.find('\\') {
+        let decode = |pair: &str| serde_json::from_str::<char>(&format!("\"{pair}\"")).ok();
+        let character = rest.get(start..start + 12).and_then(decode);
+        text.push_str(&rest[..start]);
+        text.push(character.unwrap_or('\\'));
+        rest = &rest[start + character.map_or(1, |_| 12)..];
+    }
+    text + rest
 }
 
 /// The source in `folder` that TPS would build `stem` from.

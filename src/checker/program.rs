@@ -109,9 +109,13 @@ impl<'a> Session<'a> {
             .unwrap_or(Data::Bytes(&[]))
             .seal()
             .or_cannot("hand the output to the checker")?;
-        let invocation =
+        let mut invocation =
             self.executable
                 .invocation(&self.cell, self.limits, self.arguments(&files, case));
+        if self.program.protocol == Protocol::Sinol {
+            // For any other user, oi.h first runs the checker's own tests in new processes.
+            invocation.environment.push("USER=oioioiworker".into());
+        }
         let allowance = self.allowance();
         let (facts, stdout) = self.cell.feed(invocation, allowance, &stdin)?;
         self.ruling("checker", &facts, allowance, Some(&stdout))

@@ -191,3 +191,12 @@ impl Shared {
         }))
     }
 }
+
+/// The end of some advice, for our own format alone: a `problem.toml` would replace another's.
+pub(super) fn or_setting(key: &str, is_our_format: bool) -> String {
+    if is_our_format {
+        format!(", or set `{key}` in problem.toml")
+    } else {
+        String::new()
+    }
+}

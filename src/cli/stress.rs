@@ -72,7 +72,8 @@ impl Stress {
                 *program = Some(Program::Source(problem::open_submission(path, staging)?));
             } else if is_needed && program.is_none() {
                 let fault = format!(
-                    "it has no {role}; give --{role} FILE, or set `{role}` in problem.toml"
+                    "it has no {role}; give --{role} FILE{}",
+                    super::loading::or_setting(role, problem.finds_its_tests)
                 );
                 return Err(Error::in_file(&self.problem.path, fault));
             }

@@ -104,6 +104,8 @@ pub(crate) struct Call<'a> {
     pub limits: Limits,
     /// Put in its working folder, each under a name.
     pub given: &'a [(PathBuf, PathBuf)],
+    /// The folder within that in which it starts.
+    pub subfolder: Option<&'a str>,
     /// Taken from there afterwards.
     pub wanted: &'a [&'a str],
 }
@@ -116,6 +118,7 @@ impl<'a> Call<'a> {
             input,
             limits,
             given: &[],
+            subfolder: None,
             wanted: &[],
         }
     }
@@ -157,6 +160,7 @@ impl JurySlot {
             input,
             limits,
             given,
+            subfolder,
             wanted,
         } = call;
         let executable = self.executable(compiler)?;
@@ -174,6 +178,12 @@ impl JurySlot {
         }
         let allowance = executable.jury_allowance(limits);
         let mut invocation = executable.invocation(&cell, limits, args.iter().map(OsString::from));
+        if let Some(name) = subfolder {
+            cell.folder()
+                .make_folder(name)
+                .or_cannot("make the working folder")?;
+            invocation.subfolder = Some(name.into());
+        }
         // An interpreter finds its library by its own path, so it keeps that.
         let is_own = Path::new(&invocation.executable).starts_with(cell.spec().attachment(0));
         if let Some((first, name)) = invocation

@@ -146,8 +146,13 @@ impl Problem {
     /// As [`Problem::require_tests`], where only those in `selection` are to be run.
     pub(crate) fn require_tests_among(&self, selection: &[bool]) -> Result<()> {
         if self.tests.is_empty() {
+            let example = if self.finds_its_tests {
+                "such as 1.in and 1.ans"
+            } else {
+                "named as the package's format asks"
+            };
             let fault = format!(
-                "there are no tests here; add inputs with their answers, such as 1.in and 1.ans{}",
+                "there are no tests here; add inputs with their answers, {example}{}",
                 self.clues()
             );
             return Err(Error::in_file(&self.test_folder, fault));

@@ -3,7 +3,7 @@
 //! A loader cannot finish without its result, and cannot run programs itself. So whoever loads a
 //! problem lends it a way to run one.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use tempfile::TempDir;
 
@@ -13,7 +13,9 @@ use crate::error::{Blame, Result};
 
 pub(crate) struct Planner {
     pub source: Source,
-    /// Files for its working folder, each after its path there.
+    /// The package's folder in which it runs at home.
+    pub home: &'static str,
+    /// The package's files that it gets copies of, each after its path in the package.
     pub given: Vec<(PathBuf, PathBuf)>,
     pub product: Product,
 }
@@ -31,13 +33,8 @@ pub(crate) enum Product {
 pub(crate) type RunPlanner<'a> = &'a dyn Fn(&Problem, &Planner) -> Result<TempDir>;
 
 impl Surroundings<'_> {
-    /// The folder with what `planner` makes. Messages call that folder `home`.
-    pub(super) fn plan(
-        &self,
-        planner: &Planner,
-        home: &Path,
-        problem: &mut Problem,
-    ) -> Result<PathBuf> {
+    /// The folder with what `planner` makes. Messages call it by the name of the planner's home.
+    pub(super) fn plan(&self, planner: &Planner, problem: &mut Problem) -> Result<PathBuf> {
         let given = planner.given.iter().map(|file| &file.1);
         let used = Vec::from_iter(planner.source.files().chain(given).cloned());
         problem.consulted.extend(used);
@@ -47,7 +44,7 @@ impl Surroundings<'_> {
             .in_file(&planner.source.path)?;
         let product = run(problem, planner)?;
         let folder = product.path().to_owned();
-        alias::register(&folder, home);
+        alias::register(&folder, &problem.folder.join(planner.home));
         problem.planned = Some(folder.clone());
         problem.staging.push(product.into());
         Ok(folder)

@@ -73,6 +73,8 @@ pub(crate) struct Invocation {
     pub args: Vec<OsString>,
     /// `NAME=value`; there is nothing else in the environment but `HOME` and `TMPDIR`.
     pub environment: Vec<OsString>,
+    /// The folder within the scratch folder in which it starts.
+    pub subfolder: Option<OsString>,
     /// A file in the scratch folder that counts as output, not as memory.
     pub output_file: Option<OsString>,
     /// Somebody else made the executable, so if the kernel will not start it that is a fact of

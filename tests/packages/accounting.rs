@@ -90,7 +90,17 @@ fn harmless_keys_and_a_setters_own_files_raise_no_warning() {
         ("p/manual/1.in p/manual/1.ans p/data/g1 p/data/g2", "0\n"),
         ("p/tools/example/problem.yaml p/manual/testdata.yaml", ""),
     ];
+    let exported = format!(
+        r#"{TPS_TASK}, "task_type_params": "{{\"task_type_parameters_Batch_compilation\": \"grader\"}}"}}"#
+    );
+    tps(&[(
+        "p/problem.json",
+        &exported.replace("compilation", "io_0_inputfile"),
+    )])
+    .judge("list p")
+    .says("CMS would go by this");
     for workspace in [
+        tps(&[("p/problem.json", &exported)]),
         kattis("verified: yes", &own_files),
         cms("output_only_testcases: ''\ntoken_mode: disabled", &[]),
         hydro(

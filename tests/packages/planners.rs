@@ -7,7 +7,7 @@ use crate::{DOUBLE, marks, with};
 const INGEN: &str = "for name, n in ('1a', 2), ('2a', 3), ('2b', 30):\n    open(f'twi{name}.in', 'w').write(f'{n}\\n')";
 
 #[test]
-fn sinols_generator_names_its_tests_and_a_stale_answer_is_not_trusted() {
+fn sinols_generator_names_its_tests_and_what_the_package_holds_wins() {
     if !has("python3") {
         return;
     }
@@ -15,7 +15,6 @@ fn sinols_generator_names_its_tests_and_a_stale_answer_is_not_trusted() {
         ("p/config.yml", "scores: {1: 40, 2: 60}"),
         ("p/prog/twiingen.py", INGEN),
         ("p/prog/twi.py", DOUBLE),
-        ("p/out/twi1a.out", "999\n"),
     ]);
     let outcome = workspace.json("run p double.py small.py");
     assert_eq!(column(&outcome.result()["tests"], "name"), "1a 2a 2b");
@@ -31,6 +30,25 @@ fn sinols_generator_names_its_tests_and_a_stale_answer_is_not_trusted() {
             .contains("the generator writes another test of its name")
     );
     assert_eq!(marks(outcome), "AC 100");
+    workspace.write("p/out/twi1a.out", "999\n");
+    assert_eq!(marks(workspace.json("run p small.py")), "WA 60");
+}
+
+#[test]
+fn a_planner_runs_in_its_home_folder_with_the_packages_data_around_it() {
+    if !has("python3") {
+        return;
+    }
+    let ingen = "import os\nfor name in os.listdir('../prog/hand'):\n    open(f'../in/twi{name}.in', 'w').write(open('../prog/hand/' + name).read())";
+    let workspace = sinol(
+        "",
+        &[("p/prog/twiingen.py", ingen), ("p/prog/hand/3a", "50\n")],
+    );
+    assert_eq!(marks(workspace.json("run p small.py")), "WA 50");
+    let script = "import glob, json\nfor name in json.load(open('../subtasks.json'))['subtasks']:\n    print('@subtask', name)\n    for file in glob.glob('manual/*.in'): print('copy', file)";
+    let workspace = tps(&[("p/gen/data.py", script), ("p/gen/manual/2.in", "2\n")]);
+    std::fs::remove_file(workspace.path("p/gen/data")).unwrap();
+    workspace.judge("list p").exits(0).says("2-02");
 }
 
 #[test]

@@ -253,7 +253,7 @@ fn sinol_groups_come_from_names_and_its_checker_gives_percentages() {
     );
     assert_eq!(marks(outcome), "WA 66");
     let settings = "scores: {1: 20, 2: 25, 10: 55}\nsubtask_dependencies: {2: [10]}\nsinol_expected_scores: {twib1.py: {expected: {2: {points: 13}}}}";
-    let checker = "import sys\nsaid = open(sys.argv[2], 'rb').read()\n\
+    let checker = "import os, sys\nassert os.environ['USER'] == 'oioioiworker'\nsaid = open(sys.argv[2], 'rb').read()\n\
         print('OK' if said == open(sys.argv[3], 'rb').read() else 'OK\\nclose\\n50' if said == b'2\\n' else 'WRONG')";
     assert_eq!(
         marks(
@@ -263,6 +263,20 @@ fn sinol_groups_come_from_names_and_its_checker_gives_percentages() {
         ),
         "AC 100, PA 61"
     );
+}
+
+#[test]
+fn a_sinol_contest_type_is_followed_in_any_case_or_warned_of() {
+    if !has("python3") {
+        return;
+    }
+    let of_type = |name: &str| sinol(&format!("sinol_contest_type: {name}"), &[]);
+    assert_eq!(marks(of_type("ICPC").json("run p small.py")), "WA 0");
+    of_type("talent")
+        .judge("list p")
+        .says("keeps its points here");
+    of_type("iccp").judge("list p").says("this is not known");
+    of_type("oij").judge("list p").never_says("warning");
 }
 
 #[test]
@@ -335,6 +349,17 @@ fn what_cannot_be_honoured_is_refused_by_name() {
             "`TwoSteps` is not supported",
         ),
         (tps(&[("p/problem.json", managed)]), "`has_manager`"),
+        (
+            tps(&[(
+                "p/problem.json",
+                r#"{"task_type": "Batch", "time_limit": 1}"#,
+            )]),
+            "TPS's export for CMS",
+        ),
+        (
+            with(&[("p/spec.cpp", "#include <tcframe/spec.hpp>")]),
+            "a package of tcframe",
+        ),
         (tps(&[("p/gen/data", "@subtask all\nmissing 1")]), "data:2"),
         (
             hydro("time: 1s\ntype: objective", &[]),

@@ -143,7 +143,13 @@ impl Run {
     ) -> Result<Vec<(Program, String)>> {
         if self.submissions.is_empty() {
             let reference = problem.reference.clone().ok_or_else(|| {
-                Error::in_file(&self.problem.path, "it has no reference solver, so name a submission to judge, or set `reference` in problem.toml")
+                Error::in_file(
+                    &self.problem.path,
+                    format!(
+                        "it has no reference solver, so name a submission to judge{}",
+                        super::loading::or_setting("reference", problem.finds_its_tests)
+                    ),
+                )
             })?;
             return Ok(vec![(reference.clone(), problem.label(&reference))]);
         }

@@ -31,7 +31,7 @@ impl Engine {
         let key = Digest::of(&(
             slot.source_key(&self.compiler, Purpose::Jury)?,
             digests_of(&planner.given)?,
-            planner.product,
+            (planner.home, planner.product),
         ));
         let held = scratch::folder()?;
         let store = Store {
@@ -59,6 +59,7 @@ impl Engine {
         let call = Call {
             started_as: Some(GENERATOR_NAME),
             given: &planner.given,
+            subfolder: Some(planner.home),
             ..Call::new(&[], Data::Bytes(&[]), LIMITS)
         };
         slot.executable(&self.compiler)?;
@@ -79,7 +80,7 @@ impl Engine {
     }
 }
 
-/// Adds to `store` the files with this `ending` that the planner has left at the top of `cell`.
+/// Adds to `store` the files with this `ending` that the planner has left in its working folder.
 fn collect(
     cell: &Cell,
     ending: &str,
@@ -94,7 +95,8 @@ fn collect(
     }
     let mut files = Vec::new();
     for (path, _) in contents.files {
-        let is_wanted = paths::ending(&path) == ending && path.iter().count() == 1;
+        let is_wanted =
+            paths::ending(&path) == ending && path.parent() == Some(planner.home.as_ref());
         if is_wanted && let Some(file) = cell.folder().read(&path).or_cannot(TASK)? {
             files.push((paths::name(&path), store.add(&Blob::from(file))?));
         }

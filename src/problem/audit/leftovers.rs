@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::finding::{Finding, Severity};
 use crate::kinds::{Kind, is_among, is_build_name};
 use crate::paths;
-use crate::problem::formats::{is_settings_name, opening};
+use crate::problem::formats::{is_settings_name, opening, shape_of};
 use crate::problem::pairing::{Reading, Role, Words, read_path};
 use crate::problem::{Checker, Problem};
 use crate::text::is_elf_file;
@@ -59,10 +59,12 @@ impl Reason {
             Self::LoneAnswer => "this answer has no input, so it is not a test",
             Self::LoneInput => "this input has no answer, so it is not a test",
             Self::Archive => "this archive is not opened; if it holds tests, unpack it here",
-            Self::Settings if is_ours => {
+            Self::Settings if is_ours && shape_of(&problem.folder).is_none() => {
                 "this settings file is not read; the settings go in problem.toml, at the top of the problem"
             }
-            Self::Settings => "this settings file is not read; check its name and its place",
+            Self::Settings => {
+                "this settings file is not read; check its name, its place, and that the package has its format's main one"
+            }
             Self::Decider if is_ours => {
                 "this looks like a checker or an interactor, but nothing declares it, so outputs are only compared with the answers; name it under `checker` or `interactor` in problem.toml"
             }

@@ -1,11 +1,15 @@
 //! Describes a package's generators and validators with the files that they need.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
 
 use super::document::Node;
 use super::includes::included_by;
 use super::{files, languages};
 use crate::error::Result;
+use crate::kinds::Kind;
 use crate::paths;
 use crate::problem::Source;
 
@@ -45,6 +49,31 @@ pub(super) fn solution(path: &Path, package: &Path) -> Result<Source> {
         language: None,
         ..with_neighbours(path, package)?
     })
+}
+
+/// What a planner gets of `package`: the files that it names, and all the data in `folders`. It
+/// gets no other source, so that editing a solution does not run it again.
+pub(super) fn given_to_planner(
+    source: &Source,
+    package: &Path,
+    folders: &[&str],
+    is_left_out: impl Fn(&Path) -> bool,
+) -> Result<Vec<(PathBuf, PathBuf)>> {
+    let mut given = BTreeMap::from_iter(Readable::in_package(package)?.named_by(source));
+    let walks = folders
+        .iter()
+        .map(|folder| WalkDir::new(package.join(folder)));
+    for entry in walks.flat_map(paths::walk).flatten() {
+        let path = entry.path();
+        let is_data = !matches!(
+            Kind::of(path),
+            Kind::Source | Kind::Built | Kind::Housekeeping
+        );
+        if is_data && path.is_file() && !paths::is_header(path) && !is_left_out(path) {
+            given.insert(paths::within(&entry, package).to_owned(), path.to_owned());
+        }
+    }
+    Ok(given.into_iter().collect())
 }
 
 /// Splits a command as Python's `shlex.split` does, to which `#` is a letter like any other.

@@ -34,7 +34,7 @@ const SHAPES: [(&str, &[&str], &str); 4] = [
 ];
 
 /// The format that `folder` has the shape of, and what that format's loader would need.
-pub(super) fn format_of(folder: &Path) -> Option<(&'static str, String)> {
+pub(in crate::problem) fn format_of(folder: &Path) -> Option<(&'static str, String)> {
     let name = paths::name(&folder.canonicalize().ok()?);
     let has_one_of = |places: &&str| places.split(' ').any(|place| folder.join(place).exists());
     let known = SHAPES.iter().find(|shape| shape.1.iter().all(has_one_of));

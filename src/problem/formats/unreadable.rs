@@ -7,7 +7,7 @@ use super::files::opening;
 
 /// A system, the places of a file that its packages have, and words of which that file has one.
 /// With no words, the name says enough. A `*` stands for any name at the top of the package.
-const SYSTEMS: [(&str, &str, &[&str]); 26] = [
+const SYSTEMS: [(&str, &str, &[&str]); 27] = [
     ("Luogu", "config.yml", &["timeLimit:", "subtaskId:"]),
     (
         "SYZOJ",
@@ -26,6 +26,7 @@ const SYSTEMS: [(&str, &str, &[&str]); 26] = [
         "config.ini Config.ini testdata/config.ini",
         &[".in|", ".txt|"],
     ),
+    ("tcframe", "spec.cpp", &["tcframe/"]),
     ("Terry", "managers/generator.py", &[]),
     (
         "omegaUp",

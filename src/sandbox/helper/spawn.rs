@@ -55,6 +55,7 @@ struct Plan<'a> {
     landlock: Option<&'a OwnedFd>,
     reads_itself: bool,
     signals: Option<&'a mut SignalFilter>,
+    subfolder: Option<CString>,
     executable: &'a CString,
     args: &'a [*const c_char],
     environment: &'a [*const c_char],
@@ -100,7 +101,12 @@ impl Launcher {
         let executable = step(&what, CString::new(invocation.executable.as_bytes()))?;
         let (_args, args) = step(&what, c_strings(&invocation.args))?;
         let (_environment, environment) = step(&what, c_strings(&invocation.environment))?;
+        let subfolder = invocation
+            .subfolder
+            .as_ref()
+            .map(|name| CString::new(name.as_bytes()));
         let mut plan = Plan {
+            subfolder: step(&what, subfolder.transpose())?,
             key: self.key,
             limits: self.ceilings.limits(allowance, tasks, invocation)?,
             landlock: self.landlock.as_ref(),
@@ -236,6 +242,10 @@ fn confine(plan: &mut Plan) -> io::Result<()> {
         for (target, &source) in sources[..plan.streams.len()].iter().enumerate() {
             key.call(libc::SYS_dup3, [source.into(), target as c_long, 0, 0])?;
         }
+    }
+    if let Some(subfolder) = &plan.subfolder {
+        // SAFETY: the name outlives the call, which only reads it.
+        unsafe { key.call(libc::SYS_chdir, [subfolder.as_ptr() as c_long, 0, 0, 0]) }?;
     }
     for (resource, limit) in &plan.limits {
         let args = [0, *resource as c_long, &raw const *limit as c_long, 0];

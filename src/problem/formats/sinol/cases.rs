@@ -10,11 +10,9 @@ use crate::problem::formats::document::Node;
 use crate::problem::formats::pass_fail;
 use crate::problem::{Group, Problem, Rounding, Scheme, Test, Validation};
 
-fn test_of(input: &Input, id: &str, has_own_answers: bool, problem: &Problem) -> Result<Test> {
+fn test_of(input: &Input, id: &str, problem: &Problem) -> Result<Test> {
     let answer = problem.folder.join(format!("out/{id}{}.out", input.name));
-    // An answer in out/ may be to what an earlier generator, or another C++ library, wrote.
-    let is_doubtful = input.is_generated && !has_own_answers && problem.reference.is_some();
-    let answered_by = if answer.is_file() && !is_doubtful {
+    let answered_by = if answer.is_file() {
         None
     } else {
         let fault = format!("this is missing, and there is no prog/{id}.cpp to write it");
@@ -37,18 +35,11 @@ fn test_of(input: &Input, id: &str, has_own_answers: bool, problem: &Problem) ->
 }
 
 pub(super) fn add(root: &Node, id: &str, inputs: Inputs, problem: &mut Problem) -> Result<()> {
-    let has_own_answers = root.read("no_outgen", Node::flag)?.unwrap_or(false);
     let mut groups: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     for (index, input) in inputs.all.iter().enumerate() {
         groups.entry(input.group).or_default().push(index);
-        let test = test_of(input, id, has_own_answers, problem)?;
+        let test = test_of(input, id, problem)?;
         problem.tests.push(test);
-        let replaced = input
-            .is_generated
-            .then(|| format!("out/{id}{}.out", input.name));
-        problem
-            .claimed
-            .extend(replaced.map(|answer| problem.folder.join(answer)));
     }
     limits::apply(root, id, problem)?;
     let scores = root.get("scores").map_or(Ok(&[][..]), Node::entries)?;
@@ -71,15 +62,27 @@ pub(super) fn add(root: &Node, id: &str, inputs: Inputs, problem: &mut Problem) 
         }
         (None, None) => {}
     }
-    problem.scheme = match root.read("sinol_contest_type", Node::text)? {
-        Some("icpc") => pass_fail(problem.tests.len()),
+    let kind = root.get("sinol_contest_type");
+    let name = kind
+        .map(Node::text)
+        .transpose()?
+        .unwrap_or("default")
+        .to_lowercase();
+    problem.scheme = match &*name {
+        "icpc" => pass_fail(problem.tests.len()),
         _ => scheme(root, &groups)?,
     };
-    if let Some(kind) = root
-        .get("sinol_contest_type")
-        .filter(|kind| kind.text() == Ok("oi"))
-    {
-        kind.warn(problem, "a run that takes over half of the time limit keeps its points here, though that olympiad takes some away");
+    let doubt = match &*name {
+        "default" | "oij" | "icpc" => None,
+        "oi" | "talent" => Some(
+            "a run that takes over half of the time limit keeps its points here, though that contest takes some away",
+        ),
+        _ => Some(
+            "this is not known, so the scoring is the default one; the known ones are default, oi, oij, talent and icpc",
+        ),
+    };
+    if let Some((kind, doubt)) = kind.zip(doubt) {
+        kind.warn(problem, doubt);
     }
     Ok(())
 }

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::finding::Severity;
 use crate::paths;
 use crate::problem::formats::files;
-use crate::problem::formats::generators::{Readable, with_neighbours};
+use crate::problem::formats::generators::{given_to_planner, with_neighbours};
 use crate::problem::{Planner, Problem, Product, Surroundings};
 
 const ENDING: &str = "in";
@@ -17,7 +17,6 @@ pub(super) struct Input {
     pub name: String,
     pub group: usize,
     pub file: PathBuf,
-    pub is_generated: bool,
 }
 
 pub(super) struct Inputs {
@@ -39,7 +38,7 @@ pub(super) fn id_of(input: &Path) -> String {
 }
 
 impl Input {
-    fn at(file: PathBuf, id: &str, is_generated: bool) -> Option<Self> {
+    fn at(file: PathBuf, id: &str) -> Option<Self> {
         let name = paths::stem(&file).strip_prefix(id)?.to_owned();
         let number = name.split(|c: char| !c.is_ascii_digit()).next()?;
         // Examples are group 0, and so are the tests that contestants are shown.
@@ -48,7 +47,6 @@ impl Input {
             group: if name.contains("ocen") { 0 } else { group },
             name,
             file,
-            is_generated,
         })
     }
 }
@@ -60,7 +58,7 @@ pub(super) fn find(
     problem: &mut Problem,
 ) -> Result<Inputs> {
     let held = files_in(&problem.test_folder)?.into_iter();
-    let held = held.filter_map(|file| Input::at(file, id, false));
+    let held = held.filter_map(|file| Input::at(file, id));
     let mut all = BTreeMap::from_iter(held.map(|input| ((input.group, input.name.clone()), input)));
     let (written, failure) = match generator.map(|path| generate(path, surroundings, problem)) {
         Some(Ok(written)) => (written, None),
@@ -69,13 +67,13 @@ pub(super) fn find(
     };
     let (mut outdated, mut misnamed) = (Vec::new(), Vec::new());
     for file in written {
-        let Some(input) = Input::at(file.clone(), id, true) else {
+        let Some(input) = Input::at(file.clone(), id) else {
             misnamed.push(file);
             continue;
         };
         let key = (input.group, input.name.clone());
         let kept = all.entry(key).or_insert(input);
-        if !kept.is_generated && !files::are_alike(&kept.file, &file) {
+        if kept.file != file && !files::are_alike(&kept.file, &file) {
             outdated.push(kept.file.clone());
         }
     }
@@ -103,18 +101,20 @@ fn generate(
         let fault = "a generator that is a shell script is not run; write its tests with `sinol-make ingen`";
         return Err(Error::in_file(path, fault));
     }
-    let home = problem.test_folder.clone();
+    let is_a_test =
+        |file: &Path| paths::ending(file) == ENDING && file.starts_with(&problem.test_folder);
     let mut source = with_neighbours(path, &problem.folder)?;
     if ["c", "cc", "cpp"].contains(&&*paths::ending(path)) {
         // sinol-make defines this, and some editions of oi.h go by it.
         source.flags.push("-D_INGEN".to_owned());
     }
     let planner = Planner {
-        given: Readable::in_package(&home)?.named_by(&source),
+        home: "in",
+        given: given_to_planner(&source, &problem.folder, &["prog", "in"], is_a_test)?,
         source,
         product: Product::Written(ENDING),
     };
-    let written = files_in(&surroundings.plan(&planner, &home, problem)?)?;
+    let written = files_in(&surroundings.plan(&planner, problem)?)?;
     if written.is_empty() {
         return Err(Error::in_file(
             path,

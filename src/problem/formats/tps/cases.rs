@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::paths;
 use crate::problem::formats::document::Node;
 use crate::problem::formats::files;
-use crate::problem::formats::generators::{Readable, with_neighbours, words};
+use crate::problem::formats::generators::{Readable, given_to_planner, with_neighbours, words};
 use crate::problem::{
     GeneratedTest, Group, Planner, Problem, Product, Program, Scheme, Surroundings, Test,
     Validation, Validator,
@@ -129,11 +129,12 @@ fn description(surroundings: Surroundings, problem: &mut Problem) -> Result<Path
     }
     let source = with_neighbours(&script, &problem.folder)?;
     let planner = Planner {
-        given: Readable::in_package(&home)?.named_by(&source),
+        home: "gen",
+        given: given_to_planner(&source, &problem.folder, &["gen"], |_| false)?,
         source,
         product: Product::Printed(DATA),
     };
-    let printed = surroundings.plan(&planner, &home, problem);
+    let printed = surroundings.plan(&planner, problem);
     let held = home.join(DATA);
     if !held.is_file() {
         return Ok(printed?.join(DATA));

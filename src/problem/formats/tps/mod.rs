@@ -20,11 +20,12 @@ const OWN_FILES: &str = "checker editorial gen grader public scripts solution st
 
 const JUDGING_KEYS: &str = "name title type time_limit memory_limit has_grader has_manager \
     has_checker grader_name num_processes user_io score_mode";
-/// These only decide what TPS exports or hands out.
+/// These only decide what TPS exports or hands out, or how a contest is run.
 const OTHER_KEYS: &str = "code description tps_web_url score_precision cpp_enabled java_enabled \
-    pascal_enabled python_enabled";
+    pascal_enabled python_enabled task_type score_type feedback_level max_submission_number \
+    max_user_test_number min_submission_interval min_user_test_interval";
 /// TPS hands these to CMS in place of what the other keys say.
-const EXPORT_KEYS: &str = "task_type_parameters type_params";
+const EXPORT_KEYS: &str = "task_type_parameters task_type_params type_params";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -36,6 +37,12 @@ enum Kind {
 pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> Result<Problem> {
     let mut problem = Problem::new(name, "tps", folder.to_owned(), surroundings.limits);
     let root = read_json(SETTINGS, &mut problem)?;
+    if root.get("type").is_none() && root.get("task_type").is_some() {
+        return Err(root.unsupported(
+            "TPS's export for CMS",
+            "judge the task that it was exported from",
+        ));
+    }
     problem.claim(OWN_FILES);
     problem.habits = cms::HABITS;
     problem.expectation_advice = Some("its `verdict` in solutions.json");
@@ -71,11 +78,11 @@ fn review_keys(root: &Node, kind: Kind, problem: &mut Problem) -> Result<()> {
         return Err(setting.unsupported(what, "change `type`"));
     }
     for setting in EXPORT_KEYS.split(' ').filter_map(|key| root.get(key)) {
-        let doubt = "CMS would go by this, but it is not read here; say the same with `has_grader`, `num_processes` and `user_io`";
-        if setting
-            .entries()
-            .map_or(true, |entries| !entries.is_empty())
-        {
+        // The way to compile is the only one that repeats what TPS's own keys say.
+        let text = setting.to_yaml();
+        let names = text.matches("task_type_parameters_").count();
+        if setting.is_list() || names > text.matches("_compilation").count() {
+            let doubt = "CMS would go by this, but it is not read here; say the same with `has_grader`, `num_processes` and `user_io`";
             setting.warn(problem, doubt);
         }
     }

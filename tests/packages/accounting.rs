@@ -188,8 +188,15 @@ fn a_package_without_its_settings_is_not_scored_as_a_bare_folder_in_silence() {
         ("p/tests/01 p/tests/01.a p/files/olymp.sty", "Polygon"),
         ("p/tests/1.in p/tests/1.out p/tests/mapping", "TPS"),
         ("p/in/abc1a.in p/out/abc1a.out", "sinol"),
+        ("p/tc/a_1.in p/tc/a_1.out p/spec.cpp", "tcframe"),
+        ("p/Input/a1.in p/Output/a1.out p/Config.ini", "Vijos"),
     ] {
-        let workspace = with(&[(files, "0\n")]);
+        let text = match format {
+            "tcframe" => "#include <tcframe/spec.hpp>\n",
+            "Vijos" => "1\na1.in|a1.out|1|100\n",
+            _ => "0\n",
+        };
+        let workspace = with(&[(files, text)]);
         workspace
             .judge("list p")
             .exits(0)

@@ -356,10 +356,6 @@ fn what_cannot_be_honoured_is_refused_by_name() {
             )]),
             "TPS's export for CMS",
         ),
-        (
-            with(&[("p/spec.cpp", "#include <tcframe/spec.hpp>")]),
-            "a package of tcframe",
-        ),
         (tps(&[("p/gen/data", "@subtask all\nmissing 1")]), "data:2"),
         (
             hydro("time: 1s\ntype: objective", &[]),

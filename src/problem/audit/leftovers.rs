@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::finding::{Finding, Severity};
 use crate::kinds::{Kind, is_among, is_build_name};
 use crate::paths;
-use crate::problem::formats::{is_settings_name, opening, shape_of};
+use crate::problem::formats::{doubt_about_shape, is_settings_name, opening};
 use crate::problem::pairing::{Reading, Role, Words, read_path};
 use crate::problem::{Checker, Problem};
 use crate::text::is_elf_file;
@@ -59,7 +59,7 @@ impl Reason {
             Self::LoneAnswer => "this answer has no input, so it is not a test",
             Self::LoneInput => "this input has no answer, so it is not a test",
             Self::Archive => "this archive is not opened; if it holds tests, unpack it here",
-            Self::Settings if is_ours && shape_of(&problem.folder).is_none() => {
+            Self::Settings if is_ours && doubt_about_shape(&problem.folder).is_none() => {
                 "this settings file is not read; the settings go in problem.toml, at the top of the problem"
             }
             Self::Settings => {

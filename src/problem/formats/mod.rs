@@ -21,7 +21,7 @@ mod unreadable;
 use std::path::{Path, PathBuf};
 
 pub(super) use files::opening;
-pub(super) use shapes::format_of as shape_of;
+pub(super) use shapes::doubt_about as doubt_about_shape;
 
 use super::containment::Bounds;
 use super::links::Strays;
@@ -200,11 +200,7 @@ fn load_folder(name: String, folder: &Path, surroundings: Surroundings) -> Resul
         }
         (None, _) => {
             let mut problem = native::load(name, folder, surroundings)?;
-            if let Some((format, lack)) = shape_of(folder) {
-                let doubt = format!(
-                    "this is shaped like a {format} package, but is scored as a bare folder of tests; add its {lack}, or a {} to settle it",
-                    native::SETTINGS
-                );
+            if let Some(doubt) = doubt_about_shape(folder) {
                 problem.warn(folder, doubt);
             }
             problem

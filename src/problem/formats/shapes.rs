@@ -1,10 +1,10 @@
-//! Recognises another format's package that lacks the file by which its loader knows it.
+//! Recognises another format's package that no loader takes, mostly for lack of its settings.
 //!
 //! Such a folder is judged as a bare folder of tests, which is not how it scores at home.
 
 use std::path::Path;
 
-use super::sinol;
+use super::{native, sinol, unreadable};
 use crate::paths;
 
 /// A format, the paths of which its packages have one from each list, and what is missing.
@@ -33,8 +33,40 @@ const SHAPES: [(&str, &[&str], &str); 4] = [
     ),
 ];
 
+/// Systems without a loader, each known by a file with one of some words. Their packages are not
+/// refused like those of [`unreadable`], because users may have stored them as bare folders.
+const WITHOUT_A_LOADER: [(&str, &str, &[&str]); 2] = [
+    (
+        "Vijos",
+        "config.ini Config.ini testdata/config.ini",
+        &[".in|", ".txt|"],
+    ),
+    ("tcframe", "spec.cpp", &["tcframe/"]),
+];
+
+/// The warning for a bare `folder` that has the shape of another format.
+pub(in crate::problem) fn doubt_about(folder: &Path) -> Option<String> {
+    let ours = native::SETTINGS;
+    let (format, cure) = match with_a_loader(folder) {
+        Some((format, lack)) => (format, format!("add its {lack}, or a {ours} to settle it")),
+        None => (
+            without_a_loader(folder)?,
+            format!("state its limits and scoring in a {ours}"),
+        ),
+    };
+    Some(format!(
+        "this is shaped like a {format} package, but is scored as a bare folder of tests; {cure}"
+    ))
+}
+
+fn without_a_loader(folder: &Path) -> Option<&'static str> {
+    WITHOUT_A_LOADER.iter().find_map(|(system, places, words)| {
+        unreadable::file_with(folder, &[], places, words).map(|_| *system)
+    })
+}
+
 /// The format that `folder` has the shape of, and what that format's loader would need.
-pub(in crate::problem) fn format_of(folder: &Path) -> Option<(&'static str, String)> {
+fn with_a_loader(folder: &Path) -> Option<(&'static str, String)> {
     let name = paths::name(&folder.canonicalize().ok()?);
     let has_one_of = |places: &&str| places.split(' ').any(|place| folder.join(place).exists());
     let known = SHAPES.iter().find(|shape| shape.1.iter().all(has_one_of));

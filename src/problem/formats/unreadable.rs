@@ -7,7 +7,7 @@ use super::files::opening;
 
 /// A system, the places of a file that its packages have, and words of which that file has one.
 /// With no words, the name says enough. A `*` stands for any name at the top of the package.
-const SYSTEMS: [(&str, &str, &[&str]); 27] = [
+const SYSTEMS: [(&str, &str, &[&str]); 25] = [
     ("Luogu", "config.yml", &["timeLimit:", "subtaskId:"]),
     (
         "SYZOJ",
@@ -21,12 +21,6 @@ const SYSTEMS: [(&str, &str, &[&str]); 27] = [
     ),
     ("QDUOJ", "problem.json", &["\"test_case_score\""]),
     ("QDUOJ", "info", &["\"test_cases\""]),
-    (
-        "Vijos",
-        "config.ini Config.ini testdata/config.ini",
-        &[".in|", ".txt|"],
-    ),
-    ("tcframe", "spec.cpp", &["tcframe/"]),
     ("Terry", "managers/generator.py", &[]),
     (
         "omegaUp",

@@ -1,46 +1,98 @@
-//! The preprocessor's conditions, as far as one file can tell.
+//! Conditional compilation, as far as one file can tell.
 
 use std::collections::HashSet;
 
 use super::scan::is_word;
+use crate::kinds::is_among;
 
-/// The words of a directive, such as `ifdef` and `TEST`. Any other line has none.
-fn directive(line: &[u8]) -> Vec<&str> {
+/// A longer condition is left undecided, which bounds the recursion.
+const LONGEST_CONDITION: usize = 255;
+/// Only Microsoft's compiler defines these.
+const WINDOWS_MACROS: &str = "_DEBUG _WIN32 _WIN64 _MSC_VER";
+
+/// Whether a condition of names, `!`, `&&`, `||` and brackets holds, if that can be told.
+pub(super) fn holds(condition: &str, is_set: &impl Fn(&str) -> Option<bool>) -> Option<bool> {
+    let condition = Some(condition.trim()).filter(|text| text.len() <= LONGEST_CONDITION)?;
+    // One side with this value decides the whole, whatever the other is.
+    for (operator, decisive) in [("||", true), ("&&", false)] {
+        if let Some(sides) = split_outside_brackets(condition, operator) {
+            return match sides.map(|side| holds(side, is_set)) {
+                values if values.contains(&Some(decisive)) => Some(decisive),
+                [left, right] => left.and(right),
+            };
+        }
+    }
+    let bracketed = || condition.strip_prefix('(')?.strip_suffix(')');
+    match first_word(condition) {
+        ("", rest) => match rest.strip_prefix('!') {
+            Some(negated) => holds(negated, is_set).map(|value| !value),
+            None => holds(bracketed()?, is_set),
+        },
+        (name, "") => is_set(name),
+        ("defined", operand) => holds(operand, is_set),
+        _ => None,
+    }
+}
+
+fn split_outside_brackets<'a>(text: &'a str, operator: &str) -> Option<[&'a str; 2]> {
+    let mut depth = 0;
+    let (place, _) = text.char_indices().find(|&(place, character)| {
+        depth += i32::from(character == '(') - i32::from(character == ')');
+        depth == 0 && text[place..].starts_with(operator)
+    })?;
+    Some([&text[..place], &text[place + operator.len()..]])
+}
+
+/// The word that `text` begins with, which may be empty, and the rest.
+fn first_word(text: &str) -> (&str, &str) {
+    let text = text.trim_start();
+    let end = text.find(|character| !is_word(character));
+    text.split_at(end.unwrap_or(text.len()))
+}
+
+/// The name of a directive, such as `ifdef`, and its argument. Any other line has neither.
+fn directive(line: &[u8]) -> (&str, &str) {
     let rest = line.trim_ascii_start().strip_prefix(b"#");
     let rest = rest.and_then(|rest| str::from_utf8(rest).ok());
-    let words = rest
-        .unwrap_or_default()
-        .split(|character| !is_word(character) && character != '!');
-    Vec::from_iter(words.filter(|word| !word.is_empty()))
+    first_word(rest.unwrap_or_default())
 }
 
 /// The text with spaces in place of the lines that are compiled only if somebody defines a macro,
 /// as after `#ifdef TEST`. A condition that cannot be decided leaves all its branches.
 pub(super) fn without_optional_lines(text: &[u8]) -> Vec<u8> {
-    // Compilers define names that begin with an underscore.
     let mut defined = HashSet::from(["ONLINE_JUDGE"]);
-    let is_unset = |name: &str, defined: &HashSet<&str>| {
-        name.starts_with(char::is_alphabetic) && !defined.contains(name)
-    };
-    // For each open condition: whether the lines around it are kept, and whether it surely holds.
+    // For each open condition: whether the lines around it are kept, and whether a branch so far
+    // surely holds.
     let mut open: Vec<(bool, bool)> = Vec::new();
     let mut is_kept = true;
     let mut kept = Vec::with_capacity(text.len());
     for line in text.split_inclusive(|&byte| byte == b'\n') {
-        match directive(line)[..] {
-            ["define", name, ..] if is_kept => drop(defined.insert(name)),
-            ["if" | "ifdef", name] | ["if", "defined", name]
-                if name == "0" || is_unset(name, &defined) =>
-            {
-                open.push((is_kept, false));
-                is_kept = false;
+        let is_set = |name: &str| {
+            // Compilers define names that begin with an underscore.
+            let is_unset = name.starts_with(char::is_alphabetic) && !defined.contains(name)
+                || is_among(name, WINDOWS_MACROS);
+            let number = name.parse::<u64>().ok();
+            number
+                .map(|number| number != 0)
+                .or(is_unset.then_some(false))
+        };
+        match directive(line) {
+            ("define", rest) if is_kept => drop(defined.insert(first_word(rest).0)),
+            (name @ ("if" | "ifdef" | "ifndef" | "elif" | "else"), condition) => {
+                if name.starts_with("if") {
+                    open.push((is_kept, false));
+                }
+                let value = match name {
+                    "else" => Some(true),
+                    "ifndef" => holds(condition, &is_set).map(|value| !value),
+                    _ => holds(condition, &is_set),
+                };
+                if let Some((around, is_settled)) = open.last_mut() {
+                    is_kept = *around && !*is_settled && value != Some(false);
+                    *is_settled |= value == Some(true);
+                }
             }
-            ["ifndef", name] => open.push((is_kept, is_unset(name, &defined))),
-            ["if" | "ifdef", ..] => open.push((is_kept, false)),
-            ["else" | "elif", ..] => {
-                is_kept = open.last().is_none_or(|&(around, holds)| around && !holds);
-            }
-            ["endif", ..] => is_kept = open.pop().is_none_or(|(around, _)| around),
+            ("endif", _) => is_kept = open.pop().is_none_or(|(around, _)| around),
             _ => {}
         }
         match is_kept {
@@ -62,7 +114,12 @@ mod tests {
             ("#if 0\n#if 1\na\n#else\nb\n#endif\n#endif\nc", "c"),
             ("#ifndef GUARD\na\n#else\nb\n#endif", "a"),
             ("#define ON\n# if defined(ON)\na\n#endif", "a"),
-            ("#ifdef _WIN32\na\n#else\nb\n#endif", "ab"),
+            ("#ifdef __linux__\na\n#else\nb\n#endif", "ab"),
+            ("#ifdef _DEBUG\na\n#elif TEST\nb\n#else\nc\n#endif", "c"),
+            ("#if defined(A) || (B && !__GNUC__)\na\n#endif", ""),
+            ("#if defined A || __GNUC__\na\n#else\nb\n#endif", "ab"),
+            ("#if !(A || B) && 1\na\n#elif __GNUC__\nb\n#endif", "a"),
+            ("#if (A) + 1 > (B)\na\n#else\nb\n#endif", "ab"),
             ("#if !defined(TEST)\na\n#endif\n#endif\nb", "ab"),
         ] {
             let text = String::from_utf8(without_optional_lines(source.as_bytes())).unwrap();

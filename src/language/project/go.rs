@@ -2,16 +2,45 @@
 
 use std::ops::Range;
 
+use super::conditions::holds;
 use super::{Family, Project, path};
+use crate::kinds::is_among;
 use crate::language::layout::{Layout, as_argument};
+
+/// The systems and processors for which a file's name may end, as in `terminal_windows.go`.
+const PLATFORMS: &str = "aix android darwin dragonfly freebsd illumos ios js linux netbsd openbsd \
+    plan9 solaris wasip1 windows 386 amd64 arm arm64 riscv64 wasm";
+
+/// Whether `go build` sets this tag here, if that can be told.
+fn is_tag_set(tag: &str) -> Option<bool> {
+    let processor = match std::env::consts::ARCH {
+        "aarch64" => "arm64",
+        _ => "amd64",
+    };
+    let depends_on_toolchain = tag.starts_with("go1") || tag == "cgo";
+    (!depends_on_toolchain).then(|| ["linux", "unix", "gc", processor].contains(&tag))
+}
+
+/// Whether `go build` would take the file, by its name and its `//go:build` line.
+fn is_built_here(project: &Project, file: usize) -> bool {
+    let suffixes = Vec::from_iter(path::stem(project.path(file)).split('_').skip(1));
+    let mut platforms = suffixes
+        .iter()
+        .rev()
+        .take_while(|suffix| is_among(suffix, PLATFORMS));
+    let text = String::from_utf8_lossy(project.content(file));
+    let mut opening = text.lines().take_while(|line| !line.starts_with("package"));
+    let constraint = opening.find_map(|line| line.strip_prefix("//go:build"));
+    suffixes.last() != Some(&"test")
+        && platforms.all(|platform| is_tag_set(platform) == Some(true))
+        && constraint.and_then(|constraint| holds(constraint, &is_tag_set)) != Some(false)
+}
 
 /// The files of the package in `folder`, without its tests, those for other systems, and any `main`.
 pub(super) fn package(project: &Project, folder: &str) -> Vec<usize> {
     let is_member = |&file: &usize| {
         project.family(file) == Family::Go
-            && !["_test.go", "_windows.go", "_darwin.go"]
-                .iter()
-                .any(|end| project.path(file).ends_with(end))
+            && is_built_here(project, file)
             && !project.has_main(file)
     };
     project.within(folder).filter(is_member).collect()

@@ -152,6 +152,13 @@ impl Trial<'_> {
         )
     }
 
+    /// Where in the program's cell the named input and output lie, if the problem has them.
+    fn named_files(&self, executable: &Executable) -> [Option<PathBuf>; 2] {
+        let named = &self.task.problem.named_files;
+        let home = Path::new(&executable.data.working_folder);
+        [&named.input, &named.output].map(|name| name.as_ref().map(|name| home.join(name)))
+    }
+
     /// A cell with the test's files in place, and the way to start the program in it.
     fn enter(
         &self,
@@ -160,7 +167,7 @@ impl Trial<'_> {
         pipes: &[PathBuf],
         cells: &mut Cells,
     ) -> Result<(Cell, Invocation)> {
-        let problem = &*self.task.problem;
+        let home = Path::new(&executable.data.working_folder);
         let mut further: Vec<(PathBuf, PathBuf)> = Vec::new();
         if let Some(folder) = &self.test.files {
             for entry in WalkDir::new(folder).follow_links(true) {
@@ -169,31 +176,27 @@ impl Trial<'_> {
                     path.strip_prefix(folder)
                         .ok()
                         .filter(|_| path.is_file())
-                        .map(|name| (name.to_owned(), path.clone())),
+                        .map(|name| (home.join(name), path.clone())),
                 );
             }
         }
-        let named = problem
-            .named_files
-            .input
-            .as_deref()
-            .map(Path::new)
-            .zip(input.map(Data::Blob));
+        let [named_input, named_output] = self.named_files(executable);
+        let named = named_input.as_deref().zip(input.map(Data::Blob));
         let mut files: Vec<(&Path, Data)> = further
             .iter()
             .map(|(name, path)| (&**name, Data::Binary(path)))
             .chain(named)
             .collect();
         // The program's own data never takes the place of the test's files or of its output.
-        let output = problem.named_files.output.as_deref().map(Path::new);
-        let reserved = Vec::from_iter(files.iter().map(|file| file.0).chain(output));
-        for file in &executable.data {
-            let path = Path::new(&file.path);
+        let reserved = files.iter().map(|file| file.0);
+        let reserved = Vec::from_iter(reserved.chain(named_output.as_deref()));
+        for (path, content) in &executable.data.files {
+            let path = Path::new(path);
             if !reserved
                 .iter()
                 .any(|other| other.starts_with(path) || path.starts_with(other))
             {
-                files.push((path, Data::Bytes(&file.content)));
+                files.push((path, Data::Bytes(content)));
             }
         }
         let size = files.iter().try_fold(Bytes(0), |sum, (_, data)| {
@@ -217,7 +220,10 @@ impl Trial<'_> {
                 .into_iter()
                 .chain(self.test.args.iter().map(OsString::from)),
         );
-        invocation.output_file = problem.named_files.output.as_ref().map(OsString::from);
+        if !executable.data.working_folder.is_empty() {
+            invocation.start_within(home, &cell)?;
+        }
+        invocation.output_file = named_output.map(OsString::from);
         invocation.may_be_unfit = executable.is_started_directly();
         Ok((cell, invocation))
     }
@@ -231,7 +237,8 @@ impl Trial<'_> {
     ) -> Result<Execution> {
         let (mut cell, invocation) = self.enter(executable, Some(input), &[], cells)?;
         let (facts, mut output) = cell.feed(invocation, self.allowance(executable), input)?;
-        if let Some(name) = &self.task.problem.named_files.output
+        let named = self.named_files(executable);
+        if let [_, Some(name)] = &named
             && let Some(file) = cell
                 .folder()
                 .read(name)
@@ -244,19 +251,18 @@ impl Trial<'_> {
         let is_silent =
             self.test.files.is_none() && output.size().is_ok_and(|size| size == Bytes(0));
         let left = is_silent.then(|| cell.folder().contents().ok()).flatten();
-        let named = &self.task.problem.named_files;
         let is_named = |path: &PathBuf| {
-            [&named.input, &named.output]
-                .into_iter()
-                .flatten()
-                .chain(executable.data.iter().map(|file| &file.path))
-                .any(|name| path == Path::new(name))
+            named.iter().flatten().any(|name| name == path)
+                || executable.data.files.contains_key(&*path.to_string_lossy())
         };
         let left = left
             .into_iter()
             .flat_map(|contents| contents.files)
             .map(|(path, _)| path);
-        let wrote_instead = left.filter(|path| !is_named(path)).min();
+        let wrote_instead = left.filter(|path| !is_named(path)).min().map(|path| {
+            let within = path.strip_prefix(&executable.data.working_folder);
+            within.unwrap_or(&path).to_owned()
+        });
         cells.give_back(cell);
         Ok(Execution {
             facts,

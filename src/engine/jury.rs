@@ -179,10 +179,7 @@ impl JurySlot {
         let allowance = executable.jury_allowance(limits);
         let mut invocation = executable.invocation(&cell, limits, args.iter().map(OsString::from));
         if let Some(name) = subfolder {
-            cell.folder()
-                .make_folder(name)
-                .or_cannot("make the working folder")?;
-            invocation.subfolder = Some(name.into());
+            invocation.start_within(name.as_ref(), &cell)?;
         }
         // An interpreter finds its library by its own path, so it keeps that.
         let is_own = Path::new(&invocation.executable).starts_with(cell.spec().attachment(0));

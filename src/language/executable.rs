@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use tempfile::TempDir;
 
-use super::project::DataFile;
+use super::project::OwnData;
 use super::sources::Files;
 use super::template::Values;
 use super::toolchain::Toolchain;
@@ -45,7 +45,7 @@ pub(crate) struct Executable {
     /// The files of its source that its author wrote.
     pub(super) own: Files,
     /// The files of its own that it expects in its working folder.
-    pub data: Vec<DataFile>,
+    pub data: OwnData,
 }
 
 #[derive(Debug)]

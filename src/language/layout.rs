@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::code::words;
 use super::definition::EXECUTABLE;
 use super::naming::{DEFAULT_STEM, Naming, stem};
-use super::project::{self, DataFile, Library};
+use super::project::{self, Library, OwnData};
 use super::sources::{Files, Purpose, read_files, tidy};
 use super::{Language, java};
 use crate::error::{Error, Result};
@@ -37,7 +37,7 @@ pub(super) struct Layout {
     /// The name that we gave a lone file, and its own.
     pub renamed: Option<(String, String)>,
     pub library: Option<Library>,
-    pub data: Vec<DataFile>,
+    pub data: OwnData,
 }
 
 impl Layout {

@@ -92,6 +92,15 @@ pub(crate) struct Invocation {
     pub most_tasks: Option<usize>,
 }
 
+impl Invocation {
+    /// Makes the folder `path` in the cell's scratch folder, and has the program start there.
+    pub fn start_within(&mut self, path: &Path, cell: &Cell) -> Result<()> {
+        self.subfolder = Some(path.into());
+        let made = cell.folder().make_folder(path);
+        made.or_cannot("make the working folder")
+    }
+}
+
 pub(crate) struct Streams<'a> {
     pub stdin: BorrowedFd<'a>,
     /// Absent to capture it along with standard error.

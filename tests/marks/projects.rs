@@ -312,6 +312,11 @@ fn a_go_module_and_a_cargo_package_use_their_own_libraries() {
                     "package main\nimport \"fmt\"\nfunc read() (a, b int) { fmt.Scan(&a, &b); return }",
                 ),
                 (
+                    "cmd/sum/fake.go",
+                    "//go:build windows || (ignore && linux)\n\npackage main\nfunc read() {}",
+                ),
+                ("cmd/sum/read_plan9_arm.go", "package main\nfunc read() {}"),
+                (
                     "internal/calc/calc.go",
                     "package calc\nfunc Add(a, b int) int { return a + b }",
                 ),
@@ -366,6 +371,13 @@ fn a_students_own_data_is_in_the_working_folder_but_never_stands_in_for_the_inpu
             ],
         ),
         (
+            "above",
+            &[
+                ("main.c", &reading("../../data/zero.txt")),
+                ("data/zero.txt", "0"),
+            ],
+        ),
+        (
             "redirects",
             &[("main.c", &redirecting), ("input.txt", "7 7")],
         ),
@@ -390,6 +402,16 @@ fn a_students_own_data_is_in_the_working_folder_but_never_stands_in_for_the_inpu
         .write("mine/in.txt", "")
         .write("mine/out.txt", "42");
     assert_eq!(workspace.json("run p mine").verdicts(), "WA");
+
+    // The named files stay in the working folder of a program that has data above it.
+    let with_files = reading("../zero.txt").replace(
+        "long c",
+        "freopen(\"in.txt\", \"r\", stdin); freopen(\"out.txt\", \"w\", stdout);\nlong c",
+    );
+    workspace
+        .write("above/main.c", with_files)
+        .write("above/zero.txt", "0");
+    assert_eq!(workspace.json("run p above").verdicts(), "AC");
 }
 
 #[test]

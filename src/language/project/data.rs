@@ -8,11 +8,18 @@ use crate::language::layout::Layout;
 use crate::language::sources::LARGEST_PROGRAM;
 use crate::units::Bytes;
 
-/// A file that is put in the working folder before each run.
-#[derive(Debug, Clone)]
-pub(crate) struct DataFile {
-    pub path: String,
-    pub content: Arc<[u8]>,
+/// A program that looks for a file above its working folder starts in folders of this name.
+const INNER_FOLDER: &str = "working-folder";
+/// It starts at most this many folders down.
+const DEEPEST_START: usize = 8;
+
+/// The files that are put in a program's scratch folder before each run.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct OwnData {
+    /// The working folder, within the scratch folder. It is empty unless a path begins with `../`.
+    pub working_folder: String,
+    /// Each file's content, by its path within the scratch folder.
+    pub files: BTreeMap<String, Arc<[u8]>>,
 }
 
 pub(super) struct Named {
@@ -58,7 +65,7 @@ pub(super) fn named_by(project: &Project, source: usize) -> Vec<Named> {
 
 /// Each is put where the program's string says, and where it lay as seen from the top of the
 /// project and from the program's start, because a path may be built from several strings.
-pub(super) fn files(layout: &Layout, own: &BTreeSet<String>) -> Vec<DataFile> {
+pub(super) fn files(layout: &Layout, own: &BTreeSet<String>) -> OwnData {
     let project = Project::of(&layout.files);
     let sources = BTreeSet::from_iter(layout.own.iter().filter_map(|name| project.at(name)));
     let named = sources
@@ -69,19 +76,29 @@ pub(super) fn files(layout: &Layout, own: &BTreeSet<String>) -> Vec<DataFile> {
             own.contains(project.path(named.file)) && !sources.contains(&named.file)
         }));
     let start = path::folder(layout.main.trim_start_matches("./"));
+    let steps_up = |named: &Named| {
+        let parts = path::parts(&named.spelled);
+        parts.take_while(|part| *part == "..").count()
+    };
+    let depth = named.iter().map(steps_up).max().unwrap_or(0);
+    let working_folder = vec![INNER_FOLDER; depth.min(DEEPEST_START)].join("/");
     let spelled = named
         .iter()
         .filter(|named| !named.spelled.starts_with('/'))
-        .map(|named| (path::join("", &named.spelled), named.file));
+        .map(|named| (Some(&*named.spelled), named.file));
     let real = named.iter().flat_map(|named| {
         let real = project.path(named.file);
-        [path::inside(real, start), Some(real)].map(|place| (place.map(str::to_owned), named.file))
+        [path::inside(real, start), Some(real)].map(|place| (place, named.file))
     });
     let mut places = BTreeMap::new();
     let mut contents: HashMap<usize, Arc<[u8]>> = HashMap::new();
     let mut total = Bytes(0);
     for (place, file) in spelled.chain(real) {
-        let Some(place) = place.filter(|place| is_free(place, &places)) else {
+        let place = place.and_then(|place| path::join(&working_folder, place));
+        let is_usable = |place: &String| {
+            is_free(place, &places) && path::inside(&working_folder, place).is_none()
+        };
+        let Some(place) = place.filter(is_usable) else {
             continue;
         };
         // Many spellings of one large file must not multiply it without end.
@@ -94,10 +111,10 @@ pub(super) fn files(layout: &Layout, own: &BTreeSet<String>) -> Vec<DataFile> {
             .or_insert_with(|| project.content(file).into());
         places.insert(place, content.clone());
     }
-    places
-        .into_iter()
-        .map(|(path, content)| DataFile { path, content })
-        .collect()
+    OwnData {
+        working_folder,
+        files: places,
+    }
 }
 
 /// Whether a file can be put at `place`: no other is there, above it or below it.

@@ -25,7 +25,7 @@ use super::Language;
 use super::layout::Layout;
 use super::sources::Files;
 use crate::paths;
-pub(super) use data::DataFile;
+pub(super) use data::OwnData;
 pub(super) use rust::Library;
 use scan::Scan;
 

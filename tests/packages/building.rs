@@ -330,6 +330,10 @@ fn a_script_that_is_not_run_is_named() {
     workspace
         .judge("list p")
         .says("only the samples are judged; data/generator.sh was not run");
+    std::fs::remove_file(workspace.path("p/data/generator.sh")).unwrap();
+    workspace
+        .judge("list p")
+        .says("only the samples are judged; if the problem has any, copy them here");
 }
 
 #[test]

@@ -98,19 +98,20 @@ fn warn_of_samples_alone(problem: &mut Problem) -> Result<()> {
     };
     makers.retain(|path| paths::name(path).starts_with("gen") && !is_followed(path));
     makers.sort_by_key(|path| paths::ending(path) != "sh");
-    let cause = makers.first().map(|maker| {
+    let cure = makers.first().map(|maker| {
         let maker = maker
             .strip_prefix(&problem.folder)
             .unwrap_or(maker)
             .display();
         format!(
-            "; {maker} was not run, since only {} says what to build",
+            "{maker} was not run, since only {} says what to build; build the tests with the package's own tools",
             described::DESCRIPTION
         )
     });
     let message = format!(
-        "there are no secret tests, so only the samples are judged{}; build the tests with the package's own tools",
-        cause.unwrap_or_default()
+        "there are no secret tests, so only the samples are judged; {}",
+        cure.as_deref()
+            .unwrap_or("if the problem has any, copy them here")
     );
     problem.warn(&problem.test_folder.join("secret"), message);
     Ok(())

@@ -217,7 +217,13 @@ fn matcher(entry: &Node) -> Result<GlobSet> {
             "write a short one with `*` and `{a,b}` only",
         ));
     }
-    let glob = GlobBuilder::new(pattern)
+    // BAPCtools passes over the spaces around each choice, as in `{a, b}`.
+    let tight = ["{", ",", "}"]
+        .iter()
+        .fold(pattern.to_owned(), |text, sign| {
+            Vec::from_iter(text.split(sign).map(str::trim)).join(sign)
+        });
+    let glob = GlobBuilder::new(&tight)
         .literal_separator(true)
         .empty_alternates(true)
         .build();

@@ -170,7 +170,7 @@ fn current_groups_share_or_stake_their_points() {
 #[test]
 fn submission_rules_add_to_or_override_their_folders() {
     let rules = "wrong_answer: {permitted: [AC, WA, TLE]}\n\
-        '*/{w,x}.py': {language: python2, secret/a: {score: [0, 20], required: [WA]}}";
+        '*/{x, w }.py': {language: python2, secret/a: {score: [0, 20], required: [WA]}}";
     let files = [
         ("submissions/submissions.yaml", rules),
         (

@@ -88,10 +88,10 @@ pub(super) fn interpret(
             }) =>
         {
             let points = score(after("partially correct (").unwrap_or_default())?;
-            credited(if scale == PointScale::Absolute {
-                Credit::Points(points)
-            } else {
-                fraction(points / 100.0)?
+            credited(match scale {
+                PointScale::Absolute => Credit::Points(points),
+                PointScale::FractionOrPercent if points <= 1.0 => fraction(points)?,
+                _ => fraction(points / 100.0)?,
             })
         }
         (Protocol::Testlib | Protocol::Dmoj | Protocol::Coci, 0) => plain(true),

@@ -41,20 +41,7 @@ fn facts(problem: &Problem) -> String {
             .map(|_| "interactive".to_owned()),
     );
     facts.extend(problem.output_only.then(|| "output only".to_owned()));
-    facts.extend(
-        problem
-            .named_files
-            .input
-            .iter()
-            .map(|name| format!("may read {name}")),
-    );
-    facts.extend(
-        problem
-            .named_files
-            .output
-            .iter()
-            .map(|name| format!("may write {name}")),
-    );
+    facts.extend(problem.named_files.rules());
     facts.extend(
         (!problem.languages.is_empty()).then(|| format!("only in {}", problem.languages.join(" "))),
     );

@@ -263,7 +263,14 @@ impl<'a> Trial<'a> {
                 facts,
                 output,
                 wrote_instead,
-            } = self.run(executable, input, cells)?;
+                lacks_its_file,
+            } = self.run(
+                executable,
+                input,
+                self.task.problem.named_files.are_required,
+                cells,
+            )?;
+            let about_file = lacks_its_file.then(|| remarks::NO_OUTPUT_FILE.to_owned());
             note(&facts);
             self.save("out", pass, Data::Blob(&output))?;
             result.output = self.shown(Data::Blob(&output));
@@ -290,11 +297,13 @@ impl<'a> Trial<'a> {
                     _ => Printed::Unjudged,
                 };
                 result.remarks = remarks::on_failure(executable, &facts, printed);
+                result.remarks.extend(about_file);
                 return Ok(Err(failure));
             }
             let mut ruling = self.check(case, Data::Blob(&output), &mut sessions.checkers)?;
             if !ruling.is_accepted {
                 result.remarks = remarks::on_failure(executable, &facts, wrong());
+                result.remarks.extend(about_file);
             }
             if let Some(file) = wrote_instead.filter(|_| !ruling.is_accepted) {
                 let file = excerpt(file.as_os_str().as_encoded_bytes(), SHOWN_FILE_NAME);
@@ -335,6 +344,9 @@ impl<'a> Trial<'a> {
         for checker in self.task.problem.checkers_of(self.test) {
             let ruling = match checker {
                 Checker::Compare(comparison) => checker::compare(*comparison, output, case.answer)?,
+                Checker::LineCount { is_partial } => {
+                    checker::count_lines(output, case.answer, *is_partial)?
+                }
                 Checker::Absent => Ruling {
                     is_accepted: true,
                     ..Ruling::wrong(UNCHECKED)

@@ -1,6 +1,7 @@
 //! Runs a program on a test, under the problem's limits.
 
 use std::ffi::OsString;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -30,6 +31,8 @@ pub(super) struct Execution {
     pub output: Blob,
     /// A file that the program wrote, if its output is empty.
     pub wrote_instead: Option<PathBuf>,
+    /// It had to write the named output file, and did not.
+    pub lacks_its_file: bool,
 }
 
 impl Trial<'_> {
@@ -50,7 +53,8 @@ impl Trial<'_> {
         let (facts, outcome) = if self.has_a_printing_manager() {
             self.output_through_manager(executable, &input, cells)?
         } else {
-            let Execution { facts, output, .. } = self.run(executable, &input, cells)?;
+            // A solution that prints its answer must not leave an empty one for everybody else.
+            let Execution { facts, output, .. } = self.run(executable, &input, false, cells)?;
             let outcome = self.failure(executable, &facts).map_or(Ok(output), Err);
             (facts, outcome)
         };
@@ -228,28 +232,37 @@ impl Trial<'_> {
         Ok((cell, invocation))
     }
 
-    /// The output is the named file if the program wrote to it, and else standard output.
+    /// The output is the named file if the program wrote to it, and else standard output. With
+    /// `needs_files`, a stream that a named file replaces counts for nothing.
     pub(super) fn run(
         &self,
         executable: &Executable,
         input: &Blob,
+        needs_files: bool,
         cells: &mut Cells,
     ) -> Result<Execution> {
         let (mut cell, invocation) = self.enter(executable, Some(input), &[], cells)?;
-        let (facts, mut output) = cell.feed(invocation, self.allowance(executable), input)?;
         let named = self.named_files(executable);
-        if let [_, Some(name)] = &named
-            && let Some(file) = cell
-                .folder()
-                .read(name)
-                .or_cannot("read the output file")?
-                .map(Blob::from)
-            && file.size().or_cannot("read the output file")? > Bytes(0)
-        {
-            output = file;
+        let nothing = || Blob::sealed(io::empty()).or_cannot("make an empty file");
+        let no_input = (needs_files && named[0].is_some())
+            .then(nothing)
+            .transpose()?;
+        let stdin = no_input.as_ref().unwrap_or(input);
+        let (facts, mut output) = cell.feed(invocation, self.allowance(executable), stdin)?;
+        let mut lacks_its_file = false;
+        if let [_, Some(name)] = &named {
+            const TASK: &str = "read the output file";
+            match cell.folder().read(name).or_cannot(TASK)?.map(Blob::from) {
+                Some(file) if needs_files || file.size().or_cannot(TASK)? > Bytes(0) => {
+                    output = file
+                }
+                None if needs_files => (output, lacks_its_file) = (nothing()?, true),
+                _ => {}
+            }
         }
-        let is_silent =
-            self.test.files.is_none() && output.size().is_ok_and(|size| size == Bytes(0));
+        let is_silent = !lacks_its_file
+            && self.test.files.is_none()
+            && output.size().is_ok_and(|size| size == Bytes(0));
         let left = is_silent.then(|| cell.folder().contents().ok()).flatten();
         let is_named = |path: &PathBuf| {
             named.iter().flatten().any(|name| name == path)
@@ -268,6 +281,7 @@ impl Trial<'_> {
             facts,
             output,
             wrote_instead,
+            lacks_its_file,
         })
     }
 

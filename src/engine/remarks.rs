@@ -7,6 +7,9 @@ use crate::sandbox::{Exit, Facts, Limit};
 const REOPENED: &str = "it opened /dev/stdout itself, which empties what was printed before; \
     open it once, or write to descriptor 1";
 
+pub(super) const NO_OUTPUT_FILE: &str = "it wrote no output file; this problem names files that \
+    must be used in place of the standard streams";
+
 /// What is known of the output of a test that failed.
 pub(super) enum Printed<'a> {
     Right,

@@ -325,12 +325,34 @@ pub(crate) struct GeneratedTest {
     pub unsupported: Vec<String>,
 }
 
-/// Files that a submission may use in place of the standard streams.
+/// Files that a submission uses in place of the standard streams.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct NamedFiles {
     pub input: Option<String>,
     pub output: Option<String>,
+    /// A submission has no choice: the streams that these replace are not connected.
+    #[serde(skip_deserializing)]
+    pub are_required: bool,
+}
+
+impl NamedFiles {
+    /// Those of another judge's package, which that judge insists on.
+    pub fn required(input: Option<String>, output: Option<String>) -> Self {
+        Self {
+            are_required: input.is_some() || output.is_some(),
+            input,
+            output,
+        }
+    }
+
+    /// What a contestant is told of them, such as `must read sum.in`.
+    pub fn rules(&self) -> impl Iterator<Item = String> {
+        let duty = if self.are_required { "must" } else { "may" };
+        [("read", &self.input), ("write", &self.output)]
+            .into_iter()
+            .filter_map(move |(verb, name)| Some(format!("{duty} {verb} {}", name.as_ref()?)))
+    }
 }
 
 /// Jury files that are compiled with each submission, replacing its files of the same name.

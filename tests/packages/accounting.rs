@@ -164,6 +164,10 @@ fn a_slip_in_an_expectation_fails_verify_and_nothing_else() {
         ),
         cms("", &[("p/sol/solution.py", &checked)]),
         tps(&[("p/solutions.json", solutions)]),
+        tps(&[(
+            "p/solutions.json",
+            r#"{"a.py": {"verdict": "model_solutoin"}, "b.py": {"verdict": "okapi"}}"#,
+        )]),
         sinol(
             "sinol_expected_scores: {twi.py: {expected: {1: {points: okapi}}}}",
             &[],
@@ -188,6 +192,7 @@ fn a_package_without_its_settings_is_not_scored_as_a_bare_folder_in_silence() {
         ("p/tests/01 p/tests/01.a p/files/olymp.sty", "Polygon"),
         ("p/tests/1.in p/tests/1.out p/tests/mapping", "TPS"),
         ("p/in/abc1a.in p/out/abc1a.out", "sinol"),
+        ("p/testdata/1.in p/testdata/1.out p/problem_zh.md", "Hydro"),
         ("p/tc/a_1.in p/tc/a_1.out p/spec.cpp", "tcframe"),
         ("p/Input/a1.in p/Output/a1.out p/Config.ini", "Vijos"),
     ] {
@@ -209,5 +214,48 @@ fn a_package_without_its_settings_is_not_scored_as_a_bare_folder_in_silence() {
             .judge("list p")
             .exits(0)
             .never_says("warning");
+    }
+}
+
+#[test]
+fn a_package_is_known_by_any_of_its_formats_own_files() {
+    let sinol_test = "p/in/abc1a.in p/out/abc1a.out";
+    let hydro_test = "p/testdata/1.in p/testdata/1.out";
+    for (tests, file, text, format) in [
+        (sinol_test, "p/prog/abcchk.cpp", "", "sinol"),
+        (sinol_test, "p/doc/abczad.pdf", "", "sinol"),
+        (hydro_test, "p/testdata/config.yaml", "filename: a", "hydro"),
+        (hydro_test, "p/problem.yaml", "title: A\ntag: [b]", "hydro"),
+    ] {
+        let workspace = with(&[(tests, "0\n"), (file, text)]);
+        let listed = workspace.json("list p").exits(0);
+        assert_eq!(listed.report()["format"], format, "{file}");
+    }
+}
+
+#[test]
+fn what_would_score_otherwise_at_home_is_warned_of() {
+    let batch = "test_cases: [{points: 9, batched: [{points: 0}, {}]}]";
+    let checker = ("p/testdata/c.cc", "quitf(_wa, \"score(30) nearly\");");
+    let makefile = ("p/gen/Makefile", "FLAGS = -DEVAL -DMOST=9 # -DLEAST");
+    for (workspace, warning) in [
+        (with(&[("p/init.yml", batch)]), "the least of its cases"),
+        (
+            hydro("checker_type: testlib\nchecker: c.cc", &[checker]),
+            "it uses Hydro's `score`",
+        ),
+        (hydro("", &[("p/testdata/a3.in", "")]), "lacks its answer"),
+        (hydro("", &[("p/testdata/a3.out", "")]), "has no input"),
+        (
+            tps(&[makefile, ("p/gen/other.cpp", "int a = MOST, b = LEAST;")]),
+            "its macro `MOST` is not set",
+        ),
+        (
+            sinol("sinol_expected_scores: {twi2.py: {}}", &[]),
+            "there is no such solution",
+        ),
+    ] {
+        let listed = workspace.judge("list p").exits(0).says(warning);
+        assert_eq!(listed.stderr.matches("warning:").count(), 1, "{warning}");
     }
 }

@@ -125,6 +125,14 @@ fn a_tps_managers_output_goes_to_the_checker_and_a_stub_may_use_the_standard_str
         marks(workspace.json("run p right.cpp one.cpp")),
         "AC 100, WA 0"
     );
+    // The scripts of an early task run the checker without being told to.
+    workspace
+        .write(
+            "p/problem.json",
+            RELAYING.replace(r#", "has_checker": true"#, ""),
+        )
+        .write("p/scripts/internal/problem_data.sh", "");
+    assert_eq!(marks(workspace.json("run p right.cpp")), "AC 100");
 }
 
 #[test]

@@ -57,7 +57,10 @@ impl Reason {
                 "this looks like part of a test, but is not one of the package's; name and list it like the others, or remove it"
             }
             Self::LoneAnswer => "this answer has no input, so it is not a test",
-            Self::LoneInput => "this input has no answer, so it is not a test",
+            Self::LoneInput if is_ours => "this input has no answer, so it is not a test",
+            Self::LoneInput => {
+                "this input is not a test; it lacks its answer, or is not named and listed like the others"
+            }
             Self::Archive => "this archive is not opened; if it holds tests, unpack it here",
             Self::Settings if is_ours && doubt_about_shape(&problem.folder).is_none() => {
                 "this settings file is not read; the settings go in problem.toml, at the top of the problem"
@@ -175,7 +178,7 @@ fn digits(path: &Path) -> String {
 
 impl<'a> Context<'a> {
     fn new(problem: &'a Problem, leftovers: &'a [Leftover]) -> Self {
-        let is_a_program = |checker: &Checker| !matches!(checker, Checker::Compare(_));
+        let is_a_program = |checker: &Checker| !checker.only_compares();
         let own_checkers = problem.tests.iter().flat_map(|test| &test.checker);
         let key = |input| Some(read_path(&problem.shown(input), Words::All, false)?.key);
         let mut context = Self {
@@ -330,7 +333,9 @@ impl<'a> Context<'a> {
                 .to_string_lossy()
                 .contains(|c: char| c.is_ascii_digit());
         match reading.role {
-            _ if !self.problem.finds_its_tests => Reason::Test,
+            _ if !self.problem.finds_its_tests && self.test_keys.contains(&reading.key) => {
+                Reason::Test
+            }
             _ if reading.is_doubtful => Reason::Test,
             Role::Input => Reason::LoneInput,
             Role::Answer(_) if self.test_keys.contains(&reading.key) => Reason::SecondAnswer,

@@ -49,13 +49,22 @@ const FOREIGN: [(&str, Loader); 7] = [
 ];
 
 /// The files whose names other systems use too, with words of which each must have one.
-const KNOWN_BY_WORDS: [(&str, &[&str], Loader); 4] = [
+const KNOWN_BY_WORDS: [(&str, &[&str], Loader); 5] = [
     (
         "testdata/config.yaml testdata/config.yml config.yaml",
         &["subtasks:", "cases:", "checker_type:", "time:", "memory:"],
         hydro::load,
     ),
-    ("problem.yaml", &["\npid:", "\nnSubmit:"], hydro::load),
+    (
+        "testdata/config.yaml testdata/config.yml",
+        &["\ntype:", "\nfilename:", "\nlangs:", "\nchecker:"],
+        hydro::load,
+    ),
+    (
+        "problem.yaml",
+        &["\npid:", "\nnSubmit:", "\ntag:"],
+        hydro::load,
+    ),
     (
         sinol::SETTINGS,
         &[
@@ -86,8 +95,7 @@ fn foreign_format(folder: &Path, entries: &[PathBuf]) -> Option<(PathBuf, Loader
         by_name.is_none() || found.0.parent() != Some(folder) || found.0.ends_with(kattis::SETTINGS)
     };
     let by_shape = || {
-        let marker =
-            sinol::programs_folder(folder).or_else(|| sinol::settings_beside_tests(folder));
+        let marker = sinol::telling_folder(folder).or_else(|| sinol::settings_beside_tests(folder));
         Some((marker?, sinol::load as Loader))
     };
     by_words.filter(is_surer).or(by_name).or_else(by_shape)
@@ -190,7 +198,8 @@ fn load_folder(name: String, folder: &Path, surroundings: Surroundings) -> Resul
             };
             let mut problem = load(name, folder, guarded)?;
             strays.settle(&mut problem)?;
-            let stated = Some(problem.limits.time).filter(|time| *time != surroundings.limits.time);
+            let stated = Some(problem.limits.time)
+                .filter(|time| *time != surroundings.limits.time && !problem.output_only);
             if let Some(doubt) =
                 stated.and_then(|time| TimeLimit::from_seconds(time.as_secs_f64()).ok()?.doubt())
             {

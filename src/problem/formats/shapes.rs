@@ -8,7 +8,7 @@ use super::{native, sinol, unreadable};
 use crate::paths;
 
 /// A format, the paths of which its packages have one from each list, and what is missing.
-const SHAPES: [(&str, &[&str], &str); 4] = [
+const SHAPES: [(&str, &[&str], &str); 5] = [
     ("Kattis", &["data/secret"], "problem.yaml"),
     (
         "CMS",
@@ -30,6 +30,14 @@ const SHAPES: [(&str, &[&str], &str); 4] = [
         "TPS",
         &["tests/mapping gen/data subtasks.json"],
         "problem.json",
+    ),
+    (
+        "Hydro",
+        &[
+            "testdata",
+            "problem_zh.md problem_en.md additional_file testdata/config.yaml",
+        ],
+        "`time` in testdata/config.yaml",
     ),
 ];
 

@@ -228,20 +228,14 @@ pub(super) async fn show(visit: Visit, Path(name): Path<String>) -> Reply {
             .as_ref()
             .map(|_| "interactive".to_owned()),
         problem.output_only.then(|| "output only".to_owned()),
-        problem
-            .named_files
-            .input
-            .as_ref()
-            .map(|name| format!("may read {name}")),
-        problem
-            .named_files
-            .output
-            .as_ref()
-            .map(|name| format!("may write {name}")),
     ];
     let page = Page {
         listed,
-        facts: facts.into_iter().flatten().collect(),
+        facts: facts
+            .into_iter()
+            .flatten()
+            .chain(problem.named_files.rules())
+            .collect(),
         statement: &statement,
         samples: ready.samples,
         is_ready,

@@ -25,7 +25,11 @@ pub(super) fn of(problem: &Problem) -> Vec<Expected> {
         })
         .collect();
     if let Some(reference) = &problem.reference {
-        let accepted = Expectation::of(&[], &[]);
+        // An olympiad's output-only task is often scored against a bound that nobody reaches.
+        let accepted = match problem.output_only && !problem.finds_its_tests {
+            true => Expectation::of(&[], &[Verdict::Partial]),
+            false => Expectation::of(&[], &[]),
+        };
         match all.iter_mut().find(|known| known.program == *reference) {
             Some(known)
                 if known.expectations.contains(&accepted) || !problem.answers_are_outputs => {}

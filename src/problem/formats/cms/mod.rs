@@ -89,10 +89,10 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
                 .next()
                 .map_or(Ok(is_built.then(|| usual.to_owned())), files::stream_name)
         };
-        problem.named_files = NamedFiles {
-            input: named("infile", "input.txt")?,
-            output: named("outfile", "output.txt")?,
-        };
+        problem.named_files = NamedFiles::required(
+            named("infile", "input.txt")?,
+            named("outfile", "output.txt")?,
+        );
     }
     cases::add(layout.test_count, plan.as_ref(), &mut problem)?;
     problem.scheme = layout.scheme(&root, &problem.tests)?;

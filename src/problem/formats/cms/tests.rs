@@ -21,10 +21,7 @@ fn a_plain_task_sums_its_tests_and_uses_the_usual_files() {
     assert_eq!(problem.limits.time.as_millis(), 500);
     assert_eq!(
         problem.named_files,
-        NamedFiles {
-            input: Some("input.txt".to_owned()),
-            output: None
-        }
+        NamedFiles::required(Some("input.txt".to_owned()), None)
     );
     assert_eq!(
         problem.findings[0].message,

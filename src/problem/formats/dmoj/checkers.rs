@@ -10,6 +10,7 @@ const DEFAULT_PRECISION: usize = 6;
 #[derive(Clone, Copy)]
 enum Kind {
     Standard,
+    LineCount,
     Identical,
     /// Whether the absolute and the relative error are allowed.
     Floats(bool, bool),
@@ -18,8 +19,7 @@ enum Kind {
 
 const KINDS: [(&str, Kind); 7] = [
     ("standard", Kind::Standard),
-    // It differs only in what it says of a wrong output.
-    ("linecount", Kind::Standard),
+    ("linecount", Kind::LineCount),
     ("identical", Kind::Identical),
     ("floats", Kind::Floats(true, true)),
     ("floatsabs", Kind::Floats(true, false)),
@@ -53,6 +53,9 @@ pub(super) fn read(setting: &Node, data: &Data, problem: &mut Problem) -> Result
     let args = setting.get("args").unwrap_or(&no_args);
     match name.choice(&KINDS)? {
         Kind::Standard => args.allow_keys(&["feedback"]).map(|()| standard()),
+        Kind::LineCount => args
+            .allow_keys(&["feedback"])
+            .map(|()| Checker::LineCount { is_partial: true }),
         Kind::Identical => args
             .allow_keys(&["pe_allowed"])
             .map(|()| compare(Spacing::Exact, None)),

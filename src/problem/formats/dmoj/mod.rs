@@ -41,10 +41,10 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     }
     if let Some(names) = root.get("file_io") {
         names.allow_keys(&["input output"])?;
-        problem.named_files = NamedFiles {
-            input: names.read("input", files::stream_name)?.flatten(),
-            output: names.read("output", files::stream_name)?.flatten(),
-        };
+        problem.named_files = NamedFiles::required(
+            names.read("input", files::stream_name)?.flatten(),
+            names.read("output", files::stream_name)?.flatten(),
+        );
     }
     let mut data = Data {
         folder,

@@ -39,6 +39,12 @@ enum Value {
     Map(Rc<[Node]>),
 }
 
+/// Whether `word` is `known`, or a likely misspelling of it.
+pub(super) fn is_nearly(word: &str, known: &str) -> bool {
+    let start = String::from_iter(word.chars().take(64)).to_lowercase();
+    strsim::osa_distance(known, &start) <= known.len() / 5
+}
+
 impl Node {
     /// One value from a file that has no structure to speak of.
     pub fn scalar(file: &Path, line: usize, key: &str, text: &str) -> Self {
@@ -219,8 +225,7 @@ impl Node {
 
     /// The one of `keys` that its key is a likely misspelling of.
     pub fn nearly<'k>(&self, mut keys: impl Iterator<Item = &'k str>) -> Option<&'k str> {
-        let start: String = self.key.to_lowercase().chars().take(64).collect();
-        keys.find(|known| strsim::osa_distance(known, &start) <= known.len() / 5)
+        keys.find(|known| is_nearly(&self.key, known))
     }
 
     /// The items of a list; a lone value stands for a list of one.

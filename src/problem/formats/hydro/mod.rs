@@ -21,6 +21,9 @@ const KEYS: &str = "type time memory filename checker_type checker interactor va
 /// These are for the other types of problem, or for Hydro's own judges.
 const IDLE_KEYS: &str = "subType target answers manager num_processes key";
 
+/// How the strings begin by which a checker uses Hydro's additions to testlib's protocol.
+const EXTENSIONS: [&str; 4] = ["\"score(", "\"status(", "\"user_code", "\"HYDRO_"];
+
 pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> Result<Problem> {
     let usual = Limits {
         time: Duration::from_secs(1),
@@ -75,10 +78,8 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     }
     root.allow_keys(&[KEYS, IDLE_KEYS, "time_limit_rate memory_limit_rate"])?;
     if let Some(stem) = root.read("filename", files::stream_name)?.flatten() {
-        problem.named_files = NamedFiles {
-            input: Some(format!("{stem}.in")),
-            output: Some(format!("{stem}.out")),
-        };
+        problem.named_files =
+            NamedFiles::required(Some(format!("{stem}.in")), Some(format!("{stem}.out")));
     }
     for code in root.read("langs", Node::words)?.unwrap_or_default() {
         problem
@@ -89,11 +90,11 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
         problem.interactor = Some(testlib_program(
             root.need("interactor")?,
             &root,
-            &problem.test_folder,
+            &mut problem,
         )?);
         problem.checkers.clear();
     } else {
-        problem.checkers = vec![checker(&root, &problem.test_folder)?];
+        problem.checkers = vec![checker(&root, &mut problem)?];
     }
     if let Some(validator) = root.get("validator") {
         problem
@@ -116,12 +117,21 @@ fn source(setting: &Node, home: &Path) -> Result<Source> {
     })
 }
 
-fn testlib_program(setting: &Node, root: &Node, home: &Path) -> Result<JuryProgram> {
+fn testlib_program(setting: &Node, root: &Node, problem: &mut Problem) -> Result<JuryProgram> {
+    let home = &problem.test_folder;
     let mut source = source(setting, home)?;
     for extra in root.get("judge_extra_files").map_or(&[][..], Node::items) {
         source
             .companions
             .extend(files::find(home, extra.text()?, extra)?);
+    }
+    let text = files::opening(&source.path);
+    if let Some(word) = EXTENSIONS.iter().find(|word| text.contains(*word)) {
+        let doubt = format!(
+            "it uses Hydro's `{}`, which has no effect here, so scores may differ; give them with testlib's `quitp`, from the three files alone",
+            word.trim_matches(['"', '('])
+        );
+        problem.warn(&source.path, doubt);
     }
     Ok(JuryProgram::new(
         source,
@@ -130,7 +140,7 @@ fn testlib_program(setting: &Node, root: &Node, home: &Path) -> Result<JuryProgr
     ))
 }
 
-fn checker(root: &Node, home: &Path) -> Result<Checker> {
+fn checker(root: &Node, problem: &mut Problem) -> Result<Checker> {
     let plain = |spacing| Comparison {
         spacing,
         ..Comparison::default()
@@ -147,7 +157,7 @@ fn checker(root: &Node, home: &Path) -> Result<Checker> {
     let setting = root.need("checker")?;
     let name = setting.get("file").unwrap_or(setting);
     if name.text()?.contains('.') {
-        return testlib_program(setting, root, home).map(Checker::Program);
+        return testlib_program(setting, root, problem).map(Checker::Program);
     }
     let within = |bound| Comparison {
         tolerance: Some(Tolerance {

@@ -46,10 +46,10 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     {
         return Err(runs.unsupported("running a solution twice", "use the Kattis format for it"));
     }
-    problem.named_files = NamedFiles {
-        input: judging.read("input-file", files::stream_name)?.flatten(),
-        output: judging.read("output-file", files::stream_name)?.flatten(),
-    };
+    problem.named_files = NamedFiles::required(
+        judging.read("input-file", files::stream_name)?.flatten(),
+        judging.read("output-file", files::stream_name)?.flatten(),
+    );
     let points = match judging.read("treat-points-from-checker-as-percent", Node::flag)? {
         Some(true) => PointScale::Percent,
         _ => PointScale::Absolute,

@@ -52,10 +52,7 @@ fn a_full_package_is_read() {
     );
     assert_eq!(
         problem.named_files,
-        NamedFiles {
-            input: Some("in.txt".to_owned()),
-            output: None
-        }
+        NamedFiles::required(Some("in.txt".to_owned()), None)
     );
     assert_eq!(
         outlines(&problem),

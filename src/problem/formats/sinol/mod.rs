@@ -38,18 +38,25 @@ pub(super) fn has_grouped_tests(folder: &Path) -> bool {
     })
 }
 
-/// The `prog/` of a folder that has a package's shape, for which `config.yml` is optional. Its
-/// model solution shares an id with the inputs, or else a generator is to write them.
-pub(super) fn programs_folder(folder: &Path) -> Option<PathBuf> {
-    let programs = Some(folder.join("prog")).filter(|programs| programs.is_dir())?;
+/// The `prog/` or `doc/` of a folder that has a package's shape, for which `config.yml` is optional.
+/// A program or the statement shares an id with the inputs, or else a generator is to write them.
+pub(super) fn telling_folder(folder: &Path) -> Option<PathBuf> {
     let inputs = inputs::files_in(&folder.join("in")).unwrap_or_default();
     let ids = BTreeSet::from_iter(inputs.iter().map(|input| inputs::id_of(input)));
-    let stems = paths::entries(&programs)
-        .ok()?
-        .into_iter()
-        .map(|path| paths::stem(&path));
-    let is_telling = |stem: &String| ids.contains(stem) || stem.ends_with("ingen");
-    stems.into_iter().find(is_telling).map(|_| programs)
+    let roles = [("prog", &["", "chk", "inwer"][..]), ("doc", &["zad"])];
+    roles.into_iter().find_map(|(name, roles)| {
+        let is_telling = |file: &PathBuf| {
+            let stem = paths::stem(file);
+            let mut own_ids = roles.iter().filter_map(|role| stem.strip_suffix(role));
+            own_ids.any(|id| !id.is_empty() && ids.contains(id)) || stem.ends_with("ingen")
+        };
+        let home = folder.join(name);
+        paths::entries(&home)
+            .ok()?
+            .iter()
+            .any(is_telling)
+            .then_some(home)
+    })
 }
 
 /// The `config.yml` of a folder that has a package's tests, whichever keys that file has.
@@ -87,6 +94,9 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
         match entry.key() {
             "num_processes" | "testrun_soc" => {
                 return Err(entry.unsupported("an interactive task", "state it in a problem.toml"));
+            }
+            "extra_execution_args" => {
+                return Err(entry.unsupported("giving a solution arguments", "remove it"));
             }
             key if key.starts_with("title") => {}
             // sinol-make's own keys come and go with its versions.

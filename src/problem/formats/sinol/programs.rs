@@ -83,6 +83,14 @@ impl Programs {
 
     /// A solution's name has `s` if it is slow and `b` if it is wrong, and may have a number and a note.
     pub fn add_solutions(&self, root: &Node, problem: &mut Problem) -> Result<()> {
+        let expected = root.get("sinol_expected_scores");
+        let names = Vec::from_iter(self.0.iter().map(|known| paths::name(&known.1)));
+        let entries = expected.and_then(|all| all.entries().ok());
+        for entry in entries.unwrap_or_default() {
+            if !names.iter().any(|name| name == entry.key()) {
+                entry.warn(problem, "there is no such solution in prog/");
+            }
+        }
         for (role, path) in &self.0 {
             let kind = role
                 .split('_')
@@ -92,9 +100,7 @@ impl Programs {
             if !["", "s", "b"].contains(&kind) {
                 continue;
             }
-            let stated = root
-                .get("sinol_expected_scores")
-                .and_then(|all| all.get(&paths::name(path))?.get("expected"));
+            let stated = expected.and_then(|all| all.get(&paths::name(path))?.get("expected"));
             let mut expectations = Vec::from_iter(
                 (stated.is_none() && role.is_empty()).then(|| Expectation::of(&[], &[])),
             );

@@ -4,6 +4,7 @@
 mod cases;
 mod solutions;
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::document::{Node, yaml};
@@ -40,7 +41,7 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     if root.get("type").is_none() && root.get("task_type").is_some() {
         return Err(root.unsupported(
             "TPS's export for CMS",
-            "judge the task that it was exported from",
+            "judge the task that it was exported from, or state it in a problem.toml",
         ));
     }
     problem.claim(OWN_FILES);
@@ -60,6 +61,7 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     review_keys(&root, kind, &mut problem)?;
     cms::apply_contest_rules(&root, &mut problem);
     add_programs(&root, kind, &mut problem)?;
+    warn_of_makefile_macros(&mut problem)?;
     let solutions = solutions::read(&mut problem)?;
     cases::add(
         &read_json("subtasks.json", &mut problem)?,
@@ -119,6 +121,34 @@ fn source_in(folder: &Path, stem: &str) -> Result<Option<PathBuf>> {
     }))
 }
 
+/// No Makefile is run, so a macro that one defines for the jury's programs is not set.
+fn warn_of_makefile_macros(problem: &mut Problem) -> Result<()> {
+    for home in ["gen", "validator", "checker", "grader"] {
+        let makefile = problem.folder.join(home).join("Makefile");
+        let text = files::opening(&makefile);
+        let commands = text.lines().filter_map(|line| line.split('#').next());
+        let flags = commands.flat_map(str::split_whitespace);
+        let macros = flags.filter_map(|flag| flag.strip_prefix("-D")?.split('=').next());
+        for name in BTreeSet::from_iter(macros) {
+            let uses_it = |file: &PathBuf| {
+                let text = files::opening(file);
+                let mut words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
+                paths::ending(file) == "cpp" && words.any(|word| word == name)
+            };
+            if paths::entries(&problem.folder.join(home))?
+                .iter()
+                .any(uses_it)
+            {
+                let doubt = format!(
+                    "this is not run, so its macro `{name}` is not set; define it in the sources"
+                );
+                problem.warn(&makefile, doubt);
+            }
+        }
+    }
+    Ok(())
+}
+
 /// Some releases of TPS give a stub the pipes' names, and others make them its standard streams.
 fn opens_a_file(stub: &Path) -> bool {
     let text = files::opening(stub);
@@ -143,7 +173,11 @@ fn add_programs(root: &Node, kind: Kind, problem: &mut Problem) -> Result<()> {
         ))
     };
     let stem = root.read("grader_name", Node::text)?.unwrap_or("grader");
-    let has_checker = has("has_checker", kind != Kind::Communication)?;
+    // The first releases of TPS know no such key, and always run the checker.
+    let settings_reader = folder.join("scripts/internal/problem_data.sh");
+    let is_early =
+        settings_reader.is_file() && !files::opening(&settings_reader).contains("has_checker");
+    let has_checker = has("has_checker", kind != Kind::Communication || is_early)?;
     problem.checkers = vec![cms::WHITE_DIFF];
     if kind == Kind::Communication {
         problem.interactor = Some(JuryProgram {

@@ -1,7 +1,7 @@
 //! `solutions.json`: the model solution, and what is expected of each of the others.
 
 use crate::error::Result;
-use crate::problem::formats::document::Node;
+use crate::problem::formats::document::{Node, is_nearly};
 use crate::problem::formats::{files, generators};
 use crate::problem::{Expectation, JurySubmission, Problem, Program, Scope, Source};
 use crate::verdict_kind::Verdict::{self, *};
@@ -36,13 +36,14 @@ pub(super) fn read(problem: &mut Problem) -> Result<Vec<(Source, Node)>> {
             entry.warn(problem, "there is no such file in solution/");
             continue;
         };
-        if entry.read("verdict", Node::text)? == Some(MODEL) {
-            problem.reference = Some(Program::Source(generators::solution(
-                &path,
-                &problem.folder,
-            )?));
+        let source = generators::solution(&path, &problem.folder)?;
+        // A slip in this word is reported with the expectations, and must not cost the answers.
+        let verdict = entry.read("verdict", Node::text)?.unwrap_or_default();
+        let is_a_slip = problem.reference.is_none() && is_nearly(verdict, MODEL);
+        if verdict == MODEL || is_a_slip {
+            problem.reference = Some(Program::Source(source.clone()));
         }
-        solutions.push((generators::solution(&path, &problem.folder)?, entry.clone()));
+        solutions.push((source, entry.clone()));
     }
     Ok(solutions)
 }
@@ -88,9 +89,10 @@ pub(super) fn add(solutions: &[(Source, Node)], problem: &mut Problem) {
     for (source, entry) in solutions {
         let name = format!("solution/{}", entry.key());
         if problem.output_only {
-            problem
-                .unchecked
-                .push(format!("{name} is not run: the task is output-only"));
+            if problem.reference != Some(Program::Source(source.clone())) {
+                let reason = format!("{name} is not run: the task is output-only");
+                problem.unchecked.push(reason);
+            }
             continue;
         }
         entry.report_unknown_keys(&["verdict except"], problem);

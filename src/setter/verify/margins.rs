@@ -6,7 +6,7 @@ use crate::engine::{Engine, Job, Policy, Task};
 use crate::finding::{Finding, Severity};
 use crate::problem::{Expectation, Problem, SlowMargin};
 use crate::units::show_duration;
-use crate::verdict::{SubmissionResult, Verdict};
+use crate::verdict::{SubmissionResult, TestResult, Verdict};
 
 /// A submission that must not time out should use at most this share of the limit.
 const SAFE_SHARE: f64 = 0.5;
@@ -21,8 +21,8 @@ pub(super) fn thin_margin(
     result: &SubmissionResult,
     expectations: &[Expectation],
 ) -> Option<String> {
-    let (limit, slowest) = (limit_of(result)?, result.slowest());
-    let (shown_limit, shown_slowest) = (show_duration(limit), show_duration(slowest));
+    let limit = limit_of(result)?;
+    let shown_limit = show_duration(limit);
     let mut timeouts = result
         .tests
         .iter()
@@ -33,8 +33,19 @@ pub(super) fn thin_margin(
             [&expected.required, &expected.overall].contains(&&vec![Verdict::TimeLimit])
         });
         let is_barely_over = must_time_out && timeouts.all(|test| !test.stopped);
+        let shown_slowest = show_duration(result.slowest());
         return is_barely_over.then(|| format!("it is barely over the time limit, at {shown_slowest} of {shown_limit}; a faster machine may accept it"));
     }
+    // Where a time-out is as good as any other failure, only the tests that it passes are at risk.
+    let may_time_out = expectations
+        .iter()
+        .any(|expected| expected.required.contains(&Verdict::TimeLimit));
+    let tests = result.tests.iter();
+    let at_risk = tests.filter(|test| {
+        !may_time_out || matches!(test.verdict, Verdict::Accepted | Verdict::Partial)
+    });
+    let slowest = at_risk.map(TestResult::cpu).max()?;
+    let shown_slowest = show_duration(slowest);
     (slowest > limit.mul_f64(SAFE_SHARE)).then(|| format!("it is near the time limit, at {shown_slowest} of {shown_limit}; a slower machine may reject it"))
 }
 
@@ -133,4 +144,19 @@ pub(super) fn suggest_limit(problem: &Problem, results: &[SubmissionResult]) -> 
         "",
         message,
     ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slow_failure_is_near_the_limit_only_if_a_time_out_would_be_unexpected() {
+        let result = r#"{"limits": {"time_ms": 1000, "memory_kib": 1, "output_kib": 1}, "tests": [
+            {"verdict": "AC", "cpu_ms": 100}, {"verdict": "WA", "cpu_ms": 900}]}"#;
+        let result: SubmissionResult = serde_json::from_str(result).unwrap();
+        let doubt = |required: &[Verdict]| thin_margin(&result, &[Expectation::of(required, &[])]);
+        assert!(doubt(&[Verdict::WrongAnswer]).unwrap().contains("900 ms"));
+        assert_eq!(doubt(&Verdict::REJECTIONS), None);
+    }
 }

@@ -70,7 +70,8 @@ const PROJECT_FILES: &str = "package.json package-lock.json tsconfig.json pyproj
 /// Where package managers and build systems keep other people's sources.
 const TOOL_FOLDERS: &str = "node_modules site-packages cmakefiles conda-meta nbproject";
 const ENVIRONMENT_FOLDERS: &str = "bin scripts lib lib64 include share etc";
-const BUILD_SCRIPTS: &str = "build compile compilar make run ejecutar start test tests";
+const BUILD_SCRIPTS: &str =
+    "build compile compilar make run ejecutar start test tests install setup";
 const BUILD_FOLDERS: &str = "build target dist out bin obj debug release x64 venv env";
 
 /// Whether `word` is in a list that spaces separate.
@@ -129,7 +130,9 @@ pub(crate) fn is_a_build_file(name: &str) -> bool {
 
 /// Whether it is a shell script that is named as one which builds or starts the work.
 pub(crate) fn is_a_build_script(path: &Path) -> bool {
-    paths::ending(path) == "sh" && is_among(&paths::stem(path).to_lowercase(), BUILD_SCRIPTS)
+    let stem = paths::stem(path).to_lowercase();
+    let first_word = stem.split(['_', '-']).next().unwrap_or_default();
+    is_among(&paths::ending(path), "sh bat cmd ps1") && is_among(first_word, BUILD_SCRIPTS)
 }
 
 /// Whether it is named as folders of build output are. Somebody's own work may be in one too.

@@ -56,6 +56,9 @@ pub(super) fn on_failure(executable: &Executable, facts: &Facts, printed: Printe
     if !has_finished && matches!(facts.exceeded, Some(Limit::Cpu | Limit::Wall)) {
         remarks.extend(executable.remark(Stage::Stopped, facts));
     }
+    if !facts.succeeded() {
+        remarks.extend(executable.remark(Stage::Warned, facts));
+    }
     remarks.extend(executable.remark(Stage::Running, facts));
     remarks.extend(executable.hindrance(facts));
     remarks.into_iter().map(str::to_owned).collect()

@@ -145,7 +145,8 @@ impl Work<'_> {
             .filter(|&&other| other >= course.problems.len());
         let is_beside_work = !self.attempts.is_empty() || self.has_starter_programs;
         let is_a_clones = self.hand_in.who.platform == Platform::Classroom
-            && (is_unit_test(&file.name) || !is_closed(file) && file.kind() != Kind::Source);
+            && (is_unit_test(&file.name)
+                || !is_closed(file) && !matches!(file.kind(), Kind::Source | Kind::Housekeeping));
         let is_an_input = || {
             let mut graded = problems
                 .iter()

@@ -61,13 +61,10 @@ fn collect(hand_in: &HandIn, course: &Course) -> (Vec<HandedIn>, Vec<Finding>) {
 
 /// Takes out of `placed` what is a tool's, a template's or a helper script, if other sources remain.
 fn set_aside(placed: &mut Vec<usize>, files: &[HandedIn], platform: Platform, course: &Course) {
-    let is_templates = |file: &HandedIn| {
-        platform == Platform::Classroom
-            && is_unit_test(&file.name)
-            && course.names.exactly(file.stem()).is_none()
-    };
     let is_no_work = |file: &HandedIn| {
-        file.is_among_output() || is_templates(file) || is_a_build_script(&file.name)
+        let is_a_tool = is_a_build_script(&file.name)
+            || platform == Platform::Classroom && is_unit_test(&file.name);
+        file.is_among_output() || is_a_tool && course.names.exactly(file.stem()).is_none()
     };
     if placed
         .iter()

@@ -208,7 +208,7 @@ impl Compiler {
                 .filter(|file| layout.own.contains(file.0))
                 .map(|(name, content)| (name.clone(), content.clone()))
                 .collect(),
-            data: layout.data.clone(),
+            data: layout.data.clone().into(),
             form,
             warnings,
             may_start_processes: recipe.is_plain || toolchain.language.processes,

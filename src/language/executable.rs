@@ -45,7 +45,7 @@ pub(crate) struct Executable {
     /// The files of its source that its author wrote.
     pub(super) own: Files,
     /// The files of its own that it expects in its working folder.
-    pub data: OwnData,
+    pub data: Arc<OwnData>,
 }
 
 #[derive(Debug)]
@@ -75,8 +75,13 @@ impl Executable {
 
     /// What the language has to say of a failed run, at this stage.
     pub fn remark(&self, stage: Stage, facts: &Facts) -> Option<&str> {
-        self.language()
-            .remark(stage, &facts.stderr.text(), &self.source)
+        let stderr = facts.stderr.text();
+        let said = if stage == Stage::Warned {
+            &*self.warnings
+        } else {
+            &*stderr
+        };
+        self.language().remark(stage, said, &self.source)
     }
 
     /// The cause and the cure, if the sandbox's level may be why a run failed.

@@ -15,6 +15,8 @@ pub(crate) enum Stage {
     Compiling,
     /// It is no program of this language at all, which makes a crash `CE`.
     Starting,
+    /// The compiler warned of it, and it then crashed or was stopped.
+    Warned,
     Running,
     /// It was stopped for its time.
     Stopped,

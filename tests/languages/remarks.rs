@@ -17,6 +17,7 @@ fn the_usual_mistakes_are_named() {
         ("gcc", "a.c", c("int main() { printf(\"%f\", 42.); }"), "WA", &["rounding"]),
         ("gcc", "a.c", c("int main() { puts(\"42\"); fflush(stdout); fopen(\"/dev/stdout\", \"w\"); }"), "WA", &["/dev/stdout"]),
         ("gcc", "a.c", c("int main() { fputs(\"4\", fopen(\"/dev/stdout\", \"w\")); }"), "WA", &[]),
+        ("g++", "a.cpp", c("int f() { abort(); } int g() { puts(\"4\"); } int main() { g(); f(); }"), "RTE", &["has no `return`"]),
         ("python3", "a.py", "input('Two numbers: '); print(42)".into(), "WA", &["a prompt"]),
         ("python3", "a.py", "input(); print(42); input('Press Enter')".into(), "RTE", &["a prompt", "waited for a key"]),
         ("python3", "a.py", "input(); input(); print(42)".into(), "RTE", &[]),

@@ -178,6 +178,17 @@ fn python_projects_start_as_their_authors_start_them() {
     let after = |import: &str| format!("{import} import add\n{MAIN_PY}");
     all_get_full_marks(&[
         (
+            "command",
+            &[
+                ("pyproject.toml", "[project.scripts]\nsuma = 'app.cli:run'"),
+                (
+                    "src/app/cli.py",
+                    &format!("from app.calc import add\ndef run():\n    {MAIN_PY}"),
+                ),
+                ("src/app/calc.py", ADD_PY),
+            ],
+        ),
+        (
             "module",
             &[
                 ("app/__init__.py", ""),
@@ -280,6 +291,19 @@ fn java_projects_build_beside_other_mains_copies_and_tests() {
                     "src/model/Parts.java",
                     "package model; class Sum { static int of(int a, int b) { return a + b; } }",
                 ),
+            ],
+        ),
+        (
+            "maven",
+            &[
+                ("src/main/java/Main.java", main),
+                (
+                    "src/main/java/model/Calc.java",
+                    &calc(
+                        "a + b + new java.util.Scanner(Calc.class.getResourceAsStream(\"zero.txt\")).nextInt()",
+                    ),
+                ),
+                ("src/main/resources/model/zero.txt", "0"),
             ],
         ),
         (

@@ -427,6 +427,11 @@ fn a_lists_columns_are_known_by_their_values_in_any_language_and_code_page() {
             encoding_rs::WINDOWS_1251,
         ),
         (
+            "Uczeń,Album,Wynik",
+            ["Paweł Dąbrowski", "Łukasz Żółć"],
+            encoding_rs::WINDOWS_1250,
+        ),
+        (
             "Opiskelija,Numero,Arvosana",
             ["Oppilas Yökkö", "Oppilas Kärppä"],
             encoding_rs::WINDOWS_1252,
@@ -582,4 +587,12 @@ fn a_number_that_two_guessed_columns_give_to_different_people_marks_neither() {
             .findings("note")
             .contains("\"Pupil\" is taken for the headings")
     );
+}
+
+#[test]
+fn a_name_matches_in_capitals_and_with_its_id_joined_to_it() {
+    let workspace = class_of(&["Μαθητής Ένας/a.c", "2026002学生乙/a.c"]);
+    workspace.write("r.csv", "id,name\n2026001,ΕΝΑΣ ΜΑΘΗΤΗΣ\n2026002,学生乙\n");
+    let outcome = workspace.json(FILL).exits(0);
+    assert_eq!(outcome.totals(), "ΕΝΑΣ ΜΑΘΗΤΗΣ=100, 学生乙=100");
 }

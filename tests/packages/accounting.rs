@@ -229,7 +229,7 @@ fn a_package_is_known_by_any_of_its_formats_own_files() {
     ] {
         let workspace = with(&[(tests, "0\n"), (file, text)]);
         let listed = workspace.json("list p").exits(0);
-        assert_eq!(listed.report()["format"], format, "{file}");
+        assert_eq!(listed.report()["problems"][0]["format"], format, "{file}");
     }
 }
 

@@ -95,7 +95,7 @@ pub(super) fn missing_libraries(
     }
     let finding = |(library, users): (&str, Vec<&str>)| {
         let message = format!(
-            "it needs `{}`, which was not handed in and is not installed; if it was allowed, install it and grade again",
+            "it needs `{}`, which is neither among its own sources nor installed; if it was allowed, install it and grade again",
             excerpt(library.as_bytes(), LONGEST_LIBRARY)
         );
         warning(problem, &some_of(users), message)

@@ -20,7 +20,7 @@ const IDS: &str = "id identifier studentid idnumber username user login githubus
     identificador usuario legajo dni matricula padron codigo matrikelnummer";
 const ADDRESSES: &str = "email emailaddress mail correo correoelectronico direcciondecorreo";
 const MARKS: &str = "mark grade score points total nota calificacion puntos puntaje note voto \
-    cijfer ocena оценка 成绩";
+    cijfer punkte ocena оценка 成绩 点数";
 /// A title or two may stand above the headings.
 const MOST_TITLES: usize = 4;
 

@@ -15,7 +15,9 @@ pub(super) fn plain(text: &str) -> String {
     let kept = text
         .nfkd()
         .filter(|c| c.is_alphanumeric() && !('\u{300}'..='\u{36f}').contains(c));
-    kept.flat_map(char::to_lowercase).collect()
+    // Greek has two small sigmas for one capital.
+    let lower = kept.flat_map(char::to_lowercase);
+    lower.map(|c| if c == 'ς' { 'σ' } else { c }).collect()
 }
 
 fn words(name: &str) -> Vec<String> {
@@ -115,7 +117,14 @@ impl Index {
             for key in &entry.guessed_keys {
                 guessed.add_key(key, number);
             }
-            spellings(&entry.name).for_each(|name| index.names.add(name, number));
+            for name in spellings(&entry.name) {
+                // Many courses ask for the id and the name together, as in `2023001张伟`.
+                for id in entry.id.iter().map(|id| plain(id)) {
+                    index.keys.add(format!("{id}{name}"), number);
+                    index.keys.add(format!("{name}{id}"), number);
+                }
+                index.names.add(name, number);
+            }
             entry
                 .teams
                 .iter()

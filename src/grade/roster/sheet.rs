@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Range;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, ISO_8859_2, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1252};
 
 use crate::text::unicode_encoding;
 
@@ -111,6 +111,14 @@ fn code_page_of(bytes: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(bytes, true);
     let guess = detector.guess(None, Utf8Detection::Deny);
+    // The detector confuses these two, which share most letters, and Excel saves the second.
+    let central = WINDOWS_1250.decode_without_bom_handling(bytes).0;
+    let has_only_letters = central.chars().all(|c| c.is_ascii() || c.is_alphabetic());
+    let guess = if guess == ISO_8859_2 && has_only_letters {
+        WINDOWS_1250
+    } else {
+        guess
+    };
     let text = guess.decode_without_bom_handling(bytes).0;
     if guess.encode(&text).0 == bytes {
         guess

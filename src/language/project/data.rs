@@ -90,10 +90,17 @@ pub(super) fn files(layout: &Layout, own: &BTreeSet<String>) -> OwnData {
         let real = project.path(named.file);
         [path::inside(real, start), Some(real)].map(|place| (place, named.file))
     });
+    // Java looks for a resource on its class path, which any folder above the file may have been.
+    let loads_resources = sources.iter().any(|&source| {
+        project.family(source) == Family::Java && project.scan(source).code.contains("getResource")
+    });
+    let resources = named.iter().filter(|_| loads_resources).flat_map(|named| {
+        path::tails(project.path(named.file)).map(|place| (Some(place), named.file))
+    });
     let mut places = BTreeMap::new();
     let mut contents: HashMap<usize, Arc<[u8]>> = HashMap::new();
     let mut total = Bytes(0);
-    for (place, file) in spelled.chain(real) {
+    for (place, file) in spelled.chain(real).chain(resources) {
         let place = place.and_then(|place| path::join(&working_folder, place));
         let is_usable = |place: &String| {
             is_free(place, &places) && path::inside(&working_folder, place).is_none()

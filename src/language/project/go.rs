@@ -54,6 +54,17 @@ fn module_name(manifest: &[u8]) -> Option<String> {
     Some(rest.split_whitespace().next()?.trim_matches('"').to_owned())
 }
 
+/// Before modules, a project imported its own packages by their addresses, which end in their
+/// folders. No package of the standard library begins with a host's name.
+fn folder_in_gopath(project: &Project, import: &str) -> Option<String> {
+    path::parts(import)
+        .next()
+        .filter(|host| host.contains('.'))?;
+    let mut ends = path::tails(import).skip(1);
+    ends.find(|end| project.within(end).next().is_some())
+        .map(str::to_owned)
+}
+
 /// The place of each import of the project's own, with the folder that it stands for.
 fn own_imports(project: &Project, file: usize) -> Vec<(Range<usize>, String)> {
     let scan = project.scan(file);
@@ -71,7 +82,9 @@ fn own_imports(project: &Project, file: usize) -> Vec<(Range<usize>, String)> {
         if import.starts_with('.') {
             return path::join(project.folder(file), import);
         }
-        let (name, top) = module.as_ref()?;
+        let Some((name, top)) = &module else {
+            return folder_in_gopath(project, import);
+        };
         path::join(top, path::inside(import, name)?)
     };
     let imports = scan

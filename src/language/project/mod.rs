@@ -249,6 +249,12 @@ impl<'a> Project<'a> {
         (self.read)(file)
     }
 
+    /// The keys of a manifest, unless it is not TOML.
+    fn toml(&self, file: usize) -> Option<toml::Table> {
+        let text = crate::text::clean(self.content(file));
+        str::from_utf8(&text).ok()?.parse().ok()
+    }
+
     fn scan(&self, file: usize) -> &Scan {
         let scan = || Scan::of(self.content(file), self.ending(file));
         self.files[file].scan.get_or_init(scan)

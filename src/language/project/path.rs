@@ -24,6 +24,11 @@ pub(super) fn ancestors(start: &str) -> impl Iterator<Item = &str> {
     std::iter::successors(Some(start), |path| (!path.is_empty()).then(|| folder(path)))
 }
 
+/// `path` as it is seen from each folder above it, from the top down.
+pub(super) fn tails(path: &str) -> impl Iterator<Item = &str> {
+    std::iter::successors(Some(path), |rest| Some(rest.split_once('/')?.1))
+}
+
 /// The path that `relative` leads to from `folder`, unless it leaves the project.
 pub(super) fn join(folder: &str, relative: &str) -> Option<String> {
     let mut joined = Vec::new();

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::scan::is_word;
 use super::{Family, Project, path};
 use crate::language::layout::{Layout, as_argument};
 
@@ -123,8 +124,48 @@ fn own_imports(project: &Project, importer: usize) -> Vec<Import> {
         .collect()
 }
 
+/// A function that `pyproject.toml` makes a command of, and that its own module never calls.
+struct EntryPoint {
+    manifest: usize,
+    function: String,
+}
+
+impl EntryPoint {
+    fn in_module(project: &Project, file: usize) -> Option<Self> {
+        let manifest = project.nearest_above(file, "pyproject.toml")?;
+        let keys = project.toml(manifest)?;
+        let tables = [
+            keys.get("project"),
+            keys.get("tool").and_then(|tools| tools.get("poetry")),
+        ];
+        let scripts = tables
+            .into_iter()
+            .filter_map(|table| table?.get("scripts")?.as_table());
+        let mut targets = scripts
+            .flat_map(toml::Table::values)
+            .filter_map(|target| target.as_str()?.split_once(':'));
+        let (_, function) = targets.find(|(module, function)| {
+            let module = Module {
+                level: 0,
+                path: module.replace('.', "/"),
+            };
+            let words = project
+                .scan(file)
+                .code
+                .split(|character| !is_word(character));
+            resolve(project, manifest, &module).is_some_and(|import| import.file == file)
+                && words.filter(|word| word == function).count() == 1
+        })?;
+        Some(Self {
+            manifest,
+            function: function.to_owned(),
+        })
+    }
+}
+
 pub(super) fn imports(project: &Project, importer: usize) -> Vec<usize> {
-    let mut found = Vec::new();
+    let entry_point = EntryPoint::in_module(project, importer);
+    let mut found = Vec::from_iter(entry_point.map(|entry_point| entry_point.manifest));
     for import in own_imports(project, importer) {
         found.push(import.file);
         // Importing a module runs the `__init__.py` of each package around it.
@@ -218,8 +259,17 @@ pub(super) fn arrange(layout: &mut Layout) {
         .chain(others)
         .map(|file| as_argument(project.path(file)))
         .collect();
+    let script = script.to_owned();
+    let entry_point = EntryPoint::in_module(&project, start);
     drop(project);
     layout.sources = checked;
+    if let Some((entry_point, source)) = entry_point.zip(layout.files.get_mut(&script)) {
+        let call = format!(
+            "\nif __name__ == '__main__': raise SystemExit({}())\n",
+            entry_point.function
+        );
+        source.extend(call.bytes());
+    }
     if let Some(launcher) = launcher {
         layout
             .files

@@ -24,8 +24,7 @@ struct Manifest {
 impl Manifest {
     fn above(project: &Project, source: usize) -> Option<Self> {
         let file = project.nearest_above(source, "Cargo.toml")?;
-        let text = crate::text::clean(project.content(file));
-        let keys = str::from_utf8(&text).ok()?.parse().ok()?;
+        let keys = project.toml(file)?;
         Some(Self { file, keys })
     }
 

@@ -64,6 +64,18 @@ fn other_languages_name_their_files_in_their_own_ways() {
             "u.rs v/mod.rs",
         ),
         ("a.pas", "uses Calc, Math;", "calc.pas", "calc.pas"),
+        (
+            "a.lpr",
+            "{$mode objfpc}Uses\n  {$IFDEF UNIX} cthreads, { old, }\n  Calc in 'calc.pas';\nvar old: byte;",
+            "calc.pas old.pas",
+            "calc.pas",
+        ),
+        (
+            "a.go",
+            "import (\n\"container/list\"\n\"example.com/ann/sum/lib/calc\"\n)",
+            "list/a.go lib/calc/b.go",
+            "lib/calc/b.go",
+        ),
         ("a.rb", "require_relative 'lib/u'", "lib/u.rb", "lib/u.rb"),
     ] {
         assert_eq!(imported(from, text, others), found, "{text}");

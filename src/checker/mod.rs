@@ -3,7 +3,6 @@
 mod compare;
 mod data;
 mod difference;
-mod line_count;
 mod near_miss;
 mod number;
 mod program;
@@ -11,7 +10,6 @@ mod protocol;
 mod quick;
 
 pub(crate) use data::Data;
-pub(crate) use line_count::count_lines;
 pub(crate) use near_miss::{lacks_only_its_start, near_misses};
 pub(crate) use program::{Case, Session};
 use serde::{Deserialize, Serialize};

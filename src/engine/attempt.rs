@@ -267,10 +267,11 @@ impl<'a> Trial<'a> {
             } = self.run(
                 executable,
                 input,
-                self.task.problem.named_files.are_required,
+                self.task.problem.named_files.required,
                 cells,
             )?;
-            let about_file = lacks_its_file.then(|| remarks::NO_OUTPUT_FILE.to_owned());
+            let about_files =
+                remarks::on_named_files(&self.task.problem.named_files, executable, lacks_its_file);
             note(&facts);
             self.save("out", pass, Data::Blob(&output))?;
             result.output = self.shown(Data::Blob(&output));
@@ -297,13 +298,16 @@ impl<'a> Trial<'a> {
                     _ => Printed::Unjudged,
                 };
                 result.remarks = remarks::on_failure(executable, &facts, printed);
-                result.remarks.extend(about_file);
+                result.remarks.extend(about_files);
                 return Ok(Err(failure));
             }
-            let mut ruling = self.check(case, Data::Blob(&output), &mut sessions.checkers)?;
+            let mut ruling = match lacks_its_file {
+                true => Ruling::wrong("there is no output file"),
+                false => self.check(case, Data::Blob(&output), &mut sessions.checkers)?,
+            };
             if !ruling.is_accepted {
                 result.remarks = remarks::on_failure(executable, &facts, wrong());
-                result.remarks.extend(about_file);
+                result.remarks.extend(about_files);
             }
             if let Some(file) = wrote_instead.filter(|_| !ruling.is_accepted) {
                 let file = excerpt(file.as_os_str().as_encoded_bytes(), SHOWN_FILE_NAME);
@@ -344,9 +348,6 @@ impl<'a> Trial<'a> {
         for checker in self.task.problem.checkers_of(self.test) {
             let ruling = match checker {
                 Checker::Compare(comparison) => checker::compare(*comparison, output, case.answer)?,
-                Checker::LineCount { is_partial } => {
-                    checker::count_lines(output, case.answer, *is_partial)?
-                }
                 Checker::Absent => Ruling {
                     is_accepted: true,
                     ..Ruling::wrong(UNCHECKED)

@@ -11,7 +11,7 @@ use super::{JurySlot, Trial};
 use crate::checker::{Case, Data, Ruling, Session};
 use crate::error::{Blame, Error, Result};
 use crate::language::{Executable, Purpose};
-use crate::problem::Limits;
+use crate::problem::{Limits, RequiredFiles};
 use crate::sandbox::{Allowance, Blob, Cell, Cells, Conversation, Facts, Invocation, Limit, Party};
 use crate::units::Bytes;
 use crate::verdict::{self, Failure, Verdict};
@@ -54,8 +54,19 @@ impl Trial<'_> {
             self.output_through_manager(executable, &input, cells)?
         } else {
             // A solution that prints its answer must not leave an empty one for everybody else.
-            let Execution { facts, output, .. } = self.run(executable, &input, false, cells)?;
-            let outcome = self.failure(executable, &facts).map_or(Ok(output), Err);
+            let Execution {
+                facts,
+                output,
+                wrote_instead,
+                ..
+            } = self.run(executable, &input, RequiredFiles::default(), cells)?;
+            let named = self.task.problem.named_files.output.as_ref();
+            let misplaced = named.zip(wrote_instead).map(|(name, other)| Failure {
+                verdict: Verdict::WrongAnswer,
+                message: format!("it writes {other:?}, and not {name}"),
+            });
+            let failure = self.failure(executable, &facts).or(misplaced);
+            let outcome = failure.map_or(Ok(output), Err);
             (facts, outcome)
         };
         let Failure { verdict, message } = match outcome {
@@ -71,7 +82,10 @@ impl Trial<'_> {
         .to_owned();
         // A solver that gives up by itself has most likely been handed a bad input.
         Err(
-            if matches!(verdict, Verdict::RuntimeError | Verdict::CompileError) {
+            if matches!(
+                verdict,
+                Verdict::RuntimeError | Verdict::CompileError | Verdict::WrongAnswer
+            ) {
                 Error::Invalid(complaint)
             } else {
                 Error::Failed(complaint)
@@ -232,31 +246,29 @@ impl Trial<'_> {
         Ok((cell, invocation))
     }
 
-    /// The output is the named file if the program wrote to it, and else standard output. With
-    /// `needs_files`, a stream that a named file replaces counts for nothing.
+    /// The output is the named file if the program wrote to it, and else standard output. A
+    /// stream whose file is `required` counts for nothing.
     pub(super) fn run(
         &self,
         executable: &Executable,
         input: &Blob,
-        needs_files: bool,
+        required: RequiredFiles,
         cells: &mut Cells,
     ) -> Result<Execution> {
         let (mut cell, invocation) = self.enter(executable, Some(input), &[], cells)?;
         let named = self.named_files(executable);
         let nothing = || Blob::sealed(io::empty()).or_cannot("make an empty file");
-        let no_input = (needs_files && named[0].is_some())
-            .then(nothing)
-            .transpose()?;
+        let no_input = required.input.then(nothing).transpose()?;
         let stdin = no_input.as_ref().unwrap_or(input);
         let (facts, mut output) = cell.feed(invocation, self.allowance(executable), stdin)?;
         let mut lacks_its_file = false;
         if let [_, Some(name)] = &named {
             const TASK: &str = "read the output file";
             match cell.folder().read(name).or_cannot(TASK)?.map(Blob::from) {
-                Some(file) if needs_files || file.size().or_cannot(TASK)? > Bytes(0) => {
+                Some(file) if required.output || file.size().or_cannot(TASK)? > Bytes(0) => {
                     output = file
                 }
-                None if needs_files => (output, lacks_its_file) = (nothing()?, true),
+                None if required.output => (output, lacks_its_file) = (nothing()?, true),
                 _ => {}
             }
         }

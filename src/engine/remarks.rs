@@ -2,13 +2,14 @@
 
 use crate::checker::{Data, lacks_only_its_start, near_misses};
 use crate::language::{Executable, Stage};
+use crate::problem::NamedFiles;
 use crate::sandbox::{Exit, Facts, Limit};
 
 const REOPENED: &str = "it opened /dev/stdout itself, which empties what was printed before; \
     open it once, or write to descriptor 1";
 
-pub(super) const NO_OUTPUT_FILE: &str = "it wrote no output file; this problem names files that \
-    must be used in place of the standard streams";
+const NAMED_FILES: &str =
+    "this problem names files that must be used in place of the standard streams";
 
 /// What is known of the output of a test that failed.
 pub(super) enum Printed<'a> {
@@ -62,4 +63,14 @@ pub(super) fn on_failure(executable: &Executable, facts: &Facts, printed: Printe
     remarks.extend(executable.remark(Stage::Running, facts));
     remarks.extend(executable.hindrance(facts));
     remarks.into_iter().map(str::to_owned).collect()
+}
+
+/// The remark for a program that failed, if it seems not to know of a file that it must use.
+pub(super) fn on_named_files(
+    files: &NamedFiles,
+    executable: &Executable,
+    lacks_output: bool,
+) -> Option<String> {
+    let mut input = files.input.iter().filter(|_| files.required.input);
+    (lacks_output || input.any(|name| !executable.mentions(name))).then(|| NAMED_FILES.to_owned())
 }

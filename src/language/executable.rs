@@ -84,6 +84,10 @@ impl Executable {
         self.language().remark(stage, said, &self.source)
     }
 
+    pub fn mentions(&self, text: &str) -> bool {
+        self.source.contains(text)
+    }
+
     /// The cause and the cure, if the sandbox's level may be why a run failed.
     pub fn hindrance(&self, facts: &Facts) -> Option<&'static str> {
         remark::of_closed_folders(self.isolation, &facts.stderr.text(), &self.source)

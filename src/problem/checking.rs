@@ -7,23 +7,11 @@ use super::Source;
 #[derive(Debug, Clone)]
 pub(crate) enum Checker {
     Compare(Comparison),
-    /// DMOJ's `linecount`, which compares each line that is not empty with the answer's.
-    LineCount {
-        /// Each right line earns its share of the points.
-        is_partial: bool,
-    },
     /// The checker of a built-in problem.
     Builtin(&'static crate::builtin::Builtin),
     Program(JuryProgram),
     /// There is nothing to hold the output against, so any is accepted.
     Absent,
-}
-
-impl Checker {
-    /// Whether all that it does is to compare the output with the answer.
-    pub fn only_compares(&self) -> bool {
-        matches!(self, Self::Compare(_) | Self::LineCount { .. })
-    }
 }
 
 impl Default for Checker {

@@ -331,27 +331,41 @@ pub(crate) struct GeneratedTest {
 pub(crate) struct NamedFiles {
     pub input: Option<String>,
     pub output: Option<String>,
-    /// A submission has no choice: the streams that these replace are not connected.
     #[serde(skip_deserializing)]
-    pub are_required: bool,
+    pub required: RequiredFiles,
+}
+
+/// Which named files leave a submission no choice, because their streams are not connected.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+pub(crate) struct RequiredFiles {
+    pub input: bool,
+    pub output: bool,
 }
 
 impl NamedFiles {
     /// Those of another judge's package, which that judge insists on.
     pub fn required(input: Option<String>, output: Option<String>) -> Self {
+        let required = RequiredFiles {
+            input: input.is_some(),
+            output: output.is_some(),
+        };
         Self {
-            are_required: input.is_some() || output.is_some(),
             input,
             output,
+            required,
         }
     }
 
     /// What a contestant is told of them, such as `must read sum.in`.
     pub fn rules(&self) -> impl Iterator<Item = String> {
-        let duty = if self.are_required { "must" } else { "may" };
-        [("read", &self.input), ("write", &self.output)]
-            .into_iter()
-            .filter_map(move |(verb, name)| Some(format!("{duty} {verb} {}", name.as_ref()?)))
+        let files = [
+            ("read", &self.input, self.required.input),
+            ("write", &self.output, self.required.output),
+        ];
+        files.into_iter().filter_map(|(verb, name, is_required)| {
+            let duty = if is_required { "must" } else { "may" };
+            Some(format!("{duty} {verb} {}", name.as_ref()?))
+        })
     }
 }
 

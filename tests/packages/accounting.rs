@@ -225,7 +225,8 @@ fn a_package_is_known_by_any_of_its_formats_own_files() {
         (sinol_test, "p/prog/abcchk.cpp", "", "sinol"),
         (sinol_test, "p/doc/abczad.pdf", "", "sinol"),
         (hydro_test, "p/testdata/config.yaml", "filename: a", "hydro"),
-        (hydro_test, "p/problem.yaml", "title: A\ntag: [b]", "hydro"),
+        (hydro_test, "p/testdata/config.yaml", "type: unit", "judge"),
+        ("p/1.in p/1.out", "p/doc/oplossingen.md", "", "judge"),
     ] {
         let workspace = with(&[(tests, "0\n"), (file, text)]);
         let listed = workspace.json("list p").exits(0);
@@ -236,10 +237,15 @@ fn a_package_is_known_by_any_of_its_formats_own_files() {
 #[test]
 fn what_would_score_otherwise_at_home_is_warned_of() {
     let batch = "test_cases: [{points: 9, batched: [{points: 0}, {}]}]";
-    let checker = ("p/testdata/c.cc", "quitf(_wa, \"score(30) nearly\");");
-    let makefile = ("p/gen/Makefile", "FLAGS = -DEVAL -DMOST=9 # -DLEAST");
+    let lines = "test_cases: [{checker: linecount}, {checker: linecount}]";
+    let checker = ("p/testdata/c.cc", "quitf(_wa, \"nearly\\nscore(30)\");");
+    let makefile = ("p/gen/Makefile", "FLAGS=-DMOST=9 -DEVAL # -DLEAST");
     for (workspace, warning) in [
         (with(&[("p/init.yml", batch)]), "the least of its cases"),
+        (
+            with(&[("p/init.yml", lines)]),
+            "a share for each right line",
+        ),
         (
             hydro("checker_type: testlib\nchecker: c.cc", &[checker]),
             "it uses Hydro's `score`",
@@ -247,7 +253,7 @@ fn what_would_score_otherwise_at_home_is_warned_of() {
         (hydro("", &[("p/testdata/a3.in", "")]), "lacks its answer"),
         (hydro("", &[("p/testdata/a3.out", "")]), "has no input"),
         (
-            tps(&[makefile, ("p/gen/other.cpp", "int a = MOST, b = LEAST;")]),
+            tps(&[makefile, ("p/gen/sizes.h", "int a = MOST, b = LEAST;")]),
             "its macro `MOST` is not set",
         ),
         (

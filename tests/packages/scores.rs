@@ -49,12 +49,16 @@ fn dmoj_passes_a_partial_score_of_zero_and_takes_named_files() {
 }
 
 #[test]
-fn a_packages_named_files_must_be_used_except_to_build_an_answer() {
+fn the_files_that_a_package_states_must_be_used_except_to_build_an_answer() {
     if !has("python3") {
         return;
     }
+    const RUN: &str = "run p files.py prints.py double.py";
     let workspace = with(&[
-        ("p/task.yaml", "n_input: 1"),
+        (
+            "p/task.yaml",
+            "n_input: 1\ninfile: input.txt\noutfile: output.txt",
+        ),
         ("p/input/input0.txt", "21\n"),
         ("p/sol/solution.py", crate::DOUBLE),
         (
@@ -63,32 +67,31 @@ fn a_packages_named_files_must_be_used_except_to_build_an_answer() {
         ),
         ("prints.py", "print(2 * int(open('input.txt').read()))"),
     ]);
-    let outcome = workspace.json("run p files.py prints.py double.py");
-    assert_eq!(outcome.stdout.matches("it wrote no output file").count(), 2);
+    let outcome = workspace.json(RUN);
+    assert_eq!(
+        outcome
+            .stdout
+            .matches("names files that must be used")
+            .count(),
+        2
+    );
     assert_eq!(marks(outcome), "AC 100, WA 0, RTE 0");
     workspace.judge("show p").says("must read input.txt");
-}
 
-#[test]
-fn dmojs_linecount_shares_out_the_points_of_a_case_outside_a_batch() {
-    if !has("python3") {
-        return;
+    // A missing file is not an empty one, and a solution that writes another makes no answer.
+    workspace.write("p/sol/solution.py", "");
+    assert_eq!(marks(workspace.json("run p prints.py")), "WA 0");
+    workspace.write("p/sol/solution.py", "open('out.txt', 'w').write('42')");
+    workspace
+        .judge("run p files.py")
+        .exits(2)
+        .says("and not output.txt");
+
+    workspace.write("p/sol/solution.py", crate::DOUBLE);
+    for settings in ["n_input: 1", "n_input: 1\ninfile: ''\noutfile: ''"] {
+        workspace.write("p/task.yaml", settings);
+        assert_eq!(marks(workspace.json(RUN)), "AC 100, AC 100, AC 100");
     }
-    let settings = "out: 1.out\nchecker: linecount\ntest_cases:\n\
-        - {points: 8}\n- {points: 100, batched: [{}, {}]}";
-    let workspace = with(&[
-        ("p/init.yml", settings),
-        ("p/1.out", "a\nb c\n\nd\ne\n"),
-        ("right.py", r"print(' a \r\n\nb c\nd\ne')"),
-        ("half.py", r"print('a\nb  c\nd')"),
-        ("long.py", r"print('a\nb c\nd\ne\nf')"),
-    ]);
-    let outcome = workspace.json("run p right.py half.py long.py");
-    let marks = marks(outcome);
-    let scores = marks
-        .split(", ")
-        .map(|mark| mark.split(' ').nth(1).unwrap());
-    assert_eq!(Vec::from_iter(scores), ["108", "4", "0"]);
 }
 
 #[test]

@@ -178,7 +178,7 @@ fn digits(path: &Path) -> String {
 
 impl<'a> Context<'a> {
     fn new(problem: &'a Problem, leftovers: &'a [Leftover]) -> Self {
-        let is_a_program = |checker: &Checker| !checker.only_compares();
+        let is_a_program = |checker: &Checker| !matches!(checker, Checker::Compare(_));
         let own_checkers = problem.tests.iter().flat_map(|test| &test.checker);
         let key = |input| Some(read_path(&problem.shown(input), Words::All, false)?.key);
         let mut context = Self {

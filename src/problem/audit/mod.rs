@@ -90,6 +90,14 @@ impl Problem {
             .push(self.finding(Severity::Warning, file, message));
     }
 
+    /// As [`Problem::warn`], for a doubt that each test may raise anew.
+    pub(super) fn warn_once(&mut self, file: &Path, message: &str) {
+        let warning = self.finding(Severity::Warning, file, message);
+        if !self.findings.contains(&warning) {
+            self.findings.push(warning);
+        }
+    }
+
     /// What is expected of a jury's solution, unless there is a slip in it. That must not keep the
     /// problem from being judged, so it is a warning, and an error only to `verify`.
     pub(super) fn excuse<T>(&mut self, expectation: Result<T>) -> Option<T> {

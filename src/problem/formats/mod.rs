@@ -57,14 +57,16 @@ const KNOWN_BY_WORDS: [(&str, &[&str], Loader); 5] = [
     ),
     (
         "testdata/config.yaml testdata/config.yml",
-        &["\ntype:", "\nfilename:", "\nlangs:", "\nchecker:"],
+        &[
+            "\ntype: default",
+            "\ntype: interactive",
+            "\nfilename:",
+            "\nlangs:",
+            "\nchecker:",
+        ],
         hydro::load,
     ),
-    (
-        "problem.yaml",
-        &["\npid:", "\nnSubmit:", "\ntag:"],
-        hydro::load,
-    ),
+    ("problem.yaml", &["\npid:", "\nnSubmit:"], hydro::load),
     (
         sinol::SETTINGS,
         &[

@@ -55,6 +55,9 @@ const WITHOUT_A_LOADER: [(&str, &str, &[&str]); 2] = [
 /// The warning for a bare `folder` that has the shape of another format.
 pub(in crate::problem) fn doubt_about(folder: &Path) -> Option<String> {
     let ours = native::SETTINGS;
+    if paths::settings_in(folder, ours).exists() {
+        return None;
+    }
     let (format, cure) = match with_a_loader(folder) {
         Some((format, lack)) => (format, format!("add its {lack}, or a {ours} to settle it")),
         None => (

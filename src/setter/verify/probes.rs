@@ -7,7 +7,7 @@ use crate::engine::Candidate;
 use crate::error::{Blame, Result};
 use crate::finding::{Finding, Severity};
 use crate::hash::Digest;
-use crate::problem::{GeneratedTest, Test};
+use crate::problem::{Checker, GeneratedTest, Test};
 use crate::sandbox::Cells;
 use crate::setter::Tools;
 use crate::verdict::Verdict;
@@ -49,7 +49,7 @@ impl<'a> Probe<'a> {
             let has_own_logic = problem
                 .checkers_of(test)
                 .iter()
-                .any(|checker| !checker.only_compares());
+                .any(|checker| !matches!(checker, Checker::Compare(_)));
             let is_checkable =
                 can_check && has_own_logic && test.answer.is_some() && problem.interactor.is_none();
             let kinds = [

@@ -83,16 +83,15 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     let layout = scoring::Layout::read(&root, plan.as_ref(), &mut problem)?;
     programs::apply(&root, is_built, &layout, &mut problem)?;
     if problem.interactor.is_none() && !problem.output_only {
-        // An empty value means the standard stream, and no value at all CMS's usual file.
-        let named = |key, usual: &str| {
-            root.all(key)
-                .next()
-                .map_or(Ok(is_built.then(|| usual.to_owned())), files::stream_name)
-        };
-        problem.named_files = NamedFiles::required(
-            named("infile", "input.txt")?,
-            named("outfile", "output.txt")?,
-        );
+        let stated = |key| Ok::<_, Error>(root.read(key, files::stream_name)?.flatten());
+        let mut named = NamedFiles::required(stated("infile")?, stated("outfile")?);
+        // CMS has these files even behind the streams. It requires them where no name is stated,
+        // but real tasks of that kind have solutions that use the streams.
+        if is_built {
+            named.input.get_or_insert("input.txt".to_owned());
+            named.output.get_or_insert("output.txt".to_owned());
+        }
+        problem.named_files = named;
     }
     cases::add(layout.test_count, plan.as_ref(), &mut problem)?;
     problem.scheme = layout.scheme(&root, &problem.tests)?;

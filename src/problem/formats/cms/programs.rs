@@ -183,16 +183,16 @@ fn add_solutions(sol: &[PathBuf], layout: &Layout, problem: &mut Problem) -> Res
             continue;
         }
         let mut expectations = checks::of(path, layout, problem);
-        if ["soluzione", "solution"].contains(&&*stem) {
+        let is_official = ["soluzione", "solution"].contains(&&*stem);
+        if is_official {
             official.push(path);
             if expectations.is_empty() {
                 expectations.push(Expectation::of(&[], &[]));
             }
         }
         if problem.output_only {
-            problem
-                .unchecked
-                .push(format!("{name} is not run: the task is output-only"));
+            let reason = format!("{name} is not run: the task is output-only");
+            problem.unchecked.extend((!is_official).then_some(reason));
         } else {
             problem.jury.push(JurySubmission::new(
                 name,

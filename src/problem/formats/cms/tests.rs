@@ -20,8 +20,8 @@ fn a_plain_task_sums_its_tests_and_uses_the_usual_files() {
     assert_eq!(outline(&problem.scheme.total), " Sum 0:10 1:10 2:10");
     assert_eq!(problem.limits.time.as_millis(), 500);
     assert_eq!(
-        problem.named_files,
-        NamedFiles::required(Some("input.txt".to_owned()), None)
+        Vec::from_iter(problem.named_files.rules()),
+        ["may read input.txt", "may write output.txt"]
     );
     assert_eq!(
         problem.findings[0].message,

@@ -6,7 +6,7 @@ use super::{Data, checkers, matching, review_keys};
 use crate::error::Result;
 use crate::problem::formats::document::Node;
 use crate::problem::formats::files;
-use crate::problem::{Aggregation, Checker, Group, Member, Problem, Scheme, Test, Validation};
+use crate::problem::{Aggregation, Group, Member, Problem, Scheme, Test, Validation};
 
 pub(super) fn apply(root: &Node, data: &Data, problem: &mut Problem) -> Result<()> {
     let mut builder = Builder {
@@ -54,9 +54,6 @@ impl Builder<'_> {
         let points = points_of(&[entry, self.root])?;
         let Some(cases) = entry.get("batched") else {
             let index = self.add_test(&[entry, self.root], None)?;
-            if points == 0.0 {
-                self.forbid_partial_lines(index);
-            }
             self.add_loose_case(index, points);
             return Ok(());
         };
@@ -81,24 +78,26 @@ impl Builder<'_> {
             }
             let scopes = [case, entry, self.root];
             let index = self.add_test(&scopes, Some(number))?;
-            self.forbid_partial_lines(index);
-            let own = points_of(&scopes)?;
-            if let Some(setting) = case.get("points").filter(|_| own != points) {
-                let doubt = "the batch is worth the least of its cases here, but DMOJ shows that score out of the greatest; state the points for the batch alone";
-                setting.warn(self.problem, doubt);
-            }
-            group.members.push(Member::Test { index, points: own });
+            group.members.push(Member::Test {
+                index,
+                points: points_of(&scopes)?,
+            });
+        }
+        let worth = |member: &Member| match member {
+            Member::Test { points, .. } => Some(*points),
+            Member::Group(_) => None,
+        };
+        if group
+            .members
+            .windows(2)
+            .any(|pair| worth(&pair[0]) != worth(&pair[1]))
+        {
+            let doubt = "this batch is worth the least of its cases here, but DMOJ shows that score out of the greatest; state the points for the batch alone";
+            cases.warn(self.problem, doubt);
         }
         self.batches.push(self.groups.len());
         self.add_group(group, points);
         Ok(())
-    }
-
-    /// To DMOJ a wrong line fails the case, and so ends a batch or skips what follows a pretest.
-    fn forbid_partial_lines(&mut self, index: usize) {
-        if let [Checker::LineCount { .. }] = self.problem.checkers_of(&self.problem.tests[index]) {
-            self.problem.tests[index].checker = Some(Checker::LineCount { is_partial: false });
-        }
     }
 
     /// Cases outside batches share a group for as long as the same failures would skip them.

@@ -10,7 +10,6 @@ const DEFAULT_PRECISION: usize = 6;
 #[derive(Clone, Copy)]
 enum Kind {
     Standard,
-    LineCount,
     Identical,
     /// Whether the absolute and the relative error are allowed.
     Floats(bool, bool),
@@ -19,7 +18,7 @@ enum Kind {
 
 const KINDS: [(&str, Kind); 7] = [
     ("standard", Kind::Standard),
-    ("linecount", Kind::LineCount),
+    ("linecount", Kind::Standard),
     ("identical", Kind::Identical),
     ("floats", Kind::Floats(true, true)),
     ("floatsabs", Kind::Floats(true, false)),
@@ -49,13 +48,14 @@ pub(super) fn read(setting: &Node, data: &Data, problem: &mut Problem) -> Result
         let what = format!("the Python plug-in {}", name.text()?);
         return Err(name.unsupported(what, "rewrite it as a bridged checker"));
     }
+    if name.text()? == "linecount" {
+        let doubt = "`linecount` gives all or nothing here, as on VNOJ, though DMOJ gives a share for each right line; write `standard` to confirm that, or use a bridged checker";
+        problem.warn_once(&problem.folder.join(super::SETTINGS), doubt);
+    }
     let no_args = setting.map_here(Vec::new());
     let args = setting.get("args").unwrap_or(&no_args);
     match name.choice(&KINDS)? {
         Kind::Standard => args.allow_keys(&["feedback"]).map(|()| standard()),
-        Kind::LineCount => args
-            .allow_keys(&["feedback"])
-            .map(|()| Checker::LineCount { is_partial: true }),
         Kind::Identical => args
             .allow_keys(&["pe_allowed"])
             .map(|()| compare(Spacing::Exact, None)),

@@ -41,10 +41,12 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     }
     if let Some(names) = root.get("file_io") {
         names.allow_keys(&["input output"])?;
-        problem.named_files = NamedFiles::required(
-            names.read("input", files::stream_name)?.flatten(),
-            names.read("output", files::stream_name)?.flatten(),
-        );
+        // VNOJ finds these in any letter case, so a solution must be able to fall back on the streams.
+        problem.named_files = NamedFiles {
+            input: names.read("input", files::stream_name)?.flatten(),
+            output: names.read("output", files::stream_name)?.flatten(),
+            ..NamedFiles::default()
+        };
     }
     let mut data = Data {
         folder,

@@ -21,8 +21,8 @@ const KEYS: &str = "type time memory filename checker_type checker interactor va
 /// These are for the other types of problem, or for Hydro's own judges.
 const IDLE_KEYS: &str = "subType target answers manager num_processes key";
 
-/// How the strings begin by which a checker uses Hydro's additions to testlib's protocol.
-const EXTENSIONS: [&str; 4] = ["\"score(", "\"status(", "\"user_code", "\"HYDRO_"];
+/// A checker with one of these in a string uses Hydro's additions to testlib's protocol.
+const EXTENSIONS: [&str; 4] = ["score(", "status(", "user_code", "HYDRO_"];
 
 pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> Result<Problem> {
     let usual = Limits {
@@ -77,7 +77,9 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
         }
     }
     root.allow_keys(&[KEYS, IDLE_KEYS, "time_limit_rate memory_limit_rate"])?;
-    if let Some(stem) = root.read("filename", files::stream_name)?.flatten() {
+    if let Some(stem) = root.read("filename", files::stream_name)?.flatten()
+        && is_interactive != Some(true)
+    {
         problem.named_files =
             NamedFiles::required(Some(format!("{stem}.in")), Some(format!("{stem}.out")));
     }
@@ -126,10 +128,15 @@ fn testlib_program(setting: &Node, root: &Node, problem: &mut Problem) -> Result
             .extend(files::find(home, extra.text()?, extra)?);
     }
     let text = files::opening(&source.path);
-    if let Some(word) = EXTENSIONS.iter().find(|word| text.contains(*word)) {
+    let mut strings = text
+        .lines()
+        .flat_map(|line| line.split('"').skip(1).step_by(2));
+    if let Some(word) =
+        strings.find_map(|string| EXTENSIONS.iter().find(|word| string.contains(*word)))
+    {
         let doubt = format!(
             "it uses Hydro's `{}`, which has no effect here, so scores may differ; give them with testlib's `quitp`, from the three files alone",
-            word.trim_matches(['"', '('])
+            word.trim_end_matches('(')
         );
         problem.warn(&source.path, doubt);
     }

@@ -48,7 +48,8 @@ pub(super) fn telling_folder(folder: &Path) -> Option<PathBuf> {
         let is_telling = |file: &PathBuf| {
             let stem = paths::stem(file);
             let mut own_ids = roles.iter().filter_map(|role| stem.strip_suffix(role));
-            own_ids.any(|id| !id.is_empty() && ids.contains(id)) || stem.ends_with("ingen")
+            own_ids.any(|id| !id.is_empty() && ids.contains(id))
+                || name == "prog" && stem.ends_with("ingen")
         };
         let home = folder.join(name);
         paths::entries(&home)

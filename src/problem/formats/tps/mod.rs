@@ -125,15 +125,18 @@ fn source_in(folder: &Path, stem: &str) -> Result<Option<PathBuf>> {
 fn warn_of_makefile_macros(problem: &mut Problem) -> Result<()> {
     for home in ["gen", "validator", "checker", "grader"] {
         let makefile = problem.folder.join(home).join("Makefile");
-        let text = files::opening(&makefile);
+        let text = files::opening(&makefile).replace("-D ", "-D");
         let commands = text.lines().filter_map(|line| line.split('#').next());
-        let flags = commands.flat_map(str::split_whitespace);
-        let macros = flags.filter_map(|flag| flag.strip_prefix("-D")?.split('=').next());
+        let flags = commands.flat_map(|command| command.split([' ', '\t', '=']));
+        let macros = flags
+            .filter_map(|flag| flag.strip_prefix("-D"))
+            .filter(|name| !name.is_empty());
         for name in BTreeSet::from_iter(macros) {
             let uses_it = |file: &PathBuf| {
                 let text = files::opening(file);
                 let mut words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
-                paths::ending(file) == "cpp" && words.any(|word| word == name)
+                (paths::ending(file) == "cpp" || paths::is_header(file))
+                    && words.any(|word| word == name)
             };
             if paths::entries(&problem.folder.join(home))?
                 .iter()

@@ -70,8 +70,9 @@ const PROJECT_FILES: &str = "package.json package-lock.json tsconfig.json pyproj
 /// Where package managers and build systems keep other people's sources.
 const TOOL_FOLDERS: &str = "node_modules site-packages cmakefiles conda-meta nbproject";
 const ENVIRONMENT_FOLDERS: &str = "bin scripts lib lib64 include share etc";
-const BUILD_SCRIPTS: &str =
-    "build compile compilar make run ejecutar start test tests install setup";
+const BUILD_SCRIPTS: &str = "make run ejecutar start test tests";
+/// These tell a build script even as the first word of a longer name.
+const BUILD_VERBS: &str = "build compile compilar install setup";
 const BUILD_FOLDERS: &str = "build target dist out bin obj debug release x64 venv env";
 
 /// Whether `word` is in a list that spaces separate.
@@ -109,15 +110,17 @@ pub(crate) fn is_tool_name(name: &str) -> bool {
             .any(|end| name.ends_with(end))
 }
 
-/// As [`is_tool_name`], or it is a part of a Python environment. The environment's own folder is
-/// not, because people save their work there.
+/// As [`is_tool_name`], or it is Doxygen's output or a part of a Python environment. The
+/// environment's own folder is not, because people save their work there.
 pub(crate) fn is_tool_folder(path: &Path) -> bool {
     let name = paths::name(path).to_lowercase();
     let is_in_an_environment = || {
         let mut marks = ["pyvenv.cfg", "conda-meta"].into_iter();
         marks.any(|mark| path.with_file_name(mark).exists())
     };
-    is_tool_name(&name) || is_among(&name, ENVIRONMENT_FOLDERS) && is_in_an_environment()
+    is_tool_name(&name)
+        || name == "html" && path.join("doxygen.css").exists()
+        || is_among(&name, ENVIRONMENT_FOLDERS) && is_in_an_environment()
 }
 
 /// Whether a file of this name says how a project is built.
@@ -132,7 +135,8 @@ pub(crate) fn is_a_build_file(name: &str) -> bool {
 pub(crate) fn is_a_build_script(path: &Path) -> bool {
     let stem = paths::stem(path).to_lowercase();
     let first_word = stem.split(['_', '-']).next().unwrap_or_default();
-    is_among(&paths::ending(path), "sh bat cmd ps1") && is_among(first_word, BUILD_SCRIPTS)
+    is_among(&paths::ending(path), "sh bat cmd ps1")
+        && (is_among(&stem, BUILD_SCRIPTS) || is_among(first_word, BUILD_VERBS))
 }
 
 /// Whether it is named as folders of build output are. Somebody's own work may be in one too.

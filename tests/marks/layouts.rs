@@ -549,7 +549,8 @@ fn ordinary_hand_ins_raise_no_alarm() {
     let moodle = "Ana Ejemplo_101_assignsubmission_file";
     let wrappers = "gradlew gradlew.bat build.gradle.kts gradle/wrapper/gradle-wrapper.jar \
         gradle/wrapper/gradle-wrapper.properties mvnw mvnw.cmd .mvn/wrapper/maven-wrapper.properties \
-        docs/make.bat scripts/build_docker.sh install-tools.sh suma.c";
+        docs/make.bat scripts/build_docker.sh install-tools.sh \
+        docs/html/doxygen.css docs/html/menu.js suma.c";
     let workspace = class_of(&[]);
     for file in wrappers.split(' ') {
         workspace.write(format!("class/{moodle}/{file}"), SUM_C);

@@ -178,6 +178,21 @@ fn python_projects_start_as_their_authors_start_them() {
     let after = |import: &str| format!("{import} import add\n{MAIN_PY}");
     all_get_full_marks(&[
         (
+            "guarded",
+            &[
+                (
+                    "setup.py",
+                    "entry_points = {'console_scripts': ['suma=cli:main']}",
+                ),
+                (
+                    "cli.py",
+                    &format!(
+                        "{ADD_PY}\ndef run(): {MAIN_PY}\ndef main(): run()\nif __name__ == '__main__': run()"
+                    ),
+                ),
+            ],
+        ),
+        (
             "command",
             &[
                 ("pyproject.toml", "[project.scripts]\nsuma = 'app.cli:run'"),
@@ -294,6 +309,19 @@ fn java_projects_build_beside_other_mains_copies_and_tests() {
             ],
         ),
         (
+            "bundle",
+            &[
+                ("Main.java", main),
+                (
+                    "model/Calc.java",
+                    &calc(
+                        "a + b + java.util.ResourceBundle.getBundle(\"texts\").getString(\"none\").length()",
+                    ),
+                ),
+                ("resources/texts.properties", "none="),
+            ],
+        ),
+        (
             "maven",
             &[
                 ("src/main/java/Main.java", main),
@@ -365,6 +393,26 @@ fn a_go_module_and_a_cargo_package_use_their_own_libraries() {
 }
 
 #[test]
+fn a_pascal_program_finds_its_units_in_any_folder_and_letter_case() {
+    if !has("fpc") {
+        return;
+    }
+    let main = "program suma;\nuses\n  mycalc;\nvar a, b: longint;\nbegin read(a, b); writeln(add(a, b)) end.";
+    let unit = "unit MyCalc; interface function add(a, b: longint): longint; implementation {$I body.inc} end.";
+    all_get_full_marks(&[(
+        "windows",
+        &[
+            ("Main.pas", main),
+            ("units/MyCalc.PAS", unit),
+            (
+                "units/Body.inc",
+                "function add(a, b: longint): longint; begin add := a + b end;",
+            ),
+        ],
+    )]);
+}
+
+#[test]
 fn a_students_own_data_is_in_the_working_folder_but_never_stands_in_for_the_input() {
     let reading = |path: &str| {
         SUM_C
@@ -399,6 +447,13 @@ fn a_students_own_data_is_in_the_working_folder_but_never_stands_in_for_the_inpu
             &[
                 ("main.c", &reading("../../data/zero.txt")),
                 ("data/zero.txt", "0"),
+            ],
+        ),
+        (
+            "joined",
+            &[
+                ("src/main.c", &reading("../\" \"zero.txt")),
+                ("zero.txt", "0"),
             ],
         ),
         (

@@ -432,6 +432,11 @@ fn a_lists_columns_are_known_by_their_values_in_any_language_and_code_page() {
             encoding_rs::WINDOWS_1250,
         ),
         (
+            "Žák,Číslo,Známka",
+            ["Tomáš Dvořák", "Šárka Němcová"],
+            encoding_rs::ISO_8859_2,
+        ),
+        (
             "Opiskelija,Numero,Arvosana",
             ["Oppilas Yökkö", "Oppilas Kärppä"],
             encoding_rs::WINDOWS_1252,

@@ -43,9 +43,15 @@ fn how_it_was_built(Judged { entry, result, .. }: &Judged) -> Option<String> {
         .iter()
         .find(|reading| reading.label == result.submission);
     let code = &shown.unwrap_or(entry.likeliest()).code;
-    let fault = match result.verdict {
-        Verdict::CompileError => "does not compile",
-        _ => "crashes on every test",
+    let (fault, cure) = match result.verdict {
+        Verdict::CompileError => (
+            "does not compile",
+            "no Makefile or project file is run, so check whether it builds for its author",
+        ),
+        _ => (
+            "crashes on every test",
+            "check whether that is its own fault, or it lacks a file or an argument that its author gives it",
+        ),
     };
     let others = match entry.readings.len() - 1 {
         0 => String::new(),
@@ -55,7 +61,7 @@ fn how_it_was_built(Judged { entry, result, .. }: &Judged) -> Option<String> {
         ),
     };
     Some(format!(
-        "it {fault} as a {} program of {} ({}){others}; no Makefile or project file is run, so check whether it works for its author",
+        "it {fault} as a {} program of {} ({}){others}; {cure}",
         result.language,
         counted(code.len(), "file"),
         some_of(code)

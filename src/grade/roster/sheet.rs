@@ -111,10 +111,11 @@ fn code_page_of(bytes: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(bytes, true);
     let guess = detector.guess(None, Utf8Detection::Deny);
-    // The detector confuses these two, which share most letters, and Excel saves the second.
+    // The detector takes a Polish `ą` in the first of these for a Czech `š` in the second.
     let central = WINDOWS_1250.decode_without_bom_handling(bytes).0;
-    let has_only_letters = central.chars().all(|c| c.is_ascii() || c.is_alphabetic());
-    let guess = if guess == ISO_8859_2 && has_only_letters {
+    let is_polish = central.contains(['ł', 'Ł', 'ę', 'ż', 'Ż', 'ń'])
+        && central.chars().all(|c| c.is_ascii() || c.is_alphabetic());
+    let guess = if guess == ISO_8859_2 && is_polish {
         WINDOWS_1250
     } else {
         guess

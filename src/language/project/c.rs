@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
 
-use super::conditions::without_optional_lines;
+use super::conditions::{macros_in, without_optional_lines};
 use super::{Family, Project, path};
 use crate::kinds::is_among;
 use crate::language::Language;
@@ -79,8 +79,13 @@ pub(super) fn imports(project: &Project, file: usize) -> Vec<usize> {
 
 /// The files that are only parts of `file`. One that a macro has to switch on is no such part if it
 /// is among the `linked` sources, which have headers of their own.
-fn included_parts(project: &Project, file: usize, linked: &HashSet<usize>) -> Vec<usize> {
-    let usual = without_optional_lines(&project.scan(file).text);
+fn included_parts(
+    project: &Project,
+    file: usize,
+    linked: &HashSet<usize>,
+    macros: &HashSet<&str>,
+) -> Vec<usize> {
+    let usual = without_optional_lines(&project.scan(file).text, macros);
     let found = includes(project, file).into_iter();
     let parts = found
         .filter(|include| usual[include.span.start] != b' ' || !linked.contains(&include.target));
@@ -120,10 +125,14 @@ pub(super) fn arrange(layout: &mut Layout, own: &BTreeSet<String>, language: &La
             .flat_map(|&file| project.links(file))
             .copied(),
     );
+    let headers = reached
+        .iter()
+        .filter(|&&file| project.family(file) == Family::Included);
+    let macros = HashSet::from_iter(headers.flat_map(|&file| macros_in(&project.scan(file).text)));
     let included = HashSet::<usize>::from_iter(
         reached
             .iter()
-            .flat_map(|&file| included_parts(&project, file, &linked)),
+            .flat_map(|&file| included_parts(&project, file, &linked, &macros)),
     );
     let start = project.at(&layout.main);
     let start_has_main = start.is_some_and(|start| project.has_main(start));

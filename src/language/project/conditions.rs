@@ -30,7 +30,11 @@ pub(super) fn holds(condition: &str, is_set: &impl Fn(&str) -> Option<bool>) -> 
         },
         (name, "") => is_set(name),
         ("defined", operand) => holds(operand, is_set),
-        _ => None,
+        // A macro that is not set counts as 0.
+        (name, rest) => {
+            let number: u64 = rest.trim_start().strip_prefix("==")?.trim().parse().ok()?;
+            (!is_set(name)?).then_some(number == 0)
+        }
     }
 }
 
@@ -57,10 +61,30 @@ fn directive(line: &[u8]) -> (&str, &str) {
     first_word(rest.unwrap_or_default())
 }
 
+/// The macros that `text` defines, under any condition.
+pub(super) fn macros_in(text: &[u8]) -> impl Iterator<Item = &str> {
+    let directives = text.split(|&byte| byte == b'\n').map(directive);
+    let definitions = directives.filter(|(name, _)| *name == "define");
+    definitions.map(|(_, rest)| first_word(rest).0)
+}
+
+/// The text with spaces in place of each backslash that continues a line, and of its line ending.
+fn with_lines_joined(text: &[u8]) -> Vec<u8> {
+    let mut joined = text.to_vec();
+    for splice in [&b"\\\n"[..], b"\\\r\n"] {
+        for start in memchr::memmem::find_iter(text, splice) {
+            joined[start..start + splice.len()].fill(b' ');
+        }
+    }
+    joined
+}
+
 /// The text with spaces in place of the lines that are compiled only if somebody defines a macro,
 /// as after `#ifdef TEST`. A condition that cannot be decided leaves all its branches.
-pub(super) fn without_optional_lines(text: &[u8]) -> Vec<u8> {
-    let mut defined = HashSet::from(["ONLINE_JUDGE"]);
+/// The macros in `elsewhere` may have been defined by another file.
+pub(super) fn without_optional_lines(text: &[u8], elsewhere: &HashSet<&str>) -> Vec<u8> {
+    let text = &with_lines_joined(text);
+    let mut defined = HashSet::from(["ONLINE_JUDGE", "linux", "unix"]);
     // For each open condition: whether the lines around it are kept, and whether a branch so far
     // surely holds.
     let mut open: Vec<(bool, bool)> = Vec::new();
@@ -69,7 +93,9 @@ pub(super) fn without_optional_lines(text: &[u8]) -> Vec<u8> {
     for line in text.split_inclusive(|&byte| byte == b'\n') {
         let is_set = |name: &str| {
             // Compilers define names that begin with an underscore.
-            let is_unset = name.starts_with(char::is_alphabetic) && !defined.contains(name)
+            let is_unset = name.starts_with(char::is_alphabetic)
+                && !defined.contains(name)
+                && !elsewhere.contains(name)
                 || is_among(name, WINDOWS_MACROS);
             let number = name.parse::<u64>().ok();
             number
@@ -119,10 +145,19 @@ mod tests {
             ("#if defined(A) || (B && !__GNUC__)\na\n#endif", ""),
             ("#if defined A || __GNUC__\na\n#else\nb\n#endif", "ab"),
             ("#if !(A || B) && 1\na\n#elif __GNUC__\nb\n#endif", "a"),
+            (
+                "#if A == 1 || \\\n B\na\n#elif A == 0\nb\n#else\nc\n#endif",
+                "b",
+            ),
+            ("#if A || SHARED\na\n#elif defined(unix)\nb\n#endif", "ab"),
             ("#if (A) + 1 > (B)\na\n#else\nb\n#endif", "ab"),
             ("#if !defined(TEST)\na\n#endif\n#endif\nb", "ab"),
         ] {
-            let text = String::from_utf8(without_optional_lines(source.as_bytes())).unwrap();
+            let text = String::from_utf8(without_optional_lines(
+                source.as_bytes(),
+                &HashSet::from(["SHARED"]),
+            ))
+            .unwrap();
             assert_eq!(text.len(), source.len());
             let lines = text.lines().map(str::trim);
             assert_eq!(

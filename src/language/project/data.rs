@@ -45,7 +45,13 @@ pub(super) fn named_by(project: &Project, source: usize) -> Vec<Named> {
     }
     let mut found = Vec::new();
     for spelled in values {
-        if let Some(file) = project.find(source, &spelled) {
+        let bundle = || {
+            let name = format!("{}.properties", spelled.replace('.', "/"));
+            project
+                .find(source, &name)
+                .filter(|_| scan.words.contains("getBundle"))
+        };
+        if let Some(file) = project.find(source, &spelled).or_else(bundle) {
             found.push(Named { file, spelled });
             continue;
         }
@@ -63,6 +69,20 @@ pub(super) fn named_by(project: &Project, source: usize) -> Vec<Named> {
     found
 }
 
+/// How far above the working folder a source's strings lead, other than those that name a source.
+fn steps_up(project: &Project, source: usize) -> usize {
+    let names_a_source = |value: &str| {
+        project
+            .find(source, value)
+            .is_some_and(|file| project.family(file) != Family::Other)
+    };
+    let values = project.scan(source).literals().map(|literal| literal.value);
+    let steps = values
+        .filter(|value| !names_a_source(value))
+        .map(|value| path::parts(&value).take_while(|part| *part == "..").count());
+    steps.max().unwrap_or(0)
+}
+
 /// Each is put where the program's string says, and where it lay as seen from the top of the
 /// project and from the program's start, because a path may be built from several strings.
 pub(super) fn files(layout: &Layout, own: &BTreeSet<String>) -> OwnData {
@@ -76,32 +96,36 @@ pub(super) fn files(layout: &Layout, own: &BTreeSet<String>) -> OwnData {
             own.contains(project.path(named.file)) && !sources.contains(&named.file)
         }));
     let start = path::folder(layout.main.trim_start_matches("./"));
-    let steps_up = |named: &Named| {
-        let parts = path::parts(&named.spelled);
-        parts.take_while(|part| *part == "..").count()
-    };
-    let depth = named.iter().map(steps_up).max().unwrap_or(0);
-    let working_folder = vec![INNER_FOLDER; depth.min(DEEPEST_START)].join("/");
+    let depth = sources
+        .iter()
+        .map(|&source| steps_up(&project, source))
+        .max();
+    let working_folder = vec![INNER_FOLDER; depth.unwrap_or(0).min(DEEPEST_START)].join("/");
+    let loads_resources = sources.iter().any(|&source| {
+        ["getResource", "getResourceAsStream", "getBundle"]
+            .iter()
+            .any(|call| project.mentions(source, call))
+    });
     let spelled = named
         .iter()
         .filter(|named| !named.spelled.starts_with('/'))
-        .map(|named| (Some(&*named.spelled), named.file));
+        .map(|named| (path::join(&working_folder, &named.spelled), named.file));
     let real = named.iter().flat_map(|named| {
         let real = project.path(named.file);
-        [path::inside(real, start), Some(real)].map(|place| (place, named.file))
-    });
-    // Java looks for a resource on its class path, which any folder above the file may have been.
-    let loads_resources = sources.iter().any(|&source| {
-        project.family(source) == Family::Java && project.scan(source).code.contains("getResource")
-    });
-    let resources = named.iter().filter(|_| loads_resources).flat_map(|named| {
-        path::tails(project.path(named.file)).map(|place| (Some(place), named.file))
+        let views = match loads_resources {
+            // Any folder above the file may have been on Java's class path.
+            true => Vec::from_iter(path::tails(real)),
+            false => Vec::from_iter(path::inside(real, start).into_iter().chain([real])),
+        };
+        let folders = path::ancestors(&working_folder);
+        let places =
+            folders.flat_map(|folder| views.iter().map(move |view| path::join(folder, view)));
+        Vec::from_iter(places.map(|place| (place, named.file)))
     });
     let mut places = BTreeMap::new();
     let mut contents: HashMap<usize, Arc<[u8]>> = HashMap::new();
     let mut total = Bytes(0);
-    for (place, file) in spelled.chain(real).chain(resources) {
-        let place = place.and_then(|place| path::join(&working_folder, place));
+    for (place, file) in spelled.chain(real) {
         let is_usable = |place: &String| {
             is_free(place, &places) && path::inside(&working_folder, place).is_none()
         };

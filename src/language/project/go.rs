@@ -11,6 +11,10 @@ use crate::language::layout::{Layout, as_argument};
 const PLATFORMS: &str = "aix android darwin dragonfly freebsd illumos ios js linux netbsd openbsd \
     plan9 solaris wasip1 windows 386 amd64 arm arm64 riscv64 wasm";
 
+/// The folders of the standard library that hold further packages.
+const STANDARD_FOLDERS: &str = "archive compress container crypto database debug encoding go hash \
+    html image index io log math mime net os path regexp runtime sync testing text time unicode";
+
 /// Whether `go build` sets this tag here, if that can be told.
 fn is_tag_set(tag: &str) -> Option<bool> {
     let processor = match std::env::consts::ARCH {
@@ -55,11 +59,11 @@ fn module_name(manifest: &[u8]) -> Option<String> {
 }
 
 /// Before modules, a project imported its own packages by their addresses, which end in their
-/// folders. No package of the standard library begins with a host's name.
+/// folders. The standard library's `container/list` is not a folder `list`.
 fn folder_in_gopath(project: &Project, import: &str) -> Option<String> {
     path::parts(import)
         .next()
-        .filter(|host| host.contains('.'))?;
+        .filter(|first| !is_among(first, STANDARD_FOLDERS))?;
     let mut ends = path::tails(import).skip(1);
     ends.find(|end| project.within(end).next().is_some())
         .map(str::to_owned)

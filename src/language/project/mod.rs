@@ -9,6 +9,7 @@ mod classes;
 mod conditions;
 mod data;
 mod go;
+mod pascal;
 mod path;
 mod python;
 mod rust;
@@ -39,6 +40,7 @@ pub(crate) enum Conventions {
     Python,
     Go,
     Cargo,
+    Pascal,
 }
 
 /// The languages whose files can need each other, as far as a file's ending tells.
@@ -166,6 +168,7 @@ impl<'a> Project<'a> {
                 Family::Go => go::imports(self, file),
                 Family::Rust => rust::imports(self, file),
                 Family::JavaScript => scripts::javascript_imports(self, file),
+                Family::Other if pascal::is_source(self, file) => pascal::imports(self, file),
                 Family::Other => scripts::imports(self, file),
                 Family::Java | Family::Kotlin | Family::CSharp | Family::VisualBasic => Vec::new(),
             };
@@ -247,12 +250,6 @@ impl<'a> Project<'a> {
 
     fn content(&self, file: usize) -> &'a [u8] {
         (self.read)(file)
-    }
-
-    /// The keys of a manifest, unless it is not TOML.
-    fn toml(&self, file: usize) -> Option<toml::Table> {
-        let text = crate::text::clean(self.content(file));
-        str::from_utf8(&text).ok()?.parse().ok()
     }
 
     fn scan(&self, file: usize) -> &Scan {
@@ -340,6 +337,7 @@ pub(super) fn arrange(
         Conventions::Python => python::arrange(layout),
         Conventions::Go => go::arrange(layout),
         Conventions::Cargo => rust::arrange(layout),
+        Conventions::Pascal => pascal::arrange(layout),
         Conventions::None => {}
     }
 }

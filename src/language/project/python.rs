@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::scan::is_word;
 use super::{Family, Project, path};
+use crate::kinds::is_among;
 use crate::language::layout::{Layout, as_argument};
 
 const LAUNCHER: &str = "__start__.py";
@@ -124,43 +125,49 @@ fn own_imports(project: &Project, importer: usize) -> Vec<Import> {
         .collect()
 }
 
-/// A function that `pyproject.toml` makes a command of, and that its own module never calls.
+/// A function that a package's manifest makes a command of, as in `app.cli:main`.
 struct EntryPoint {
     manifest: usize,
     function: String,
 }
 
 impl EntryPoint {
+    /// A module that does anything by itself is started as it is, or its work would be done twice.
     fn in_module(project: &Project, file: usize) -> Option<Self> {
-        let manifest = project.nearest_above(file, "pyproject.toml")?;
-        let keys = project.toml(manifest)?;
-        let tables = [
-            keys.get("project"),
-            keys.get("tool").and_then(|tools| tools.get("poetry")),
-        ];
-        let scripts = tables
-            .into_iter()
-            .filter_map(|table| table?.get("scripts")?.as_table());
-        let mut targets = scripts
-            .flat_map(toml::Table::values)
-            .filter_map(|target| target.as_str()?.split_once(':'));
-        let (_, function) = targets.find(|(module, function)| {
-            let module = Module {
-                level: 0,
-                path: module.replace('.', "/"),
-            };
-            let words = project
-                .scan(file)
-                .code
-                .split(|character| !is_word(character));
-            resolve(project, manifest, &module).is_some_and(|import| import.file == file)
-                && words.filter(|word| word == function).count() == 1
-        })?;
-        Some(Self {
-            manifest,
-            function: function.to_owned(),
-        })
+        let named_in = |manifest: usize| {
+            let text = String::from_utf8_lossy(project.content(manifest));
+            let words = text.split(|character| !is_word(character) && !".:".contains(character));
+            let mut targets = words.filter_map(|word| word.split_once(':'));
+            let (_, function) = targets.find(|(module, function)| {
+                let module = Module {
+                    level: 0,
+                    path: module.replace('.', "/"),
+                };
+                !function.is_empty()
+                    && function.chars().all(is_word)
+                    && resolve(project, manifest, &module).is_some_and(|import| import.file == file)
+            })?;
+            Some(Self {
+                manifest,
+                function: function.to_owned(),
+            })
+        };
+        let manifests = ["pyproject.toml", "setup.py", "setup.cfg"].into_iter();
+        let mut manifests = manifests.filter_map(|name| project.nearest_above(file, name));
+        manifests
+            .find_map(named_in)
+            .filter(|_| only_defines(&project.scan(file).code))
     }
+}
+
+/// Whether all that a module does is to import, to define and to assign.
+fn only_defines(code: &str) -> bool {
+    let mut statements = code.lines().filter(|line| line.starts_with(is_word));
+    statements.all(|line| {
+        let (first, rest) = line.split_at(line.find(|c| !is_word(c)).unwrap_or(line.len()));
+        is_among(first, "import from def async class")
+            || rest.trim_start().starts_with(['=', ':']) && first != "try"
+    })
 }
 
 pub(super) fn imports(project: &Project, importer: usize) -> Vec<usize> {

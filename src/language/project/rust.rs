@@ -24,7 +24,8 @@ struct Manifest {
 impl Manifest {
     fn above(project: &Project, source: usize) -> Option<Self> {
         let file = project.nearest_above(source, "Cargo.toml")?;
-        let keys = project.toml(file)?;
+        let text = crate::text::clean(project.content(file));
+        let keys = str::from_utf8(&text).ok()?.parse().ok()?;
         Some(Self { file, keys })
     }
 

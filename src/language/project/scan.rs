@@ -55,7 +55,8 @@ impl Scan {
         let code = utf8_or_western(code);
         let words = HashSet::<&str>::from_iter(code.split(|character| !is_word(character)));
         let has_main = defines_main(&code);
-        let usual_code = || utf8_or_western(without_optional_lines(code.as_bytes()));
+        let usual_code =
+            || utf8_or_western(without_optional_lines(code.as_bytes(), &HashSet::new()));
         Self {
             words: words.into_iter().map(str::to_owned).collect(),
             has_main,

@@ -54,22 +54,12 @@ pub(super) fn named_in_strings(project: &Project, file: usize) -> Vec<usize> {
 /// The files that a source names by their name or their stem.
 pub(super) fn imports(project: &Project, importer: usize) -> Vec<usize> {
     let ending = project.ending(importer);
-    let (names, endings) = match ending {
-        "pas" | "pp" | "dpr" | "lpr" => {
-            (units_in(&project.scan(importer).code), &["pas", "pp"][..])
-        }
-        _ => (
-            names_in(&String::from_utf8_lossy(project.content(importer)), ending),
-            &[ending][..],
-        ),
-    };
+    let names = names_in(&String::from_utf8_lossy(project.content(importer)), ending);
     let find = |name: &String| {
         let whole = name.contains('.').then(|| project.find(importer, name));
-        whole.flatten().or_else(|| {
-            endings
-                .iter()
-                .find_map(|ending| project.find(importer, &format!("{name}.{ending}")))
-        })
+        whole
+            .flatten()
+            .or_else(|| project.find(importer, &format!("{name}.{ending}")))
     };
     names.iter().filter_map(find).collect()
 }
@@ -108,22 +98,6 @@ fn loaded_by(line: &str, ending: &str) -> Vec<String> {
             ],
         })
         .collect()
-}
-
-/// The units in Pascal's `uses` clauses, each of which runs to the next semicolon.
-fn units_in(code: &str) -> Vec<String> {
-    let mut units = Vec::new();
-    for statement in code.split(';') {
-        let words = statement.split(|character| !is_word(character) && character != '.');
-        let clause = words.skip_while(|word| !word.eq_ignore_ascii_case("uses"));
-        units.extend(
-            clause
-                .skip(1)
-                .filter(|word| !word.is_empty())
-                .map(str::to_owned),
-        );
-    }
-    units
 }
 
 /// The modules in a line like Haskell's `import`.

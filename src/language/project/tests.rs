@@ -72,7 +72,7 @@ fn other_languages_name_their_files_in_their_own_ways() {
         ),
         (
             "a.go",
-            "import (\n\"container/list\"\n\"example.com/ann/sum/lib/calc\"\n)",
+            "import (\n\"container/list\"\n\"sum/lib/calc\"\n)",
             "list/a.go lib/calc/b.go",
             "lib/calc/b.go",
         ),
@@ -86,8 +86,8 @@ proptest! {
     #![proptest_config(crate::seeded(256))]
     #[test]
     fn any_text_imports_only_other_files(
-        text in "(import |from |#include |mod |require|u|\\.\\.?|[ñ\"'<>/\\\\,;()\n]){0,16}",
-        ending in "c|py|go|rs|js|rb|ml",
+        text in "(import |from |#include |mod |uses |\\{\\$I |\\}|require|u|\\.\\.?|[ñ\"'<>/\\\\,;()\n]){0,16}",
+        ending in "c|py|go|rs|js|rb|ml|pas",
     ) {
         let found = imported(&format!("a/main.{ending}"), &text, &format!("u.{ending} a/u.h"));
         prop_assert!(!found.contains("main"));

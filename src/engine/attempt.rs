@@ -259,19 +259,15 @@ impl<'a> Trial<'a> {
             result.place = executable.place_of_crash(facts);
         };
         let Some(interactor) = &mut sessions.interactor else {
+            let named = &self.task.problem.named_files;
             let Execution {
                 facts,
                 output,
                 wrote_instead,
                 lacks_its_file,
-            } = self.run(
-                executable,
-                input,
-                self.task.problem.named_files.required,
-                cells,
-            )?;
+            } = self.run(executable, input, named.required, cells)?;
             let about_files =
-                remarks::on_named_files(&self.task.problem.named_files, executable, lacks_its_file);
+                |lacks_output| remarks::on_named_files(named, executable, lacks_output);
             note(&facts);
             self.save("out", pass, Data::Blob(&output))?;
             result.output = self.shown(Data::Blob(&output));
@@ -298,7 +294,8 @@ impl<'a> Trial<'a> {
                     _ => Printed::Unjudged,
                 };
                 result.remarks = remarks::on_failure(executable, &facts, printed);
-                result.remarks.extend(about_files);
+                // It may have failed before it came to open the output file.
+                result.remarks.extend(about_files(false));
                 return Ok(Err(failure));
             }
             let mut ruling = match lacks_its_file {
@@ -307,7 +304,7 @@ impl<'a> Trial<'a> {
             };
             if !ruling.is_accepted {
                 result.remarks = remarks::on_failure(executable, &facts, wrong());
-                result.remarks.extend(about_files);
+                result.remarks.extend(about_files(lacks_its_file));
             }
             if let Some(file) = wrote_instead.filter(|_| !ruling.is_accepted) {
                 let file = excerpt(file.as_os_str().as_encoded_bytes(), SHOWN_FILE_NAME);

@@ -198,7 +198,7 @@ fn python_projects_start_as_their_authors_start_them() {
                 ("pyproject.toml", "[project.scripts]\nsuma = 'app.cli:run'"),
                 (
                     "src/app/cli.py",
-                    &format!("from app.calc import add\ndef run():\n    {MAIN_PY}"),
+                    &format!("from app.calc import add\nlen(__name__)\ndef run():\n    {MAIN_PY}"),
                 ),
                 ("src/app/calc.py", ADD_PY),
             ],
@@ -397,12 +397,13 @@ fn a_pascal_program_finds_its_units_in_any_folder_and_letter_case() {
     if !has("fpc") {
         return;
     }
-    let main = "program suma;\nuses\n  mycalc;\nvar a, b: longint;\nbegin read(a, b); writeln(add(a, b)) end.";
+    let main = "program suma;\nuses math,\n  mycalc;\nvar a, b: longint;\nbegin read(a, b); writeln(add(a, b)) end.";
     let unit = "unit MyCalc; interface function add(a, b: longint): longint; implementation {$I body.inc} end.";
     all_get_full_marks(&[(
         "windows",
         &[
-            ("Main.pas", main),
+            ("src/Main.pas", main),
+            ("old/math.pas", "unit math; implementation unfinished"),
             ("units/MyCalc.PAS", unit),
             (
                 "units/Body.inc",

@@ -113,8 +113,9 @@ fn code_page_of(bytes: &[u8]) -> &'static Encoding {
     let guess = detector.guess(None, Utf8Detection::Deny);
     // The detector takes a Polish `ą` in the first of these for a Czech `š` in the second.
     let central = WINDOWS_1250.decode_without_bom_handling(bytes).0;
-    let is_polish = central.contains(['ł', 'Ł', 'ę', 'ż', 'Ż', 'ń'])
-        && central.chars().all(|c| c.is_ascii() || c.is_alphabetic());
+    let is_polish = central
+        .chars()
+        .all(|c| c.is_ascii() || "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ".contains(c));
     let guess = if guess == ISO_8859_2 && is_polish {
         WINDOWS_1250
     } else {

@@ -83,7 +83,7 @@ fn included_parts(
     project: &Project,
     file: usize,
     linked: &HashSet<usize>,
-    macros: &HashSet<&str>,
+    macros: &HashSet<String>,
 ) -> Vec<usize> {
     let usual = without_optional_lines(&project.scan(file).text, macros);
     let found = includes(project, file).into_iter();

@@ -30,11 +30,7 @@ pub(super) fn holds(condition: &str, is_set: &impl Fn(&str) -> Option<bool>) -> 
         },
         (name, "") => is_set(name),
         ("defined", operand) => holds(operand, is_set),
-        // A macro that is not set counts as 0.
-        (name, rest) => {
-            let number: u64 = rest.trim_start().strip_prefix("==")?.trim().parse().ok()?;
-            (!is_set(name)?).then_some(number == 0)
-        }
+        _ => None,
     }
 }
 
@@ -61,11 +57,12 @@ fn directive(line: &[u8]) -> (&str, &str) {
     first_word(rest.unwrap_or_default())
 }
 
-/// The macros that `text` defines, under any condition.
-pub(super) fn macros_in(text: &[u8]) -> impl Iterator<Item = &str> {
-    let directives = text.split(|&byte| byte == b'\n').map(directive);
+/// The macros that `text` may define without being asked to.
+pub(super) fn macros_in(text: &[u8]) -> Vec<String> {
+    let usual = without_optional_lines(text, &HashSet::new());
+    let directives = usual.split(|&byte| byte == b'\n').map(directive);
     let definitions = directives.filter(|(name, _)| *name == "define");
-    definitions.map(|(_, rest)| first_word(rest).0)
+    Vec::from_iter(definitions.map(|(_, rest)| first_word(rest).0.to_owned()))
 }
 
 /// The text with spaces in place of each backslash that continues a line, and of its line ending.
@@ -82,7 +79,7 @@ fn with_lines_joined(text: &[u8]) -> Vec<u8> {
 /// The text with spaces in place of the lines that are compiled only if somebody defines a macro,
 /// as after `#ifdef TEST`. A condition that cannot be decided leaves all its branches.
 /// The macros in `elsewhere` may have been defined by another file.
-pub(super) fn without_optional_lines(text: &[u8], elsewhere: &HashSet<&str>) -> Vec<u8> {
+pub(super) fn without_optional_lines(text: &[u8], elsewhere: &HashSet<String>) -> Vec<u8> {
     let text = &with_lines_joined(text);
     let mut defined = HashSet::from(["ONLINE_JUDGE", "linux", "unix"]);
     // For each open condition: whether the lines around it are kept, and whether a branch so far
@@ -134,6 +131,12 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_macro_that_another_must_switch_on_is_not_defined() {
+        let header = b"#define A\n#ifdef B\n#define C\n#endif";
+        assert_eq!(macros_in(header), ["A"]);
+    }
+
+    #[test]
     fn only_what_a_macro_must_switch_on_is_left_out() {
         for (source, kept) in [
             ("#ifdef TEST\na\n#else\nb\n#endif\nc", "bc"),
@@ -145,17 +148,14 @@ mod tests {
             ("#if defined(A) || (B && !__GNUC__)\na\n#endif", ""),
             ("#if defined A || __GNUC__\na\n#else\nb\n#endif", "ab"),
             ("#if !(A || B) && 1\na\n#elif __GNUC__\nb\n#endif", "a"),
-            (
-                "#if A == 1 || \\\n B\na\n#elif A == 0\nb\n#else\nc\n#endif",
-                "b",
-            ),
+            ("#if A || \\\n B\na\n#elif !A\nb\n#else\nc\n#endif", "b"),
             ("#if A || SHARED\na\n#elif defined(unix)\nb\n#endif", "ab"),
             ("#if (A) + 1 > (B)\na\n#else\nb\n#endif", "ab"),
             ("#if !defined(TEST)\na\n#endif\n#endif\nb", "ab"),
         ] {
             let text = String::from_utf8(without_optional_lines(
                 source.as_bytes(),
-                &HashSet::from(["SHARED"]),
+                &HashSet::from(["SHARED".to_owned()]),
             ))
             .unwrap();
             assert_eq!(text.len(), source.len());

@@ -1,6 +1,6 @@
 //! Python: modules under any folder of the project, and packages that are started with `-m`.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use super::scan::is_word;
 use super::{Family, Project, path};
@@ -132,7 +132,7 @@ struct EntryPoint {
 }
 
 impl EntryPoint {
-    /// A module that does anything by itself is started as it is, or its work would be done twice.
+    /// A module that starts itself is run as it is, or its work would be done twice.
     fn in_module(project: &Project, file: usize) -> Option<Self> {
         let named_in = |manifest: usize| {
             let text = String::from_utf8_lossy(project.content(manifest));
@@ -156,17 +156,27 @@ impl EntryPoint {
         let mut manifests = manifests.filter_map(|name| project.nearest_above(file, name));
         manifests
             .find_map(named_in)
-            .filter(|_| only_defines(&project.scan(file).code))
+            .filter(|_| !starts_itself(&project.scan(file).code))
     }
 }
 
-/// Whether all that a module does is to import, to define and to assign.
-fn only_defines(code: &str) -> bool {
-    let mut statements = code.lines().filter(|line| line.starts_with(is_word));
-    statements.all(|line| {
-        let (first, rest) = line.split_at(line.find(|c| !is_word(c)).unwrap_or(line.len()));
-        is_among(first, "import from def async class")
-            || rest.trim_start().starts_with(['=', ':']) && first != "try"
+/// Whether a module has a guard for being run, or uses one of its own functions at its top level.
+fn starts_itself(code: &str) -> bool {
+    let definitions = code.lines().filter_map(|line| line.strip_prefix("def "));
+    let functions = HashSet::<&str>::from_iter(
+        definitions.filter_map(|rest| Some(rest.split_once('(')?.0.trim())),
+    );
+    let mut is_in_definition = false;
+    code.lines().any(|line| {
+        let mut words = line.split(|character| !is_word(character));
+        if line.starts_with(is_word) {
+            is_in_definition = words
+                .clone()
+                .next()
+                .is_some_and(|first| is_among(first, "def async class"));
+        }
+        !is_in_definition
+            && (line.starts_with("if __name__") || words.any(|word| functions.contains(word)))
     })
 }
 

@@ -131,9 +131,11 @@ fn testlib_program(setting: &Node, root: &Node, problem: &mut Problem) -> Result
     let mut strings = text
         .lines()
         .flat_map(|line| line.split('"').skip(1).step_by(2));
-    if let Some(word) =
-        strings.find_map(|string| EXTENSIONS.iter().find(|word| string.contains(*word)))
-    {
+    if let Some(word) = strings.find_map(|string| {
+        EXTENSIONS
+            .iter()
+            .find(|word| string.replace("(s)", "").contains(*word))
+    }) {
         let doubt = format!(
             "it uses Hydro's `{}`, which has no effect here, so scores may differ; give them with testlib's `quitp`, from the three files alone",
             word.trim_end_matches('(')

@@ -90,11 +90,11 @@ impl Problem {
             .push(self.finding(Severity::Warning, file, message));
     }
 
-    /// As [`Problem::warn`], for a doubt that each test may raise anew.
-    pub(super) fn warn_once(&mut self, file: &Path, message: &str) {
-        let warning = self.finding(Severity::Warning, file, message);
-        if !self.findings.contains(&warning) {
-            self.findings.push(warning);
+    /// Adds a finding that each test may raise anew, unless it is there already.
+    pub(super) fn report_once(&mut self, severity: Severity, file: &Path, message: &str) {
+        let finding = self.finding(severity, file, message);
+        if !self.findings.contains(&finding) {
+            self.findings.push(finding);
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::{Data, programs};
 use crate::error::Result;
+use crate::finding::Severity;
 use crate::problem::formats::document::Node;
 use crate::problem::{Checker, Comparison, Problem, Spacing, Tolerance};
 
@@ -50,7 +51,8 @@ pub(super) fn read(setting: &Node, data: &Data, problem: &mut Problem) -> Result
     }
     if name.text()? == "linecount" {
         let doubt = "`linecount` gives all or nothing here, as on VNOJ, though DMOJ gives a share for each right line; write `standard` to confirm that, or use a bridged checker";
-        problem.warn_once(&problem.folder.join(super::SETTINGS), doubt);
+        let file = problem.folder.join(super::SETTINGS);
+        problem.report_once(Severity::Warning, &file, doubt);
     }
     let no_args = setting.map_here(Vec::new());
     let args = setting.get("args").unwrap_or(&no_args);

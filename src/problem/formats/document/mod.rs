@@ -216,10 +216,7 @@ impl Node {
         }
         if !foreign.is_empty() {
             let message = format!("unknown keys are not read: {}", some_of(foreign));
-            let note = problem.finding(Severity::Note, &self.file, message);
-            if !problem.findings.contains(&note) {
-                problem.findings.push(note);
-            }
+            problem.report_once(Severity::Note, &self.file, &message);
         }
     }
 

@@ -5,6 +5,7 @@ mod inputs;
 mod limits;
 mod programs;
 
+use std::cell::LazyCell;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
@@ -41,8 +42,11 @@ pub(super) fn has_grouped_tests(folder: &Path) -> bool {
 /// The `prog/` or `doc/` of a folder that has a package's shape, for which `config.yml` is optional.
 /// A program or the statement shares an id with the inputs, or else a generator is to write them.
 pub(super) fn telling_folder(folder: &Path) -> Option<PathBuf> {
-    let inputs = inputs::files_in(&folder.join("in")).unwrap_or_default();
-    let ids = BTreeSet::from_iter(inputs.iter().map(|input| inputs::id_of(input)));
+    // Every folder of tests is asked, and few have either, so the inputs are listed only on need.
+    let ids = LazyCell::new(|| {
+        let inputs = inputs::files_in(&folder.join("in")).unwrap_or_default();
+        BTreeSet::from_iter(inputs.iter().map(|input| inputs::id_of(input)))
+    });
     let roles = [("prog", &["", "chk", "inwer"][..]), ("doc", &["zad"])];
     roles.into_iter().find_map(|(name, roles)| {
         let is_telling = |file: &PathBuf| {

@@ -123,6 +123,18 @@ pub(crate) fn is_tool_folder(path: &Path) -> bool {
         || is_among(&name, ENVIRONMENT_FOLDERS) && is_in_an_environment()
 }
 
+/// The database of `judge serve`, by which its folder of data is known.
+pub(crate) const SERVER_DATABASE: &str = "judge.db";
+pub(crate) const SERVER_TOKEN: &str = "token";
+
+/// Whether the real path `real` is a server's database or token, or those of a backup. They are
+/// known by their names, since `--data` may be any folder, even one with problems in it.
+pub(crate) fn is_server_secret(real: &Path) -> bool {
+    let name = paths::name(real);
+    (name == SERVER_TOKEN || name.starts_with(SERVER_DATABASE))
+        && real.with_file_name(SERVER_DATABASE).is_file()
+}
+
 /// Whether a file of this name says how a project is built.
 pub(crate) fn is_a_build_file(name: &str) -> bool {
     let name = name.to_lowercase();

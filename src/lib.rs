@@ -44,6 +44,8 @@ mod grade;
 mod hash;
 mod kinds;
 mod language;
+#[cfg(any(feature = "serve", feature = "queue"))]
+mod logging;
 mod paths;
 mod problem;
 #[cfg(feature = "queue")]

@@ -4,7 +4,7 @@ mod common;
 
 use common::repository;
 
-const LAYERS: &str = "activity alias base64_text error hash atomic units role paths kinds text finding scratch cache builtin \
+const LAYERS: &str = "activity alias base64_text error hash atomic units role paths kinds text logging finding scratch cache builtin \
     verdict_kind problem sandbox language settings checker verdict engine setter grade queue report serve cli api";
 
 #[test]

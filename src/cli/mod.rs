@@ -1,6 +1,7 @@
 //! The command line. Each command reads its arguments, calls the stages, and prints.
 
 mod args;
+mod backup;
 mod cache;
 mod check;
 mod commands;

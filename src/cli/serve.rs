@@ -11,10 +11,12 @@ use super::args::Shared;
 use super::remote::Connection;
 use crate::error::{Error, Result};
 
+pub(super) const USUAL_DATA: &str = ".judge-data";
+
 /// Serve a site for a class or a contest, an API for the problems, and Judge0's API
 #[derive(Args)]
 #[command(
-    after_help = "The APIs' token is $JUDGE_TOKEN, or else one that is made and shown on the first start.\n\nExamples:\n  judge serve\n  judge serve contest --listen 0.0.0.0:2358"
+    after_help = "The APIs' token is $JUDGE_TOKEN, or else one that is made and shown on the first start.\nThe log goes to standard error; JUDGE_LOG=debug adds every request and result.\n\nExamples:\n  judge serve\n  judge serve contest --listen 0.0.0.0:2358"
 )]
 pub(super) struct Serve {
     /// The folder of problems [default: the root above the working folder, or else that]
@@ -58,13 +60,19 @@ fn parse_address(text: &str) -> Result<SocketAddr, &'static str> {
 #[cfg(not(feature = "serve"))]
 impl Serve {
     pub fn execute(self, _: &Shared) -> Result<Status> {
-        Err(Error::Invalid("this judge was built without `serve`; add `--features serve` to `cargo install` or `cargo build`".to_owned()))
+        Err(not_built())
     }
+}
+
+#[cfg(not(feature = "serve"))]
+pub(super) fn not_built() -> Error {
+    Error::Invalid("this judge was built without `serve`; add `--features serve` to `cargo install` or `cargo build`".to_owned())
 }
 
 #[cfg(feature = "serve")]
 impl Serve {
     pub fn execute(self, shared: &Shared) -> Result<Status> {
+        crate::logging::start()?;
         self.connection.check()?;
         self.check(shared)
             .map_err(|fault| Error::Invalid(fault.to_owned()))?;
@@ -75,10 +83,7 @@ impl Serve {
             .clone()
             .map_or_else(|| super::loading::home().map(|home| home.join(".")), Ok)?;
         let config = crate::serve::Config {
-            data: self
-                .data
-                .clone()
-                .unwrap_or_else(|| root.join(".judge-data")),
+            data: self.data.clone().unwrap_or_else(|| root.join(USUAL_DATA)),
             root,
             address: self.listen,
             token: token.filter(|token| !token.is_empty()),

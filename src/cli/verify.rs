@@ -13,7 +13,7 @@ use crate::engine::Skip;
 use crate::error::{Blame, Error, Result};
 use crate::finding::Severity;
 use crate::problem::{self, Problem};
-use crate::report::{Baseline, Command, Progress, Report, annotations, markdown, terminal};
+use crate::report::{Baseline, Command, Progress, Report, annotations, terminal};
 use crate::sandbox::choose_isolation;
 use crate::setter::{Shard, Tools, Verification};
 use crate::settings::Settings;
@@ -166,12 +166,12 @@ fn tell_github(report: &Report, shared: &Shared) -> Result<()> {
     let Some(summary) = std::env::var_os("GITHUB_STEP_SUMMARY") else {
         return Ok(());
     };
-    let text = markdown(report)?;
+    let text = report.render(crate::report::Format::Markdown)?;
     std::fs::File::options()
         .append(true)
         .create(true)
         .open(summary)
-        .and_then(|mut file| file.write_all(text.as_bytes()))
+        .and_then(|mut file| file.write_all(&text))
         .or_cannot("write the job's summary")
 }
 

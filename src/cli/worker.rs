@@ -34,7 +34,7 @@ impl Worker {
 #[cfg(feature = "queue")]
 impl Worker {
     pub fn execute(self, shared: &Shared) -> Result<Status> {
-        use std::io::Write;
+        crate::logging::start()?;
         if self.lease.duration < std::time::Duration::from_secs(3) {
             return Err(crate::Error::Invalid(
                 "--lease must be at least 3s, because it is renewed every second".to_owned(),
@@ -49,20 +49,12 @@ impl Worker {
                 std::process::id()
             )
         });
-        let log = |line: &str| {
-            drop(writeln!(
-                std::io::stderr(),
-                "{}",
-                crate::text::printable_line(line)
-            ))
-        };
         crate::queue::serve(
             &self.connection.access(),
             &engine,
             &settings,
             &name,
             self.lease.duration,
-            &log,
         )
         .map(|()| Status::Success)
     }

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
-use super::schedule::Steps;
+use super::schedule::{Step, Steps};
 use super::submission::Submission;
 use super::{Engine, Job, Policy, Task, Turn, lock};
 use crate::error::{Error, Result};
@@ -82,7 +82,8 @@ impl Engine {
             has_result: AtomicBool::new(false),
         };
         let ticket = Ticket(owner.has_cancelled.clone());
-        let (compiler, cores) = (self.compiler.clone(), self.cores.clone());
+        let compiler = self.compiler.clone();
+        let workers = self.workers();
         let begin = move |_: &mut Cells| {
             let job = owner
                 .is_waiting()
@@ -90,7 +91,7 @@ impl Engine {
                 .map_err(|error| owner.deliver(Err(error)))
                 .ok()?;
             (owner.hear)(News::Begun(job.task.clone()));
-            let prepared = Submission::prepare(compiler, cores, job.clone(), policy);
+            let prepared = Submission::prepare(compiler, workers, job.clone(), policy);
             let submission = prepared
                 .map_err(|error| owner.deliver(Ok(job.refused(&error))))
                 .ok()?;
@@ -110,25 +111,37 @@ impl Engine {
     }
 }
 
+impl Assignment {
+    fn deliver_if_finished(&self) {
+        if let Some(result) = self.submission.finish() {
+            self.owner.deliver(Ok(result));
+        }
+    }
+}
+
 impl Steps for Assignment {
-    fn step(&self, cells: &mut Cells) -> bool {
-        let Self {
-            submission,
-            first,
-            owner,
-        } = self;
-        if !owner.is_waiting() {
-            return false;
+    fn step(&self, cells: &mut Cells) -> Step {
+        // A rerun may show that the later tests are not needed, so they wait for it.
+        if !self.owner.is_waiting() || self.submission.awaits_rerun() {
+            return Step::NoneLeft;
         }
-        let tell = |test, verdict| owner.tell_of(test, verdict);
-        let first = lock(first).take();
-        let test = first.or_else(|| submission.claim(&tell));
-        if let Some(test) = test {
-            submission.run(test, cells, &tell);
+        let tell = |test, verdict| self.owner.tell_of(test, verdict);
+        let first = lock(&self.first).take();
+        let step = match first.or_else(|| self.submission.claim(&tell)) {
+            Some(test) => self.submission.run(test, cells, &tell),
+            None => Step::NoneLeft,
+        };
+        self.deliver_if_finished();
+        step
+    }
+
+    fn rerun(&self, cells: &mut Cells) -> Step {
+        if !self.owner.is_waiting() {
+            return Step::NoneLeft;
         }
-        if let Some(result) = submission.finish() {
-            owner.deliver(Ok(result));
-        }
-        test.is_some()
+        let tell = |test, verdict| self.owner.tell_of(test, verdict);
+        let step = self.submission.rerun(cells, &tell);
+        self.deliver_if_finished();
+        step
     }
 }

@@ -10,7 +10,8 @@ use crate::text::printable;
 use crate::verdict::{GroupResult, SubmissionResult, TestResult, Verdict};
 
 /// How much of a test's data goes into its result.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Detail {
     Nothing,
     /// The start of a failed test's input, and of an output that has no difference to show.

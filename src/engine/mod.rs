@@ -58,9 +58,8 @@ pub(crate) use ledger::judge_identity;
 #[cfg(feature = "serve")]
 pub(crate) use outputs::assign as assign_outputs;
 pub(crate) use renewing::{Renewing, SHELF_LIFE};
-use reruns::Cores;
 use schedule::Schedule;
-pub(crate) use task::Task;
+pub(crate) use task::{OWN_INPUT, Task};
 pub(crate) use turns::{Priority, Turn, Turns};
 
 use crate::cache::Cache;
@@ -114,7 +113,6 @@ pub(crate) struct Policy {
 pub(crate) struct Engine {
     schedule: Arc<Schedule>,
     pub compiler: Arc<Compiler>,
-    cores: Arc<Cores>,
 }
 
 /// A panic is reported where it happens; the other workers need not repeat it.
@@ -172,7 +170,6 @@ impl Engine {
         Ok(Self {
             schedule: Schedule::start(workers)?.into(),
             compiler: compiler.into(),
-            cores: Cores::new(workers).into(),
         })
     }
 
@@ -181,7 +178,7 @@ impl Engine {
     }
 
     pub fn workers(&self) -> usize {
-        self.cores.workers
+        self.schedule.workers()
     }
 
     /// The same workers, for jobs under other settings or a toolchain seen anew.

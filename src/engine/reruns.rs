@@ -1,46 +1,36 @@
 //! Keeps parallelism and other people's load from changing a verdict.
+//!
+//! Company can only slow a program down, so a pass stands. A doubtful failure is put aside here,
+//! until the schedule lets it run again with nothing else of ours running.
 
+use std::collections::VecDeque;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{PoisonError, RwLock};
 use std::time::Duration;
 
+use super::lock;
 use crate::sandbox::is_host_busy;
-use crate::verdict::{TestResult, Verdict};
+use crate::verdict::{Attempt, TestResult, Verdict};
 
 /// How often one test is rerun alone.
 const MOST_RERUNS: usize = 2;
 /// After this many tests have stayed over the limit when alone, the submission is slow.
 const MOST_CONFIRMATIONS: usize = 2;
 
-/// Held shared by whatever uses a core, and exclusively by a run that is to be alone.
-pub(super) struct Cores {
-    pub workers: usize,
-    lock: RwLock<()>,
-}
-
-impl Cores {
-    pub fn new(workers: usize) -> Self {
-        Self {
-            workers,
-            lock: RwLock::default(),
-        }
-    }
-
-    pub fn sharing<R>(&self, work: impl FnOnce() -> R) -> R {
-        let _shared = self.lock.read().unwrap_or_else(PoisonError::into_inner);
-        work()
-    }
-
-    fn alone<R>(&self, work: impl FnOnce() -> R) -> R {
-        let _exclusive = self.lock.write().unwrap_or_else(PoisonError::into_inner);
-        work()
-    }
+/// A test that waits to be run again.
+struct Rerun {
+    test: usize,
+    last: TestResult,
+    attempts: Vec<Attempt>,
 }
 
 /// The reruns of one submission.
 pub(super) struct Reruns {
     limit: Duration,
+    /// With one worker, even a first run is alone.
+    has_one_worker: bool,
     confirmed_timeouts: AtomicUsize,
+    waiting: Mutex<VecDeque<Rerun>>,
 }
 
 fn is_near_miss(result: &TestResult) -> bool {
@@ -48,50 +38,70 @@ fn is_near_miss(result: &TestResult) -> bool {
 }
 
 impl Reruns {
-    pub fn new(limit: Duration) -> Self {
+    pub fn new(limit: Duration, workers: usize) -> Self {
         Self {
             limit,
+            has_one_worker: workers == 1,
             confirmed_timeouts: AtomicUsize::new(0),
+            waiting: Mutex::default(),
         }
     }
 
-    /// Company can only slow a program down, so a pass stands; a doubtful failure is tried again
-    /// with nothing else of ours running.
-    pub fn settle(&self, cores: &Cores, mut attempt: impl FnMut() -> TestResult) -> TestResult {
-        let mut result = cores.sharing(&mut attempt);
-        let was_idle = result.stopped && result.cpu() <= self.limit;
-        let is_doubted = result.is_in_doubt;
-        let is_settled =
-            || !is_doubted && self.confirmed_timeouts.load(Ordering::Relaxed) >= MOST_CONFIRMATIONS;
-        if !(is_near_miss(&result) || was_idle || is_doubted) || is_settled() {
-            return result;
+    pub fn are_waiting(&self) -> bool {
+        !lock(&self.waiting).is_empty()
+    }
+
+    fn needs_rerun(&self, first: &TestResult) -> bool {
+        let was_idle = first.stopped && first.cpu() <= self.limit;
+        let is_slow = self.confirmed_timeouts.load(Ordering::Relaxed) >= MOST_CONFIRMATIONS;
+        first.is_in_doubt || (is_near_miss(first) || was_idle) && !is_slow
+    }
+
+    /// Gives the result of a test's first run back if it stands, and otherwise puts it aside.
+    pub fn review(&self, test: usize, first: TestResult) -> Option<TestResult> {
+        if !self.needs_rerun(&first) {
+            return Some(first);
         }
-        cores.alone(|| {
-            // Another test may have used up the reruns while this one waited.
-            if is_settled() {
-                return result;
-            }
-            let mut attempts = vec![result.as_attempt(cores.workers == 1)];
-            for _ in 0..MOST_RERUNS {
-                result = attempt();
-                attempts.push(result.as_attempt(true));
-                if result.is_in_doubt && is_host_busy() {
-                    return TestResult {
-                        attempts,
-                        ..withheld(result)
-                    };
-                } else if !result.is_in_doubt && !is_near_miss(&result) {
-                    break;
-                }
-            }
+        lock(&self.waiting).push_back(Rerun {
+            test,
+            attempts: vec![first.as_attempt(self.has_one_worker)],
+            last: first,
+        });
+        None
+    }
+
+    /// Runs the test that has waited longest once more. Returns its index and its result, unless
+    /// it has been put aside again.
+    pub fn run_next(&self, run: impl FnOnce(usize) -> TestResult) -> Option<(usize, TestResult)> {
+        let Rerun {
+            test,
+            last,
+            mut attempts,
+        } = lock(&self.waiting).pop_front()?;
+        // Other tests may have shown the submission to be slow while this one waited.
+        if attempts.len() == 1 && !self.needs_rerun(&last) {
+            return Some((test, last));
+        }
+        let mut result = run(test);
+        attempts.push(result.as_attempt(true));
+        if result.is_in_doubt && is_host_busy() {
+            result = withheld(result);
+        } else if (result.is_in_doubt || is_near_miss(&result)) && attempts.len() <= MOST_RERUNS {
+            lock(&self.waiting).push_front(Rerun {
+                test,
+                last: result,
+                attempts,
+            });
+            return None;
+        } else {
             if result.is_in_doubt {
                 result = self_inflicted(result);
             }
             if result.verdict == Verdict::TimeLimit || result.stopped {
                 self.confirmed_timeouts.fetch_add(1, Ordering::Relaxed);
             }
-            TestResult { attempts, ..result }
-        })
+        }
+        Some((test, TestResult { attempts, ..result }))
     }
 }
 

@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::attempt::{Candidate, Trial};
 use super::job::{scored, unrun};
 use super::ledger::Ledger;
-use super::reruns::{Cores, Reruns};
+use super::reruns::Reruns;
+use super::schedule::Step;
 use super::tally::Tally;
 use super::{Engine, Job, Policy, lock, outputs, try_language};
 use crate::error::{Blame, Error, Result};
@@ -25,7 +26,6 @@ enum Subject {
 
 pub(super) struct Submission {
     compiler: Arc<Compiler>,
-    cores: Arc<Cores>,
     job: Job,
     subject: Subject,
     executable: OnceLock<Executable>,
@@ -75,7 +75,7 @@ type Tell<'a> = &'a dyn Fn(usize, Verdict);
 impl Submission {
     pub fn prepare(
         compiler: Arc<Compiler>,
-        cores: Arc<Cores>,
+        workers: usize,
         job: Job,
         policy: Policy,
     ) -> Result<Self> {
@@ -130,7 +130,6 @@ impl Submission {
         let tally = Tally::new(policy.skip, task.problem.tests.len(), task.scorer.clone());
         Ok(Self {
             compiler,
-            cores,
             job,
             subject,
             executable: OnceLock::new(),
@@ -138,7 +137,7 @@ impl Submission {
             ledger,
             header,
             tally: Mutex::new(tally),
-            reruns: Reruns::new(limits.time),
+            reruns: Reruns::new(limits.time, workers),
             is_toolchain_sound: OnceLock::new(),
         })
     }
@@ -146,7 +145,7 @@ impl Submission {
     /// Compiles the submission and the jury's programs. If that fails, returns its result.
     pub fn build(&self) -> Option<SubmissionResult> {
         let compiler = &self.compiler;
-        let built = self.cores.sharing(|| match &self.subject {
+        let built = match &self.subject {
             Subject::Program(recipe) => self
                 .job
                 .task
@@ -154,7 +153,7 @@ impl Submission {
                 .and_then(|()| compiler.build(recipe))
                 .map(Some),
             Subject::Outputs(_) => Ok(None),
-        });
+        };
         let (verdict, message) = match built {
             Ok(None) => return None,
             Ok(Some(Built::Ready(executable))) => {
@@ -205,21 +204,21 @@ impl Submission {
         });
     }
 
-    pub fn run(&self, test: usize, cells: &mut Cells, tell: Tell) {
+    fn trial(&self, test: usize) -> Trial<'_> {
         let task = &self.job.task;
-        let trial = Trial {
+        Trial {
             keep: self.job.keep.as_deref(),
             detail: self.job.detail,
             ..Trial::new(&self.compiler, task, &task.problem.tests[test])
-        };
-        let mut result = match (&self.subject, self.executable.get()) {
-            (_, Some(executable)) => self.reruns.settle(&self.cores, || {
-                trial.attempt(Candidate::Program(executable), cells)
-            }),
+        }
+    }
+
+    fn attempt(&self, test: usize, cells: &mut Cells) -> TestResult {
+        let trial = self.trial(test);
+        match (&self.subject, self.executable.get()) {
+            (_, Some(executable)) => trial.attempt(Candidate::Program(executable), cells),
             (Subject::Outputs(files), _) => match &files[test] {
-                Some(file) => self
-                    .cores
-                    .sharing(|| trial.attempt(Candidate::Output(trial.saved_output(file)), cells)),
+                Some(file) => trial.attempt(Candidate::Output(trial.saved_output(file)), cells),
                 None => TestResult::of(
                     Verdict::WrongAnswer,
                     "no output was submitted for this test",
@@ -228,11 +227,35 @@ impl Submission {
             (Subject::Program(_), None) => {
                 TestResult::of(Verdict::JudgeError, "the program was not built")
             }
+        }
+    }
+
+    pub fn run(&self, test: usize, cells: &mut Cells, tell: Tell) -> Step {
+        let Some(result) = self.reruns.review(test, self.attempt(test, cells)) else {
+            return Step::NeedsRerun;
         };
+        self.record(test, result, cells, tell);
+        Step::Taken
+    }
+
+    pub fn awaits_rerun(&self) -> bool {
+        self.reruns.are_waiting()
+    }
+
+    pub fn rerun(&self, cells: &mut Cells, tell: Tell) -> Step {
+        let Some((test, result)) = self.reruns.run_next(|test| self.attempt(test, cells)) else {
+            return Step::NeedsRerun;
+        };
+        self.record(test, result, cells, tell);
+        Step::Taken
+    }
+
+    fn record(&self, test: usize, mut result: TestResult, cells: &mut Cells, tell: Tell) {
+        let task = &self.job.task;
         if result.verdict == Verdict::CompileError
             && let Err(error) = self
                 .is_toolchain_sound
-                .get_or_init(|| self.try_toolchain(cells))
+                .get_or_init(|| try_language(&self.compiler, &self.header.language, cells))
         {
             let message = format!("even the example of its language fails: {error}");
             result = TestResult::of(Verdict::JudgeError, printable(message));
@@ -256,11 +279,6 @@ impl Submission {
             compiler.flags.clone_from(flags);
         }
         header
-    }
-
-    fn try_toolchain(&self, cells: &mut Cells) -> Result<()> {
-        self.cores
-            .sharing(|| try_language(&self.compiler, &self.header.language, cells))
     }
 
     /// The result, for the one caller who finds every test done.
@@ -298,8 +316,7 @@ impl Submission {
         }
         let (task, cells) = (&self.job.task, &mut Cells::default());
         let groups = task.scorer.score_with(&tests, |flags, members| {
-            self.cores
-                .sharing(|| task.grade(&self.compiler, flags, members, cells).map(Some))
+            task.grade(&self.compiler, flags, members, cells).map(Some)
         });
         Some(match groups {
             Ok(groups) => scored(&self.job, self.header(), tests, groups),

@@ -11,6 +11,9 @@ use crate::language::{Compiler, Purpose, Recipe, read_files};
 use crate::problem::{Checker, JuryProgram, Limits, Problem, Program, Source, Test};
 use crate::verdict::Scorer;
 
+/// The name of an input of a contestant's own, as a file and as a test.
+pub(crate) const OWN_INPUT: &str = "input";
+
 pub(crate) struct Task {
     pub problem: Arc<Problem>,
     /// The problem's own, unless it is being tried under others.
@@ -72,6 +75,27 @@ impl Task {
             test_digests: problem.tests.iter().map(|_| OnceLock::new()).collect(),
             problem,
         }
+    }
+
+    /// The same problem with one test, the file [`OWN_INPUT`] in `folder`, whose output is not checked.
+    pub fn for_own_input(&self, folder: Arc<tempfile::TempDir>) -> Self {
+        let mut problem = Problem::clone(&self.problem);
+        // Nothing of a hidden test may come along.
+        let sample = problem.tests.iter().find(|test| test.sample);
+        let sample = sample.cloned().unwrap_or_default();
+        let test = Test {
+            name: OWN_INPUT.to_owned(),
+            input: folder.path().join(OWN_INPUT),
+            checker: Some(Checker::Absent),
+            sample: true,
+            args: sample.args,
+            files: sample.files,
+            ..Test::default()
+        };
+        problem.checkers.clear();
+        problem.group_grader = None;
+        problem.replace_tests(test, folder);
+        Self::new(problem)
     }
 
     pub fn selected(&self) -> usize {

@@ -34,10 +34,27 @@ struct Account {
     used: Duration,
 }
 
-/// One client's work of one priority, program by program. No part of it is empty.
+/// One client's work of one priority. It is never empty, and neither is any of its programs.
 struct Line<T> {
     owner: (Priority, u64),
+    /// What goes before all its programs' work, each with its program.
+    first: VecDeque<(u64, T)>,
     programs: VecDeque<(u64, VecDeque<T>)>,
+}
+
+impl<T> Line<T> {
+    /// The next work and its program, which then goes to the back.
+    fn pop(&mut self) -> Option<(u64, T)> {
+        if let Some(first) = self.first.pop_front() {
+            return Some(first);
+        }
+        let (program, mut rest) = self.programs.pop_front()?;
+        let work = rest.pop_front()?;
+        if !rest.is_empty() {
+            self.programs.push_back((program, rest));
+        }
+        Some((program, work))
+    }
 }
 
 pub(crate) struct Turns<T> {
@@ -67,7 +84,13 @@ impl<T> Turns<T> {
         self.place_for(turn).push_front(work);
     }
 
-    fn place_for(&mut self, turn: Turn) -> &mut VecDeque<T> {
+    /// For work that is to go before all else of its client's, whatever is put back later.
+    pub fn put_first(&mut self, turn: Turn, work: T) {
+        self.line_for(turn).first.push_back((turn.program, work));
+    }
+
+    /// The line that one more piece of work is about to join.
+    fn line_for(&mut self, turn: Turn) -> &mut Line<T> {
         if self.accounts.len() > MOST_REMEMBERED {
             self.accounts
                 .retain(|_, account| account.running + account.waiting > 0);
@@ -85,11 +108,16 @@ impl<T> Turns<T> {
             .unwrap_or_else(|| {
                 self.lines.push(Line {
                     owner,
+                    first: VecDeque::new(),
                     programs: VecDeque::new(),
                 });
                 self.lines.len() - 1
             });
-        let programs = &mut self.lines[line].programs;
+        &mut self.lines[line]
+    }
+
+    fn place_for(&mut self, turn: Turn) -> &mut VecDeque<T> {
+        let programs = &mut self.line_for(turn).programs;
         let program = programs
             .iter()
             .position(|known| known.0 == turn.program)
@@ -100,8 +128,7 @@ impl<T> Turns<T> {
         &mut programs[program].1
     }
 
-    /// What is taken counts as running until [`Turns::end`].
-    pub fn take(&mut self) -> Option<(Turn, T)> {
+    fn next_line(&self) -> Option<usize> {
         let standing = |&index: &usize| {
             let (priority, client) = self.lines[index].owner;
             let account = self.accounts.get(&client);
@@ -110,23 +137,28 @@ impl<T> Turns<T> {
                 account.map(|account| (account.has_had_a_turn, account.running, account.used)),
             )
         };
-        let index = (0..self.lines.len()).min_by_key(standing)?;
-        let Line {
-            owner: (priority, client),
-            programs,
-        } = &mut self.lines[index];
-        let (program, mut rest) = programs.pop_front()?;
-        let (turn, work) = (
-            Turn {
-                priority: *priority,
-                client: *client,
-                program,
-            },
-            rest.pop_front()?,
-        );
-        if !rest.is_empty() {
-            programs.push_back((program, rest));
-        } else if programs.is_empty() {
+        (0..self.lines.len()).min_by_key(standing)
+    }
+
+    /// What [`Turns::take`] would give now.
+    pub fn peek(&self) -> Option<&T> {
+        let line = &self.lines[self.next_line()?];
+        let first = line.first.front().map(|(_, work)| work);
+        first.or_else(|| line.programs.front()?.1.front())
+    }
+
+    /// What is taken counts as running until [`Turns::end`].
+    pub fn take(&mut self) -> Option<(Turn, T)> {
+        let index = self.next_line()?;
+        let line = &mut self.lines[index];
+        let (priority, client) = line.owner;
+        let (program, work) = line.pop()?;
+        let turn = Turn {
+            priority,
+            client,
+            program,
+        };
+        if line.first.is_empty() && line.programs.is_empty() {
             self.lines.remove(index);
         }
         let account = self.accounts.get_mut(&turn.client)?;

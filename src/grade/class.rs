@@ -153,7 +153,7 @@ impl Class {
         };
         rank(
             &self.contestants,
-            problems,
+            &Vec::from_iter(problems.iter().copied().map(super::Scoring::of)),
             &Vec::from_iter(tries),
             self.rules.filter(|_| stated.is_none()).unwrap_or(by_totals),
         )

@@ -1,12 +1,17 @@
 //! From results to marks.
 
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
 use super::ranking::Scored;
 use super::scoreboard::{Mark, MarkStatus};
 use crate::problem::{Aggregation, Member, Problem};
-use crate::verdict::{Verdict, rounded};
+use crate::verdict::{Verdict, max_score, rounded};
 
 /// How several attempts at one problem give one mark.
-#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub(crate) enum MarkRule {
     /// The score of the best attempt
     Best,
@@ -14,8 +19,54 @@ pub(crate) enum MarkRule {
     BestSubtask,
 }
 
+/// As much of a problem as a ranking needs. The site stores it, so its fields stay as they are.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Scoring {
+    pub name: String,
+    /// Absent if there is no highest score.
+    highest: Option<f64>,
+    /// The index and the name of each group that is a subtask.
+    subtasks: Vec<(usize, String)>,
+    /// Whether a mark adds up the best of each subtask, if the package says.
+    adds_subtasks: Option<bool>,
+}
+
+impl Scoring {
+    pub fn of(problem: &Problem) -> Self {
+        let named = |index: usize| (index, problem.scheme.groups[index].name.clone());
+        Self {
+            name: problem.name.clone(),
+            highest: Some(max_score(problem)).filter(|most| most.is_finite()),
+            subtasks: subtasks(problem).into_iter().flatten().map(named).collect(),
+            adds_subtasks: problem.adds_subtasks,
+        }
+    }
+
+    /// Of a problem of which only the name is known.
+    pub fn unknown(name: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            ..Self::default()
+        }
+    }
+
+    pub fn max_score(&self) -> f64 {
+        self.highest.unwrap_or(f64::INFINITY)
+    }
+
+    /// Whether the same results give the same marks under both.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let names = |scoring: &Self| {
+            BTreeSet::from_iter(scoring.subtasks.iter().map(|group| group.1.clone()))
+        };
+        self.highest == other.highest
+            && self.adds_subtasks == other.adds_subtasks
+            && names(self) == names(other)
+    }
+}
+
 /// The groups whose scores add up to the total, if the problem is scored in that way.
-pub(super) fn subtasks(problem: &Problem) -> Option<Vec<usize>> {
+fn subtasks(problem: &Problem) -> Option<Vec<usize>> {
     let mut whole = &problem.scheme.total;
     loop {
         let groups = whole.members.iter().map(|member| match *member {
@@ -53,8 +104,8 @@ pub(super) fn subtasks(problem: &Problem) -> Option<Vec<usize>> {
 
 /// `lacks_work` says that something was handed in for it that is not among the attempts.
 pub(super) fn mark(
-    problem: &Problem,
-    subtasks: Option<&[usize]>,
+    problem: &Scoring,
+    rule: MarkRule,
     attempts: &[&Scored],
     lacks_work: bool,
 ) -> Mark {
@@ -76,8 +127,8 @@ pub(super) fn mark(
         }
         Some(best) => {
             // An attempt may be from before the problem's groups were edited.
-            let best_in = |&index: &usize| {
-                let is_it = |group: &&(String, f64)| group.0 == problem.scheme.groups[index].name;
+            let best_in = |(index, name): &(usize, String)| {
+                let is_it = |group: &&(String, f64)| group.0 == *name;
                 attempts
                     .iter()
                     // Where one rejection voids the total, it voids the subtasks in it too.
@@ -85,14 +136,26 @@ pub(super) fn mark(
                     .filter_map(|attempt| {
                         attempt
                             .groups
-                            .get(index)
+                            .get(*index)
                             .filter(is_it)
                             .or_else(|| attempt.groups.iter().find(is_it))
                     })
                     .map(|group| group.1)
                     .fold(0.0, f64::max)
             };
-            let combined = subtasks.map_or(0.0, |groups| rounded(groups.iter().map(best_in).sum()));
+            let combined = match problem
+                .adds_subtasks
+                .unwrap_or(rule == MarkRule::BestSubtask)
+            {
+                true => rounded(
+                    problem
+                        .subtasks
+                        .iter()
+                        .map(best_in)
+                        .fold(0.0, |sum, best| sum + best),
+                ),
+                false => 0.0,
+            };
             (
                 MarkStatus::Graded,
                 Some(best.score.max(combined)),

@@ -3,16 +3,15 @@
 use std::cmp::Ordering;
 use std::time::Duration;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::Contestant;
-use super::marks::{MarkRule, mark, subtasks};
+use super::marks::{MarkRule, Scoring, mark};
 use super::scoreboard::{Column, Mark, MarkStatus, Scoreboard, Solving, Standing};
-use crate::problem::Problem;
 use crate::text::natural_order;
-use crate::verdict::{SubmissionResult, Verdict, max_score, rounded};
+use crate::verdict::{SubmissionResult, Verdict, points, rounded};
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Rules {
     pub marks: MarkRule,
     /// What a rejection costs, if the ranks go by the ICPC's rules and not by the totals.
@@ -57,6 +56,14 @@ pub(crate) struct Try<'a> {
     pub result: Option<&'a Scored>,
 }
 
+impl Try<'_> {
+    /// Its time, if it is accepted or may yet be. The earliest of these decides the first solver.
+    pub fn claim_to_be_first(&self) -> Option<Duration> {
+        let may_solve = |result: &Scored| result.verdict == Verdict::Accepted;
+        self.time.filter(|_| self.result.is_none_or(may_solve))
+    }
+}
+
 /// Also gives the time of the first accepted one. `tries` are in the order of time.
 fn solving(tries: &[&Try]) -> (Solving, Option<Duration>) {
     let mut solving = Solving::default();
@@ -82,116 +89,162 @@ fn solving(tries: &[&Try]) -> (Solving, Option<Duration>) {
     (solving, None)
 }
 
-fn by_total(a: &Standing, b: &Standing) -> Ordering {
-    b.total.partial_cmp(&a.total).unwrap_or(Ordering::Equal)
+/// As much of a standing as decides its rank.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Merit {
+    total: Option<f64>,
+    solved: Option<usize>,
+    penalty: Option<u64>,
+    last_solve: Option<u64>,
 }
 
-/// Better is less.
-fn compare(a: &Standing, b: &Standing) -> Ordering {
-    let last_solve = |standing: &Standing| {
-        standing
-            .marks
-            .iter()
-            .filter_map(|mark| mark.icpc?.minute)
-            .max()
-    };
-    let by_merit = match (a.solved, b.solved) {
-        (Some(_), Some(_)) => {
-            (b.solved, a.penalty, last_solve(a)).cmp(&(a.solved, b.penalty, last_solve(b)))
+impl Merit {
+    pub fn of(standing: &Standing) -> Self {
+        let minutes = standing.marks.iter().filter_map(|mark| mark.icpc?.minute);
+        Self {
+            total: standing.total,
+            solved: standing.solved,
+            penalty: standing.penalty,
+            last_solve: minutes.max(),
         }
-        _ => by_total(a, b),
+    }
+
+    fn by_total(&self, other: &Self) -> Ordering {
+        let order = other.total.partial_cmp(&self.total);
+        order.unwrap_or(Ordering::Equal)
+    }
+
+    /// Better is less, and those that are equal share a rank.
+    pub fn compare(&self, other: &Self) -> Ordering {
+        let by_rules = match self.solved {
+            Some(_) => (other.solved.cmp(&self.solved))
+                .then(self.penalty.cmp(&other.penalty))
+                .then(self.last_solve.cmp(&other.last_solve)),
+            None => self.by_total(other),
+        };
+        let is_unknown = |merit: &Self| merit.total.is_none();
+        is_unknown(self).cmp(&is_unknown(other)).then(by_rules)
+    }
+
+    /// The rank of each, given the best first. One whose total is unknown has none.
+    pub fn ranks(in_order: impl Iterator<Item = Self>) -> impl Iterator<Item = Option<usize>> {
+        let mut above: Option<(usize, Self)> = None;
+        (1..).zip(in_order).map(move |(place, merit)| {
+            above.take_if(|(_, above)| above.compare(&merit).is_ne());
+            let &mut (rank, _) = above.get_or_insert((place, merit));
+            merit.total.map(|_| rank)
+        })
+    }
+
+    /// As in "3 solved, penalty 120".
+    pub fn in_words(&self) -> String {
+        match self.solved.zip(self.penalty) {
+            Some((solved, penalty)) => format!("{solved} solved, penalty {penalty}"),
+            None => format!("{} points", points(self.total.unwrap_or_default())),
+        }
+    }
+}
+
+/// One contestant's marks, without a rank. `firsts` has each problem's earliest claim, if any.
+pub(crate) fn standing(
+    contestant: &Contestant,
+    problems: &[Scoring],
+    tries: &[Try],
+    firsts: &[Option<Duration>],
+    rules: Rules,
+) -> Standing {
+    let mut in_order = Vec::from_iter(tries);
+    in_order.sort_by_key(|one| one.time);
+    let mut cells = vec![Vec::new(); problems.len()];
+    for one in in_order {
+        cells[one.problem].push(one);
+    }
+    let of_problem = |(index, own): (usize, &Vec<&Try>)| {
+        let (solving, time) = solving(own);
+        let is_moot = |one: &Try, result: &Scored| {
+            result.verdict == Verdict::JudgeError
+                && rules.penalty.is_some()
+                && time.is_some()
+                && one.time > time
+        };
+        let results = Vec::from_iter(
+            own.iter()
+                .filter_map(|one| one.result.filter(|result| !is_moot(one, result))),
+        );
+        let lacks_work = contestant.lacks(index, !own.is_empty());
+        Mark {
+            pending: own.iter().filter(|one| one.result.is_none()).count(),
+            icpc: rules.penalty.map(|_| Solving {
+                is_first: time.is_some() && firsts.get(index) == Some(&time),
+                ..solving
+            }),
+            ..mark(&problems[index], rules.marks, &results, lacks_work)
+        }
     };
-    a.total.is_none().cmp(&b.total.is_none()).then(by_merit)
+    let marks = Vec::from_iter(cells.iter().enumerate().map(of_problem));
+    let is_known = marks.iter().all(|mark| mark.status != MarkStatus::Error);
+    let solves = || {
+        marks
+            .iter()
+            .filter_map(|mark| Some((mark.icpc?.minute?, mark.icpc?.rejections as u64)))
+    };
+    Standing {
+        rank: None,
+        contestant: contestant.name.clone(),
+        id: contestant.id.clone(),
+        total: is_known.then(|| rounded(marks.iter().filter_map(|mark| mark.score).sum())),
+        solved: rules.penalty.map(|_| solves().count()),
+        penalty: rules.penalty.map(|each| {
+            solves()
+                .map(|(minute, rejections)| minute + rejections * (each.as_secs() / 60))
+                .sum()
+        }),
+        marks,
+    }
+}
+
+/// For each of so many problems, the earliest of the claims on it.
+pub(crate) fn earliest_claims(
+    problems: usize,
+    claims: impl Iterator<Item = (usize, Duration)>,
+) -> Vec<Option<Duration>> {
+    let mut firsts = vec![None; problems];
+    for (problem, time) in claims {
+        let first: &mut Duration = firsts[problem].get_or_insert(time);
+        *first = time.min(*first);
+    }
+    firsts
 }
 
 pub(crate) fn rank(
     contestants: &[Contestant],
-    problems: &[&Problem],
+    problems: &[Scoring],
     tries: &[Try],
     rules: Rules,
 ) -> Scoreboard {
-    let mut in_order = Vec::from_iter(tries);
-    in_order.sort_by_key(|one| one.time);
-    let mut cells = vec![vec![Vec::new(); problems.len()]; contestants.len()];
-    // An earlier one that is still pending may yet be the first.
-    let mut firsts = vec![None; problems.len()];
-    for one in in_order {
-        cells[one.contestant][one.problem].push(one);
-        if one
-            .result
-            .is_none_or(|result| result.verdict == Verdict::Accepted)
-        {
-            firsts[one.problem] = firsts[one.problem].or(one.time);
-        }
+    let claim = |one: &Try| Some((one.problem, one.claim_to_be_first()?));
+    let firsts = earliest_claims(problems.len(), tries.iter().filter_map(claim));
+    let mut by_contestant = vec![Vec::new(); contestants.len()];
+    for one in tries {
+        by_contestant[one.contestant].push(*one);
     }
-    let subtasks = Vec::from_iter(problems.iter().map(|problem| {
-        let usually = rules.marks == MarkRule::BestSubtask;
-        subtasks(problem).filter(|_| problem.adds_subtasks.unwrap_or(usually))
-    }));
-    let standing = |(contestant, cells): (&Contestant, &Vec<Vec<&Try>>)| {
-        let of_problem = |(index, own): (usize, &Vec<&Try>)| {
-            let (solving, time) = solving(own);
-            let is_moot = |one: &Try, result: &Scored| {
-                result.verdict == Verdict::JudgeError
-                    && rules.penalty.is_some()
-                    && time.is_some()
-                    && one.time > time
-            };
-            let results = Vec::from_iter(
-                own.iter()
-                    .filter_map(|one| one.result.filter(|result| !is_moot(one, result))),
-            );
-            Mark {
-                pending: own.iter().filter(|one| one.result.is_none()).count(),
-                icpc: rules.penalty.map(|_| Solving {
-                    is_first: time.is_some() && time == firsts[index],
-                    ..solving
-                }),
-                ..mark(
-                    problems[index],
-                    subtasks[index].as_deref(),
-                    &results,
-                    contestant.lacks(index, !own.is_empty()),
-                )
-            }
-        };
-        let marks = Vec::from_iter(cells.iter().enumerate().map(of_problem));
-        let is_known = marks.iter().all(|mark| mark.status != MarkStatus::Error);
-        let solves = || {
-            marks
-                .iter()
-                .filter_map(|mark| Some((mark.icpc?.minute?, mark.icpc?.rejections as u64)))
-        };
-        Standing {
-            rank: None,
-            contestant: contestant.name.clone(),
-            id: contestant.id.clone(),
-            total: is_known.then(|| rounded(marks.iter().filter_map(|mark| mark.score).sum())),
-            solved: rules.penalty.map(|_| solves().count()),
-            penalty: rules.penalty.map(|each| {
-                solves()
-                    .map(|(minute, rejections)| minute + rejections * (each.as_secs() / 60))
-                    .sum()
-            }),
-            marks,
-        }
+    let (merits, mut standings): (Vec<Merit>, Vec<Standing>) = {
+        let mut all = Vec::from_iter(contestants.iter().zip(by_contestant).map(|(who, own)| {
+            let standing = standing(who, problems, &own, &firsts, rules);
+            (Merit::of(&standing), standing)
+        }));
+        all.sort_by(|a, b| {
+            (a.0.compare(&b.0).then(a.0.by_total(&b.0)))
+                .then_with(|| natural_order(&a.1.contestant, &b.1.contestant))
+        });
+        all.into_iter().unzip()
     };
-    let mut standings = Vec::from_iter(contestants.iter().zip(&cells).map(standing));
-    standings.sort_by(|a, b| {
-        compare(a, b)
-            .then(by_total(a, b))
-            .then_with(|| natural_order(&a.contestant, &b.contestant))
-    });
-    for index in 0..standings.len() {
-        let tied = standings[..index]
-            .last()
-            .filter(|above| compare(above, &standings[index]).is_eq())
-            .and_then(|above| above.rank);
-        standings[index].rank = standings[index].total.map(|_| tied.unwrap_or(index + 1));
+    for (standing, rank) in standings.iter_mut().zip(Merit::ranks(merits.into_iter())) {
+        standing.rank = rank;
     }
-    let column = |problem: &&Problem| Column {
+    let column = |problem: &Scoring| Column {
         name: problem.name.clone(),
-        max_score: max_score(problem),
+        max_score: problem.max_score(),
     };
     Scoreboard {
         problems: problems.iter().map(column).collect(),
@@ -202,7 +255,7 @@ pub(crate) fn rank(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::{Group, Limits, Scheme, Test};
+    use crate::problem::{Group, Limits, Problem, Scheme, Test};
 
     /// Each attempt is its contestant, problem, seconds and outcome: a verdict, `?` for one that
     /// is hidden, or the number of the one subtask that it passes.
@@ -276,7 +329,7 @@ mod tests {
             )
         };
         Vec::from_iter(
-            rank(&contestants, &[&problem, &problem], &tries, rules)
+            rank(&contestants, &[&problem; 2].map(Scoring::of), &tries, rules)
                 .standings
                 .iter()
                 .map(line),

@@ -1,12 +1,14 @@
 //! The names of files, and what folders hold once their litter is passed over.
 
 mod any_case;
+mod stamp;
 
 use std::ffi::OsStr;
 use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
 
 use globset::{Glob, GlobSet};
+pub(crate) use stamp::FileStamp;
 use walkdir::{DirEntry, WalkDir};
 
 use crate::error::{Blame, Result};

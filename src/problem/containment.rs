@@ -6,6 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use walkdir::WalkDir;
 
 use crate::error::{Blame, Error, Result};
+use crate::kinds::is_server_secret;
 use crate::paths;
 
 pub(super) const OUT_OF_BOUNDS: &str = "for a hidden file, or for a place outside the git checkout and the root; put a copy there instead";
@@ -36,7 +37,7 @@ impl Bounds {
             .0
             .iter()
             .filter_map(|bound| real.strip_prefix(bound).ok());
-        ways.any(|inside| !inside.iter().any(is_hidden))
+        ways.any(|inside| !inside.iter().any(is_hidden)) && !is_server_secret(real)
     }
 }
 

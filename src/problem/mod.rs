@@ -19,7 +19,10 @@ mod scheme;
 mod statement;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
+
+use tempfile::TempDir;
 
 pub(crate) use archive::{LARGEST_UNPACKED, ZipBounds, unpack, unpack_work};
 pub(crate) use audit::EXPECTATIONS;
@@ -38,6 +41,7 @@ pub(crate) use model::*;
 pub(crate) use pairing::answer_beside;
 pub(crate) use planner::{Planner, Product, RunPlanner};
 pub(crate) use scheme::*;
+pub(crate) use statement::STATEMENT_ENDINGS;
 
 use crate::error::{Error, Result};
 use crate::finding::{Finding, Severity};
@@ -97,7 +101,7 @@ impl Problem {
     }
 
     /// Leaves it with `test` alone, whose files are in `folder`, and with no points to win.
-    pub(crate) fn replace_tests(&mut self, test: Test, folder: tempfile::TempDir) {
+    pub(crate) fn replace_tests(&mut self, test: Test, folder: impl Into<Arc<TempDir>>) {
         let total = Group {
             checker_scores: CheckerScores::Unbounded,
             ..Group::sum("", 0.0, &[0])

@@ -85,6 +85,8 @@ pub struct Problem {
     pub(crate) claimed: Vec<PathBuf>,
     /// Files and folders that the loader has copied, or linked to, for the above to refer to.
     pub(crate) consulted: Vec<PathBuf>,
+    /// The files that neither the loader nor judging reads, in order of name.
+    pub(crate) unused: Vec<PathBuf>,
     /// The real paths that its links lead to, elsewhere in the checkout or under the root.
     pub(crate) linked: Vec<PathBuf>,
     /// The real paths of what may lie in its folder but is not its own.
@@ -140,6 +142,7 @@ impl Problem {
             finds_its_tests: false,
             claimed: Vec::new(),
             consulted: Vec::new(),
+            unused: Vec::new(),
             linked: Vec::new(),
             apart: Vec::new(),
             findings: Vec::new(),

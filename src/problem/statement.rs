@@ -7,9 +7,11 @@ use unicode_normalization::char::is_combining_mark;
 use walkdir::WalkDir;
 
 use super::Problem;
-use crate::kinds::is_among;
+use crate::kinds::{is_among, is_server_secret};
 use crate::paths;
 
+/// The kinds of statement that the site can show, the best first.
+pub(crate) const STATEMENT_ENDINGS: [&str; 5] = ["md", "html", "pdf", "tex", "txt"];
 /// Names of its file, or of the folder that holds it.
 const NAMES: &str = "statement statements problem_statement problem testo enunciado doc";
 /// A file may give the solution away if a word in its path begins with one of these.
@@ -28,7 +30,10 @@ fn words_of(text: &str) -> Vec<String> {
 impl Problem {
     /// Whether `path` is a file that really lies in the problem, or where its links may lead.
     pub(crate) fn owns(&self, path: &Path) -> bool {
-        let real = path.canonicalize().ok().filter(|real| real.is_file());
+        let real = path
+            .canonicalize()
+            .ok()
+            .filter(|real| real.is_file() && !is_server_secret(real));
         real.is_some_and(|real| {
             paths::real([&self.folder])
                 .iter()

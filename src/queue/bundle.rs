@@ -10,7 +10,7 @@ use zip::write::SimpleFileOptions;
 
 use crate::engine::Engine;
 use crate::error::{Blame, Error, Result};
-use crate::kinds::is_tool_folder;
+use crate::kinds::{is_server_secret, is_tool_folder};
 use crate::paths;
 use crate::problem::{self, Planner, Problem, Surroundings};
 use crate::settings::Settings;
@@ -38,7 +38,9 @@ fn pack(parts: &[(PathBuf, PathBuf)], apart: &[PathBuf], archive: &Path) -> Resu
         let is_left_out = |path: &Path| {
             path.ends_with(".git")
                 || is_tool_folder(path)
-                || path.canonicalize().is_ok_and(|real| apart.contains(&real))
+                || path
+                    .canonicalize()
+                    .is_ok_and(|real| apart.contains(&real) || is_server_secret(&real))
         };
         for entry in walk.filter_entry(|entry| entry.depth() == 0 || !is_left_out(entry.path())) {
             // Loading has refused any broken or circular link that matters.

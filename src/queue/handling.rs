@@ -1,9 +1,11 @@
 //! What a worker does with one job: store its result and only then acknowledge it, or hand it back.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use async_nats::jetstream::Message;
 use tokio::time::timeout;
+use tracing::{info, warn};
 
 use super::attendance::roll_call;
 use super::files;
@@ -13,6 +15,7 @@ use super::messages::{self, JobMessage, RunMessage};
 use super::results::store_result;
 use super::worker::{TICK, Worker};
 use crate::cache::Shelf;
+use crate::engine::{Detail, OWN_INPUT};
 use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
 use crate::scratch;
@@ -45,7 +48,7 @@ impl Worker<'_> {
             let _ = self.server.renew().await;
             if self.server.store() != store {
                 // Its number may now be another job's, which an answer would take off the queue.
-                (self.log)(&format!("{id}: dropped, since the server has lost it"));
+                warn!("{id}: dropped, since the server has lost it");
                 return Ok(());
             }
             if let Some(fault) = &judged.fault {
@@ -56,10 +59,10 @@ impl Worker<'_> {
                 }
             }
             let outcome = judged.outcome.as_ref();
-            (self.log)(&format!(
+            info!(
                 "{id} try {tries}: {}",
                 outcome.map_or_else(ToString::to_string, |answer| answer.verdict().to_string())
-            ));
+            );
             if !judged.has_failed() {
                 self.health.note_success(language);
             } else if tries < MOST_TRIES {
@@ -71,7 +74,7 @@ impl Worker<'_> {
             }
             if let Err(error) = store_result(&self.server, &subject, self.name, judged).await {
                 // The lease runs out, and the job is tried again.
-                (self.log)(&format!("{id}: {error}"));
+                warn!("{id}: {error}");
                 return Ok(());
             }
         }
@@ -135,7 +138,14 @@ impl Worker<'_> {
                     .or_cannot("store the source")?,
             }
             let problem = self.problem(&job.terms.problem, folder.path()).await?;
+            let mut own_input = None;
+            if let Some(name) = &job.input_object {
+                let path = own_input.insert(scratch::folder()?).path().join(OWN_INPUT);
+                self.server.download(name, &path, LARGEST_SOURCE).await?;
+            }
             let order = Order {
+                detail: job.detail.unwrap_or(Detail::Nothing),
+                own_input: own_input.map(Arc::new),
                 terms: job.terms,
                 problem,
                 source,

@@ -4,11 +4,13 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use tempfile::TempDir;
+
 use super::build::builds_of;
 use super::bundle;
 use super::messages::{Builds, OUTPUTS, Terms};
 use crate::engine::plain::{PlainResult, PlainRun, Runner};
-use crate::engine::{Engine, Job, Kept, Policy, Task, lock, try_language};
+use crate::engine::{Detail, Engine, Job, Kept, Policy, Task, lock, try_language};
 use crate::error::{Error, Result};
 use crate::language::Compiler;
 use crate::problem::{self, Program, Source};
@@ -24,6 +26,9 @@ pub(super) struct Order {
     pub source: PathBuf,
     pub entry: Option<String>,
     pub language: String,
+    pub detail: Detail,
+    /// A folder with the one input to run it on, in place of the tests.
+    pub own_input: Option<Arc<TempDir>>,
 }
 
 #[derive(serde::Serialize)]
@@ -222,18 +227,23 @@ fn judge(Opened { engine, task, .. }: &Opened, order: &Order) -> Result<Submissi
     let source = problem::open_submission(&order.source, &mut staging)?;
     let language = (order.language != OUTPUTS).then(|| order.language.clone());
     let label = paths::name(&order.source);
-    let job = Job::new(
-        task,
-        Program::Source(Source {
-            language,
-            entry: order.entry.clone(),
-            ..source
-        }),
-        label,
-    );
+    let task = &match &order.own_input {
+        Some(folder) => task.for_own_input(folder.clone()).into(),
+        None => task.clone(),
+    };
+    let program = Program::Source(Source {
+        language,
+        entry: order.entry.clone(),
+        ..source
+    });
+    let job = Job {
+        detail: order.detail,
+        ..Job::new(task, program, label)
+    };
     let policy = Policy {
         skip: order.terms.skip,
-        reuse: true,
+        // A cached result holds none of the test's data.
+        reuse: order.detail == Detail::Nothing,
     };
     let mut result = engine.judge_one(job, policy)?;
     result.tests_hash = Some(task.tests_digest()?.to_string());

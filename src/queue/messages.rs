@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 pub(super) use crate::engine::OUTPUTS;
-use crate::engine::Skip;
 use crate::engine::plain::PlainRun;
+use crate::engine::{Detail, Skip};
 use crate::hash::Digest;
 use crate::language::Dialect;
 use crate::paths;
@@ -46,6 +46,13 @@ pub(super) fn subject_token(language: &str) -> String {
 pub(super) struct JobMessage {
     pub version: u32,
     pub source: SourceFile,
+    /// How much of the tests' data the result is to hold. This and the next are sent only for a
+    /// trial, and only while all workers take trials, since any other refuses them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub detail: Option<Detail>,
+    /// The SHA-256 of an input to run the source on, in place of the tests.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub input_object: Option<String>,
     #[serde(flatten)]
     pub terms: Terms,
 }
@@ -148,7 +155,8 @@ impl JobMessage {
         let SourceFile {
             name, text, object, ..
         } = &job.source;
-        if !object.iter().chain([&job.terms.problem]).all(is_hash) {
+        let objects = object.iter().chain(&job.input_object);
+        if !objects.chain([&job.terms.problem]).all(is_hash) {
             Err("an object is named by its SHA-256, in 64 lower-case hexadecimal digits".to_owned())
         } else if text.is_some() == object.is_some() {
             Err("`source` needs either `text` or `object`".to_owned())
@@ -197,6 +205,9 @@ pub(super) struct Presence {
     /// What their tools print for a version.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub versions: BTreeMap<String, String>,
+    /// Whether it knows a job's `detail` and `input_object`.
+    #[serde(default)]
+    pub takes_trials: bool,
 }
 
 impl Presence {

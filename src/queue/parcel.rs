@@ -10,7 +10,7 @@ use super::files;
 use super::messages::{self, JobMessage, RunMessage, Terms};
 use super::plan::Plan;
 use crate::engine::plain::PlainRun;
-use crate::engine::{Job, Skip};
+use crate::engine::{Detail, Job, Skip};
 use crate::error::{Blame, Result};
 use crate::language::MULTI_FILE;
 use crate::problem::Problem;
@@ -69,6 +69,12 @@ impl Packed {
             .test_names()
             .zip(&task.selection)
             .filter(|test| *test.1);
+        // Only a run on an input of one's own shows everything, and that input is its one test.
+        let own_input = task.problem.tests.first();
+        let own_input = own_input.filter(|_| job.detail == Detail::Everything);
+        let input_object = own_input
+            .map(|test| plan.add_object(test.input.clone()))
+            .transpose()?;
         let is_whole = task.selected() == task.selection.len();
         let tests = selected
             .filter(|_| !is_whole)
@@ -83,10 +89,17 @@ impl Packed {
             payload: encode(&JobMessage {
                 version: messages::VERSION,
                 source,
+                detail: Some(job.detail).filter(|detail| *detail != Detail::Nothing),
+                input_object,
                 terms,
             })?,
             objects: plan.objects,
-            _folders: [&job.staging[..], &[self.folder.clone(), folder.into()]].concat(),
+            _folders: [
+                &job.staging[..],
+                &task.problem.staging,
+                &[self.folder.clone(), folder.into()],
+            ]
+            .concat(),
         })
     }
 }

@@ -61,6 +61,8 @@ impl Plan {
             match plan.source(request.settings, workers, job, archive("source")) {
                 Ok((language, source)) => {
                     let mut message = JobMessage {
+                        detail: None,
+                        input_object: None,
                         version: messages::VERSION,
                         source,
                         terms: terms[&*problem.name].clone(),
@@ -86,7 +88,7 @@ impl Plan {
         Ok(plan)
     }
 
-    fn add_object(&mut self, path: PathBuf) -> Result<String> {
+    pub fn add_object(&mut self, path: PathBuf) -> Result<String> {
         let name = files::name_of(&path)?;
         self.objects.insert(name.clone(), path);
         Ok(name)

@@ -8,12 +8,14 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
+use async_nats::Subscriber;
 use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use tokio::sync::{Notify, mpsc, oneshot, watch};
 use tokio::time::{sleep, timeout};
+use tracing::{error, info};
 
 use super::attendance::{builds, roll_call};
 use super::messages::{self, short_id, subject_token};
@@ -22,6 +24,7 @@ use super::results::read_result;
 use super::server::{Access, Server};
 use crate::engine::{Turn, Turns};
 use crate::error::{Blame, Error, Result};
+use crate::text::counted;
 
 const POLL: Duration = Duration::from_secs(1);
 /// For how long a job waits for a language that none of the workers has ever had.
@@ -37,6 +40,10 @@ pub(crate) struct Staff {
     pub languages: BTreeSet<String>,
     /// Of each language that any worker has had since the start, even if it is away now.
     pub versions: BTreeMap<String, String>,
+    /// One of them is of a release that cannot show a trial's input and output.
+    pub has_old_worker: bool,
+    /// Why nothing can be judged, if the server or every worker is gone.
+    pub outage: Option<String>,
 }
 
 /// Makes the parcel, when its turn has come.
@@ -57,25 +64,36 @@ pub(crate) struct Relay {
 }
 
 impl Relay {
-    /// Fails if the server cannot be reached now. Later it waits for it.
+    /// Fails if the server refuses us now. One that does not answer is waited for.
     pub fn start(access: Access) -> Result<Self> {
-        let ((errands, arrivals), (census, staff)) =
-            (mpsc::unbounded_channel(), watch::channel(None));
-        let (connected, outcome) = std::sync::mpsc::channel();
+        let (errands, arrivals) = mpsc::unbounded_channel();
+        let (census, staff) = watch::channel(None);
+        let (started, outcome) = std::sync::mpsc::channel();
         let relay = move || {
             let ended = super::block_on(async {
-                let line = Line {
-                    server: access.connect().await?,
-                    listeners: RefCell::default(),
+                let tell_of_outage = |error: &Error| {
+                    census.send_replace(Some(Staff {
+                        outage: Some(error.to_string()),
+                        ..Staff::default()
+                    }));
                 };
-                let subject = format!("{}.{RUN}.*", messages::RESULTS);
-                let results = line
-                    .server
-                    .client
-                    .subscribe(subject)
-                    .await
-                    .or_cannot("listen for results")?;
-                let _ = connected.send(Ok(()));
+                let waiting = |error: &Error| {
+                    tell_of_outage(error);
+                    let _ = started.send(Ok(()));
+                };
+                let (line, results) = loop {
+                    match Line::open(&access, waiting).await {
+                        Ok(opened) => break opened,
+                        Err(error) if census.borrow().is_none() => return Err(error),
+                        // The site is up by now, and must not go down for the queue's sake.
+                        Err(error) => {
+                            error!("{error}");
+                            tell_of_outage(&error);
+                            sleep(POLL * 10).await;
+                        }
+                    }
+                };
+                let _ = started.send(Ok(()));
                 tokio::select! {
                     () = line.dispatch(arrivals, census.subscribe()) => {}
                     () = line.count_staff(&census) => {}
@@ -83,7 +101,7 @@ impl Relay {
                 }
                 Ok(())
             });
-            let _ = connected.send(ended);
+            let _ = started.send(ended);
         };
         std::thread::Builder::new()
             .spawn(relay)
@@ -92,6 +110,7 @@ impl Relay {
         Ok(Self { errands, staff })
     }
 
+    /// Waits for the first roll call.
     pub async fn staff(&self) -> Staff {
         let mut staff = self.staff.clone();
         let known = staff.wait_for(Option::is_some).await;
@@ -99,6 +118,15 @@ impl Relay {
             .ok()
             .and_then(|known| known.clone())
             .unwrap_or_default()
+    }
+
+    pub fn outage(&self) -> Option<String> {
+        self.staff.borrow().as_ref()?.outage.clone()
+    }
+
+    pub fn has_old_worker(&self) -> bool {
+        let staff = self.staff.borrow();
+        staff.as_ref().is_some_and(|staff| staff.has_old_worker)
     }
 
     /// It waits for workers, and for those of its language to come back. The same `id` and parcel are judged
@@ -135,6 +163,17 @@ struct Line {
 }
 
 impl Line {
+    /// With the subscription to its results.
+    async fn open(access: &Access, waiting: impl Fn(&Error)) -> Result<(Self, Subscriber)> {
+        let line = Self {
+            server: access.connect_when_up(waiting).await?,
+            listeners: RefCell::default(),
+        };
+        let subject = format!("{}.{RUN}.*", messages::RESULTS);
+        let results = line.server.client.subscribe(subject).await;
+        Ok((line, results.or_cannot("listen for results")?))
+    }
+
     async fn dispatch(
         &self,
         mut arrivals: mpsc::UnboundedReceiver<Errand>,
@@ -280,8 +319,30 @@ impl Line {
                 known = present;
             }
             let jobs = workers.iter().map(|worker| worker.jobs.min(1024)).sum();
+            let address = &self.server.address;
+            let outage = if !self.server.is_connected() {
+                Some(format!("the NATS server at {address} does not answer"))
+            } else if workers.is_empty() {
+                Some(format!("no worker is alive on {address}"))
+            } else {
+                None
+            };
+            let is_news = census
+                .borrow()
+                .as_ref()
+                .is_none_or(|old| (old.jobs, &old.outage) != (jobs, &outage));
+            match &outage {
+                Some(outage) if is_news => error!("{outage}, so submissions wait"),
+                None if is_news => info!(
+                    "the queue has {}, for {jobs} at once",
+                    counted(workers.len(), "worker")
+                ),
+                _ => {}
+            }
             let staff = Some(Staff {
                 jobs,
+                outage,
+                has_old_worker: workers.iter().any(|worker| !worker.takes_trials),
                 languages,
                 versions: versions.clone(),
             });

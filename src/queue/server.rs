@@ -9,7 +9,8 @@ use async_nats::jetstream::context::PublishErrorKind;
 use async_nats::jetstream::message::PublishMessage;
 use async_nats::jetstream::stream::{self, LastRawMessageErrorKind, Stream};
 use async_nats::jetstream::{self, object_store};
-use async_nats::{Client, ConnectOptions, ServerAddr};
+use async_nats::{Client, ConnectErrorKind, ConnectOptions, ServerAddr};
+use tracing::{info, warn};
 
 use super::messages::{JOBS, RESULTS};
 use crate::error::{Blame, Error, Result};
@@ -44,6 +45,34 @@ pub(super) struct Server {
 }
 
 pub(super) type Store = [i128; 2];
+
+/// Why there is no connection.
+enum Unconnected {
+    /// Nothing answers there, which may change at any moment.
+    Unreachable(Error),
+    /// The settings or the server's answer stand in the way.
+    Refused(Error),
+}
+
+impl From<Error> for Unconnected {
+    fn from(error: Error) -> Self {
+        Self::Refused(error)
+    }
+}
+
+/// Whether it comes of the network. A certificate that is not trusted is an I/O error too, but of
+/// invalid data.
+fn is_unreachable(error: &async_nats::ConnectError) -> bool {
+    let cause = std::error::Error::source(error);
+    let cause = cause.and_then(|cause| cause.downcast_ref::<std::io::Error>());
+    match error.kind() {
+        ConnectErrorKind::Dns | ConnectErrorKind::TimedOut => true,
+        ConnectErrorKind::Io => {
+            cause.is_none_or(|cause| cause.kind() != std::io::ErrorKind::InvalidData)
+        }
+        _ => false,
+    }
+}
 
 impl Access {
     fn options(&self, address: &ServerAddr) -> Result<ConnectOptions> {
@@ -96,6 +125,34 @@ impl Access {
 
     /// Connects, and creates whatever is not on the server yet.
     pub(super) async fn connect(&self) -> Result<Server> {
+        let connected = self.try_to_connect().await;
+        connected.map_err(|(Unconnected::Unreachable(error) | Unconnected::Refused(error))| error)
+    }
+
+    /// As [`Access::connect`], but waits for a server that does not answer, and tells `waiting` so.
+    pub(super) async fn connect_when_up(&self, waiting: impl Fn(&Error)) -> Result<Server> {
+        let mut has_waited = false;
+        loop {
+            match self.try_to_connect().await {
+                Ok(server) => {
+                    if has_waited {
+                        info!("the NATS server at {} is up", server.address);
+                    }
+                    return Ok(server);
+                }
+                Err(Unconnected::Refused(error)) => return Err(error),
+                Err(Unconnected::Unreachable(error)) => {
+                    if !std::mem::replace(&mut has_waited, true) {
+                        warn!("{error}; waiting for it");
+                        waiting(&error);
+                    }
+                }
+            }
+            tokio::time::sleep(Duration::from_secs(1)).await;
+        }
+    }
+
+    async fn try_to_connect(&self) -> Result<Server, Unconnected> {
         // The parser's own error could repeat the password.
         let invalid = || {
             Error::Invalid(
@@ -111,11 +168,17 @@ impl Access {
             .map_err(|_| invalid())?;
         let first = addresses.first().ok_or_else(invalid)?;
         let address = format!("{}:{}", first.host(), first.port());
-        let client = self
-            .options(first)?
-            .connect(&addresses)
-            .await
-            .or_cannot(format_args!("connect to the NATS server at {address}"))?;
+        let connected = self.options(first)?.connect(&addresses).await;
+        let client = connected.map_err(|cause| {
+            let error = Error::Failed(format!(
+                "cannot connect to the NATS server at {address}: {cause}"
+            ));
+            if is_unreachable(&cause) {
+                Unconnected::Unreachable(error)
+            } else {
+                Unconnected::Refused(error)
+            }
+        })?;
         let context = jetstream::new(client.clone());
         let (jobs, results, files) = set_up(&context).await?;
         Ok(Server {

@@ -11,6 +11,7 @@ use futures_util::{FutureExt, StreamExt, future};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::watch;
 use tokio::time::{sleep, timeout};
+use tracing::{error, info, warn};
 
 use super::build::builds_of;
 use super::health::Health;
@@ -43,7 +44,6 @@ pub(super) struct Worker<'a> {
     /// The problems whose hashes were checked since this worker started.
     pub checked: RefCell<HashSet<String>>,
     stopping: watch::Receiver<bool>,
-    pub log: &'a dyn Fn(&str),
 }
 
 /// Works until SIGTERM or SIGINT, and then finishes the jobs in hand.
@@ -53,7 +53,6 @@ pub(crate) fn serve(
     settings: &Settings,
     name: &str,
     lease: Duration,
-    log: &dyn Fn(&str),
 ) -> Result<()> {
     let mut languages: Vec<String> = (settings.compiler.languages.iter())
         .filter(|language| !language.is_jury_only() && require_installed(language).is_ok())
@@ -67,7 +66,11 @@ pub(crate) fn serve(
             listen(SignalKind::terminate())?,
             listen(SignalKind::interrupt())?,
         );
-        let server = access.connect().await?;
+        let server = tokio::select! {
+            server = access.connect_when_up(|_| {}) => server?,
+            _ = terminate.recv() => return Ok(()),
+            _ = interrupt.recv() => return Ok(()),
+        };
         let mut queues = Vec::new();
         for language in &languages {
             queues.push((language.clone(), queue_of(&server, language, lease).await?));
@@ -77,13 +80,13 @@ pub(crate) fn serve(
             .subscribe(messages::WORKERS)
             .await
             .or_cannot("listen for roll calls")?;
-        log(&format!(
+        info!(
             "worker {name} is ready on {}: {} at once, isolation {}, languages {}",
             server.address,
             engine.workers(),
             engine.isolation(),
             languages.join(" ")
-        ));
+        );
         let (stop, stopping) = watch::channel(false);
         let worker = Worker {
             name,
@@ -93,7 +96,6 @@ pub(crate) fn serve(
             checked: RefCell::default(),
             health: Health::default(),
             stopping,
-            log,
         };
         let mut work = std::pin::pin!(future::try_join_all(
             (0..engine.workers()).map(|_| worker.work())
@@ -228,9 +230,7 @@ impl Worker<'_> {
     pub fn stand_down(&self, language: &str, fault: &str) {
         let fault = excerpt(fault.as_bytes(), LONGEST_FAULT);
         let pause = show_duration(self.health.pause(language, Some(fault.clone())));
-        (self.log)(&format!(
-            "leaving {language} to other workers for {pause}, since it fails here: {fault}"
-        ));
+        error!("leaving {language} to other workers for {pause}, since it fails here: {fault}");
     }
 
     async fn try_again(&self, language: &str) -> Result<()> {
@@ -242,7 +242,7 @@ impl Worker<'_> {
             Some(fault) => self.stand_down(language, &fault),
             None => {
                 self.health.resume(language);
-                (self.log)(&format!("taking {language} again"));
+                info!("taking {language} again");
             }
         }
         Ok(())
@@ -260,7 +260,7 @@ impl Worker<'_> {
                 .iter()
                 .map(|(language, _)| queue_of(&self.server, language, lease));
             if store != joined && future::try_join_all(joins).await.is_ok() {
-                (self.log)("the server has lost its store; joined its new queues");
+                warn!("the server has lost its store; joined its new queues");
                 joined = store;
             }
         }
@@ -289,6 +289,7 @@ impl Worker<'_> {
             jobs: self.judging.engine.workers(),
             isolation: self.judging.engine.isolation(),
             faults,
+            takes_trials: true,
         };
         if let (Some(inbox), Ok(presence)) = (call.reply, serde_json::to_vec(&presence)) {
             let _ = timeout(TICK, self.server.client.publish(inbox, presence.into())).await;

@@ -1,7 +1,9 @@
 //! A Markdown summary, for a CI job's page or a pull request.
 
-use super::Report;
-use crate::error::Result;
+use std::io::Write;
+
+use super::{Report, Results};
+use crate::error::{Blame, Result};
 use crate::finding::Severity;
 use crate::text::excerpt;
 use crate::units::show_duration;
@@ -30,34 +32,31 @@ fn literal(text: &str) -> String {
     escaped
 }
 
+fn line(cells: &[impl AsRef<str>]) -> String {
+    let cells = Vec::from_iter(cells.iter().map(|cell| literal(cell.as_ref())));
+    format!("| {} |\n", cells.join(" | "))
+}
+
+fn head(title: &str, heading: &[&str]) -> String {
+    let rule = line(&vec!["---"; heading.len()]);
+    format!("\n## {title}\n\n{}{rule}", line(heading))
+}
+
+/// Nothing, if there are no rows.
 fn table(title: &str, heading: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
-    let line = |cells: Vec<String>| {
-        format!(
-            "| {} |\n",
-            cells
-                .iter()
-                .map(|cell| literal(cell))
-                .collect::<Vec<_>>()
-                .join(" | ")
-        )
-    };
-    let body: String = rows.map(line).collect();
+    let body: String = rows.map(|row| line(&row)).collect();
     if body.is_empty() {
         return body;
     }
-    let rule = line(vec!["---".to_owned(); heading.len()]);
-    format!(
-        "\n## {title}\n\n{}{rule}{body}",
-        line(heading.iter().map(|title| (*title).to_owned()).collect())
-    )
+    head(title, heading) + &body
 }
 
-pub(crate) fn render(report: &Report) -> Result<String> {
+pub(super) fn write(report: &Report<impl Results>, out: &mut impl Write) -> Result<()> {
     let errors = report.count(Severity::Error) + report.count(Severity::Failure);
     let mut text = format!(
         "# judge {}\n\nSubmissions: {}. Errors: {errors}. Warnings: {}. Isolation: {}.\n",
         format!("{:?}", report.command).to_lowercase(),
-        report.results.len(),
+        report.results.count(),
         report.count(Severity::Warning),
         report.isolation
     );
@@ -105,35 +104,34 @@ pub(crate) fn render(report: &Report) -> Result<String> {
         &["change", "regression"],
         changes,
     );
-    let results = report.results.iter().map(|result| {
+    if report.results.count() > 0 {
+        let heading = [
+            "problem",
+            "submission",
+            "verdict",
+            "score",
+            "slowest",
+            "note",
+        ];
+        text += &head("Submissions", &heading);
+    }
+    let mut put = |text: String| out.write_all(text.as_bytes()).or_cannot("write Markdown");
+    put(text)?;
+    report.results.each(|result| {
         let note = match result.as_expected {
             Some(true) => "as expected".to_owned(),
             Some(false) => "NOT as expected".to_owned(),
             None => result.reason(),
         };
-        let (verdict, time) = (result.verdict.to_string(), show_duration(result.slowest()));
-        vec![
-            result.problem.clone(),
-            result.submission.clone(),
-            verdict,
-            result.score_text(),
-            time,
-            note,
-        ]
-    });
-    Ok(text
-        + &table(
-            "Submissions",
-            &[
-                "problem",
-                "submission",
-                "verdict",
-                "score",
-                "slowest",
-                "note",
-            ],
-            results,
-        ))
+        put(line(&[
+            &result.problem,
+            &result.submission,
+            &result.verdict.to_string(),
+            &result.score_text(),
+            &show_duration(result.slowest()),
+            &note,
+        ]))
+    })
 }
 
 #[cfg(test)]

@@ -14,13 +14,13 @@ mod table;
 pub(crate) mod terminal;
 mod workbook;
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 pub(crate) use baseline::Baseline;
 pub(crate) use fitting::{command_line, fitted, width_of};
 pub(crate) use github::annotations;
 pub(crate) use html::{Handout, THEME};
-pub(crate) use markdown::render as markdown;
 pub(crate) use model::*;
 pub(crate) use progress::Progress;
 pub(crate) use style::{Table, paint};
@@ -28,32 +28,57 @@ pub(crate) use style::{Table, paint};
 use crate::error::{Blame, Result};
 use crate::{atomic, paths};
 
-impl Report {
-    pub fn to_json(&self) -> Result<String> {
-        serde_json::to_string_pretty(self)
-            .map(|json| json + "\n")
-            .or_cannot("write JSON")
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Format {
+    Json,
+    JUnit,
+    Csv,
+    Workbook,
+    Markdown,
+    Html,
+}
+
+const ENDINGS: [(&str, Format); 6] = [
+    ("json", Format::Json),
+    ("xml", Format::JUnit),
+    ("csv", Format::Csv),
+    ("xlsx", Format::Workbook),
+    ("md", Format::Markdown),
+    ("html", Format::Html),
+];
+
+impl Format {
+    pub fn of_ending(ending: &str) -> Option<Self> {
+        let known = ENDINGS.iter().find(|known| known.0 == ending);
+        known.map(|known| known.1)
     }
 }
 
-type Renderer = fn(&Report) -> Result<Vec<u8>>;
+/// Room for what must be written before it is known where it goes. Much of it goes to the disk.
+fn spool() -> tempfile::SpooledTempFile {
+    tempfile::spooled_tempfile(16 << 20)
+}
 
-const FORMATS: [(&str, Renderer); 6] = [
-    ("json", |report| report.to_json().map(Vec::from)),
-    ("xml", |report| junit::render(report).map(Vec::from)),
-    ("csv", spreadsheet::render),
-    ("xlsx", workbook::render),
-    ("md", |report| markdown::render(report).map(Vec::from)),
-    ("html", |report| html::render(report).map(Vec::from)),
-];
+impl<R: Results> Report<R> {
+    /// It holds one result at a time, unless it is a spreadsheet with a row for each test.
+    pub fn write(&self, format: Format, out: &mut impl Write) -> Result<()> {
+        const TASK: &str = "write the report";
+        match format {
+            Format::Json => {
+                serde_json::to_writer_pretty(&mut *out, self).or_cannot(TASK)?;
+                writeln!(out).or_cannot(TASK)
+            }
+            Format::JUnit => junit::write(self, out),
+            Format::Csv => out.write_all(&spreadsheet::render(self)?).or_cannot(TASK),
+            Format::Workbook => out.write_all(&workbook::render(self)?).or_cannot(TASK),
+            Format::Markdown => markdown::write(self, out),
+            Format::Html => html::write(self, None, out),
+        }
+    }
 
-impl Report {
-    /// In the format that files of this ending have, if there is one.
-    pub fn render_as(&self, ending: &str) -> Option<Result<Vec<u8>>> {
-        FORMATS
-            .iter()
-            .find(|format| ending == format.0)
-            .map(|format| format.1(self))
+    pub fn render(&self, format: Format) -> Result<Vec<u8>> {
+        let mut content = Vec::new();
+        self.write(format, &mut content).map(|()| content)
     }
 }
 
@@ -77,26 +102,26 @@ pub(crate) fn writable(path: PathBuf) -> Result<PathBuf, String> {
 #[derive(Debug, Clone)]
 pub(crate) struct ReportFile {
     pub path: PathBuf,
-    render: Renderer,
+    format: Format,
 }
 
 impl ReportFile {
     pub fn new(path: PathBuf) -> Result<Self, String> {
         let ending = paths::ending(&path);
-        let Some(&(_, render)) = FORMATS.iter().find(|format| ending == format.0) else {
+        let Some(format) = Format::of_ending(&ending) else {
             return Err(format!(
                 "the ending picks the format: .{}",
-                FORMATS.map(|format| format.0).join(", .")
+                ENDINGS.map(|known| known.0).join(", .")
             ));
         };
         Ok(Self {
             path: writable(path)?,
-            render,
+            format,
         })
     }
 
     pub fn write(&self, report: &Report) -> Result<()> {
-        atomic::save(&self.path, &(self.render)(report)?[..])
+        atomic::save(&self.path, &report.render(self.format)?[..])
             .or_cannot(format_args!("write {}", self.path.display()))
     }
 }

@@ -1,7 +1,9 @@
 //! The document that `run`, `verify` and `grade` produce.
 
 use serde::Serialize;
+use serde::ser::{Error as _, SerializeSeq, Serializer};
 
+use crate::error::{Blame, Result};
 use crate::finding::{Check, Finding, Severity};
 use crate::grade::Scoreboard;
 use crate::sandbox::Isolation;
@@ -17,12 +19,40 @@ pub(crate) enum Command {
     Grade,
 }
 
+/// A report's results, which may be too many to hold in memory at once.
+pub(crate) trait Results {
+    fn count(&self) -> usize;
+
+    /// Shows each to `visit`, in order, until that fails.
+    fn each(&self, visit: impl FnMut(&SubmissionResult) -> Result<()>) -> Result<()>;
+}
+
+impl Results for Vec<SubmissionResult> {
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn each(&self, visit: impl FnMut(&SubmissionResult) -> Result<()>) -> Result<()> {
+        self.iter().try_for_each(visit)
+    }
+}
+
+fn as_list<S: Serializer>(results: &impl Results, serializer: S) -> Result<S::Ok, S::Error> {
+    let mut list = serializer.serialize_seq(Some(results.count()))?;
+    results
+        .each(|result| list.serialize_element(result).or_cannot("write a result"))
+        .map_err(S::Error::custom)?;
+    list.end()
+}
+
 #[derive(Debug, Serialize)]
-pub(crate) struct Report {
+#[serde(bound = "R: Results")]
+pub(crate) struct Report<R = Vec<SubmissionResult>> {
     schema: u32,
     pub command: Command,
     pub isolation: Isolation,
-    pub results: Vec<SubmissionResult>,
+    #[serde(serialize_with = "as_list")]
+    pub results: R,
     /// What there is to say about the problems, and about a class's files.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub findings: Vec<Finding>,
@@ -36,8 +66,8 @@ pub(crate) struct Report {
     pub changes: Option<Vec<Change>>,
 }
 
-impl Report {
-    pub fn new(command: Command, isolation: Isolation, results: Vec<SubmissionResult>) -> Self {
+impl<R> Report<R> {
+    pub fn new(command: Command, isolation: Isolation, results: R) -> Self {
         Self {
             schema: SCHEMA,
             command,
@@ -50,6 +80,22 @@ impl Report {
         }
     }
 
+    pub fn count(&self, severity: Severity) -> usize {
+        self.findings
+            .iter()
+            .filter(|finding| finding.severity == severity)
+            .count()
+    }
+
+    pub fn regressions(&self) -> impl Iterator<Item = &Change> {
+        self.changes
+            .iter()
+            .flatten()
+            .filter(|change| change.regression)
+    }
+}
+
+impl Report {
     /// Makes findings of the results' caveats, one for each problem.
     pub fn add_caveats(&mut self, severity: Severity) {
         let caveats = self.results.iter().filter_map(|result| {
@@ -61,25 +107,11 @@ impl Report {
         }
     }
 
-    pub fn count(&self, severity: Severity) -> usize {
-        self.findings
-            .iter()
-            .filter(|finding| finding.severity == severity)
-            .count()
-    }
-
     pub fn has_judge_error(&self) -> bool {
         self.results
             .iter()
             .any(|result| result.verdict == Verdict::JudgeError)
             || self.count(Severity::Failure) > 0
-    }
-
-    pub fn regressions(&self) -> impl Iterator<Item = &Change> {
-        self.changes
-            .iter()
-            .flatten()
-            .filter(|change| change.regression)
     }
 }
 

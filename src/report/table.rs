@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::{Command, Report};
+use super::{Command, Report, Results};
+use crate::error::Result;
 use crate::finding::Finding;
 use crate::grade::Scoreboard;
 use crate::units::decimal;
@@ -35,24 +36,20 @@ fn note(finding: &Finding) -> String {
     format!("{}: {}", finding.severity.label(), finding.sentence())
 }
 
-fn ranking(report: &Report, scoreboard: &Scoreboard) -> Vec<Row> {
-    let unjudged = report
-        .results
-        .iter()
-        .filter(|result| result.verdict == Verdict::JudgeError);
-    let unjudged = unjudged.map(|result| {
-        (
-            &result.contestant,
-            format!("{}: {}", result.submission, result.reason()),
-        )
-    });
-    let findings = report
-        .findings
-        .iter()
-        .map(|finding| (&finding.contestant, note(finding)));
-    let mut notes: HashMap<Option<&String>, Vec<String>> = HashMap::new();
-    for (contestant, note) in unjudged.chain(findings) {
-        notes.entry(contestant.as_ref()).or_default().push(note);
+fn ranking(report: &Report<impl Results>, scoreboard: &Scoreboard) -> Result<Vec<Row>> {
+    let mut notes: HashMap<Option<String>, Vec<String>> = HashMap::new();
+    let mut add_note = |contestant: &Option<String>, note| {
+        notes.entry(contestant.clone()).or_default().push(note);
+    };
+    report.results.each(|result| {
+        if result.verdict == Verdict::JudgeError {
+            let note = format!("{}: {}", result.submission, result.reason());
+            add_note(&result.contestant, note);
+        }
+        Ok(())
+    })?;
+    for finding in &report.findings {
+        add_note(&finding.contestant, note(finding));
     }
     let problems = scoreboard
         .problems
@@ -70,7 +67,7 @@ fn ranking(report: &Report, scoreboard: &Scoreboard) -> Vec<Row> {
             .rank
             .map_or(BLANK, |rank| Cell::Number(rank.to_string()));
         let notes = notes
-            .remove(&Some(&standing.contestant))
+            .remove(&Some(standing.contestant.clone()))
             .unwrap_or_default();
         let mut row = vec![rank, text(&standing.contestant)];
         row.extend(
@@ -87,10 +84,10 @@ fn ranking(report: &Report, scoreboard: &Scoreboard) -> Vec<Row> {
         row.extend(standing.icpc_figures().map(Cell::Number));
         rows.push(row);
     }
-    rows
+    Ok(rows)
 }
 
-fn by_test(report: &Report) -> Vec<Row> {
+fn by_test(report: &Report<impl Results>) -> Result<Vec<Row>> {
     let mut rows = vec![heading(
         "problem submission test verdict cpu_ms wall_ms memory_kib isolation message",
     )];
@@ -102,7 +99,7 @@ fn by_test(report: &Report) -> Vec<Row> {
         ]
         .map(Cell::Number)
     };
-    for result in &report.results {
+    report.results.each(|result| {
         let row = |test: &str, verdict: Verdict, figures: [Cell; 3], message: &str| {
             let mut row = vec![
                 text(&result.problem),
@@ -122,11 +119,12 @@ fn by_test(report: &Report) -> Vec<Row> {
         } else {
             rows.push(row("", result.verdict, [BLANK; 3], &result.message));
         }
-    }
-    rows
+        Ok(())
+    })?;
+    Ok(rows)
 }
 
-fn by_submission(report: &Report) -> Vec<Row> {
+fn by_submission(report: &Report<impl Results>) -> Result<Vec<Row>> {
     let row = |result: &SubmissionResult| {
         let score = (result.verdict != Verdict::JudgeError).then_some(result.score);
         vec![
@@ -147,17 +145,20 @@ fn by_submission(report: &Report) -> Vec<Row> {
     let mut rows = vec![heading(
         "problem submission verdict score max_score as_expected isolation note",
     )];
-    rows.extend(report.results.iter().map(row));
-    rows
+    report.results.each(|result| {
+        rows.push(row(result));
+        Ok(())
+    })?;
+    Ok(rows)
 }
 
 /// The first row has the headings.
-pub(super) fn rows(report: &Report) -> Vec<Row> {
+pub(super) fn rows(report: &Report<impl Results>) -> Result<Vec<Row>> {
     let mut rows = match &report.scoreboard {
         Some(scoreboard) => ranking(report, scoreboard),
         None if report.command == Command::Run => by_test(report),
         None => by_submission(report),
-    };
+    }?;
     // What is nobody's goes among the notes, so that it is seen but never taken for a mark. Under
     // `run` every row is a test, and programs count on that.
     let blank = vec![BLANK; rows[0].len() - 1];
@@ -183,5 +184,5 @@ pub(super) fn rows(report: &Report) -> Vec<Row> {
             .zip(column)
             .for_each(|(row, cell)| row.push(cell));
     }
-    rows
+    Ok(rows)
 }

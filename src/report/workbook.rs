@@ -3,8 +3,8 @@
 
 use rust_xlsxwriter::{Format, Workbook, XlsxError};
 
-use super::Report;
 use super::table::{Cell, rows};
+use super::{Report, Results};
 use crate::error::{Blame, Result};
 use crate::text::excerpt;
 
@@ -12,13 +12,13 @@ use crate::text::excerpt;
 const LONGEST_TEXT: usize = 8000;
 const WIDEST_COLUMN_PIXELS: u32 = 600;
 
-fn workbook(report: &Report) -> Result<Vec<u8>, XlsxError> {
+fn workbook(rows: Vec<Vec<Cell>>) -> Result<Vec<u8>, XlsxError> {
     let mut workbook = Workbook::new();
     let sheet = workbook.add_worksheet();
     sheet
         .set_row_format(0, &Format::new().set_bold())?
         .set_freeze_panes(1, 0)?;
-    for (row, cells) in (0..).zip(rows(report)) {
+    for (row, cells) in (0..).zip(rows) {
         for (column, cell) in (0..=u16::MAX).zip(cells) {
             match cell {
                 Cell::Number(digits) => {
@@ -34,6 +34,6 @@ fn workbook(report: &Report) -> Result<Vec<u8>, XlsxError> {
     workbook.save_to_buffer()
 }
 
-pub(super) fn render(report: &Report) -> Result<Vec<u8>> {
-    workbook(report).or_cannot("write the workbook")
+pub(super) fn render(report: &Report<impl Results>) -> Result<Vec<u8>> {
+    workbook(rows(report)?).or_cannot("write the workbook")
 }

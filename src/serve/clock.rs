@@ -4,10 +4,11 @@ use std::ops::{Add, Sub};
 use std::time::Duration;
 
 use rusqlite::types::{Assign, FromSql, FromSqlResult, ToSql, ValueRef};
+use serde::{Deserialize, Serialize};
 
 /// Milliseconds since 1970 began in UTC.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Moment(pub i64);
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Moment(pub i64);
 
 impl Moment {
     pub fn now() -> Self {
@@ -23,7 +24,7 @@ impl Moment {
         format!("{:.3}", self.timestamp())
     }
 
-    /// Nothing if `earlier` is not.
+    /// The time since `earlier`, or zero if that is in fact later.
     pub fn since(self, earlier: Self) -> Duration {
         Duration::from_millis((self.0 - earlier.0).max(0).unsigned_abs())
     }

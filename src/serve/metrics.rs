@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use axum::extract::{Request, State};
+use axum::extract::{MatchedPath, Request, State};
 use axum::middleware::Next;
 use axum::response::Response;
+use tracing::debug;
 
 use crate::engine::lock;
 use crate::verdict::Verdict;
@@ -30,7 +31,17 @@ pub(super) async fn count_response(
     request: Request,
     next: Next,
 ) -> Response {
+    // The route is logged in place of the address, which may hold a secret.
+    let route = request.extensions().get::<MatchedPath>().cloned();
+    let method = request.method().clone();
+    let began = Instant::now();
     let response = next.run(request).await;
+    debug!(
+        "{method} {} {} in {:.1?}",
+        route.as_ref().map_or("(no route)", MatchedPath::as_str),
+        response.status().as_u16(),
+        began.elapsed()
+    );
     *lock(&metrics.0)
         .responses
         .entry(response.status().as_u16())

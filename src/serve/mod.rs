@@ -10,6 +10,7 @@
 mod api;
 mod catalogue;
 mod clock;
+mod contest;
 mod desk;
 mod http;
 mod judge0;
@@ -18,7 +19,6 @@ mod site;
 mod store;
 mod token;
 
-use std::io::Write;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -27,15 +27,17 @@ use std::time::Duration;
 use axum::{Router, middleware};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::watch;
+use tracing::info;
 
 use crate::engine::{Engine, Options};
 use crate::error::{Blame, Error, Result};
 use crate::settings::Settings;
-use crate::text::{counted, printable_line, some_of};
+use crate::text::{counted, some_of};
 use crate::units::{Size, TimeLimit};
 use catalogue::Catalogue;
 use desk::{Backend, Desk};
 use store::Store;
+pub(crate) use store::back_up;
 
 /// For how long accepted work may go on after a signal. The rest waits for the next start.
 const DRAINING: Duration = Duration::from_secs(30);
@@ -58,11 +60,6 @@ pub(crate) struct Config {
     pub secrets: Vec<PathBuf>,
     #[cfg(feature = "queue")]
     pub queue: Option<crate::queue::Access>,
-}
-
-/// For the operator. No secret and no request's address may go here.
-fn log(line: impl AsRef<str>) {
-    let _ = writeln!(std::io::stderr(), "{}", printable_line(line.as_ref()));
 }
 
 async fn off_thread<R: Send + 'static>(
@@ -122,22 +119,22 @@ pub(crate) fn serve(mut config: Config, say: &dyn Fn(&str)) -> Result<()> {
             .iter()
             .for_each(|own| say(&format!("Others reach it at http://{own}\n")));
         stop().await;
-        log(format!(
+        info!(
             "stopping, once {} finished",
             match desk.unfinished() {
                 1 => "1 submission has".to_owned(),
                 count => format!("{count} submissions have"),
             }
-        ));
+        );
         tokio::select! {
             _ = tokio::time::timeout(DRAINING, desk.drain()) => {}
             () = stop() => {}
         }
         if let left @ 1.. = desk.close() {
-            log(format!(
+            info!(
                 "{} will be judged after the next start",
                 counted(left, "submission")
-            ));
+            );
         }
         close.send_replace(true);
         let _ = tokio::time::timeout(Duration::from_secs(2), connections).await;
@@ -153,11 +150,13 @@ pub(crate) fn serve(mut config: Config, say: &dyn Fn(&str)) -> Result<()> {
 async fn open_desk(config: &mut Config) -> Result<Arc<Desk>> {
     let settings = Settings::for_path(&config.root)?;
     let store = Store::open(&config.data)?;
-    let catalogue = Catalogue::new(config)?;
-    let listing = catalogue.all(Duration::ZERO).await;
-    let problems = &listing.editions;
+    let catalogue = Catalogue::start(config).await?;
+    let listing = catalogue.listing();
+    let problems = Vec::from_iter(listing.editions());
     if problems.iter().any(|edition| edition.is_bundled) {
-        log("there is no problem in this folder or its problems/, so the bundled ones are offered");
+        info!(
+            "there is no problem in this folder or its problems/, so the bundled ones are offered"
+        );
     }
     let mut hidden = vec![config.data.join(store::FILE)];
     hidden.extend(
@@ -177,17 +176,20 @@ async fn open_desk(config: &mut Config) -> Result<Arc<Desk>> {
         &Vec::from_iter(problems.iter().map(|entry| &*entry.problem)),
         &Vec::from_iter(hidden.iter().map(PathBuf::as_path)),
     )?;
-    log(format!(
-        "{} ({}), {} at once, isolation {}",
+    let backend = Backend::new(engine, config)?;
+    let engine = &backend.engine;
+    let capacity = match backend.is_local() {
+        true => format!(
+            "{} at once, isolation {}",
+            engine.workers(),
+            engine.isolation()
+        ),
+        false => "judged on the queue".to_owned(),
+    };
+    info!(
+        "{} ({}), {capacity}",
         counted(problems.len(), "problem"),
         some_of(problems.iter().map(|entry| &entry.problem.name)),
-        engine.workers(),
-        engine.isolation()
-    ));
-    Ok(Desk::new(
-        store,
-        catalogue,
-        Backend::new(engine, config)?,
-        config,
-    ))
+    );
+    Ok(Desk::new(store, catalogue, backend, config))
 }

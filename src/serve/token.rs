@@ -5,22 +5,23 @@ use std::os::unix::fs::OpenOptionsExt;
 
 use super::Config;
 use crate::error::{Blame, Result};
+use crate::kinds::SERVER_TOKEN;
 
-const FILE: &str = "token";
+/// Letters and digits that are not taken for one another. Each gives 5 bits.
+pub(super) const ALPHABET: &[u8; 32] = b"abcdefghijkmnpqrstuvwxyz23456789";
 
-/// Of 32 letters and digits that are not taken for one another, so 5 bits for each.
 pub(super) fn random_text(length: usize) -> Result<String> {
     let mut bytes = vec![0; length];
     getrandom::fill(&mut bytes).or_cannot("get random bytes")?;
     Ok(bytes
         .iter()
-        .map(|byte| char::from(b"abcdefghijkmnpqrstuvwxyz23456789"[usize::from(byte % 32)]))
+        .map(|byte| char::from(ALPHABET[usize::from(byte % 32)]))
         .collect())
 }
 
 /// The one that was set, or else the one that is stored, or else a new one.
 pub(super) fn obtain(config: &Config, say: &dyn Fn(&str)) -> Result<String> {
-    let path = config.data.join(FILE);
+    let path = config.data.join(SERVER_TOKEN);
     if let Some(token) = &config.token {
         return Ok(token.clone());
     } else if path.exists()

@@ -1,5 +1,8 @@
 //! Text that was saved in one of Windows's legacy code pages.
 
+use std::collections::HashSet;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::*;
 
 /// What Notepad calls "ANSI" in some country. No letter has two places among those of one
@@ -41,6 +44,35 @@ impl CodePages {
             *is_possible &= decoded.as_deref() == Some(text);
         }
         self.0.contains(&true)
+    }
+}
+
+/// The likeliest code page, if it gives every byte back. Windows-1252 always does.
+pub(crate) fn code_page_of(bytes: &[u8]) -> &'static Encoding {
+    // One or two Western letters are too little for a detector to go by.
+    let western = WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let accents = HashSet::<char>::from_iter(western.chars().filter(|c| !c.is_ascii()));
+    if accents.len() <= 2 && accents.iter().all(|accent| accent.is_alphabetic()) {
+        return WINDOWS_1252;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    let guess = detector.guess(None, Utf8Detection::Deny);
+    // The detector takes a Polish `ą` in the first of these for a Czech `š` in the second.
+    let central = WINDOWS_1250.decode_without_bom_handling(bytes).0;
+    let is_polish = central
+        .chars()
+        .all(|c| c.is_ascii() || "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ".contains(c));
+    let guess = if guess == ISO_8859_2 && is_polish {
+        WINDOWS_1250
+    } else {
+        guess
+    };
+    let text = guess.decode_without_bom_handling(bytes).0;
+    if guess.encode(&text).0 == bytes {
+        guess
+    } else {
+        WINDOWS_1252
     }
 }
 

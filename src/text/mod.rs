@@ -10,9 +10,9 @@ mod show;
 mod suggest;
 
 pub(crate) use clean::{CleanReader, clean, is_elf, is_elf_file, unicode_encoding};
-pub(crate) use code_page::{CodePages, utf8_or_western};
+pub(crate) use code_page::{CodePages, code_page_of, utf8_or_western};
 pub(crate) use invisible::invisible_in;
 pub(crate) use natural::{is_number, natural_order, without_copy_mark};
-pub(crate) use settings::{advice_on, read_settings, read_small, read_toml};
+pub(crate) use settings::{advice_on, read_settings, read_small, read_toml, toml_in};
 pub(crate) use show::{counted, excerpt, printable, printable_line, some_of};
 pub(crate) use suggest::{nearest, suggestion};

@@ -45,7 +45,12 @@ pub(crate) fn read_small(path: &Path) -> Result<Vec<u8>> {
 }
 
 pub(crate) fn read_toml<T: DeserializeOwned>(path: &Path) -> Result<T> {
-    parse_toml(&read_settings(path)?).map_err(|(line, fault)| {
+    toml_in(path, &read_settings(path)?)
+}
+
+/// As [`read_toml`], where the file's `text` has been read already.
+pub(crate) fn toml_in<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T> {
+    parse_toml(text).map_err(|(line, fault)| {
         Error::Invalid(format!(
             "{}:{fault}{}",
             path.display(),

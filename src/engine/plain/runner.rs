@@ -3,7 +3,6 @@
 use std::ffi::OsString;
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
@@ -11,7 +10,6 @@ use walkdir::WalkDir;
 
 use super::{Ending, FILES_BOUNDS, MOST_RUNS, PlainProgram, PlainResult, PlainRun, is_as_expected};
 use crate::base64_text::Base64;
-use crate::engine::reruns::Cores;
 use crate::engine::{Engine, Kept, Renewing, SHELF_LIFE};
 use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
@@ -32,7 +30,6 @@ struct Prepared {
 
 pub(crate) struct Runner {
     pub toolchains: Renewing,
-    cores: Arc<Cores>,
     programs: Kept<Digest, Prepared>,
 }
 
@@ -40,7 +37,6 @@ impl Runner {
     pub fn new(engine: &Engine) -> Self {
         Self {
             toolchains: Renewing::new(engine.compiler.renewed()),
-            cores: engine.cores.clone(),
             programs: Kept::new(MOST_PROGRAMS),
         }
     }
@@ -50,13 +46,11 @@ impl Runner {
         let key = Digest::of(&order.program);
         let mut outcome = || {
             let is_fresh = |prepared: &Prepared| prepared.since.elapsed() < SHELF_LIFE;
-            let prepared = self.programs.get(&key, is_fresh, || {
-                self.cores.sharing(|| self.prepare(&order.program))
-            })?;
+            let prepared = self
+                .programs
+                .get(&key, is_fresh, || self.prepare(&order.program))?;
             match &prepared.built {
-                Built::Ready(executable) => {
-                    repeat(order, executable, &prepared, &self.cores, cells)
-                }
+                Built::Ready(executable) => repeat(order, executable, &prepared, cells),
                 Built::Rejected { message, .. } => Ok(PlainResult {
                     verdict: Verdict::CompileError,
                     compiler_output: message.clone(),
@@ -131,7 +125,6 @@ fn repeat(
     order: &PlainRun,
     executable: &Executable,
     prepared: &Prepared,
-    cores: &Cores,
     cells: &mut Cells,
 ) -> Result<PlainResult> {
     let input = order.input.as_ref().map_or(&[][..], |input| &input.0);
@@ -148,8 +141,7 @@ fn repeat(
     while all.len() < order.runs.clamp(1, MOST_RUNS) as usize
         && (all.is_empty() || result.verdict == Verdict::Accepted)
     {
-        let (facts, stdout, stderr) =
-            cores.sharing(|| once(order, executable, files, &input, cells))?;
+        let (facts, stdout, stderr) = once(order, executable, files, &input, cells)?;
         let limits = executable.language().adjust(limits_of(order));
         let is_wrong = || {
             order

@@ -1,13 +1,12 @@
 //! A CSV file whose cells can be changed while every other byte stays. The `csv` crate does not
 //! say where a cell lies, so the splitting is done here.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, ISO_8859_2, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use crate::text::unicode_encoding;
+use crate::text::{code_page_of, unicode_encoding};
 
 /// Of two that fit equally well, the last is taken: a comma may be part of a name.
 const SEPARATORS: [char; 4] = [',', '|', ';', '\t'];
@@ -98,35 +97,6 @@ fn regularity(rows: &[Row]) -> (usize, usize) {
         .map(|(width, count)| (count, width))
         .max()
         .unwrap_or_default()
-}
-
-/// The likeliest code page, if it gives every byte back. Windows-1252 always does.
-fn code_page_of(bytes: &[u8]) -> &'static Encoding {
-    // One or two Western letters are too little for a detector to go by.
-    let western = WINDOWS_1252.decode_without_bom_handling(bytes).0;
-    let accents = HashSet::<char>::from_iter(western.chars().filter(|c| !c.is_ascii()));
-    if accents.len() <= 2 && accents.iter().all(|accent| accent.is_alphabetic()) {
-        return WINDOWS_1252;
-    }
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(bytes, true);
-    let guess = detector.guess(None, Utf8Detection::Deny);
-    // The detector takes a Polish `ą` in the first of these for a Czech `š` in the second.
-    let central = WINDOWS_1250.decode_without_bom_handling(bytes).0;
-    let is_polish = central
-        .chars()
-        .all(|c| c.is_ascii() || "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ".contains(c));
-    let guess = if guess == ISO_8859_2 && is_polish {
-        WINDOWS_1250
-    } else {
-        guess
-    };
-    let text = guess.decode_without_bom_handling(bytes).0;
-    if guess.encode(&text).0 == bytes {
-        guess
-    } else {
-        WINDOWS_1252
-    }
 }
 
 impl Sheet {

@@ -12,11 +12,13 @@ mod scoring;
 use std::path::Path;
 
 pub(super) use inventory::judged_files;
+use walkdir::WalkDir;
 
 use super::Problem;
 use super::containment::Bounds;
 use crate::error::{Error, Result};
 use crate::finding::{Finding, Severity};
+use crate::kinds::is_server_secret;
 use crate::text::{counted, some_of};
 use crate::{alias, paths};
 
@@ -25,11 +27,18 @@ const CHECK: &str = "tests";
 /// The check that a slip in an expectation belongs to.
 pub(crate) const EXPECTATIONS: &str = "expectations";
 
+const LEADS_TO_A_SECRET: &str = "it leads to a server's own data, which no problem may use";
+
 /// The warnings about unused files, as [`Problem::clues`], for a problem whose groups do not load.
 pub(super) fn clues_about_files(mut problem: Problem) -> String {
     let unused = inventory::take(&problem).unwrap_or_default().unused;
     problem.findings = leftovers::report(&problem, &unused);
     problem.clues()
+}
+
+fn leads_to_a_secret(path: &Path) -> bool {
+    path.canonicalize()
+        .is_ok_and(|real| is_server_secret(&real))
 }
 
 /// Adds to the problem's findings, and notes where its links lead.
@@ -46,10 +55,24 @@ pub(super) fn audit(problem: &mut Problem, bounds: &Bounds) -> Result<()> {
         scoring::inspect(problem),
     ];
     problem.findings.extend(findings.into_iter().flatten());
+    for link in links.iter().filter(|link| leads_to_a_secret(link)) {
+        problem.warn(link, format!("not followed: {LEADS_TO_A_SECRET}"));
+    }
+    problem.unused = unused;
     Ok(())
 }
 
 impl Problem {
+    /// Fails if judging could read a server's database or token, through a link or by its path.
+    pub(crate) fn refuse_server_secrets(&self) -> Result<()> {
+        let walks = judged_files(self).map(|path| WalkDir::new(path).follow_links(true));
+        let mut entries = walks.flatten().flatten();
+        match entries.find(|entry| leads_to_a_secret(entry.path())) {
+            Some(entry) => Err(Error::in_file(entry.path(), LEADS_TO_A_SECRET)),
+            None => Ok(()),
+        }
+    }
+
     /// A finding about one of its files.
     pub(crate) fn finding(
         &self,

@@ -8,7 +8,8 @@ use serde_json::{Value, json};
 
 use super::sources::Source;
 use super::texts::{Budget, Text, Texts};
-use crate::report::Report;
+use crate::error::{Blame, Result};
+use crate::report::{Report, Results};
 use crate::sandbox::Isolation;
 use crate::text::printable;
 use crate::verdict::{Attempt, ReportedLimits, SubmissionResult, TestResult, Verdict};
@@ -18,16 +19,9 @@ const ROOM_FOR_MESSAGES: usize = 12 << 20;
 
 /// The contestant whom a page is for.
 #[derive(Clone, Copy, Serialize)]
-pub(super) struct Reader<'a> {
+pub(in crate::report) struct Reader<'a> {
     pub name: &'a str,
     pub sees_hidden: bool,
-}
-
-#[derive(Serialize)]
-struct Page<'a> {
-    report: Value,
-    results: Vec<Row<'a>>,
-    texts: Texts,
 }
 
 #[derive(Serialize)]
@@ -68,11 +62,37 @@ struct TestRow<'a>(
     Text,
 );
 
-pub(super) fn to_json(report: &Report, reader: Option<Reader>) -> io::Result<String> {
+/// Writes `before` as it is, and then `value`.
+fn put(out: &mut impl Write, before: &str, value: &impl Serialize) -> Result<()> {
+    out.write_all(before.as_bytes())
+        .and_then(|()| Ok(value.serialize(&mut Serializer::with_formatter(out, WithoutTags))?))
+        .or_cannot("write the page")
+}
+
+/// An object with `report`, `results` and `texts`, which is written one result at a time.
+pub(super) fn write(
+    report: &Report<impl Results>,
+    reader: Option<Reader>,
+    out: &mut impl Write,
+) -> Result<()> {
+    let mut summary = json!({
+        "command": report.command,
+        "isolation": report.isolation,
+        "findings": report.findings,
+        "checks": report.checks,
+        "scoreboard": report.scoreboard,
+        "changes": report.changes,
+        "reader": reader,
+    });
+    make_printable(&mut summary);
+    put(out, "{\"report\":", &summary)?;
+    drop(summary);
+    write!(out, ",\"results\":[").or_cannot("write the page")?;
+    let mut separator = "";
     let mut texts = Texts::default();
-    let mut for_sources = Budget::new(ROOM_FOR_SOURCES, report.results.len());
-    let mut for_messages = Budget::new(ROOM_FOR_MESSAGES, report.results.len());
-    let rows = report.results.iter().map(|result| {
+    let mut for_sources = Budget::new(ROOM_FOR_SOURCES, report.results.count());
+    let mut for_messages = Budget::new(ROOM_FOR_MESSAGES, report.results.count());
+    report.results.each(|result| {
         let source = for_sources.spend(&mut texts, |texts, room| {
             let read = |path| Source::read(path, texts, room);
             result.source.as_deref().map(read).unwrap_or_default()
@@ -87,7 +107,7 @@ pub(super) fn to_json(report: &Report, reader: Option<Reader>) -> io::Result<Str
             let (name, message) = (texts.add(&group.name), texts.add(&group.message));
             GroupRow(name, group.verdict, group.score, group.max_score, message)
         });
-        Row {
+        let row = Row {
             groups: groups.collect(),
             contestant: texts.add(result.contestant.as_deref().unwrap_or_default()),
             problem: texts.add(&result.problem),
@@ -102,27 +122,11 @@ pub(super) fn to_json(report: &Report, reader: Option<Reader>) -> io::Result<Str
             message,
             tests,
             source,
-        }
-    });
-    let results = rows.collect();
-    let mut report = json!({
-        "command": report.command,
-        "isolation": report.isolation,
-        "findings": report.findings,
-        "checks": report.checks,
-        "scoreboard": report.scoreboard,
-        "changes": report.changes,
-        "reader": reader,
-    });
-    make_printable(&mut report);
-    let mut json = Vec::new();
-    Page {
-        report,
-        results,
-        texts,
-    }
-    .serialize(&mut Serializer::with_formatter(&mut json, WithoutTags))?;
-    String::from_utf8(json).map_err(io::Error::other)
+        };
+        put(out, std::mem::replace(&mut separator, ","), &row)
+    })?;
+    put(out, "],\"texts\":", &texts)?;
+    write!(out, "}}").or_cannot("write the page")
 }
 
 /// Without `<`, nothing can end the element that holds the data, or open a comment in it.

@@ -58,7 +58,7 @@ impl<'a> Pages<'a> {
         }
     }
 
-    pub fn page_of(&self, name: &str) -> Result<String> {
+    pub fn page_of(&self, name: &str) -> Result<Vec<u8>> {
         let (
             Self {
                 report,
@@ -72,7 +72,7 @@ impl<'a> Pages<'a> {
             .results
             .iter()
             .map(|result| shown_result(result, *sees_hidden));
-        let mut part = Report::new(report.command, report.isolation, shown.collect());
+        let mut part = Report::new(report.command, report.isolation, Vec::from_iter(shown));
         part.findings = own.findings.iter().copied().cloned().collect();
         let mut counts: HashMap<&str, usize> = HashMap::new();
         for result in &own.results {
@@ -91,13 +91,12 @@ impl<'a> Pages<'a> {
             problems: scoreboard.problems.clone(),
             standings: own.standings.iter().map(unranked).collect(),
         });
-        super::page(
-            &part,
-            Some(Reader {
-                name,
-                sees_hidden: *sees_hidden,
-            }),
-        )
+        let reader = Reader {
+            name,
+            sees_hidden: *sees_hidden,
+        };
+        let mut page = Vec::new();
+        super::write(&part, Some(reader), &mut page).map(|()| page)
     }
 }
 

@@ -100,7 +100,7 @@ impl<'a> Handout<'a> {
                 add_to(zip, members, &page).or_cannot("make the zip of pages")?;
             }
             self.folder
-                .map_or(Ok(()), |folder| save(&folder.join(name), page.as_bytes()))
+                .map_or(Ok(()), |folder| save(&folder.join(name), &page[..]))
         };
         let written: Vec<Result<()>> = self.pages.iter().map(&mut write).collect();
         if let Some((zip, path)) = zip.zip(self.zip.as_ref()) {
@@ -115,11 +115,11 @@ impl<'a> Handout<'a> {
 fn add_to(
     zip: &mut ZipWriter<File>,
     mut members: impl Iterator<Item = String>,
-    page: &str,
+    page: &[u8],
 ) -> io::Result<()> {
     members.try_for_each(|member| {
         zip.start_file(member, SimpleFileOptions::default())?;
-        zip.write_all(page.as_bytes())
+        zip.write_all(page)
     })
 }
 

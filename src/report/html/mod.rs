@@ -8,10 +8,12 @@ mod handout;
 mod sources;
 mod texts;
 
+use std::io::{self, BufWriter, Read, Seek, Write};
+
 use data::Reader;
 pub(crate) use handout::Handout;
 
-use super::Report;
+use super::{Report, Results};
 use crate::error::{Blame, Result};
 use crate::hash::Digest;
 
@@ -33,12 +35,18 @@ const MODULES: [&str; 11] = [
     include_str!("script/main.js"),
 ];
 
-pub(super) fn render(report: &Report) -> Result<String> {
-    page(report, None)
+pub(super) fn write(
+    report: &Report<impl Results>,
+    reader: Option<Reader>,
+    out: &mut impl Write,
+) -> Result<()> {
+    let mut data = BufWriter::new(super::spool());
+    data::write(report, reader, &mut data)?;
+    let data = data.into_inner().or_cannot("write the page")?;
+    write_around(data, out).or_cannot("write the page")
 }
 
-fn page(report: &Report, reader: Option<Reader>) -> Result<String> {
-    let mut page = data::to_json(report, reader).or_cannot("write the page")?;
+fn write_around(mut data: impl Read + Seek, out: &mut impl Write) -> io::Result<()> {
     // A page alone has no files to import, so the modules become one. Each import is one line.
     let script: String = MODULES
         .iter()
@@ -46,13 +54,14 @@ fn page(report: &Report, reader: Option<Reader>) -> Result<String> {
         .filter(|line| !line.starts_with("import "))
         .collect();
     // No text in the data can contain the hash of the data.
-    let nonce = Digest::of_bytes(page.as_bytes()).to_string();
+    data.rewind()?;
+    let nonce = Digest::of_stream(&mut data)?.to_string();
     let shell = TEMPLATE
         .replace("{{nonce}}", &nonce)
         .replace("{{style}}", &[THEME, STYLE].concat())
         .replace("{{script}}", &script);
-    // In place, because the data may be tens of megabytes.
     let (before, after) = shell.split_once("{{data}}").unwrap_or_default();
-    page.insert_str(0, before);
-    Ok(page + after)
+    data.rewind()?;
+    let mut page = before.as_bytes().chain(data).chain(after.as_bytes());
+    io::copy(&mut page, out).map(drop)
 }

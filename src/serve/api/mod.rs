@@ -3,7 +3,6 @@
 mod events;
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use axum::extract::rejection::PathRejection;
 use axum::extract::{Path, State};
@@ -78,8 +77,8 @@ async fn metrics(State(desk): Shared) -> impl IntoResponse {
 }
 
 async fn problems(State(desk): Shared) -> Json<Vec<Value>> {
-    let all = desk.catalogue.all(Duration::ZERO).await;
-    let described = all.editions.iter().map(|edition| {
+    let all = desk.catalogue.fresh_listing().await;
+    let described = all.editions().map(|edition| {
         let problem = &*edition.problem;
         json!({
             "name": problem.name,
@@ -156,7 +155,7 @@ async fn submit(
     };
     let Some(edition) = desk.catalogue.find(&problem).await? else {
         return Err(Refusal::not_found(
-            desk.catalogue.unknown(&problem).await.to_string(),
+            desk.catalogue.listing().unknown(&problem).to_string(),
         ));
     };
     let turn = Turn {
@@ -172,7 +171,8 @@ async fn submit(
         scope: Scope::Tests,
         skip,
     };
-    let work = desk.vet(attempt, &edition).await?.work(turn)?;
+    let (attempt, language) = desk.vet(attempt, &edition).await?;
+    let work = attempt.work(&language, turn)?;
     let id = work.slip.id.clone();
     desk.accept(vec![work], Outlast::PowerCut, |_, _| Ok(()))
         .await?;

@@ -51,6 +51,24 @@ impl Backend {
         true
     }
 
+    /// Why nothing can be judged at present, if the queue or all its workers are gone.
+    pub fn outage(&self) -> Option<String> {
+        #[cfg(feature = "queue")]
+        if let Some(relay) = &self.relay {
+            return relay.outage();
+        }
+        None
+    }
+
+    /// Whether a trial can show its input and output, and be given an input of its author's own.
+    pub fn takes_trials(&self) -> bool {
+        #[cfg(feature = "queue")]
+        if let Some(relay) = &self.relay {
+            return !relay.has_old_worker();
+        }
+        true
+    }
+
     /// How many programs can run at once.
     pub async fn workers(&self) -> usize {
         #[cfg(feature = "queue")]
@@ -159,8 +177,12 @@ impl Backend {
         #[cfg(feature = "queue")]
         if let Some(relay) = &self.relay {
             let (tell, mut sent) = oneshot::channel();
+            let takes_trials = self.takes_trials();
             let pack = move || {
-                let job = make()?;
+                let mut job = make()?;
+                if !takes_trials && job.detail == crate::engine::Detail::Failures {
+                    job.detail = crate::engine::Detail::Nothing;
+                }
                 let parcel = opened.parcel(&job, skip)?;
                 progress.send_modify(|progress| progress.stage = Stage::Running);
                 let _ = tell.send(job);

@@ -56,27 +56,32 @@ impl<A: Serialize> RunOrder<A> {
 }
 
 impl Attempt {
-    /// Its language must be settled.
-    pub fn work(&self, turn: Turn) -> Result<NewWork> {
-        new_work(
-            Kind::Problem,
-            self.language.as_deref().unwrap_or_default(),
-            turn,
-            self,
-        )
+    pub fn work(&self, language: &str, turn: Turn) -> Result<NewWork> {
+        new_work(Kind::Problem, language, turn, self)
     }
 }
 
 impl Desk {
-    /// Settles its language. An error other than `Failed` is its sender's to mend.
-    pub async fn vet(&self, mut attempt: Attempt, edition: &Arc<Edition>) -> Result<Attempt> {
+    /// Settles its language, and returns that too. An error other than `Failed` is its sender's to
+    /// mend.
+    pub async fn vet(
+        &self,
+        mut attempt: Attempt,
+        edition: &Arc<Edition>,
+    ) -> Result<(Attempt, String)> {
         let problem = &edition.problem;
         attempt
             .check_file(problem.output_only)
             .map_err(Error::Invalid)?;
         if problem.output_only {
             attempt.language = Some(OUTPUTS.to_owned());
-            return off_thread(move || attempt.stage().map(drop).map(|()| attempt)).await;
+            return off_thread(move || {
+                attempt
+                    .stage()
+                    .map(drop)
+                    .map(|()| (attempt, OUTPUTS.to_owned()))
+            })
+            .await;
         }
         let mut offered = Vec::new();
         for name in problem.habits.iter().filter_map(|habit| habit.runs_as) {
@@ -105,18 +110,20 @@ impl Desk {
                 )));
             }
             edition.problem.require_language(&language.name)?;
-            attempt.language = Some(language.name.clone());
-            Ok(attempt)
+            // A stand-in lacks the package's habits, so the real problem has the last word.
+            if !edition.is_stand_in {
+                attempt.language = Some(language.name.clone());
+            }
+            Ok((attempt, language.name.clone()))
         };
-        let attempt = off_thread(settle).await.map_err(|error| match error {
+        let (attempt, language) = off_thread(settle).await.map_err(|error| match error {
             Error::Failed(_) => error,
             _ => Error::Invalid(
                 scratch::without_folders(&error.to_string()).replace("--lang", "the language"),
             ),
         })?;
-        let language = attempt.language.as_deref().unwrap_or_default();
-        match self.backend.version(language).await {
-            Some(_) => Ok(attempt),
+        match self.backend.version(&language).await {
+            Some(_) => Ok((attempt, language)),
             None => Err(Error::Invalid(format!(
                 "{language} is not installed on this server, or was defined after it started"
             ))),

@@ -12,19 +12,20 @@ use std::time::Duration;
 
 pub(super) use backend::Backend;
 pub(super) use intake::tag_of;
-pub(super) use opened::Opened;
+pub(super) use opened::Openings;
 pub(super) use order::{Attempt, LARGEST_SOURCE, LARGEST_ZIP, RunOrder, Scope};
 use rusqlite::Connection;
 use tokio::sync::watch;
+use tracing::{debug, info};
 
+use super::Config;
 use super::catalogue::Catalogue;
 use super::clock::Moment;
 use super::metrics::Metrics;
 use super::store::work::{self, NewWork, Slip};
-use super::store::{Outlast, Sql, Store, has_room};
-use super::{Config, log};
+use super::store::{Outlast, Sql, Store, has_room, trials};
 use crate::engine::{Priority, Task, lock};
-use crate::error::Result;
+use crate::error::{Blame, Error, Result};
 use crate::text::counted;
 use crate::verdict::Verdict;
 
@@ -50,7 +51,7 @@ pub(super) struct Progress {
 }
 
 /// Why no work can be taken at present.
-#[derive(Debug, Clone, Copy, thiserror::Error)]
+#[derive(Debug, Clone, thiserror::Error)]
 pub(super) enum Busy {
     #[error("queue is full")]
     Queue,
@@ -58,6 +59,8 @@ pub(super) enum Busy {
     Disk,
     #[error("the server is stopping")]
     Stopping,
+    #[error("{0}")]
+    Store(Error),
 }
 
 struct Unfinished {
@@ -71,7 +74,6 @@ struct Unfinished {
 #[derive(Default)]
 struct Tray {
     unfinished: HashMap<String, Unfinished>,
-    is_stopping: bool,
 }
 
 pub(super) struct Desk {
@@ -82,6 +84,9 @@ pub(super) struct Desk {
     pub most_unfinished: usize,
     /// Goes up whenever work has been finished.
     pub finishes: watch::Sender<u64>,
+    /// Goes up whenever a submission to a problem has got its result.
+    pub results: watch::Sender<u64>,
+    pub stopping: watch::Sender<bool>,
     keep_for: Duration,
     tray: Mutex<Tray>,
 }
@@ -140,6 +145,8 @@ impl Desk {
             metrics: Arc::default(),
             most_unfinished: config.most_unfinished,
             finishes: watch::Sender::new(0),
+            results: watch::Sender::new(0),
+            stopping: watch::Sender::new(false),
             keep_for: config.keep_for,
             tray: Mutex::default(),
         })
@@ -149,10 +156,10 @@ impl Desk {
     pub async fn resume(self: &Arc<Self>) -> Result<()> {
         let slips = self.store.read(work::unfinished).await?;
         if !slips.is_empty() {
-            log(format!(
+            info!(
                 "taking up {}",
                 counted(slips.len(), "unfinished submission")
-            ));
+            );
         }
         for slip in slips {
             let place = lock(&self.tray).add(slip);
@@ -164,6 +171,7 @@ impl Desk {
 
     async fn clear_away(self: Arc<Self>) {
         loop {
+            let _ = self.store.write(Outlast::Kill, trials::trim_all).await;
             let limit = Moment::now() - self.keep_for;
             while let Ok(1..) = self
                 .store
@@ -190,7 +198,7 @@ impl Desk {
         self: &Arc<Self>,
         batch: Vec<NewWork>,
         outlast: Outlast,
-        also: impl FnOnce(&Connection, &[i64]) -> Sql<T> + Send + 'static,
+        also: impl Fn(&Connection, &[i64]) -> Sql<T> + Send + 'static,
     ) -> Result<T, Busy> {
         if !self.has_disk_room() {
             return Err(Busy::Disk);
@@ -201,7 +209,7 @@ impl Desk {
                 .first()
                 .map(|work| work.slip.turn)
                 .filter(|turn| turn.priority != Priority::Background);
-            if tray.is_stopping {
+            if self.is_stopping() {
                 return Err(Busy::Stopping);
             } else if turn.is_some_and(|turn| {
                 !tray.has_room_for(batch.len(), turn.client, self.most_unfinished)
@@ -222,16 +230,20 @@ impl Desk {
                         .collect::<Sql<Vec<_>>>()?,
                 )
             };
-            let stored = desk.store.write(outlast, add).await.ok();
+            let stored = desk.store.write(outlast, add).await;
             for place in places {
-                match stored {
-                    Some(_) => drop(tokio::spawn(desk.clone().see_to(place))),
-                    None => desk.forget(&place.slip.id),
+                let slip = &place.slip;
+                if stored.is_ok() {
+                    debug!("accepted {} in {}", slip.id, slip.language);
+                    tokio::spawn(desk.clone().see_to(place));
+                } else {
+                    desk.forget(&slip.id);
                 }
             }
             stored
         });
-        accepted.await.ok().flatten().ok_or(Busy::Disk)
+        let stored = accepted.await.or_cannot("hear from the store");
+        stored.flatten().map_err(Busy::Store)
     }
 
     /// Breaks the work off, if it is unfinished.
@@ -280,13 +292,13 @@ impl Desk {
     }
 
     pub fn is_stopping(&self) -> bool {
-        lock(&self.tray).is_stopping
+        *self.stopping.borrow()
     }
 
     /// Takes no more work, and returns when all is finished.
     pub async fn drain(&self) {
         let mut finishes = self.finishes.subscribe();
-        lock(&self.tray).is_stopping = true;
+        self.stopping.send_replace(true);
         while self.unfinished() > 0 && finishes.changed().await.is_ok() {}
     }
 

@@ -1,14 +1,29 @@
 //! A problem that is ready for judging: its tests are built, and its checker is built once.
 
-use std::sync::Arc;
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use super::{Attempt, Scope};
-use crate::engine::{Detail, Engine, Job, Renewing, Task};
+use crate::engine::{Detail, Engine, Job, OWN_INPUT, Renewing, Task, lock};
 use crate::error::{Blame, Result};
-use crate::problem::{Checker, Problem, Program, Test};
+use crate::problem::{Problem, Program};
 use crate::serve::catalogue::Edition;
 use crate::serve::off_thread;
 use crate::settings::Settings;
+
+/// It is locked while the problem is being opened, so that this is done once.
+type Slot = Arc<tokio::sync::Mutex<Option<Arc<Opened>>>>;
+
+/// An edition as it has been opened: under its own time limit, and under any that a contest fixed.
+#[derive(Default)]
+pub(crate) struct Openings(Mutex<HashMap<Option<Duration>, Slot>>);
+
+impl Openings {
+    pub(super) fn clear(&self) {
+        lock(&self.0).clear();
+    }
+}
 
 pub(crate) struct Opened {
     pub task: Arc<Task>,
@@ -20,27 +35,41 @@ pub(crate) struct Opened {
 }
 
 impl Edition {
-    pub async fn open(self: &Arc<Self>, engine: &Engine) -> Result<Arc<Opened>> {
-        let mut slot = self.opened.lock().await;
+    /// `fixed` takes the place of a time limit that would be derived.
+    pub async fn open(
+        self: &Arc<Self>,
+        engine: &Engine,
+        fixed: Option<Duration>,
+    ) -> Result<Arc<Opened>> {
+        let is_derived = self.problem.derived_time_limit.is_some();
+        let fixed = fixed.filter(|_| is_derived && fixed != self.time_limit());
+        let slot = lock(&self.openings.0).entry(fixed).or_default().clone();
+        let mut slot = slot.lock().await;
         if let Some(opened) = &*slot {
             return Ok(opened.clone());
         }
-        let (edition, engine) = (self.clone(), engine.clone());
-        let opened = off_thread(move || Opened::new(&edition, &engine)).await?;
+        let edition = self.clone();
+        let engine = engine.clone();
+        let opened = off_thread(move || Opened::new(&edition, &engine, fixed)).await?;
         Ok(slot.insert(opened.into()).clone())
     }
 }
 
 impl Opened {
-    fn new(
-        Edition {
-            problem, settings, ..
-        }: &Edition,
-        engine: &Engine,
-    ) -> Result<Self> {
+    fn new(edition: &Edition, engine: &Engine, fixed: Option<Duration>) -> Result<Self> {
+        let settings = &edition.settings;
         let toolchains = Renewing::new(engine.compiler.with_settings(settings.compiler.clone()));
-        let mut problem = Problem::clone(problem);
+        let mut problem = Problem::clone(&edition.problem);
+        if let Some(limit) = fixed.or(edition.time_limit()) {
+            problem.limits.time = limit;
+            problem.derived_time_limit = None;
+        }
         toolchains.on(engine).complete(&mut problem, &|_| {})?;
+        if fixed.is_none() {
+            edition
+                .derived_time_limit
+                .get_or_init(|| problem.limits.time);
+        }
         let (samples, problem) = (
             problem.tests.iter().map(|test| test.sample).collect(),
             Arc::new(problem),
@@ -64,14 +93,11 @@ impl Opened {
         }
     }
 
-    pub(super) fn job(&self, attempt: &Attempt, is_local: bool) -> Result<Job> {
+    pub(super) fn job(&self, attempt: &Attempt) -> Result<Job> {
         let (source, staging) = attempt.stage()?;
         let (task, detail) = match &attempt.scope {
             Scope::Tests => (self.task.clone(), Detail::Nothing),
             Scope::Samples => (self.samples.clone(), Detail::Failures),
-            Scope::Input(_) if !is_local => {
-                return Err("the queue takes none").or_cannot("run an input of one's own");
-            }
             Scope::Input(input) => (self.task_for(&input.0)?.into(), Detail::Everything),
         };
         Ok(Job {
@@ -82,31 +108,9 @@ impl Opened {
     }
 
     fn task_for(&self, input: &[u8]) -> Result<Task> {
-        let (mut problem, folder) = (
-            Problem::clone(&self.task.problem),
-            crate::scratch::folder()?,
-        );
-        // Nothing of a hidden test may come along.
-        let sample = problem
-            .tests
-            .iter()
-            .find(|test| test.sample)
-            .cloned()
-            .unwrap_or_default();
-        let test = Test {
-            name: "input".to_owned(),
-            input: folder.path().join("input"),
-            checker: Some(Checker::Absent),
-            sample: true,
-            args: sample.args,
-            files: sample.files,
-            ..Test::default()
-        };
-        std::fs::write(&test.input, input).or_cannot("store the input")?;
-        problem.checkers.clear();
-        problem.group_grader = None;
-        problem.replace_tests(test, folder);
-        Ok(Task::new(problem))
+        let folder = crate::scratch::folder()?;
+        std::fs::write(folder.path().join(OWN_INPUT), input).or_cannot("store the input")?;
+        Ok(self.task.for_own_input(folder.into()))
     }
 
     #[cfg(feature = "queue")]

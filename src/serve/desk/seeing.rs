@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 use serde_json::json;
 use tokio::sync::watch;
-use tokio::time::sleep;
+use tokio::time::{sleep, timeout};
+use tracing::{debug, error};
 
 use super::{Desk, Place, Progress, Stage};
 use crate::engine::Skip;
@@ -13,9 +14,8 @@ use crate::engine::plain::PlainResult;
 use crate::error::{Error, Result};
 use crate::serve::catalogue::Edition;
 use crate::serve::clock::Moment;
-use crate::serve::log;
-use crate::serve::store::Outlast;
 use crate::serve::store::work::{self, Kind, Slip};
+use crate::serve::store::{Outlast, contests};
 use crate::text::printable;
 use crate::verdict::{SubmissionResult, Verdict};
 
@@ -24,6 +24,8 @@ const PAUSE: Duration = Duration::from_millis(500);
 const MOST_FAILURES: u32 = 2;
 /// For how long each try waits for a problem that is missing, broken or being rewritten.
 const PATIENCE: Duration = Duration::from_secs(300);
+/// How often it looks for itself, in case the catalogue has not noticed the mending.
+const LOOK_AGAIN_AFTER: Duration = Duration::from_secs(10);
 
 /// As much of an attempt as is kept in memory while it waits.
 #[derive(Clone, Default, serde::Deserialize)]
@@ -114,7 +116,7 @@ impl Desk {
                 failures += 1;
             }
             if failures == MOST_FAILURES {
-                log(format!("judge error in {}: {}", slip.id, outcome.reason));
+                error!("judge error in {}: {}", slip.id, outcome.reason);
                 return outcome;
             }
             sleep(PAUSE).await;
@@ -164,7 +166,9 @@ impl Desk {
         progress: &watch::Sender<Progress>,
     ) -> Result<SubmissionResult> {
         let mut troubled_since = None;
+        let mut listings = self.catalogue.listings.clone();
         loop {
+            listings.mark_unchanged();
             progress.send_replace(Progress::default());
             let trouble = match self.catalogue.find(&label.problem).await {
                 Ok(Some(edition)) => {
@@ -176,20 +180,21 @@ impl Desk {
                         .is_ok_and(|result| result.verdict != Verdict::JudgeError)
                     {
                         // What was built may hold the failure.
-                        edition.opened.lock().await.take();
+                        edition.openings.clear();
                     }
                     if self.catalogue.has(&edition).await {
                         return result;
                     }
                     changed()
                 }
-                Ok(None) => self.catalogue.unknown(&label.problem).await,
+                Ok(None) => self.catalogue.listing().unknown(&label.problem),
                 Err(error) => error,
             };
             if troubled_since.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
                 return Err(trouble);
             }
-            sleep(PAUSE * 2).await;
+            sleep(PAUSE).await;
+            let _ = timeout(LOOK_AGAIN_AFTER, listings.changed()).await;
         }
     }
 
@@ -201,15 +206,23 @@ impl Desk {
         tries: u32,
         progress: &watch::Sender<Progress>,
     ) -> Result<SubmissionResult> {
-        let opened = edition.open(&self.backend.engine).await?;
-        let (is_current, is_local) = (self.catalogue.check_of(edition), self.backend.is_local());
-        let (store, id, ready) = (self.store.clone(), slip.id.clone(), opened.clone());
+        let mut fixed = None;
+        if edition.problem.derived_time_limit.is_some() {
+            let id = slip.id.clone();
+            let read = move |store: &_| contests::fixed_time_limit(store, &id);
+            fixed = self.store.read(read).await?;
+        }
+        let opened = edition.open(&self.backend.engine, fixed).await?;
+        let listings = self.catalogue.listings.clone();
+        let store = self.store.clone();
+        let id = slip.id.clone();
+        let edition = edition.clone();
+        let ready = opened.clone();
         let make = move || {
-            is_current().then_some(()).ok_or_else(changed)?;
-            ready.job(
-                &store.read_here(|store| work::request(store, &id))?,
-                is_local,
-            )
+            // The problem may have changed while this waited for its turn.
+            let is_current = listings.borrow().holds(&edition);
+            is_current.then_some(()).ok_or_else(changed)?;
+            ready.job(&store.read_here(|store| work::request(store, &id))?)
         };
         self.backend
             .judge(slip, tries, opened, skip, make, progress.clone())
@@ -227,10 +240,12 @@ impl Desk {
             progress.send_modify(|progress| progress.stage = Stage::Stuck);
             sleep(PAUSE).await;
         }
-        self.metrics.count_finished(
-            slip.kind.name(),
-            outcome.verdict,
-            Moment::now().since(slip.received),
-        );
+        if slip.kind == Kind::Problem {
+            self.results.send_modify(|count| *count += 1);
+        }
+        let taken = Moment::now().since(slip.received);
+        debug!("{} is {} after {taken:?}", slip.id, outcome.verdict);
+        let kind = slip.kind.name();
+        self.metrics.count_finished(kind, outcome.verdict, taken);
     }
 }

@@ -2,13 +2,14 @@
 
 use std::collections::HashMap;
 use std::convert::Infallible;
+use std::sync::Arc;
 use std::time::Duration;
 
 use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::request::Parts;
 use axum::http::{StatusCode, Uri, header};
 use futures_util::StreamExt;
-use tokio::sync::{Semaphore, SemaphorePermit};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, SemaphorePermit};
 
 use super::{Peer, Refusal};
 use crate::serve::desk::tag_of;
@@ -88,11 +89,33 @@ impl Peer {
 pub(crate) struct Body {
     pub bytes: Vec<u8>,
     pub content_type: String,
-    _room: Vec<SemaphorePermit<'static>>,
+    _room: Vec<(Option<OwnedSemaphorePermit>, SemaphorePermit<'static>)>,
+}
+
+/// The bytes that one sender's bodies may have in memory together, so that room is left for others.
+#[derive(Clone)]
+pub(crate) struct UploadShare(Arc<Semaphore>);
+
+impl UploadShare {
+    pub fn new(size: Bytes) -> Self {
+        Self(Semaphore::new(size.0 as usize).into())
+    }
+
+    fn take(&self) -> Result<OwnedSemaphorePermit, Refusal> {
+        let taken = self.0.clone().try_acquire_many_owned(FREE as u32);
+        taken.map_err(|_| {
+            let message = "you are sending other large files; try again when they have arrived";
+            Refusal::new(StatusCode::TOO_MANY_REQUESTS, message)
+        })
+    }
 }
 
 impl Body {
-    pub async fn read(request: Request, largest: Bytes) -> Result<Self, Refusal> {
+    pub async fn read(
+        request: Request,
+        largest: Bytes,
+        share: Option<UploadShare>,
+    ) -> Result<Self, Refusal> {
         let too_large = || {
             Refusal::new(
                 StatusCode::PAYLOAD_TOO_LARGE,
@@ -121,13 +144,14 @@ impl Body {
                     return Err(too_large());
                 }
                 while length > FREE * (1 + body._room.len()) {
-                    let room = ROOM.try_acquire_many(FREE as u32);
-                    body._room.push(room.map_err(|_| {
+                    let own = share.as_ref().map(UploadShare::take).transpose()?;
+                    let room = ROOM.try_acquire_many(FREE as u32).map_err(|_| {
                         Refusal::new(
                             StatusCode::SERVICE_UNAVAILABLE,
                             "too many large requests at once",
                         )
-                    })?);
+                    })?;
+                    body._room.push((own, room));
                 }
                 body.bytes.extend_from_slice(&chunk);
             }
@@ -162,6 +186,6 @@ impl<S: Sync> FromRequest<S> for Body {
     type Rejection = Refusal;
 
     async fn from_request(request: Request, _: &S) -> Result<Self, Refusal> {
-        Self::read(request, LARGEST_BODY).await
+        Self::read(request, LARGEST_BODY, None).await
     }
 }

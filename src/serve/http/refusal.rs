@@ -11,6 +11,8 @@ use crate::serve::desk::Busy;
 pub(crate) struct Refusal {
     pub status: StatusCode,
     pub message: String,
+    /// The host has failed, and the message may name its files.
+    pub is_private: bool,
 }
 
 impl Refusal {
@@ -18,6 +20,7 @@ impl Refusal {
         Self {
             status,
             message: message.into(),
+            is_private: false,
         }
     }
 
@@ -32,17 +35,22 @@ impl Refusal {
 
 impl From<Busy> for Refusal {
     fn from(busy: Busy) -> Self {
-        Self::new(StatusCode::SERVICE_UNAVAILABLE, busy.to_string())
+        match busy {
+            Busy::Store(error) => error.into(),
+            _ => Self::new(StatusCode::SERVICE_UNAVAILABLE, busy.to_string()),
+        }
     }
 }
 
 impl From<Error> for Refusal {
     fn from(error: Error) -> Self {
-        let status = match error {
-            Error::Failed(_) => StatusCode::SERVICE_UNAVAILABLE,
-            _ => StatusCode::UNPROCESSABLE_ENTITY,
-        };
-        Self::new(status, error.to_string())
+        match error {
+            Error::Failed(cause) => Self {
+                is_private: true,
+                ..Self::new(StatusCode::SERVICE_UNAVAILABLE, cause)
+            },
+            _ => Self::new(StatusCode::UNPROCESSABLE_ENTITY, error.to_string()),
+        }
     }
 }
 

@@ -12,7 +12,6 @@ use super::reply::Form;
 use super::request::Order;
 use crate::error::{Error, Result};
 use crate::serve::desk::Desk;
-use crate::serve::log;
 use crate::serve::store::Outlast;
 use crate::serve::store::work;
 
@@ -129,10 +128,10 @@ impl Callbacks {
             });
             // The rest of the address may hold a secret.
             (!is_sent).then(|| {
-                log(format!(
+                tracing::warn!(
                     "the callback for {token} did not reach {}",
                     uri.host().unwrap_or_default()
-                ))
+                )
             })
         };
         let _ = tokio::task::spawn_blocking(put).await;

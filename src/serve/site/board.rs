@@ -1,16 +1,28 @@
-//! The scoreboard. Its rows are made once for each scene, however many look at it.
+//! The scoreboard's page. Its rows come ready made from the [standings](super::standings).
 
-use std::collections::HashMap;
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex};
 
 use askama::Template;
+use axum::body::Body;
+use axum::response::{Html, IntoResponse};
 
-use super::page::{Reply, encoded, html, live, out_of};
-use super::scene::{Listed, Scene};
+use super::lineup::Listed;
+use super::page::{GAP, Reply, around_gap, encoded, html, live_scoreboard, out_of};
+use super::part::{Line, Part, in_chunks};
+use super::standings::Standings;
 use super::visit::{Phase, Visit};
+use crate::engine::lock;
 use crate::grade::{Mark, Standing};
-use crate::serve::clock::Moment;
-use crate::text::{counted, natural_order};
+use crate::hash::Digest;
+use crate::serve::http::Params;
+use crate::serve::store::entries::Entry;
+use crate::text::counted;
 use crate::verdict::{Verdict, points};
+
+/// Bounds the memory of the versions that are kept.
+const MOST_VERSIONS: usize = 200;
+const MOST_LINES_KEPT: usize = 100_000;
 
 #[derive(Default)]
 pub(super) struct Cell {
@@ -58,22 +70,16 @@ fn cell(mark: &Mark, most: f64) -> Cell {
     Cell { class, main, small }
 }
 
-/// How the visitor stands with a problem, frozen or not. After the end, practice counts here too.
-pub(super) fn own_cell(visit: &Visit, listed: &Listed) -> Option<Cell> {
-    let (scene, account) = (&visit.scene, visit.account()?);
-    let is_own = |entry: &&crate::serve::store::entries::Entry| {
-        entry.account == account.number
-            && entry.problem == listed.name()
-            && (visit.phase() != Phase::Running || scene.counts(entry))
-    };
-    let own = Vec::from_iter(scene.all_entries().filter(is_own));
-    let mark = scene.mark_of(listed, &own)?;
-    let (class, main) = match (scene.contest.rules.penalty, mark.score?) {
+/// How a contestant with these entries stands with a problem, frozen or not.
+pub(super) fn own_cell(visit: &Visit, listed: &Listed, own: &[&Entry]) -> Option<Cell> {
+    let snapshot = &visit.snapshot;
+    let mark = snapshot.mark_of(listed, own)?;
+    let (class, main) = match (snapshot.contest.rules.penalty, mark.score?) {
         (Some(_), _) if mark.verdict == Some(Verdict::Accepted) => ("AC", "Solved".to_owned()),
         (Some(_), _) => ("WA", "Not solved".to_owned()),
         (None, score) => (
-            cell(&Mark { pending: 0, ..mark }, listed.max_score).class,
-            out_of(score, listed.max_score),
+            cell(&Mark { pending: 0, ..mark }, listed.max_score()).class,
+            out_of(score, listed.max_score()),
         ),
     };
     Some(Cell {
@@ -86,40 +92,25 @@ pub(super) fn own_cell(visit: &Visit, listed: &Listed) -> Option<Cell> {
 #[derive(Template)]
 #[template(path = "row.html")]
 struct Row<'a> {
+    account: i64,
     standing: &'a Standing,
     cells: Vec<Cell>,
 }
 
-/// Each with its account.
-fn rows(scene: &Scene, hidden_from: Option<Moment>) -> &[(i64, String)] {
-    scene.boards[usize::from(hidden_from.is_none())].get_or_init(|| {
-        let accounts: HashMap<&str, i64> = scene
-            .contestants()
-            .map(|account| (&*account.name, account.number))
-            .collect();
-        let row = |standing: &Standing| {
-            let cells = standing
-                .marks
-                .iter()
-                .zip(&*scene.problems)
-                .map(|(mark, listed)| cell(mark, listed.max_score))
-                .collect();
-            Some((
-                *accounts.get(&*standing.contestant)?,
-                html(Row { standing, cells }),
-            ))
-        };
-        let mut standings = scene
-            .rank(scene.all_entries(), hidden_from, false)
-            .standings;
-        // The order within a rank would tell of points that the ICPC's rules do not show.
-        standings.sort_by(|a, b| {
-            a.rank
-                .cmp(&b.rank)
-                .then_with(|| natural_order(&a.contestant, &b.contestant))
-        });
-        standings.iter().filter_map(row).collect()
-    })
+/// The rank has a line of its own, so that a row that only moves is not sent again.
+pub(super) fn rank_line(rank: usize, is_own: bool) -> Arc<Line> {
+    let class = if is_own { r#" class="own""# } else { "" };
+    Line::new(&format!(r#"<tr{class}><td class="rank">{rank}</td>"#))
+}
+
+pub(super) fn cells_line(account: i64, standing: &Standing, problems: &[Listed]) -> Arc<Line> {
+    let marks = standing.marks.iter().zip(problems);
+    let cells = marks.map(|(mark, listed)| cell(mark, listed.max_score()));
+    Line::new(&html(Row {
+        account,
+        standing,
+        cells: cells.collect(),
+    }))
 }
 
 #[derive(Template)]
@@ -127,32 +118,111 @@ fn rows(scene: &Scene, hidden_from: Option<Moment>) -> &[(i64, String)] {
 struct Board<'a> {
     visit: &'a Visit,
     /// Absent before the start.
-    rows: Option<&'a [(i64, String)]>,
-    own: i64,
+    standings: Option<&'a Standings>,
     has_links: bool,
     /// Since when the public's is frozen.
     frozen: Option<String>,
 }
 
-pub(super) fn part(visit: &Visit) -> String {
-    let scene = &visit.scene;
-    html(Board {
+struct Version {
+    key: Digest,
+    is_for_the_jury: bool,
+    part: Arc<Part>,
+    /// The index of the first row's first line.
+    first_row: usize,
+}
+
+/// The latest versions of the scoreboard, the newest first. All readers share them, and a page that
+/// has one of them need not be sent it again.
+#[derive(Default)]
+pub(super) struct Versions(Mutex<VecDeque<Arc<Version>>>);
+
+fn standings_for(visit: &Visit) -> Option<&Standings> {
+    match visit.is_jury() {
+        true => Some(&visit.snapshot.jury_standings),
+        false => (visit.phase() != Phase::Before).then_some(&visit.snapshot.public_standings),
+    }
+}
+
+fn version_for(visit: &Visit) -> Arc<Version> {
+    let snapshot = &visit.snapshot;
+    let standings = standings_for(visit);
+    let frozen_from = snapshot.frozen_from().filter(|&from| visit.now >= from);
+    let frame = html(Board {
         visit,
-        rows: (visit.phase() != Phase::Before || visit.is_jury())
-            .then(|| rows(scene, visit.hidden_from())),
-        own: visit.account().map_or(0, |account| account.number),
+        standings,
         has_links: visit.problems().is_ok(),
-        frozen: scene
-            .frozen_from()
-            .filter(|&from| visit.now >= from)
-            .map(|from| scene.contest.clock_time(from, visit.now)),
-    })
+        frozen: frozen_from.map(|from| snapshot.contest.clock_time(from, visit.now)),
+    });
+    let rows = standings.map(|standings| &standings.html);
+    let is_for_the_jury = visit.is_jury();
+    let key = Digest::of(&(&frame, rows.map(|rows| rows.digest), is_for_the_jury));
+    let mut versions = lock(&visit.site.scoreboards.0);
+    if let Some(known) = versions.iter().find(|version| version.key == key) {
+        return known.clone();
+    }
+    let (above, below) = around_gap(&frame);
+    let mut lines = Vec::from_iter(Line::all_in(above));
+    let first_row = lines.len();
+    lines.extend(rows.iter().flat_map(|rows| rows.lines.iter().cloned()));
+    lines.extend(Line::all_in(below));
+    versions.truncate(MOST_VERSIONS.min(MOST_LINES_KEPT / lines.len()).max(4));
+    let version = Arc::new(Version {
+        key,
+        is_for_the_jury,
+        part: Part::new(lines).into(),
+        first_row,
+    });
+    versions.push_front(version.clone());
+    version
+}
+
+pub(super) fn part(visit: &Visit) -> Arc<Part> {
+    version_for(visit).part.clone()
+}
+
+/// The version that a page says it shows. Only the jury can name one of the jury's, or else
+/// anybody could test guesses at the frozen results.
+pub(super) fn known_part(visit: &Visit, params: &Params) -> Option<Arc<Part>> {
+    let digest = Digest(
+        *blake3::Hash::from_hex(params.get("digest")?)
+            .ok()?
+            .as_bytes(),
+    );
+    let lines: usize = params.get("lines")?.parse().ok()?;
+    let versions = lock(&visit.site.scoreboards.0);
+    let is_jury = visit.is_jury();
+    let allowed = versions
+        .iter()
+        .filter(|version| version.is_for_the_jury == is_jury);
+    let mut parts = allowed.map(|version| &version.part);
+    parts
+        .find(|part| part.digest == digest && part.lines.len() == lines)
+        .cloned()
 }
 
 pub(super) async fn show(visit: Visit) -> Reply {
-    Ok(visit.page(
-        "/scoreboard",
-        "Scoreboard",
-        &live("topic=scoreboard", &part(&visit)),
-    ))
+    let version = version_for(&visit);
+    let account = visit.account().map(|account| account.number);
+    let own_line = standings_for(&visit).and_then(|standings| {
+        let place = (standings.rows.iter()).position(|(_, row)| Some(row.account) == account)?;
+        Some((
+            version.first_row + 2 * place,
+            rank_line(standings.rows[place].0, true),
+        ))
+    });
+    let body = live_scoreboard(version.part.digest, account.unwrap_or(0));
+    let page = visit.frame("/scoreboard", "Scoreboard", &body);
+    let (before, after) = around_gap(&page);
+    let count = version.part.lines.len();
+    let write = move |index: usize, out: &mut Vec<u8>| {
+        let line = match &own_line {
+            Some((own_index, line)) if *own_index == index => line,
+            _ => &version.part.lines[index],
+        };
+        out.extend((index > 0).then_some(b'\n'));
+        out.extend_from_slice(line.text.as_bytes());
+    };
+    let chunks = in_chunks(before.to_owned(), count, write, after.to_owned());
+    Ok(Html(Body::from_stream(chunks)).into_response())
 }

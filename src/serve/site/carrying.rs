@@ -9,7 +9,7 @@ use tempfile::TempDir;
 use zip::write::{SimpleFileOptions, ZipWriter};
 
 use super::history::attempt_of;
-use super::scene::Listed;
+use super::lineup::Listed;
 use super::visit::Visit;
 use crate::base64_text::Base64;
 use crate::engine::assign_outputs;
@@ -49,11 +49,14 @@ pub(super) async fn completed(
     let Some(new) = new.filter(|new| new.files.contains(&None)) else {
         return Ok(attempt);
     };
-    let (visit, account) = (visit.renewed().await?, visit.member()?.number);
-    let own = visit.scene.all_entries().rev().filter(|entry| {
-        entry.account == account && entry.problem == attempt.problem && !entry.is_trial
-    });
-    let start = visit.scene.contest.schedule.map(|schedule| schedule.start);
+    let visit = visit.renewed().await;
+    let own = visit.snapshot.entries.of(visit.member()?.number).rev();
+    let own = own.filter(|entry| *entry.problem == attempt.problem);
+    let start = visit
+        .snapshot
+        .contest
+        .schedule
+        .map(|schedule| schedule.start);
     // What was handed in before the contest has no part in it.
     let own = own
         .filter(|entry| start.is_none_or(|start| (entry.received < start) == (visit.now < start)));

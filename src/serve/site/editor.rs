@@ -3,8 +3,8 @@
 use askama::Template;
 
 use super::Site;
+use super::lineup::Listed;
 use super::page::{encoded, html};
-use super::scene::Listed;
 use super::visit::{Phase, Visit};
 use crate::language::Language;
 use crate::serve::catalogue::Edition;
@@ -100,19 +100,19 @@ pub(super) fn trials_of(site: &Site, edition: &Edition) -> (bool, bool) {
     let problem = &edition.problem;
     (
         !problem.output_only && problem.tests.iter().any(|test| test.sample),
-        !problem.output_only && problem.has_one_output() && site.desk.backend.is_local(),
+        !problem.output_only
+            && problem.has_one_output()
+            && site.desk.backend.takes_trials()
+            && !edition.is_stand_in,
     )
 }
 
 pub(super) async fn form(visit: &Visit, listed: &Listed, mut draft: Draft) -> String {
     let account = visit.account().map(|account| account.number);
     if draft.language.is_empty()
-        && let Some(last) = visit
-            .scene
-            .all_entries()
-            .rfind(|entry| Some(entry.account) == account)
+        && let Some(last) = account.and_then(|own| visit.snapshot.entries.of(own).next_back())
     {
-        draft.language.clone_from(&last.language);
+        draft.language = last.language.to_string();
     }
     let languages = if account.is_some() {
         languages(&visit.site, &listed.edition).await

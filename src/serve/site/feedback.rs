@@ -5,9 +5,9 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::contest::Feedback;
 use super::page::out_of;
 use crate::problem::{Group, Member, Problem};
+use crate::serve::contest::Feedback;
 use crate::serve::desk::Progress;
 use crate::units::{Bytes, show_duration};
 use crate::verdict::{SubmissionResult, TestResult, Verdict};

@@ -69,8 +69,12 @@ pub(super) fn streamed(file: std::fs::File) -> Body {
 
 /// To be saved, and never shown as a page of ours.
 pub(super) fn download(name: &str, content: impl Into<Body>) -> Response {
+    let kind = match &*paths::ending(name) {
+        "zip" => "application/zip",
+        _ => "application/octet-stream",
+    };
     let headers = [
-        (header::CONTENT_TYPE, "application/octet-stream".to_owned()),
+        (header::CONTENT_TYPE, kind.to_owned()),
         (
             header::CONTENT_DISPOSITION,
             format!("attachment; filename*=UTF-8''{}", encoded(name)),

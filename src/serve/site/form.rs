@@ -2,19 +2,37 @@
 
 use std::collections::HashMap;
 use std::convert::Infallible;
+use std::sync::Mutex;
 
 use axum::extract::{FromRequest, Request};
 use axum::http::HeaderMap;
 use axum::response::{IntoResponse, Response};
 
 use super::visit::{Visit, forbidden};
+use crate::engine::lock;
 use crate::serve::clock::Moment;
 use crate::serve::desk::{LARGEST_SOURCE, LARGEST_ZIP};
-use crate::serve::http::{Body, Params, Refusal};
+use crate::serve::http::{Body, Params, Refusal, UploadShare};
 use crate::units::Bytes;
 
 const LARGEST_OF_A_VISITOR: Bytes = Bytes::kib(64);
 const MOST_PARTS: usize = 20;
+/// Room for one form of the largest size.
+const SHARE_OF_AN_ACCOUNT: Bytes = Bytes::mib(12);
+
+/// By account.
+#[derive(Default)]
+pub(super) struct UploadShares(Mutex<HashMap<i64, UploadShare>>);
+
+impl UploadShares {
+    fn of(&self, account: i64) -> UploadShare {
+        let mut shares = lock(&self.0);
+        let share = shares.entry(account);
+        share
+            .or_insert_with(|| UploadShare::new(SHARE_OF_AN_ACCOUNT))
+            .clone()
+    }
+}
 
 pub(super) struct Form {
     /// As of when the last byte came in.
@@ -94,14 +112,17 @@ impl Form {
         let largest = visit.account().map_or(LARGEST_OF_A_VISITOR, |_| {
             LARGEST_ZIP + LARGEST_SOURCE + LARGEST_SOURCE
         });
-        let mut body = Body::read(request, largest).await?;
+        let share = visit
+            .account()
+            .map(|account| visit.site.uploads.of(account.number));
+        let mut body = Body::read(request, largest, share).await?;
         let now = Moment::now();
         let (bytes, boundary) = (
             std::mem::take(&mut body.bytes),
             multer::parse_boundary(&body.content_type),
         );
         let mut form = Self {
-            visit: visit.renewed().await?,
+            visit: visit.renewed().await,
             fields: Params::default(),
             files: HashMap::new(),
             _body: body,
@@ -131,12 +152,12 @@ impl<S: Sync> FromRequest<S> for Form {
     type Rejection = Response;
 
     async fn from_request(request: Request, _: &S) -> Result<Self, Response> {
-        let is_entering = ["/login", "/register"].contains(&request.uri().path());
+        let is_signing_in = super::auth::is_signing_in(request.uri());
         let form = Self::read(request)
             .await
             .map_err(IntoResponse::into_response)?;
         match form.require_token() {
-            Err(refusal) if !is_entering => Err(form.refuse(refusal)),
+            Err(refusal) if !is_signing_in => Err(form.refuse(refusal)),
             _ => Ok(form),
         }
     }

@@ -6,13 +6,14 @@ use axum::extract::Path;
 use super::editor::{self, Draft, title_of};
 use super::feedback::{Shown, Sight};
 use super::files;
+use super::lineup::Listed;
 use super::page::{Reply, encoded, html, live, name_of, out_of};
-use super::scene::Listed;
 use super::visit::Visit;
 use crate::serve::desk::{Attempt, Scope, Stage};
 use crate::serve::http::{Params, Refusal};
+use crate::serve::off_thread;
 use crate::serve::store::entries::Entry;
-use crate::serve::store::work::{self, Kind};
+use crate::serve::store::{audit_log, work};
 use crate::text::{clean, utf8_or_western};
 use crate::verdict::{SubmissionResult, Verdict};
 
@@ -36,28 +37,33 @@ impl<'a> Line<'a> {
     }
 
     pub fn new(visit: &'a Visit, entry: &'a Entry) -> Self {
-        let (scene, listed) = (&visit.scene, visit.problem(&entry.problem).ok());
+        let (snapshot, listed) = (&visit.snapshot, visit.problem(&entry.problem).ok());
         let scored = entry.scored.as_ref().filter(|scored| {
             scored.verdict != Verdict::JudgeError
                 && !entry.is_trial
-                && scene.contest.rules.penalty.is_none()
+                && snapshot.contest.rules.penalty.is_none()
         });
         Self {
             entry,
             when: visit.when(entry.received),
-            who: scene
+            who: snapshot
                 .people
                 .accounts
                 .get(&entry.account)
                 .map_or("", |account| &account.name),
-            problem: listed.map_or(entry.problem.clone(), |listed| {
-                format!("{}. {}", listed.label, listed.title())
+            problem: listed.map_or(entry.problem.to_string(), |listed| {
+                format!("{}. {}", listed.label(), listed.title())
             }),
-            verdict: entry.scored.as_ref().map(|scored| scored.verdict),
+            verdict: entry.verdict(),
             score: scored
-                .map(|scored| out_of(scored.score, listed.map_or(0.0, |listed| listed.max_score)))
+                .map(|scored| {
+                    out_of(
+                        scored.score,
+                        listed.map_or(0.0, |listed| listed.max_score()),
+                    )
+                })
                 .unwrap_or_default(),
-            counts: scene.counts(entry),
+            counts: snapshot.counts(entry),
         }
     }
 }
@@ -74,71 +80,109 @@ struct List<'a> {
 }
 
 fn filter_of(params: &Params) -> String {
-    let given = ["problem", "account", "verdict"]
+    let given = ["problem", "account", "verdict", "event"]
         .into_iter()
         .filter_map(|name| Some(format!("{name}={}", encoded(params.get(name)?))));
     Vec::from_iter(given).join("&")
 }
 
-/// A contestant's own, and everybody's for the jury.
-pub(super) fn list_part(visit: &Visit, params: &Params) -> Result<String, Refusal> {
-    let (account, is_brief) = (visit.member()?, params.get("brief").is_some());
-    let is_jury = account.is_jury && !is_brief;
-    let wanted = |name| params.get(name).filter(|value| !value.is_empty());
-    let whose = if is_jury {
-        wanted("account").and_then(|number| number.parse().ok())
-    } else {
-        Some(account.number)
-    };
-    let (problem, verdict, skipped) = (
-        wanted("problem"),
-        wanted("verdict"),
-        wanted("skip")
-            .and_then(|count| count.parse().ok())
-            .unwrap_or(0),
-    );
-    let is_wanted = |entry: &&Entry| {
-        whose.is_none_or(|whose| entry.account == whose)
-            && problem.is_none_or(|problem| entry.problem == problem)
-            && verdict.is_none_or(|verdict| {
-                entry
-                    .scored
-                    .as_ref()
-                    .is_some_and(|scored| scored.verdict.code() == verdict)
-            })
-    };
-    let (mut found, count) = (
-        visit
-            .scene
-            .all_entries()
-            .rev()
-            .filter(is_wanted)
-            .skip(skipped),
-        if is_brief { RECENT } else { PAGE },
-    );
-    let lines = Vec::from_iter(
-        found
+/// Which submissions a list shows.
+struct Query {
+    account: Option<i64>,
+    problem: Option<String>,
+    verdict: Option<String>,
+    /// An event in the jury's record, whose submissions alone are shown.
+    event: Option<i64>,
+    skipped: usize,
+    /// The part of the address that says all that but `skipped`.
+    filter: String,
+    is_jury: bool,
+    is_brief: bool,
+}
+
+impl Query {
+    fn new(visit: &Visit, params: &Params) -> Result<Self, Refusal> {
+        let account = visit.member()?;
+        let is_brief = params.get("brief").is_some();
+        let is_jury = account.is_jury && !is_brief;
+        let wanted = |name| params.get(name).filter(|value| !value.is_empty());
+        let number = |name| wanted(name)?.parse::<i64>().ok();
+        Ok(Self {
+            account: if is_jury {
+                number("account")
+            } else {
+                Some(account.number)
+            },
+            problem: wanted("problem").map(str::to_owned),
+            verdict: wanted("verdict").map(str::to_owned),
+            event: number("event").filter(|_| is_jury),
+            skipped: number("skip")
+                .and_then(|count| count.try_into().ok())
+                .unwrap_or(0),
+            filter: filter_of(params),
+            is_jury,
+            is_brief,
+        })
+    }
+
+    /// `entries` are the newest first.
+    fn list<'v>(&self, visit: &'v Visit, entries: impl Iterator<Item = &'v Entry>) -> String {
+        let is_wanted = |entry: &&Entry| {
+            self.account.is_none_or(|account| entry.account == account)
+                && (self.problem.as_deref()).is_none_or(|problem| *entry.problem == *problem)
+                && (self.verdict.as_deref())
+                    .is_none_or(|code| entry.verdict().map(Verdict::code) == Some(code))
+        };
+        let mut found = entries.filter(is_wanted).skip(self.skipped);
+        let count = if self.is_brief { RECENT } else { PAGE };
+        let lines = found
             .by_ref()
             .take(count)
-            .map(|entry| Line::new(visit, entry)),
-    );
-    let older = found
-        .next()
-        .map(|_| format!("/history?{}&skip={}", filter_of(params), skipped + count));
-    Ok(html(List {
-        lines,
-        is_jury,
-        is_brief,
-        older,
-    }))
+            .map(|entry| Line::new(visit, entry));
+        html(List {
+            lines: lines.collect(),
+            is_jury: self.is_jury,
+            is_brief: self.is_brief,
+            older: (found.next())
+                .map(|_| format!("/history?{}&skip={}", self.filter, self.skipped + count)),
+        })
+    }
+}
+
+/// A contestant's own, and everybody's for the jury.
+pub(super) async fn list_part(visit: &Visit, params: &Params) -> Result<String, Refusal> {
+    let query = Query::new(visit, params)?;
+    if let Some(account) = query.account.filter(|_| query.event.is_none()) {
+        return Ok(query.list(visit, visit.snapshot.entries.of(account).rev()));
+    }
+    let visit = visit.clone();
+    // A filter that few submissions pass may have to look far back.
+    let search = move || {
+        let entries = &visit.snapshot.entries;
+        let Some(event) = query.event else {
+            return Ok(query.list(&visit, entries.all().rev()));
+        };
+        let numbers = visit
+            .site
+            .desk
+            .store
+            .read_here(|store| audit_log::entries_of(store, event))?;
+        Ok(query.list(
+            &visit,
+            numbers
+                .iter()
+                .rev()
+                .filter_map(|&number| entries.get(number)),
+        ))
+    };
+    Ok(off_thread(search).await?)
 }
 
 /// The visitor's last few to one problem.
-pub(super) fn recent(visit: &Visit, problem: &str) -> String {
+pub(super) async fn recent(visit: &Visit, problem: &str) -> String {
     let topic = format!("topic=history&brief=1&problem={}", encoded(problem));
-    list_part(visit, &Params::parse(topic.as_bytes()))
-        .map(|part| live(&topic, &part))
-        .unwrap_or_default()
+    let part = list_part(visit, &Params::parse(topic.as_bytes())).await;
+    part.map(|part| live(&topic, &part)).unwrap_or_default()
 }
 
 #[derive(Template)]
@@ -166,7 +210,7 @@ pub(super) async fn list(visit: Visit, params: Params) -> Reply {
         visit: &visit,
         params: &params,
         verdicts,
-        list: live(&topic, &list_part(&visit, &params)?),
+        list: live(&topic, &list_part(&visit, &params).await?),
     };
     Ok(visit.page("/history", "Submissions", &html(page)))
 }
@@ -187,7 +231,7 @@ pub(super) async fn result_part(visit: &Visit, id: &str) -> Result<(String, bool
     let sight = if visit.is_jury() {
         Sight::Jury
     } else {
-        Sight::Contestant(visit.scene.contest.feedback)
+        Sight::Contestant(visit.snapshot.contest.feedback)
     };
     let mut outcome = Outcome {
         line: Line::new(visit, &entry),
@@ -195,13 +239,10 @@ pub(super) async fn result_part(visit: &Visit, id: &str) -> Result<(String, bool
         is_unchecked: false,
         shown: Shown::default(),
     };
+    let work = entry.work;
     if entry.finished.is_some() {
-        let work = entry.work.clone();
-        let record = desk
-            .store
-            .read(move |store| work::find::<SubmissionResult>(store, Kind::Problem, &work))
-            .await?;
-        let result = record.and_then(|record| record.result).unwrap_or_default();
+        let read = move |store: &_| work::result_by_number::<SubmissionResult>(store, work);
+        let result = desk.store.read(read).await?;
         outcome.is_unchecked = entry.is_trial
             && result
                 .tests
@@ -210,12 +251,17 @@ pub(super) async fn result_part(visit: &Visit, id: &str) -> Result<(String, bool
         outcome.shown = sight.of_result(
             &result,
             visit
-                .scene
+                .snapshot
                 .problem(&entry.problem)
                 .map(|listed| &*listed.edition.problem),
             entry.is_trial,
         );
-    } else if let Some(progress) = desk.progress(&entry.work) {
+    } else if let id = desk
+        .store
+        .read(move |store| work::id_of(store, work))
+        .await?
+        && let Some(progress) = desk.progress(&id)
+    {
         let progress = progress.borrow().clone();
         (outcome.is_running, outcome.shown) = (
             progress.stage != Stage::Queued,
@@ -226,12 +272,12 @@ pub(super) async fn result_part(visit: &Visit, id: &str) -> Result<(String, bool
 }
 
 pub(super) async fn attempt_of(visit: &Visit, entry: &Entry) -> Result<Attempt, Refusal> {
-    let work = entry.work.clone();
+    let work = entry.work;
     Ok(visit
         .site
         .desk
         .store
-        .read(move |store| work::request(store, &work))
+        .read(move |store| work::request_by_number(store, work))
         .await?)
 }
 
@@ -273,7 +319,7 @@ pub(super) async fn show(visit: Visit, Path(id): Path<String>) -> Reply {
                 listed,
                 Draft {
                     source: source.take().unwrap_or_default(),
-                    language: entry.language.clone(),
+                    language: entry.language.to_string(),
                     input,
                 },
             )
@@ -307,4 +353,13 @@ pub(super) async fn show(visit: Visit, Path(id): Path<String>) -> Reply {
 pub(super) async fn source(visit: Visit, Path(id): Path<String>) -> Reply {
     let attempt = attempt_of(&visit, &visit.entry(&id).await?).await?;
     Ok(files::download(&attempt.file_name, attempt.content.0))
+}
+
+/// The source as the CLICS Contest API wants it.
+pub(super) async fn archive(visit: Visit, Path(id): Path<String>) -> Reply {
+    let entry = visit.entry(&id).await?;
+    let attempt = attempt_of(&visit, &entry).await?;
+    let zip =
+        off_thread(move || super::jury::package::archive_of(&visit.snapshot, &entry, attempt));
+    Ok(files::download("files.zip", zip.await?))
 }

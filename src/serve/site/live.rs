@@ -1,25 +1,34 @@
-//! Keeps an open page up to date, by sending its live part again whenever that would look different.
+//! Keeps an open page up to date, by sending what has changed in its live part.
+//!
+//! A stream sleeps until there is a new snapshot, or the clock reaches a time that matters.
 
 use std::collections::HashMap;
-use std::convert::Infallible;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use axum::body::Body;
 use axum::http::StatusCode;
 use axum::response::IntoResponse;
-use axum::response::sse::{Event, KeepAlive, Sse};
-use serde_json::{Value, json};
+use futures_util::{StreamExt, stream};
+use serde_json::json;
+use tokio::sync::watch;
+use tokio::time::{Instant, sleep};
 
 use super::page::Reply;
+use super::part::{Edit, Part, in_chunks};
+use super::snapshot::Snapshot;
 use super::visit::Visit;
 use super::{board, history, jury, problems, questions};
 use crate::engine::lock;
-use crate::hash::Digest;
+use crate::serve::clock::Moment;
 use crate::serve::http::{Params, Refusal};
 
+/// A page is brought up to date at most this often.
 const TICK: Duration = Duration::from_secs(1);
 /// While a submission is being judged.
 const QUICK_TICK: Duration = Duration::from_millis(250);
+/// A proxy closes a stream that is silent for long.
+const LONGEST_SILENCE: Duration = Duration::from_secs(15);
 const MOST_OF_AN_ACCOUNT: usize = 10;
 const MOST_OF_VISITORS: usize = 500;
 const MOST: usize = 2500;
@@ -28,15 +37,31 @@ const MOST: usize = 2500;
 #[derive(Default)]
 pub(super) struct Listeners(Mutex<HashMap<Option<i64>, usize>>);
 
+/// What a part is made from, and so when it must be made again.
+#[derive(Clone, Copy, PartialEq)]
+enum Basis {
+    /// The contest, the accounts and the visitor's own submissions.
+    OwnEntries,
+    /// The whole snapshot.
+    AllEntries,
+    /// That, and the results of a rejudging.
+    AllResults,
+    /// Something that no snapshot has, which is looked at this often.
+    Polled(Duration),
+}
+
 struct Listener {
     visit: Visit,
     account: Option<i64>,
     params: Params,
-    /// What was last sent.
+    snapshots: watch::Receiver<Arc<Snapshot>>,
+    results: watch::Receiver<u64>,
+    opened: Instant,
+    last_sent: Instant,
+    /// What the page shows now.
     status: String,
-    part: String,
-    /// Absent once the part can change only with the scene.
-    watches_every: Option<Duration>,
+    part: Arc<Part>,
+    basis: Basis,
 }
 
 impl Drop for Listener {
@@ -47,26 +72,68 @@ impl Drop for Listener {
     }
 }
 
-/// Each line of `new`: the number of the same one in `old`, or else its text.
-fn lines_from(old: &str, new: &str) -> Vec<Value> {
-    let known: HashMap<&str, usize> = old.split('\n').zip(0..).collect();
-    new.split('\n')
-        .map(|line| {
-            known
-                .get(line)
-                .map_or_else(|| line.into(), |&number| number.into())
-        })
-        .collect()
+/// One message of the stream.
+#[derive(Default)]
+struct News {
+    head: String,
+    edits: Arc<[Edit]>,
+    tail: &'static str,
+}
+
+impl News {
+    /// Its `lines` hold texts, and an index and a count for lines that the page has already.
+    fn new(fields: &serde_json::Value, edits: Option<Arc<[Edit]>>) -> Self {
+        let object = format!("data: {fields}");
+        match (edits, object.strip_suffix('}')) {
+            (Some(edits), Some(open)) => Self {
+                head: format!("{open},\"lines\":["),
+                edits,
+                tail: "]}\n\n",
+            },
+            _ => Self {
+                head: object,
+                edits: Arc::default(),
+                tail: "\n\n",
+            },
+        }
+    }
+
+    fn keep_alive() -> Self {
+        Self {
+            tail: ":\n\n",
+            ..Self::default()
+        }
+    }
+
+    fn write_edit(edits: &[Edit], index: usize, out: &mut Vec<u8>) {
+        out.extend((index > 0).then_some(b','));
+        // Neither a number nor a text can fail to be written to memory.
+        let _ = match &edits[index] {
+            Edit::Copy { from, count } => serde_json::to_writer(out, &[from, count]),
+            Edit::Insert(line) => serde_json::to_writer(out, &line.text),
+        };
+    }
+}
+
+/// The times at which a page may change by itself.
+fn milestones(visit: &Visit) -> impl Iterator<Item = Moment> + use<> {
+    let snapshot = &visit.snapshot;
+    let start = snapshot.contest.schedule.map(|schedule| schedule.start);
+    let times = [
+        start,
+        snapshot.frozen_from(),
+        visit.end(),
+        snapshot.last_end,
+    ];
+    times.into_iter().flatten()
 }
 
 impl Listener {
     fn new(visit: Visit, params: Params) -> Result<Self, Refusal> {
         let account = visit.account().map(|account| account.number);
         let mut counts = lock(&visit.site.listeners.0);
-        let (all, own) = (
-            counts.values().sum::<usize>(),
-            counts.entry(account).or_default(),
-        );
+        let all: usize = counts.values().sum();
+        let own = counts.entry(account).or_default();
         if all >= MOST || *own >= account.map_or(MOST_OF_VISITORS, |_| MOST_OF_AN_ACCOUNT) {
             return Err(Refusal::new(
                 StatusCode::TOO_MANY_REQUESTS,
@@ -75,80 +142,131 @@ impl Listener {
         }
         *own += 1;
         drop(counts);
+        let mut snapshots = visit.site.tracker.snapshots.clone();
+        snapshots.mark_changed();
         Ok(Self {
+            part: board::known_part(&visit, &params).unwrap_or_default(),
+            results: visit.site.desk.results.subscribe(),
+            snapshots,
             visit,
             account,
             params,
+            opened: Instant::now(),
+            last_sent: Instant::now(),
             status: String::new(),
-            part: String::new(),
-            watches_every: Some(TICK),
+            basis: Basis::OwnEntries,
         })
     }
 
-    async fn part(&mut self) -> Result<String, Refusal> {
-        let (visit, param) = (&self.visit, |name| {
-            self.params.get(name).unwrap_or_default()
-        });
-        let (part, watches_every) = match param("topic") {
-            "problems" => (problems::home_part(visit), Some(TICK)),
-            "scoreboard" => (board::part(visit), None),
-            "history" => (history::list_part(visit, &self.params)?, None),
-            "messages" => (questions::part(visit)?, None),
-            "result" => history::result_part(visit, param("id"))
-                .await
-                .map(|(part, is_done)| (part, (!is_done).then_some(QUICK_TICK)))?,
-            "jury" => (jury::part(visit).await?, Some(TICK)),
+    async fn make_part(&self) -> Result<(Arc<Part>, Basis), Refusal> {
+        let visit = &self.visit;
+        let param = |name| self.params.get(name).unwrap_or_default();
+        let (html, basis) = match param("topic") {
+            "scoreboard" => return Ok((board::part(visit), Basis::AllEntries)),
+            "problems" => (problems::home_part(visit), Basis::OwnEntries),
+            "history" => (
+                history::list_part(visit, &self.params).await?,
+                Basis::OwnEntries,
+            ),
+            "messages" => (questions::part(visit)?, Basis::OwnEntries),
+            "result" => match history::result_part(visit, param("id")).await? {
+                (html, true) => (html, Basis::OwnEntries),
+                (html, false) => (html, Basis::Polled(QUICK_TICK)),
+            },
+            "jury" => (jury::part(visit).await?, Basis::Polled(TICK)),
             "rejudge" => (
                 jury::rejudge::part(visit, param("problem")).await?,
-                Some(TICK),
+                Basis::AllResults,
             ),
-            _ => (String::new(), None),
+            _ => (String::new(), Basis::OwnEntries),
         };
-        self.watches_every = watches_every;
-        Ok(part)
+        // The jury also follows other people's submissions.
+        let basis = match basis {
+            Basis::OwnEntries if visit.is_jury() => Basis::AllEntries,
+            other => other,
+        };
+        Ok((Part::of(&html).into(), basis))
     }
 
     /// What has changed since the last news, if anything.
-    async fn news(&mut self, may_differ: bool) -> Result<Option<Event>, Refusal> {
-        let (status, mut news) = (self.visit.status(), json!({}));
-        let is_new = status != self.status;
-        if is_new {
-            (news["status"], news["now"], self.status) =
-                (status.clone().into(), self.visit.now.0.into(), status);
+    async fn news(&mut self, may_differ: bool) -> Result<Option<News>, Refusal> {
+        let mut fields = json!({});
+        let status = self.visit.status();
+        let has_new_status = status != self.status;
+        if has_new_status {
+            fields["status"] = status.clone().into();
+            fields["now"] = self.visit.now.0.into();
+            self.status = status;
         }
-        if (is_new || may_differ)
-            && let part = self.part().await?
-            && part != self.part
-        {
-            (news["lines"], news["digest"]) = (
-                lines_from(&self.part, &part).into(),
-                Digest::of(&part).to_string().into(),
-            );
+        let mut edits = None;
+        if has_new_status || may_differ {
+            let (part, basis) = self.make_part().await?;
+            if part.digest != self.part.digest {
+                fields["digest"] = part.digest.to_string().into();
+                edits = Some(part.edits_from(&self.part));
+            }
             self.part = part;
+            self.basis = basis;
         }
-        Ok((news != json!({})).then(|| Event::default().data(news.to_string())))
+        Ok((has_new_status || edits.is_some()).then(|| News::new(&fields, edits)))
+    }
+
+    async fn wait(&mut self) {
+        let now = Moment::now();
+        let ahead = milestones(&self.visit).filter(|time| *time > self.visit.now);
+        let mut longest = LONGEST_SILENCE.saturating_sub(self.last_sent.elapsed());
+        longest = ahead
+            .map(|time| time.since(now))
+            .fold(longest, Duration::min);
+        match self.basis {
+            Basis::Polled(interval) => return sleep(interval).await,
+            // The jury's header tells of faults that no snapshot has, such as an outage.
+            _ if self.visit.is_jury() => return sleep(TICK).await,
+            _ => {}
+        }
+        let mut stopping = self.visit.site.desk.stopping.subscribe();
+        tokio::select! {
+            () = sleep(longest) => return,
+            _ = stopping.wait_for(|is_stopping| *is_stopping) => return,
+            Ok(()) = self.snapshots.changed() => {}
+        }
+        // Each stream keeps a beat of its own, so that they do not all wake at once.
+        let past_beat = self.opened.elapsed().as_millis() % TICK.as_millis();
+        sleep(TICK - Duration::from_millis(past_beat as u64)).await;
+        self.snapshots.mark_unchanged();
+    }
+
+    /// Whether the part may look different for `visit` than it did last.
+    fn may_differ(&mut self, visit: &Visit) -> bool {
+        let (old, new) = (&self.visit.snapshot, &visit.snapshot);
+        let has_new_results = self.results.borrow_and_update().has_changed();
+        let has_other_basis = match self.basis {
+            Basis::Polled(_) => true,
+            Basis::AllResults => has_new_results || !Arc::ptr_eq(old, new),
+            Basis::AllEntries => !Arc::ptr_eq(old, new),
+            Basis::OwnEntries => {
+                !Arc::ptr_eq(&old.problems, &new.problems)
+                    || !Arc::ptr_eq(&old.people, &new.people)
+                    || (self.account).is_some_and(|own| !old.entries.agrees_on(&new.entries, own))
+            }
+        };
+        has_other_basis || milestones(visit).any(|time| self.visit.now < time && time <= visit.now)
     }
 
     /// Nothing once its visitor may see no more, or the service stops.
-    async fn next(&mut self) -> Option<Event> {
+    async fn next(&mut self) -> Option<News> {
         loop {
-            tokio::time::sleep(self.watches_every.unwrap_or(TICK)).await;
-            let visit = self
-                .visit
-                .renewed()
-                .await
-                .ok()
-                .filter(|visit| !visit.site.desk.is_stopping())?;
-            let freeze = visit
-                .scene
-                .frozen_from()
-                .filter(|freeze| (self.visit.now..=visit.now).contains(freeze));
-            let may_differ = self.watches_every.is_some()
-                || freeze.is_some()
-                || !Arc::ptr_eq(&visit.scene, &self.visit.scene);
+            self.wait().await;
+            if self.visit.site.desk.is_stopping() {
+                return None;
+            }
+            let visit = self.visit.at(self.visit.site.tracker.latest());
+            let may_differ = self.may_differ(&visit);
             self.visit = visit;
-            if let Some(news) = self.news(may_differ).await.ok()? {
-                return Some(news);
+            let news = self.news(may_differ).await.ok()?;
+            if news.is_some() || self.last_sent.elapsed() >= LONGEST_SILENCE {
+                self.last_sent = Instant::now();
+                return news.or_else(|| Some(News::keep_alive()));
             }
         }
     }
@@ -157,16 +275,19 @@ impl Listener {
 pub(super) async fn follow(visit: Visit, params: Params) -> Reply {
     let mut listener = Listener::new(visit, params)?;
     let first = listener.news(true).await?;
-    let events = futures_util::stream::unfold((first, listener), async |(first, mut listener)| {
-        let event = match first {
-            Some(first) => first,
-            None => listener.next().await?,
-        };
-        Some((Ok::<_, Infallible>(event), (None, listener)))
+    let later = stream::unfold(listener, async |mut listener| {
+        Some((listener.next().await?, listener))
     });
-    Ok((
-        [("x-accel-buffering", "no")],
-        Sse::new(events).keep_alive(KeepAlive::default()),
-    )
-        .into_response())
+    let bytes = stream::iter(first)
+        .chain(later)
+        .flat_map(|News { head, edits, tail }| {
+            let count = edits.len();
+            let write = move |index, out: &mut Vec<u8>| News::write_edit(&edits, index, out);
+            in_chunks(head, count, write, tail.to_owned())
+        });
+    let headers = [
+        ("content-type", "text/event-stream"),
+        ("x-accel-buffering", "no"),
+    ];
+    Ok((headers, Body::from_stream(bytes)).into_response())
 }

@@ -1,29 +1,36 @@
 //! The site, for a class or a contest. Pages are made on the server, and work without scripts.
 //!
-//! Each request is a [`Visit`]: who it is, when, and one unchanging [`scene`] of all that there is.
+//! Each request is a [`Visit`]: who it is, when, and one unchanging [`snapshot`] of all that there is.
 //! What a visit may see is decided in [`visit`] and [`feedback`] alone, before any template. The
 //! [`live`] stream sends the same parts of pages again, so it can tell nothing that they do not.
 
+mod auth;
 mod board;
 mod carrying;
-mod contest;
 mod editor;
-mod entering;
+mod entry_index;
 mod feedback;
 mod files;
 mod form;
+mod hashing;
 mod history;
 mod jury;
+mod lineup;
 mod live;
 mod page;
+mod part;
 mod passwords;
 mod problems;
 mod questions;
-mod rates;
-mod scene;
-mod scenes;
+mod rate_limit;
+mod readiness;
+mod sign_in;
+mod snapshot;
+mod standings;
 mod statement;
 mod submitting;
+mod tracker;
+mod updater;
 mod visit;
 
 use std::sync::Arc;
@@ -56,9 +63,12 @@ const HEADERS: [(&str, &str); 6] = [
 
 struct Site {
     desk: Arc<Desk>,
-    scenes: scenes::Scenes,
-    rates: rates::Rates,
-    sheets: problems::Sheets,
+    tracker: Arc<tracker::Tracker>,
+    scoreboards: board::Versions,
+    hasher: hashing::Hasher,
+    uploads: form::UploadShares,
+    rates: rate_limit::Rates,
+    sheets: readiness::Sheets,
     recent: submitting::Recent,
     listeners: live::Listeners,
     /// Under `--open` or with no sandbox there is no proxy, so another name for this host is a trick.
@@ -68,7 +78,10 @@ struct Site {
 /// A new password for the jury goes to `say`.
 pub(super) async fn routes(desk: Arc<Desk>, config: &Config, say: &dyn Fn(&str)) -> Result<Router> {
     let site = Arc::new(Site {
-        scenes: scenes::Scenes::new(&desk, &config.root).await?,
+        tracker: tracker::Tracker::start(desk.clone(), &config.root).await?,
+        scoreboards: Default::default(),
+        hasher: hashing::Hasher::start()?,
+        uploads: Default::default(),
         desk,
         rates: Default::default(),
         sheets: Default::default(),
@@ -79,10 +92,14 @@ pub(super) async fn routes(desk: Arc<Desk>, config: &Config, say: &dyn Fn(&str))
     if let Some(password) = passwords::for_the_jury(&site, config.renews_jury_password).await? {
         say(&format!("Jury password: {password} (sign in as jury)\n"));
     }
-    tokio::spawn(problems::prepare_all(site.clone()));
+    tokio::spawn(readiness::prepare_all(site.clone()));
     let of_the_jury = Router::new()
         .route("/jury", get(jury::overview))
         .route("/jury/thaw", post(jury::thaw))
+        .route(
+            "/jury/record",
+            get(jury::record::list).post(jury::record::acknowledge),
+        )
         .route("/jury/answers", post(questions::answer))
         .route(
             "/jury/accounts",
@@ -106,18 +123,19 @@ pub(super) async fn routes(desk: Arc<Desk>, config: &Config, say: &dyn Fn(&str))
         .route("/history", get(history::list))
         .route("/history/{id}", get(history::show))
         .route("/history/{id}/source", get(history::source))
+        .route("/history/{id}/files.zip", get(history::archive))
         .route("/scoreboard", get(board::show))
         .route("/questions", get(questions::list).post(questions::ask))
-        .route("/login", get(entering::login_page).post(entering::login))
+        .route("/login", get(auth::login_page).post(auth::login))
         .route(
             "/register",
-            get(entering::registration_page).post(entering::register),
+            get(auth::registration_page).post(auth::register),
         )
         .route(
             "/password",
-            get(entering::password_page).post(entering::change_password),
+            get(auth::password_page).post(auth::change_password),
         )
-        .route("/logout", post(entering::logout))
+        .route("/logout", post(auth::logout))
         .route("/live", get(live::follow))
         .route("/assets/{file}", get(files::asset))
         .merge(of_the_jury)
@@ -130,9 +148,17 @@ async fn only_the_jury(visit: Visit, request: Request, next: Next) -> Result<Res
     Ok(next.run(request).await)
 }
 
+struct AbortOnDrop(tokio::task::AbortHandle);
+
+impl Drop for AbortOnDrop {
+    fn drop(&mut self) {
+        self.0.abort();
+    }
+}
+
 async fn receive(
     State(site): State<Arc<Site>>,
-    mut request: Request,
+    request: Request,
     next: Next,
 ) -> Result<Response, Refusal> {
     if site.is_local_only && !names_this_machine(request.headers()) {
@@ -141,7 +167,9 @@ async fn receive(
             "under --open or --isolation none, the site is only at localhost",
         ));
     }
-    let visit = Visit::new(site, request.headers()).await?;
+    let (head, body) = request.into_parts();
+    let visit = Visit::new(site, &head).await;
+    let mut request = Request::from_parts(head, body);
     let wants_a_page = request
         .headers()
         .get(header::ACCEPT)
@@ -156,8 +184,12 @@ async fn receive(
         .filter(|_| request.method().is_safe())
         .map(ToString::to_string);
     request.extensions_mut().insert(visit.clone());
-    // A task of its own, so that a change is never left half made when its sender hangs up.
-    let handled = tokio::spawn(next.run(request)).await;
+    // A task of its own, so that a change is never left half made when its sender hangs up. Signing
+    // in makes only one, and its hash is not worth waiting for then.
+    let is_signing_in = auth::is_signing_in(request.uri());
+    let task = tokio::spawn(next.run(request));
+    let _ends_with_the_request = is_signing_in.then(|| AbortOnDrop(task.abort_handle()));
+    let handled = task.await;
     let mut response = handled.unwrap_or_else(|_| {
         Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, "the server failed").into_response()
     });

@@ -4,6 +4,7 @@ use askama::Template;
 use axum::http::StatusCode;
 use axum::response::{Html, IntoResponse, Redirect, Response};
 
+use super::part::Part;
 use super::visit::{Phase, Visit};
 use crate::hash::Digest;
 use crate::serve::clock::Moment;
@@ -11,6 +12,13 @@ use crate::serve::http::Refusal;
 use crate::verdict::{Verdict, points};
 
 pub(super) type Reply = Result<Response, Refusal>;
+
+/// Marks where long content is left out of a page. No user's text can hold it, since that is escaped.
+pub(super) const GAP: &str = "<gap>";
+
+pub(super) fn around_gap(page: &str) -> (&str, &str) {
+    page.split_once(GAP).unwrap_or((page, ""))
+}
 
 pub(super) fn html(template: impl Template) -> String {
     // Writing to a string cannot fail, and nothing in our templates can.
@@ -71,15 +79,33 @@ pub(super) fn name_of(verdict: Verdict) -> &'static str {
 #[derive(Template)]
 #[template(
     ext = "html",
-    source = r#"<div id="live" data-topic="{{ topic }}" data-digest="{{ Digest::of(part) }}">{{ part|safe }}</div>"#
+    source = r#"<div id="live" data-topic="{{ topic }}" data-digest="{{ digest }}"{% if let Some(own) = own %} data-own="{{ own }}"{% endif %}>{{ part|safe }}</div>"#
 )]
 struct Live<'a> {
     topic: &'a str,
+    digest: Digest,
+    /// On the scoreboard, the account whose row is marked.
+    own: Option<i64>,
     part: &'a str,
 }
 
 pub(super) fn live(topic: &str, part: &str) -> String {
-    html(Live { topic, part })
+    html(Live {
+        topic,
+        digest: Part::of(part).digest,
+        own: None,
+        part,
+    })
+}
+
+/// With a [`GAP`] for the part itself.
+pub(super) fn live_scoreboard(digest: Digest, own: i64) -> String {
+    html(Live {
+        topic: "topic=scoreboard",
+        digest,
+        own: Some(own),
+        part: GAP,
+    })
 }
 
 #[derive(Template)]
@@ -103,6 +129,7 @@ struct Status {
     unanswered: usize,
     judge_errors: usize,
     faults: usize,
+    alerts: usize,
 }
 
 #[derive(Template)]
@@ -114,14 +141,17 @@ struct Explanation<'a> {
 }
 
 impl Visit {
-    pub fn page(&self, place: &str, title: &str, body: &str) -> Response {
-        Html(html(Frame {
+    pub fn frame(&self, place: &str, title: &str, body: &str) -> String {
+        html(Frame {
             visit: self,
             title,
             place,
             body,
-        }))
-        .into_response()
+        })
+    }
+
+    pub fn page(&self, place: &str, title: &str, body: &str) -> Response {
+        Html(self.frame(place, title, body)).into_response()
     }
 
     /// The address and the words of each link.
@@ -141,9 +171,9 @@ impl Visit {
     }
 
     pub fn status(&self) -> String {
-        let (scene, is_jury) = (&self.scene, self.is_jury());
+        let (snapshot, is_jury) = (&self.snapshot, self.is_jury());
         let next = match self.phase() {
-            Phase::Before => scene
+            Phase::Before => snapshot
                 .contest
                 .schedule
                 .map(|schedule| ("Starts", schedule.start)),
@@ -151,16 +181,9 @@ impl Visit {
             _ => None,
         };
         let read = self.account().map(|account| account.messages_read);
-        let is_an_error = |entry: &&crate::serve::store::entries::Entry| {
-            entry
-                .scored
-                .as_ref()
-                .is_some_and(|scored| scored.verdict == Verdict::JudgeError)
-                && scene.problem(&entry.problem).is_some()
-        };
         html(Status {
             clock: next
-                .map(|(words, time)| (words, scene.contest.clock_time(time, self.now), time)),
+                .map(|(words, time)| (words, snapshot.contest.clock_time(time, self.now), time)),
             is_over: self.phase() == Phase::Over,
             unread: self
                 .messages()
@@ -173,25 +196,26 @@ impl Visit {
                 .filter(|message| is_jury && message.answer.is_none())
                 .count(),
             judge_errors: if is_jury {
-                scene.all_entries().filter(is_an_error).count()
+                snapshot.judge_errors().count()
             } else {
                 0
             },
             faults: if is_jury {
-                scene.faults.len() + self.site.sheets.faults(scene).len()
+                super::jury::faults(self).len()
             } else {
                 0
             },
+            alerts: if is_jury { snapshot.alerts.len() } else { 0 },
         })
     }
 
     /// In a contest its own time, and else that of the day.
     pub fn when(&self, time: Moment) -> String {
-        match self.scene.contest.schedule.zip(self.scene.last_end) {
+        match self.snapshot.contest.schedule.zip(self.snapshot.last_end) {
             Some((schedule, end)) if (schedule.start..end).contains(&time) => {
                 elapsed(time.since(schedule.start))
             }
-            _ => self.scene.contest.clock_time(time, self.now),
+            _ => self.snapshot.contest.clock_time(time, self.now),
         }
     }
 
@@ -242,10 +266,7 @@ impl Visit {
 
     /// A failure of the host may name its files, which are the jury's business.
     pub fn told(&self, refusal: &Refusal) -> String {
-        let is_private = refusal.status.is_server_error()
-            && refusal.message.starts_with("cannot ")
-            && !self.is_jury();
-        sentence(if is_private {
+        sentence(if refusal.is_private && !self.is_jury() {
             "the server cannot do this at present"
         } else {
             &refusal.message

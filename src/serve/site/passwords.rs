@@ -1,23 +1,26 @@
 //! Makes, hashes and checks passwords.
 
+use argon2::Params;
 use argon2::password_hash::phc::PasswordHash;
-use argon2::{Algorithm, Argon2, Block, Params, Version};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
-use tokio::sync::Mutex;
 use unicode_normalization::UnicodeNormalization;
 
 use super::Site;
-use crate::error::{Blame, Result};
+use super::hashing::Hasher;
+use crate::engine::Turn;
+use crate::error::{Error, Result};
+use crate::serve::http::Refusal;
 use crate::serve::off_thread;
+use crate::serve::site::tracker::Change;
 use crate::serve::store::Outlast;
+use crate::serve::store::audit_log::{self, Event};
 use crate::serve::store::people::{self, NewAccount};
-use crate::serve::token::random_text;
+use crate::serve::token::{ALPHABET, random_text};
 
 const JURY: &str = "jury";
-
-/// One hash at a time, in the same 19 MiB: the allocator would hold on to each that it handed out.
-static MEMORY: Mutex<Vec<Block>> = Mutex::const_new(Vec::new());
+/// A password that is made here has this many groups of four characters, or more.
+pub(super) const LEAST_GROUPS: usize = 3;
 
 /// A name or a login as it is compared.
 pub(super) fn key_of(name: &str) -> String {
@@ -33,62 +36,90 @@ fn normal(password: &str) -> String {
     password.trim().nfkc().collect()
 }
 
-async fn argon2id(password: &str, salt: Vec<u8>, params: Params) -> Result<[u8; 32]> {
-    let (password, mut memory) = (normal(password), MEMORY.lock().await);
-    off_thread(move || {
-        let mut output = [0; 32];
-        memory.resize(params.block_count(), Block::default());
-        let hasher = Argon2::new(Algorithm::Argon2id, Version::V0x13, params);
-        hasher
-            .hash_password_into_with_memory(password.as_bytes(), &salt, &mut output, &mut *memory)
-            .or_cannot("hash a password")?;
-        Ok(output)
-    })
-    .await
+/// Whether it has the form of those that are made here, of which there are 2^60 or more.
+pub(super) fn looks_generated(password: &str) -> bool {
+    let groups = password.trim().split('-');
+    let is_a_group =
+        |group: &str| group.len() == 4 && group.bytes().all(|byte| ALPHABET.contains(&byte));
+    groups.clone().count() >= LEAST_GROUPS && groups.into_iter().all(is_a_group)
 }
 
-/// In the PHC string format.
-pub(super) async fn hash(password: &str) -> Result<String> {
-    let (salt, params) = (random_text(26)?.into_bytes(), Params::default());
-    let costs = format!(
-        "m={},t={},p={}",
-        params.m_cost(),
-        params.t_cost(),
-        params.p_cost()
-    );
-    let output = argon2id(password, salt.clone(), params).await?;
-    Ok(format!(
-        "$argon2id$v=19${costs}${}${}",
-        STANDARD_NO_PAD.encode(salt),
-        STANDARD_NO_PAD.encode(output)
-    ))
-}
-
-/// It takes as long if there is no such account.
-pub(super) async fn is_right(password: &str, stored: Option<String>) -> Result<bool> {
-    let parts = stored.and_then(|stored| {
-        let stored = PasswordHash::new(&stored).ok()?;
-        Some((
-            Params::try_from(&stored).ok()?,
-            stored.salt?.to_vec(),
-            stored.hash?,
-        ))
-    });
-    let Some((params, salt, wanted)) = parts else {
-        return hash(password).await.map(|_| false);
+/// Refuses one that its owner should not choose.
+pub(super) async fn vet(password: &str, login: &str) -> Result<(), Refusal> {
+    let password = normal(password);
+    let is_the_name = key_of(&password) == login;
+    let fault = if !(8..=200).contains(&password.chars().count()) {
+        "a password needs from 8 to 200 characters"
+    } else if looks_generated(&password) {
+        // Guesses of that form are never refused, so a chosen one would lack that protection.
+        "this password has the form of those that the jury hands out; choose one without the dashes"
+    } else if is_the_name || off_thread(move || Ok(is_common(&password))).await? {
+        "this password is among the first that anybody would try; choose another, such as a few unrelated words"
+    } else {
+        return Ok(());
     };
-    // These compare in constant time.
-    Ok(blake3::hash(&argon2id(password, salt, params).await?) == blake3::hash(wanted.as_bytes()))
+    Err(Refusal::bad_request(fault))
 }
 
-/// A password of this many groups of four, and its hash.
-pub(super) async fn make(groups: usize) -> Result<(String, String)> {
-    let password = (0..groups)
-        .map(|_| random_text(4))
-        .collect::<Result<Vec<_>>>()?
-        .join("-");
-    let hash = hash(&password).await?;
-    Ok((password, hash))
+fn is_common(password: &str) -> bool {
+    let spellings = [password, &password.to_lowercase()];
+    spellings
+        .into_iter()
+        .any(::passwords::analyzer::is_common_password)
+}
+
+impl Hasher {
+    /// In the PHC string format.
+    pub async fn hash(&self, turn: Turn, password: &str) -> Result<String, Refusal> {
+        let salt = random_text(26)?.into_bytes();
+        let params = Params::default();
+        let costs = format!(
+            "m={},t={},p={}",
+            params.m_cost(),
+            params.t_cost(),
+            params.p_cost()
+        );
+        let output = self
+            .argon2id(turn, normal(password), salt.clone(), params)
+            .await?;
+        Ok(format!(
+            "$argon2id$v=19${costs}${}${}",
+            STANDARD_NO_PAD.encode(salt),
+            STANDARD_NO_PAD.encode(output)
+        ))
+    }
+
+    /// It takes as long if there is no such account.
+    pub async fn is_right(
+        &self,
+        turn: Turn,
+        password: &str,
+        stored: Option<String>,
+    ) -> Result<bool, Refusal> {
+        let parts = stored.and_then(|stored| {
+            let stored = PasswordHash::new(&stored).ok()?;
+            Some((
+                Params::try_from(&stored).ok()?,
+                stored.salt?.to_vec(),
+                stored.hash?,
+            ))
+        });
+        let Some((params, salt, wanted)) = parts else {
+            return self.hash(turn, password).await.map(|_| false);
+        };
+        let output = self.argon2id(turn, normal(password), salt, params).await?;
+        // These compare in constant time.
+        Ok(blake3::hash(&output) == blake3::hash(wanted.as_bytes()))
+    }
+
+    /// A password of this many groups of four, and its hash. It is made for the jury, whose hashes
+    /// take their turns as one more client's.
+    pub async fn generate(&self, groups: usize) -> Result<(String, String), Refusal> {
+        let groups = (0..groups).map(|_| random_text(4));
+        let password = groups.collect::<Result<Vec<_>>>()?.join("-");
+        let hash = self.hash(Turn::default(), &password).await?;
+        Ok((password, hash))
+    }
 }
 
 /// The jury's password, if it is given a new one.
@@ -98,23 +129,28 @@ pub(super) async fn for_the_jury(site: &Site, renews: bool) -> Result<Option<Str
     if known.is_some() && !renews {
         return Ok(None);
     }
-    let (password, password_hash) = make(4).await?;
+    let generated = site.hasher.generate(LEAST_GROUPS + 1).await;
+    let (password, password_hash) = generated.map_err(|refusal| Error::Failed(refusal.message))?;
+    let contest = site.tracker.latest().number;
     let set = move |store: &_| match known {
-        Some((account, _)) => people::set_password(store, account, &password_hash),
+        Some((account, _)) => {
+            let text = "The jury got a new password, by --new-jury-password";
+            audit_log::add(store, contest, &Event::new(text.to_owned(), false))?;
+            people::set_password(store, account, &password_hash)
+        }
         None => {
             let jury = NewAccount {
                 login: JURY.to_owned(),
                 name: "Jury".to_owned(),
                 name_key: JURY.to_owned(),
                 roster_id: None,
-                password_hash,
+                password_hash: password_hash.clone(),
                 is_jury: true,
             };
             people::add_account(store, &jury).map(drop)
         }
     };
-    store
-        .write(Outlast::PowerCut, set)
-        .await
-        .map(|()| Some(password))
+    store.write(Outlast::PowerCut, set).await?;
+    site.tracker.take_in(Change::People).await;
+    Ok(Some(password))
 }

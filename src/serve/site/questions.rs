@@ -5,7 +5,7 @@ use axum::response::IntoResponse;
 
 use super::form::Form;
 use super::page::{Reply, go_to, html, live};
-use super::rates::QUESTIONS;
+use super::rate_limit::QUESTIONS;
 use super::visit::Visit;
 use crate::serve::http::Refusal;
 use crate::serve::store::people::{self, Message};
@@ -27,7 +27,7 @@ struct Messages<'a> {
 }
 
 pub(super) fn part<'a>(visit: &'a Visit) -> Result<String, Refusal> {
-    let (account, scene) = (visit.member()?, &visit.scene);
+    let (account, snapshot) = (visit.member()?, &visit.snapshot);
     let shown = |message: &'a Message| {
         let Message {
             account: asker,
@@ -35,7 +35,7 @@ pub(super) fn part<'a>(visit: &'a Visit) -> Result<String, Refusal> {
             changed,
             ..
         } = message;
-        let who = match asker.and_then(|asker| scene.people.accounts.get(&asker)) {
+        let who = match asker.and_then(|asker| snapshot.people.accounts.get(&asker)) {
             None => "Announcement",
             Some(asker) if account.is_jury => &asker.name,
             Some(asker) if asker.number == account.number => "Your question",
@@ -44,7 +44,7 @@ pub(super) fn part<'a>(visit: &'a Visit) -> Result<String, Refusal> {
         let about = problem
             .as_ref()
             .and_then(|name| visit.problem(name).ok())
-            .map(|listed| format!(" · {}. {}", listed.label, listed.title()));
+            .map(|listed| format!(" · {}. {}", listed.label(), listed.title()));
         Shown {
             message,
             heading: format!(
@@ -100,7 +100,7 @@ pub(super) async fn list(visit: Visit) -> Reply {
             .write(move |store| people::mark_read(store, number, newest))
             .await;
     }
-    page(&visit.renewed().await?, "", None)
+    page(&visit.renewed().await, "", None)
 }
 
 fn text_in(form: &Form) -> Result<String, Refusal> {
@@ -113,6 +113,11 @@ fn text_in(form: &Form) -> Result<String, Refusal> {
     }
 }
 
+/// As much of a message as the jury's record holds.
+fn gist(text: &str) -> String {
+    crate::text::excerpt(text.as_bytes(), 200)
+}
+
 /// What the jury writes here is an announcement.
 pub(super) async fn ask(form: Form) -> Reply {
     let (visit, account) = (&form.visit, form.visit.member()?);
@@ -123,16 +128,18 @@ pub(super) async fn ask(form: Form) -> Reply {
             .ok()
             .map(|listed| listed.name().to_owned()),
     );
+    let contest = visit.snapshot.number;
     let post = async {
         let text = text_in(&form)?;
         if account.is_jury {
-            return visit
-                .write(move |store| people::announce(store, problem.as_deref(), &text))
-                .await;
+            let deed = format!("Announced: {}", gist(&text));
+            let announce =
+                move |store: &_| people::announce(store, contest, problem.as_deref(), &text);
+            return visit.act(deed, announce).await;
         }
         visit.site.rates.spend(QUESTIONS, number)?;
         visit
-            .write(move |store| people::ask(store, number, problem.as_deref(), &text))
+            .write(move |store| people::ask(store, contest, number, problem.as_deref(), &text))
             .await
     };
     match post.await {
@@ -156,8 +163,20 @@ pub(super) async fn answer(form: Form) -> Reply {
         text_in(&form)?,
         form.text("to") == "all" || message.question.is_none(),
     );
+    let asker = message
+        .account
+        .and_then(|asker| form.visit.snapshot.people.accounts.get(&asker));
+    let deed = match asker {
+        Some(asker) if is_public => {
+            format!("Answered {} for everybody: {}", asker.name, gist(&text))
+        }
+        Some(asker) => format!("Answered {} privately: {}", asker.name, gist(&text)),
+        None => format!("Corrected an announcement: {}", gist(&text)),
+    };
     form.visit
-        .write(move |store| people::answer(store, number, &text, is_public))
+        .act(deed, move |store| {
+            people::answer(store, number, &text, is_public)
+        })
         .await?;
     go_to("/questions")
 }

@@ -6,16 +6,17 @@ use std::time::Duration;
 
 use askama::Template;
 use axum::extract::Path;
+use axum::http::StatusCode;
 use axum::response::IntoResponse;
 
 use super::carrying;
 use super::editor::{self, Draft};
 use super::form::Form;
+use super::lineup::Listed;
 use super::page::{Reply, encoded, go_to, html};
-use super::rates::{SUBMISSIONS, TRIALS};
-use super::scene::Listed;
-use super::scenes::Change;
-use super::visit::Phase;
+use super::rate_limit::{SUBMISSIONS, TRIALS};
+use super::tracker::Change;
+use super::visit::{Phase, Visit};
 use crate::base64_text::Base64;
 use crate::engine::{Priority, Skip, Turn, lock};
 use crate::language::Language;
@@ -23,7 +24,8 @@ use crate::paths;
 use crate::serve::clock::Moment;
 use crate::serve::desk::{Attempt, LARGEST_SOURCE, Scope, tag_of};
 use crate::serve::http::Refusal;
-use crate::serve::store::{Outlast, entries};
+use crate::serve::store::entries::{self, NewEntry};
+use crate::serve::store::{Outlast, trials};
 
 /// The same again within this time is a double click, which must not cost a penalty.
 const DOUBLE_CLICK: Duration = Duration::from_secs(3);
@@ -120,6 +122,16 @@ fn attempt_in(form: &Form, listed: &Listed) -> Result<Attempt, Refusal> {
     })
 }
 
+/// Finished trials make room by themselves, but unfinished ones cannot.
+async fn require_room_for_a_trial(visit: &Visit, account: i64) -> Result<(), Refusal> {
+    let read = move |store: &_| trials::unfinished_size(store, account);
+    if visit.site.desk.store.read(read).await? < trials::QUOTA_OF_AN_ACCOUNT {
+        return Ok(());
+    }
+    let message = "your unfinished trial runs take all their room; wait until one has finished";
+    Err(Refusal::new(StatusCode::TOO_MANY_REQUESTS, message))
+}
+
 /// Returns its id.
 async fn accept(form: &Form, listed: &Listed) -> Result<String, Refusal> {
     let (visit, attempt) = (&form.visit, attempt_in(form, listed)?);
@@ -144,13 +156,11 @@ async fn accept(form: &Form, listed: &Listed) -> Result<String, Refusal> {
         site.rates
             .spend(if is_trial { TRIALS } else { SUBMISSIONS }, number)?;
     }
-    let is_first = !is_trial
-        && !visit
-            .renewed()
-            .await?
-            .scene
-            .all_entries()
-            .any(|entry| entry.account == number && visit.scene.counts(entry));
+    if is_trial {
+        require_room_for_a_trial(visit, number).await?;
+    }
+    let latest = site.tracker.latest();
+    let is_first = !is_trial && !latest.entries.of(number).any(|entry| latest.counts(entry));
     let is_in_a_contest = visit.phase() == Phase::Running && !account.is_jury;
     // Trials take their turns apart, so that they cost a submission nothing.
     let turn = Turn {
@@ -162,21 +172,34 @@ async fn accept(form: &Form, listed: &Listed) -> Result<String, Refusal> {
         client: tag_of(&("account", number, is_trial)),
         ..Turn::default()
     };
-    let mut attempt = site.desk.vet(attempt, &listed.edition).await?;
+    let (mut attempt, language) = site.desk.vet(attempt, &listed.edition).await?;
     if listed.edition.problem.output_only && listed.edition.problem.carries_outputs_over {
         attempt = carrying::completed(attempt, visit, listed).await?;
     }
-    let mut work = attempt.work(turn)?;
+    let mut work = attempt.work(&language, turn)?;
     (work.expires, work.slip.received) = (is_trial, visit.now);
     let (slip, id) = (work.slip.clone(), work.slip.id.clone());
+    let entry = NewEntry {
+        contest: latest.number,
+        account: number,
+        problem,
+        is_trial,
+    };
     let enter = move |store: &_, work: &[i64]| {
-        work.iter()
-            .try_for_each(|&work| entries::add(store, &slip, work, number, &problem, is_trial))
+        for &work in work {
+            entries::add(store, &entry, &slip, work)?;
+        }
+        if is_trial {
+            trials::trim_account(store, number)?;
+        }
+        Ok(())
     };
     site.desk
         .accept(vec![work], Outlast::PowerCut, enter)
         .await?;
-    site.scenes.note(Change::NewEntry);
+    if !is_trial {
+        site.tracker.take_in(Change::Entries).await;
+    }
     *last = Some((tag, visit.now, id.clone()));
     Ok(id)
 }

@@ -1,20 +1,23 @@
 //! Who is asking, and what they may see and do at this time.
 
+use std::net::IpAddr;
 use std::sync::Arc;
 
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
 use rusqlite::Connection;
+use tracing::info;
 
 use super::Site;
-use super::scene::{Listed, Scene};
-use super::scenes::Change;
-use crate::error::Result;
+use super::lineup::Listed;
+use super::snapshot::Snapshot;
+use super::tracker::Change;
+use crate::error::Blame;
 use crate::hash::Digest;
 use crate::serve::clock::Moment;
-use crate::serve::desk::Busy;
-use crate::serve::http::Refusal;
+use crate::serve::http::{Peer, Refusal};
+use crate::serve::store::audit_log::{self, Event};
 use crate::serve::store::entries::{self, Entry};
 use crate::serve::store::people::{Account, Message};
 use crate::serve::store::{Outlast, Sql};
@@ -30,12 +33,15 @@ pub(super) enum Phase {
 #[derive(Clone)]
 pub(super) struct Visit {
     pub site: Arc<Site>,
-    pub scene: Arc<Scene>,
+    pub snapshot: Arc<Snapshot>,
     pub now: Moment,
+    pub address: Option<IpAddr>,
     /// A proxy says that it came over TLS.
     is_secure: bool,
     cookie_name: String,
     cookie: String,
+    /// A hash of the cookie, by which the store knows the session.
+    pub session_key: String,
 }
 
 impl<S: Sync> FromRequestParts<S> for Visit {
@@ -59,7 +65,8 @@ pub(super) fn forbidden(why: &str) -> Refusal {
 }
 
 impl Visit {
-    pub async fn new(site: Arc<Site>, headers: &HeaderMap) -> Result<Self> {
+    pub async fn new(site: Arc<Site>, request: &Parts) -> Self {
+        let headers = &request.headers;
         let text = |name| {
             headers
                 .get(name)
@@ -90,27 +97,29 @@ impl Visit {
             })
             .next();
         let cookie = cookie.unwrap_or_default().to_owned();
-        Ok(Self {
-            scene: site.scenes.current(&site.desk).await?,
+        Self {
+            snapshot: site.tracker.current().await,
             site,
             now: Moment::now(),
+            address: Peer::address_of(request),
             is_secure,
             cookie_name,
+            session_key: session_key(&cookie),
             cookie,
-        })
+        }
     }
 
-    /// The same visitor, now.
-    pub async fn renewed(&self) -> Result<Self> {
-        Ok(Self {
-            scene: self.site.scenes.current(&self.site.desk).await?,
+    /// The same visitor, now, looking at `snapshot`.
+    pub fn at(&self, snapshot: Arc<Snapshot>) -> Self {
+        Self {
+            snapshot,
             now: Moment::now(),
             ..self.clone()
-        })
+        }
     }
 
-    pub fn session_key(&self) -> String {
-        session_key(&self.cookie)
+    pub async fn renewed(&self) -> Self {
+        self.at(self.site.tracker.current().await)
     }
 
     /// What the forms of this session carry, and no other site can know.
@@ -131,10 +140,10 @@ impl Visit {
     }
 
     pub fn account(&self) -> Option<&Account> {
-        let people = &self.scene.people;
+        let people = &self.snapshot.people;
         let (account, _) = people
             .sessions
-            .get(&self.session_key())
+            .get(&self.session_key)
             .filter(|session| self.now < session.1)?;
         people.accounts.get(account)
     }
@@ -158,14 +167,14 @@ impl Visit {
     /// For a contestant their own, and for the jury the last.
     pub fn end(&self) -> Option<Moment> {
         match self.account() {
-            Some(account) if account.is_jury => self.scene.last_end,
-            Some(account) => self.scene.end_for(account),
-            None => self.scene.contest.schedule.map(|schedule| schedule.end),
+            Some(account) if account.is_jury => self.snapshot.last_end,
+            Some(account) => self.snapshot.end_for(account),
+            None => self.snapshot.contest.schedule.map(|schedule| schedule.end),
         }
     }
 
     pub fn phase(&self) -> Phase {
-        match self.scene.contest.schedule.zip(self.end()) {
+        match self.snapshot.contest.schedule.zip(self.end()) {
             None => Phase::Practice,
             Some((schedule, _)) if self.now < schedule.start => Phase::Before,
             Some((_, end)) if self.now < end => Phase::Running,
@@ -175,17 +184,17 @@ impl Visit {
 
     /// The problems, if their names and statements may be seen.
     pub fn problems(&self) -> Result<&[Listed], Refusal> {
-        let is_public =
-            self.scene.contest.is_open && self.scene.last_end.is_none_or(|end| self.now >= end);
+        let is_public = self.snapshot.contest.is_open
+            && self.snapshot.last_end.is_none_or(|end| self.now >= end);
         if !is_public && !self.member()?.is_jury && self.phase() == Phase::Before {
             return Err(forbidden("the contest has not started"));
         }
-        Ok(&self.scene.problems)
+        Ok(&self.snapshot.problems)
     }
 
     pub fn problem(&self, name: &str) -> Result<&Listed, Refusal> {
         self.problems()?;
-        self.scene
+        self.snapshot
             .problem(name)
             .ok_or_else(|| Refusal::not_found("there is no such problem"))
     }
@@ -193,13 +202,23 @@ impl Visit {
     /// Somebody else's is as one that does not exist.
     pub async fn entry(&self, id: &str) -> Result<Entry, Refusal> {
         let (account, id) = (self.member()?, id.to_owned());
+        let contest = self.snapshot.number;
         let entry = self
             .site
             .desk
             .store
-            .read(move |store| entries::find(store, &id))
+            .read(move |store| entries::find(store, contest, &id))
             .await?;
+        // The store may be a moment ahead, and no page may show a result that the scoreboard lacks.
+        let as_ranked = |entry: Entry| {
+            self.snapshot
+                .entries
+                .get(entry.number)
+                .cloned()
+                .unwrap_or(entry)
+        };
         entry
+            .map(as_ranked)
             .filter(|entry| account.is_jury || entry.account == account.number)
             .ok_or_else(|| Refusal::not_found("there is no such submission"))
     }
@@ -207,7 +226,7 @@ impl Visit {
     /// One about a problem is seen only by those who see the problems.
     pub fn messages(&self) -> impl Iterator<Item = &Message> {
         let (account, sees_problems) = (self.account(), self.problems().is_ok());
-        self.scene.people.messages.iter().filter(move |message| {
+        self.snapshot.people.messages.iter().filter(move |message| {
             let is_for_all = message.is_public && (sees_problems || message.problem.is_none());
             account.is_some_and(|account| {
                 account.is_jury || is_for_all || message.account == Some(account.number)
@@ -215,24 +234,43 @@ impl Visit {
         })
     }
 
-    /// From when the scoreboard hides results from this visitor.
-    pub fn hidden_from(&self) -> Option<Moment> {
-        self.scene.frozen_from().filter(|_| !self.is_jury())
-    }
-
-    /// Writes to the accounts, the sessions or the messages.
+    /// Writes to the accounts, the sessions or the messages, and returns once pages show it.
     pub async fn write<T: Send + 'static>(
         &self,
-        change: impl FnOnce(&Connection) -> Sql<T> + Send + 'static,
+        change: impl Fn(&Connection) -> Sql<T> + Send + 'static,
     ) -> Result<T, Refusal> {
-        let written = self
-            .site
-            .desk
-            .store
-            .write(Outlast::PowerCut, change)
-            .await
-            .map_err(|_| Busy::Disk)?;
-        self.site.scenes.note(Change::People);
-        Ok(written)
+        let site = self.site.clone();
+        // A task of its own, so that the change is taken in even if its sender hangs up.
+        let written = tokio::spawn(async move {
+            let written = site.desk.store.write(Outlast::PowerCut, change).await?;
+            site.tracker.take_in(Change::People).await;
+            Ok::<_, Refusal>(written)
+        });
+        written.await.or_cannot("hear from the store")?
+    }
+
+    /// As [`Visit::write`], for an action of the jury's, which goes into its record with the change.
+    pub async fn act<T: Send + 'static>(
+        &self,
+        text: String,
+        change: impl Fn(&Connection) -> Sql<T> + Send + 'static,
+    ) -> Result<T, Refusal> {
+        self.act_on(Event::new(text, false), change).await
+    }
+
+    pub async fn act_on<T: Send + 'static>(
+        &self,
+        mut event: Event,
+        change: impl Fn(&Connection) -> Sql<T> + Send + 'static,
+    ) -> Result<T, Refusal> {
+        let account = self.member()?;
+        let contest = self.snapshot.number;
+        let text = event.text.clone();
+        event.account = Some(account.number);
+        let both =
+            move |store: &_| audit_log::add(store, contest, &event).and_then(|()| change(store));
+        let outcome = self.write(both).await?;
+        info!(by = %account.login, "{text}");
+        Ok(outcome)
     }
 }

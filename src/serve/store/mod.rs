@@ -1,31 +1,38 @@
 //! The service's state, in one SQLite file.
-//!
-//! One thread does all writing. It commits together whatever has come in while it was busy, so
-//! that many requests share one wait for the disk.
 
+pub(super) mod audit_log;
+mod backup;
+pub(super) mod contests;
 pub(super) mod entries;
 pub(super) mod people;
 mod schema;
+pub(super) mod trials;
 pub(super) mod work;
+mod writer;
 
 use std::fs::{DirBuilder, File};
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::{Arc, Mutex};
 
+pub(crate) use backup::back_up;
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ValueRef};
 use rusqlite::{Connection, OpenFlags};
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use tokio::sync::{Semaphore, oneshot};
+use tokio::sync::Semaphore;
+use tracing::warn;
+pub(super) use writer::Outlast;
+use writer::Writer;
 
-use super::{log, off_thread};
+use super::clock::Moment;
+use super::off_thread;
 use crate::engine::lock;
-use crate::error::{Blame, Error, Result};
+use crate::error::{Blame, Result};
+pub(super) use crate::kinds::SERVER_DATABASE as FILE;
 use crate::units::Bytes;
 
-pub(super) const FILE: &str = "judge.db";
 const MOST_READERS: usize = 4;
-const LARGEST_BATCH: usize = 256;
 
 pub(super) type Sql<T> = rusqlite::Result<T>;
 
@@ -40,22 +47,38 @@ impl<T: DeserializeOwned> FromSql for Json<T> {
     }
 }
 
-/// What a write must outlast by the time that it returns.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Outlast {
-    /// The next write of the other kind makes it as safe as that.
-    Kill,
-    PowerCut,
+fn to_json(value: &impl Serialize) -> Sql<String> {
+    serde_json::to_string(value)
+        .map_err(|cause| rusqlite::Error::ToSqlConversionFailure(cause.into()))
 }
 
-/// Tells the caller how the commit went.
-type Reply = Box<dyn FnOnce(Result<()>) + Send>;
-/// Is given the connection unless its batch has failed already.
-type Change = Box<dyn FnOnce(Option<&Connection>) -> (Sql<()>, Reply) + Send>;
+/// Opens a file that only its owner can read, and makes it if need be.
+fn open_private(path: &Path) -> Result<File> {
+    let mut options = File::options();
+    options.append(true).create(true).mode(0o600);
+    options.open(path).in_file(path)
+}
+
+/// Makes a folder that only its owner can read and that git passes over, unless it exists.
+fn make_private_folder(folder: &Path) -> std::io::Result<()> {
+    if !folder.exists() {
+        DirBuilder::new()
+            .recursive(true)
+            .mode(0o700)
+            .create(folder)?;
+        let _ = std::fs::write(folder.join(".gitignore"), "*\n");
+    }
+    Ok(())
+}
+
+fn open_to_read(path: &Path) -> Sql<Connection> {
+    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+    Connection::open_with_flags(path, flags)
+}
 
 pub(super) struct Store {
     pub folder: PathBuf,
-    changes: mpsc::Sender<(Outlast, Change)>,
+    writer: Writer,
     readers: Mutex<Vec<Connection>>,
     reading: Semaphore,
     _lock: File,
@@ -63,38 +86,28 @@ pub(super) struct Store {
 
 impl Store {
     pub fn open(folder: &Path) -> Result<Arc<Self>> {
-        let is_new = !folder.exists();
-        DirBuilder::new()
-            .recursive(true)
-            .mode(0o700)
-            .create(folder)
+        make_private_folder(folder)
             .map_err(|error| format!("{error}; name a folder that can be written to with --data"))
             .in_file(folder)?;
-        if is_new {
-            let _ = std::fs::write(folder.join(".gitignore"), "*\n");
-        }
-        let private = |name| {
-            File::options()
-                .append(true)
-                .create(true)
-                .mode(0o600)
-                .open(folder.join(name))
-                .in_file(&folder.join(name))
-        };
-        let (lock, path) = (private("lock")?, folder.join(FILE));
+        let lock = open_private(&folder.join("lock"))?;
         lock.try_lock()
             .map_err(|_| "another `judge serve` is using it; stop that one, or give another --data")
             .in_file(folder)?;
+        let path = folder.join(FILE);
+        let has_log = folder.join(format!("{FILE}-wal")).exists();
         // SQLite gives its other files the mode of this one.
-        let _ = private(FILE)?.set_permissions(std::fs::Permissions::from_mode(0o600));
+        let _ = open_private(&path)?.set_permissions(std::fs::Permissions::from_mode(0o600));
         let connection = schema::open(&path)?;
-        let (changes, arrivals) = mpsc::channel();
-        std::thread::Builder::new()
-            .spawn(move || write_all(&connection, &arrivals))
-            .or_cannot("start the store's thread")?;
+        // A full disk must not keep the server from starting.
+        if mark_as_running(&connection).is_ok_and(|was_running| was_running && !has_log) {
+            warn!(
+                "{} is from a server that did not stop cleanly, and has no {FILE}-wal beside it; if it was copied without that file, its latest changes are missing, so restore the whole folder or use `judge backup`",
+                path.display()
+            );
+        }
         Ok(Arc::new(Self {
             folder: folder.to_owned(),
-            changes,
+            writer: Writer::start(connection)?,
             readers: Mutex::default(),
             reading: Semaphore::new(MOST_READERS),
             _lock: lock,
@@ -102,28 +115,28 @@ impl Store {
     }
 
     /// All of it happens, or none. Once begun, it goes on even if the future is dropped.
+    /// `change` may be called again after it has been rolled back.
     pub async fn write<T: Send + 'static>(
         &self,
         outlast: Outlast,
-        change: impl FnOnce(&Connection) -> Sql<T> + Send + 'static,
+        change: impl Fn(&Connection) -> Sql<T> + Send + 'static,
     ) -> Result<T> {
-        let (reply, outcome) = oneshot::channel();
-        let change: Change = Box::new(move |connection| {
-            let (value, failure) = match connection.map(change).transpose() {
-                Ok(value) => (value, Ok(())),
-                Err(error) => (None, Err(error)),
-            };
-            (
-                failure,
-                Box::new(move |committed: Result<()>| drop(reply.send(committed.map(|()| value)))),
-            )
-        });
-        let _ = self.changes.send((outlast, change));
-        outcome
-            .await
-            .or_cannot("hear from the store")??
-            .ok_or("it was not made")
-            .or_cannot("store a change")
+        let outcome = self.writer.send(outlast, change).await;
+        outcome.or_cannot("hear from the store")?
+    }
+
+    /// As [`Store::write`], but blocks.
+    pub fn write_here<T: Send + 'static>(
+        &self,
+        change: impl Fn(&Connection) -> Sql<T> + Send + 'static,
+    ) -> Result<T> {
+        let outcome = self.writer.send(Outlast::PowerCut, change).blocking_recv();
+        outcome.or_cannot("hear from the store")?
+    }
+
+    /// Why the last write failed, if it did.
+    pub fn trouble(&self) -> Option<String> {
+        self.writer.trouble()
     }
 
     pub async fn read<T: Send + 'static>(
@@ -137,12 +150,7 @@ impl Store {
     /// Blocks. The query sees the store as it was at one time.
     pub fn read_here<T>(&self, query: impl FnOnce(&Connection) -> Sql<T>) -> Result<T> {
         let idle = lock(&self.readers).pop();
-        let open = || {
-            Connection::open_with_flags(
-                self.folder.join(FILE),
-                OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX,
-            )
-        };
+        let open = || open_to_read(&self.folder.join(FILE));
         let connection = idle.map_or_else(open, Ok).or_cannot("open the store")?;
         let value = connection
             .unchecked_transaction()
@@ -158,12 +166,26 @@ impl Store {
             let path = self.folder.join(FILE);
             move || {
                 Connection::open(path)
-                    .and_then(|connection| checkpoint(&connection))
+                    .and_then(|connection| mark_as_stopped(&connection))
                     .or_cannot("tidy the store")
             }
         })
         .await;
     }
+}
+
+/// Tells whether the mark was there. It goes into the file itself, so that a copy which lacks the
+/// log can be known by it.
+fn mark_as_running(connection: &Connection) -> Sql<bool> {
+    let was_running = connection.execute("DELETE FROM running", [])? > 0;
+    connection.execute("INSERT INTO running VALUES (?)", [Moment::now()])?;
+    checkpoint(connection).map(|()| was_running)
+}
+
+fn mark_as_stopped(connection: &Connection) -> Sql<()> {
+    checkpoint(connection)?;
+    connection.execute("DELETE FROM running", [])?;
+    checkpoint(connection)
 }
 
 fn checkpoint(connection: &Connection) -> Sql<()> {
@@ -177,51 +199,4 @@ pub(super) fn has_room(folder: &Path) -> bool {
         let size = |blocks: u64| Bytes(blocks.saturating_mul(disk.f_frsize));
         disk.f_blocks == 0 || size(disk.f_bavail) > RESERVE.min(size(disk.f_blocks / 16))
     })
-}
-
-fn write_all(connection: &Connection, arrivals: &mpsc::Receiver<(Outlast, Change)>) {
-    let (mut was_failing, mut is_syncing) = (false, true);
-    while let Ok(first) = arrivals.recv() {
-        let batch = Vec::from_iter(
-            [first]
-                .into_iter()
-                .chain(arrivals.try_iter().take(LARGEST_BATCH)),
-        );
-        let must_sync = batch.iter().any(|change| change.0 == Outlast::PowerCut);
-        let mut outcome = Ok(());
-        if must_sync != is_syncing {
-            outcome = connection
-                .pragma_update(
-                    None,
-                    "synchronous",
-                    if must_sync { "FULL" } else { "NORMAL" },
-                )
-                .map(|()| is_syncing = must_sync);
-        }
-        let run = |statement| connection.prepare_cached(statement)?.execute([]).map(drop);
-        outcome = outcome.and_then(|()| run("BEGIN IMMEDIATE"));
-        let mut replies = Vec::new();
-        for (_, change) in batch {
-            let (changed, reply) = change(outcome.is_ok().then_some(connection));
-            outcome = outcome.and(changed);
-            replies.push(reply);
-        }
-        let outcome: Result<(), Error> = outcome
-            .and_then(|()| run("COMMIT"))
-            .or_cannot("write to the store");
-        replies.into_iter().for_each(|reply| reply(outcome.clone()));
-        if outcome.is_err() {
-            let _ = run("ROLLBACK");
-            // The log may hold just the room that is missing.
-            let _ = checkpoint(connection);
-        }
-        match (
-            &outcome,
-            std::mem::replace(&mut was_failing, outcome.is_err()),
-        ) {
-            (Err(error), false) => log(error.to_string()),
-            (Ok(()), true) => log("the store can be written to again"),
-            _ => {}
-        }
-    }
 }

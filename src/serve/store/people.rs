@@ -1,4 +1,4 @@
-//! The site's accounts, their sessions and their messages, and the jury's decisions.
+//! The site's accounts, their sessions and their messages.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -41,7 +41,7 @@ pub(crate) struct Message {
     pub changed: Moment,
 }
 
-/// All of it but the passwords.
+/// All of it but the passwords, with the extra time and the messages of one contest.
 #[derive(Default)]
 pub(crate) struct People {
     pub accounts: BTreeMap<i64, Account>,
@@ -49,12 +49,16 @@ pub(crate) struct People {
     pub sessions: HashMap<String, (i64, Moment)>,
     /// The last changed first.
     pub messages: Vec<Message>,
-    /// Both are by the contest's start.
-    pub freezes: BTreeMap<Moment, Moment>,
-    pub thaws: BTreeMap<Moment, Moment>,
 }
 
-pub(crate) fn read(store: &Connection) -> Sql<People> {
+impl People {
+    pub fn most_extra_minutes(&self) -> u32 {
+        let extras = self.accounts.values().map(|account| account.extra_minutes);
+        extras.max().unwrap_or(0)
+    }
+}
+
+pub(crate) fn read(store: &Connection, contest: i64) -> Sql<People> {
     let account = |row: &Row| {
         let (
             number,
@@ -96,11 +100,9 @@ pub(crate) fn read(store: &Connection) -> Sql<People> {
     };
     let query = |text| store.prepare_cached(text);
     Ok(People {
-        accounts: query("SELECT number, login, name, roster_id, is_jury, created, has_signed_in, extra_minutes, messages_read FROM accounts")?.query_map([], account)?.collect::<Sql<_>>()?,
+        accounts: query("SELECT number, login, name, roster_id, is_jury, created, has_signed_in, coalesce(extra_minutes, 0), messages_read FROM accounts LEFT JOIN participants ON account = number AND contest = ?")?.query_map([contest], account)?.collect::<Sql<_>>()?,
         sessions: query("SELECT key, account, expires FROM sessions")?.query_map([], |row| Ok((row.get(0)?, (row.get(1)?, row.get(2)?))))?.collect::<Sql<_>>()?,
-        messages: query("SELECT number, account, problem, question, answer, is_public, changed FROM messages ORDER BY changed DESC, number DESC")?.query_map([], message)?.collect::<Sql<_>>()?,
-freezes: query("SELECT start, frozen FROM freezes")?.query_map([], |row| row.try_into())?.collect::<Sql<_>>()?,
-        thaws: query("SELECT start, thawed FROM thaws")?.query_map([], |row| row.try_into())?.collect::<Sql<_>>()?,
+        messages: query("SELECT number, account, problem, question, answer, is_public, changed FROM messages WHERE contest = ? ORDER BY changed DESC, number DESC")?.query_map([contest], message)?.collect::<Sql<_>>()?,
     })
 }
 
@@ -165,11 +167,16 @@ pub(crate) fn end_session(store: &Connection, key: &str) -> Sql<()> {
         .map(drop)
 }
 
-pub(crate) fn set_extra_time(store: &Connection, account: i64, minutes: u32) -> Sql<()> {
+pub(crate) fn set_extra_time(
+    store: &Connection,
+    contest: i64,
+    account: i64,
+    minutes: u32,
+) -> Sql<()> {
     store
         .execute(
-            "UPDATE accounts SET extra_minutes = ? WHERE number = ?",
-            params![minutes, account],
+            "INSERT OR REPLACE INTO participants VALUES (?, ?, ?)",
+            params![contest, account, minutes],
         )
         .map(drop)
 }
@@ -185,18 +192,24 @@ pub(crate) fn mark_read(store: &Connection, account: i64, until: Moment) -> Sql<
 
 pub(crate) fn ask(
     store: &Connection,
+    contest: i64,
     account: i64,
     problem: Option<&str>,
     question: &str,
 ) -> Sql<()> {
-    store.execute("INSERT INTO messages (account, problem, question, is_public, changed) VALUES (?, ?, ?, 0, ?)", params![account, problem, question, Moment::now()]).map(drop)
+    store.execute("INSERT INTO messages (contest, account, problem, question, is_public, changed) VALUES (?, ?, ?, ?, 0, ?)", params![contest, account, problem, question, Moment::now()]).map(drop)
 }
 
-pub(crate) fn announce(store: &Connection, problem: Option<&str>, text: &str) -> Sql<()> {
+pub(crate) fn announce(
+    store: &Connection,
+    contest: i64,
+    problem: Option<&str>,
+    text: &str,
+) -> Sql<()> {
     store
         .execute(
-            "INSERT INTO messages (problem, answer, is_public, changed) VALUES (?, ?, 1, ?)",
-            params![problem, text, Moment::now()],
+            "INSERT INTO messages (contest, problem, answer, is_public, changed) VALUES (?, ?, ?, 1, ?)",
+            params![contest, problem, text, Moment::now()],
         )
         .map(drop)
 }
@@ -208,25 +221,4 @@ pub(crate) fn answer(store: &Connection, message: i64, text: &str, is_public: bo
             params![text, is_public, Moment::now(), message],
         )
         .map(drop)
-}
-
-pub(crate) fn thaw(store: &Connection, start: Moment) -> Sql<()> {
-    store
-        .execute(
-            "INSERT OR REPLACE INTO thaws VALUES (?, ?)",
-            params![start, Moment::now()],
-        )
-        .map(drop)
-}
-
-/// The first stands, until there is none.
-pub(crate) fn note_freeze(store: &Connection, start: Moment, frozen: Option<Moment>) -> Sql<()> {
-    match frozen {
-        Some(frozen) => store.execute(
-            "INSERT OR IGNORE INTO freezes VALUES (?, ?)",
-            [start, frozen],
-        ),
-        None => store.execute("DELETE FROM freezes WHERE start = ?", [start]),
-    }
-    .map(drop)
 }

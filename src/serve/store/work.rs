@@ -6,6 +6,7 @@ use serde::de::DeserializeOwned;
 use super::{Json, Sql};
 use crate::engine::plain::PlainResult;
 use crate::engine::{Priority, Turn};
+use crate::sandbox::Isolation;
 use crate::serve::clock::Moment;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -121,6 +122,34 @@ pub(crate) fn request<Q: DeserializeOwned>(store: &Connection, id: &str) -> Sql<
     store
         .prepare_cached("SELECT request FROM work JOIN requests ON work = number WHERE id = ?")?
         .query_row([id], |row| Ok(row.get::<_, Json<Q>>(0)?.0))
+}
+
+pub(crate) fn id_of(store: &Connection, number: i64) -> Sql<String> {
+    store
+        .prepare_cached("SELECT id FROM work WHERE number = ?")?
+        .query_row([number], |row| row.get(0))
+}
+
+pub(crate) fn request_by_number<Q: DeserializeOwned>(store: &Connection, number: i64) -> Sql<Q> {
+    store
+        .prepare_cached("SELECT request FROM requests WHERE work = ?")?
+        .query_row([number], |row| Ok(row.get::<_, Json<Q>>(0)?.0))
+}
+
+/// Of work that is finished.
+pub(crate) fn result_by_number<R: DeserializeOwned>(store: &Connection, number: i64) -> Sql<R> {
+    store
+        .prepare_cached("SELECT result FROM work WHERE number = ?")?
+        .query_row([number], |row| Ok(row.get::<_, Json<R>>(0)?.0))
+}
+
+/// The level at which it ran, if it got so far.
+pub(crate) fn isolation_by_number(store: &Connection, number: i64) -> Sql<Option<Isolation>> {
+    store
+        .prepare_cached("SELECT result -> '$.isolation' FROM work WHERE number = ?")?
+        .query_row([number], |row| {
+            Ok(row.get::<_, Option<Json<_>>>(0)?.and_then(|level| level.0))
+        })
 }
 
 pub(crate) fn count(store: &Connection, kind: Kind) -> Sql<i64> {

@@ -42,26 +42,47 @@ function replace(region, html) {
   if (news && news !== announcer.textContent) announcer.textContent = news;
 }
 
+/** Marks the reader's own row of the scoreboard, whose lines are the same for everybody. */
+function markOwnRow() {
+  live?.querySelector(`[data-account="${live.dataset.own}"]`)?.parentElement?.classList.add("own");
+}
+
 function follow() {
   /** @type {EventSource | undefined} */
   let source;
-  let lines = [""];
+  /** @type {string[]} */
+  let lines = [];
   let digest = live?.dataset.digest;
+  let isResting = false;
+  // A scoreboard may be large, so the server is told that the page has it already.
+  if (live?.dataset.own) {
+    live.querySelector(".own")?.removeAttribute("class");
+    lines = live.innerHTML.split("\n");
+    markOwnRow();
+  }
   function show() {
     const isBeingWrittenIn = [...(live?.querySelectorAll("textarea") ?? [])].some((field) => field.value);
-    if (!live || digest === live.dataset.digest || isBeingWrittenIn) return;
+    if (!live || digest === live.dataset.digest || isBeingWrittenIn || isResting) return;
+    const began = performance.now();
     live.dataset.digest = digest;
     replace(live, lines.join("\n"));
+    markOwnRow();
+    // A large part takes long to lay out, and must leave most of the time to its reader.
+    isResting = true;
+    setTimeout(() => {
+      isResting = false;
+      show();
+    }, 9 * (performance.now() - began));
   }
   /** @param {MessageEvent<string>} event */
   function hear(event) {
-    /** @type {{status?: string, now?: number, lines?: (string | number)[], digest?: string}} */
+    /** @type {{status?: string, now?: number, lines?: (string | [number, number])[], digest?: string}} */
     const news = JSON.parse(event.data);
     if (news.now) ahead = news.now - Date.now();
     if (news.status !== undefined) status?.replaceChildren(...nodesOf(news.status));
     if (news.lines) {
-      // A number stands for a line that was sent before; at first there is only an empty one.
-      lines = news.lines.map((line) => (typeof line === "number" ? (lines[line] ?? "") : line));
+      // An index and a count stand for lines that the page has already.
+      lines = news.lines.flatMap((edit) => (typeof edit === "string" ? edit : lines.slice(edit[0], edit[0] + edit[1])));
       digest = news.digest;
     }
     show();
@@ -71,13 +92,14 @@ function follow() {
   function connect() {
     if (document.hidden) source?.close();
     else if (!source || source.readyState === EventSource.CLOSED) {
-      source = new EventSource(`/live?${live?.dataset.topic ?? ""}`);
-      source.addEventListener("open", () => (lines = [""]));
+      source = new EventSource(`/live?${live?.dataset.topic ?? ""}&digest=${digest}&lines=${lines.length}`);
       source.addEventListener("message", hear);
+      // By itself it would connect again with the same address, which names an older version.
+      source.addEventListener("error", () => source?.close());
     }
   }
   connect();
-  setInterval(connect, 5000);
+  setInterval(connect, 3000);
   document.addEventListener("visibilitychange", connect);
   addEventListener("pagehide", () => source?.close());
 }

@@ -11,14 +11,14 @@ use crate::error::{Blame, Result};
 use crate::grade::Roster;
 use crate::scratch;
 use crate::serve::http::Refusal;
-use crate::serve::site::entering::MOST_ACCOUNTS;
+use crate::serve::site::auth::MOST_ACCOUNTS;
 use crate::serve::site::form::Form;
 use crate::serve::site::page::{Reply, go_to, html};
-use crate::serve::site::passwords::{self, key_of};
+use crate::serve::site::passwords::{LEAST_GROUPS, key_of};
 use crate::serve::site::visit::Visit;
 use crate::serve::store::people::{self, Account, NewAccount};
 use crate::serve::{off_thread, store::Sql};
-use crate::text::{natural_order, printable_line};
+use crate::text::{counted, natural_order, printable_line, some_of};
 
 const LARGEST_ROSTER: usize = 2000;
 const LONGEST_NAME: usize = 100;
@@ -36,7 +36,7 @@ struct Accounts<'a> {
 fn contestants(visit: &Visit) -> Vec<&Account> {
     let mut accounts = Vec::from_iter(
         visit
-            .scene
+            .snapshot
             .people
             .accounts
             .values()
@@ -69,6 +69,13 @@ struct Slip {
     password: String,
 }
 
+/// As in "Made 2 accounts: Ana, Beto", for the jury's record.
+fn deed_for(verb: &str, noun: &str, slips: &[Slip]) -> String {
+    let names = some_of(slips.iter().map(|slip| &slip.name));
+    let deed = format!("{verb} {}: {names}", counted(slips.len(), noun));
+    deed.trim_end_matches([':', ' ']).to_owned()
+}
+
 /// The only time that these passwords are shown.
 #[derive(Template)]
 #[template(path = "sheet.html")]
@@ -90,7 +97,7 @@ fn sheet(visit: &Visit, headers: &HeaderMap, slips: Vec<Slip>, known: Vec<String
         "/jury/accounts",
         "Passwords",
         &html(Sheet {
-            title: &visit.scene.contest.title,
+            title: &visit.snapshot.contest.title,
             address,
             slips,
             known,
@@ -213,7 +220,7 @@ pub(crate) async fn add(headers: HeaderMap, form: Form) -> Reply {
             .map_or(form.text("names").as_bytes(), |file| &file.1)
             .to_vec();
         let listed = off_thread(move || read_roster(&content)).await?;
-        let existing = Vec::from_iter(visit.scene.people.accounts.values());
+        let existing = Vec::from_iter(visit.snapshot.people.accounts.values());
         if listed.len() > LARGEST_ROSTER || listed.len() + existing.len() > MOST_ACCOUNTS {
             return Err(Refusal::bad_request(format!(
                 "a roster may have {LARGEST_ROSTER} people, and the site {MOST_ACCOUNTS}"
@@ -221,7 +228,7 @@ pub(crate) async fn add(headers: HeaderMap, form: Form) -> Reply {
         }
         let ((mut accounts, mut known), mut slips) = (plan(listed, &existing), Vec::new());
         for account in &mut accounts {
-            let (password, hash) = passwords::make(3).await?;
+            let (password, hash) = visit.site.hasher.generate(LEAST_GROUPS).await?;
             account.password_hash = hash;
             slips.push(Slip {
                 name: account.name.clone(),
@@ -230,7 +237,7 @@ pub(crate) async fn add(headers: HeaderMap, form: Form) -> Reply {
             });
         }
         let made = visit
-            .write(move |store| {
+            .act(deed_for("Made", "account", &slips), move |store| {
                 accounts
                     .iter()
                     .map(|account| people::add_account(store, account))
@@ -263,7 +270,7 @@ pub(crate) async fn renew_passwords(headers: HeaderMap, form: Form) -> Reply {
         account.number.to_string() == whose || whose == "unused" && !account.has_signed_in
     });
     for account in accounts {
-        let (password, hash) = passwords::make(3).await?;
+        let (password, hash) = visit.site.hasher.generate(LEAST_GROUPS).await?;
         hashes.push((account.number, hash));
         slips.push(Slip {
             name: account.name.clone(),
@@ -272,7 +279,7 @@ pub(crate) async fn renew_passwords(headers: HeaderMap, form: Form) -> Reply {
         });
     }
     visit
-        .write(move |store| {
+        .act(deed_for("Renewed", "password", &slips), move |store| {
             hashes
                 .iter()
                 .try_for_each(|(account, hash)| people::set_password(store, *account, hash))
@@ -285,9 +292,7 @@ pub(crate) async fn give_time(form: Form) -> Reply {
     let found = contestants(&form.visit)
         .into_iter()
         .find(|account| account.number.to_string() == form.text("account"));
-    let account = found
-        .ok_or_else(|| Refusal::not_found("there is no such account"))?
-        .number;
+    let account = found.ok_or_else(|| Refusal::not_found("there is no such account"))?;
     let minutes = form
         .text("minutes")
         .trim()
@@ -299,8 +304,16 @@ pub(crate) async fn give_time(form: Form) -> Reply {
             "extra time is whole minutes, from 0 to {MOST_EXTRA_MINUTES}"
         ))
     })?;
+    let deed = format!(
+        "Set the extra minutes of {} from {} to {minutes}",
+        account.name, account.extra_minutes
+    );
+    let contest = form.visit.snapshot.number;
+    let account = account.number;
     form.visit
-        .write(move |store| people::set_extra_time(store, account, minutes))
+        .act(deed, move |store| {
+            people::set_extra_time(store, contest, account, minutes)
+        })
         .await?;
     go_to(&format!("/jury/accounts#account-{account}"))
 }

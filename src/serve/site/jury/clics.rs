@@ -1,26 +1,56 @@
 //! The contest in the terms of the CLICS Contest API, version 2026-01.
 
 use std::collections::{BTreeSet, HashMap};
+use std::io::{self, Write};
 use std::time::Duration;
 
 use serde_json::{Value, json};
 
+use crate::language::Language;
 use crate::serve::clock::Moment;
 use crate::serve::desk::tag_of;
 use crate::serve::site::editor::title_of;
+use crate::serve::site::lineup::Listed;
 use crate::serve::site::page::{elapsed, name_of};
-use crate::serve::site::scene::Scene;
+use crate::serve::site::snapshot::Snapshot;
+use crate::serve::site::standings::Row;
 use crate::serve::site::visit::Visit;
 use crate::serve::store::entries::Entry;
 use crate::verdict::Verdict;
 
+/// The name of a submission's one file.
+pub(super) const ARCHIVE: &str = "files.zip";
+
+/// Objects that are made only as they are taken, since there may be very many.
+type Objects<'a> = Box<dyn Iterator<Item = Value> + 'a>;
+
 pub(super) struct Clics<'a> {
-    scene: &'a Scene,
+    snapshot: &'a Snapshot,
+    /// Those that count.
+    pub entries: Vec<&'a Entry>,
     now: Moment,
     /// Practice is taken to have begun with its first submission, and to end now.
     start: Moment,
+    /// That of whoever has most extra time, since a resolver drops whatever comes later.
     end: Moment,
-    pub last_end: Moment,
+}
+
+pub(super) fn language_of<'s>(snapshot: &'s Snapshot, name: &str) -> Option<&'s Language> {
+    let settings = snapshot
+        .problems
+        .iter()
+        .map(|listed| &listed.edition.settings);
+    let mut all = settings.flat_map(|settings| &settings.compiler.languages);
+    all.find(|language| language.name == name)
+}
+
+/// Ours, but where the standard has another.
+fn language_id(name: &str) -> String {
+    match name {
+        "python" => "python3".to_owned(),
+        "pypy" => "python3_pypy".to_owned(),
+        _ => identifier(name),
+    }
 }
 
 fn span(time: Duration) -> Value {
@@ -43,78 +73,99 @@ fn identifier(name: &str) -> String {
 
 impl<'a> Clics<'a> {
     pub fn new(visit: &'a Visit) -> Self {
-        let (scene, now) = (&*visit.scene, visit.now);
-        let first = scene
-            .all_entries()
-            .map(|entry| entry.received)
-            .min()
-            .unwrap_or(now);
-        let (start, end) = scene
-            .contest
-            .schedule
-            .map_or((first, now), |schedule| (schedule.start, schedule.end));
+        let snapshot = &*visit.snapshot;
+        let entries = Vec::from_iter(
+            snapshot
+                .entries
+                .all()
+                .filter(|entry| snapshot.counts(entry)),
+        );
+        let first = || entries.iter().map(|entry| entry.received).min();
+        let start = snapshot.contest.schedule.map(|schedule| schedule.start);
         Self {
-            scene,
-            now,
-            start,
-            end,
-            last_end: scene.last_end.unwrap_or(end),
+            snapshot,
+            now: visit.now,
+            start: start.or_else(first).unwrap_or(visit.now),
+            end: snapshot.last_end.unwrap_or(visit.now),
+            entries,
         }
     }
 
-    pub fn contest_time(&self, time: Moment) -> Value {
+    fn contest_time(&self, time: Moment) -> Value {
         span(time.since(self.start))
     }
 
     fn is_scored(&self) -> bool {
-        self.scene.contest.rules.penalty.is_none()
+        self.snapshot.contest.rules.penalty.is_none()
     }
 
     fn freeze(&self) -> Option<Moment> {
-        self.scene.freeze()
+        let start = self.snapshot.freeze.start(self.snapshot.contest.schedule);
+        start.filter(|start| *start < self.end)
     }
 
     pub fn contest(&self) -> Value {
         let mut contest = json!({
             "id": "contest",
-            "name": self.scene.contest.title,
+            "name": self.snapshot.contest.title,
             "start_time": self.start.iso(),
             "duration": self.contest_time(self.end),
             "scoreboard_freeze_duration": self.freeze().map(|freeze| span(self.end.since(freeze))),
             "scoreboard_type": if self.is_scored() { "score" } else { "pass-fail" },
         });
-        if let Some(penalty) = self.scene.contest.rules.penalty {
+        if let Some(penalty) = self.snapshot.contest.rules.penalty {
             contest["penalty_time"] = span(penalty);
         }
         contest
     }
 
-    pub fn problems(&self) -> Vec<Value> {
-        let described = self.scene.problems.iter().enumerate().map(|(index, listed)| {
-            let tests = listed.edition.problem.tests.len();
-            let mut problem = json!({"id": identifier(listed.name()), "label": listed.label, "name": listed.title(), "ordinal": index, "test_data_count": tests});
-            if self.is_scored() && listed.max_score.is_finite() {
-                problem["max_score"] = listed.max_score.into();
-            }
-            problem
+    fn problem(&self, ordinal: usize, listed: &Listed) -> Value {
+        let facts = &listed.record.facts;
+        let mut problem = json!({
+            "id": identifier(listed.name()),
+            "label": listed.label(),
+            "name": listed.title(),
+            "ordinal": ordinal,
+            "test_data_count": facts.tests,
         });
-        described.collect()
+        if let Some(limit) = listed.time_limit() {
+            problem["time_limit"] = (limit.as_millis() as f64 / 1e3).into();
+        }
+        if let Some(limit) = facts.memory_limit {
+            problem["memory_limit"] = limit.as_kib().div_ceil(1024).into();
+        }
+        if self.is_scored() && listed.max_score().is_finite() {
+            problem["max_score"] = listed.max_score().into();
+        }
+        problem
     }
 
-    pub fn teams(&self) -> Vec<Value> {
-        self.scene.contestants().map(|account| json!({"id": account.number.to_string(), "label": account.number.to_string(), "name": account.name})).collect()
+    fn language(&self, name: &str) -> Value {
+        let endings = language_of(self.snapshot, name).map(|language| language.endings.clone());
+        // A set of outputs has no language of ours.
+        let endings = endings.filter(|endings| !endings.is_empty());
+        json!({
+            "id": language_id(name),
+            "name": title_of(name),
+            "entry_point_required": false,
+            "extensions": endings.unwrap_or_else(|| vec!["zip".to_owned()]),
+        })
     }
 
-    pub fn submission(&self, entry: &Entry) -> Value {
+    fn teams(&self) -> Vec<Value> {
+        self.snapshot.contestants().map(|account| json!({"id": account.number.to_string(), "label": account.number.to_string(), "name": account.name})).collect()
+    }
+
+    fn submission(&self, entry: &Entry) -> Value {
         json!({
             "id": entry.number.to_string(),
-            "language_id": identifier(&entry.language),
+            "language_id": language_id(&entry.language),
             "problem_id": identifier(&entry.problem),
             "team_id": entry.account.to_string(),
             "time": entry.received.iso(),
             "contest_time": self.contest_time(entry.received),
             "entry_point": null,
-            "files": [{"href": format!("history/{}/source", entry.id), "filename": "source", "mime": "application/octet-stream"}],
+            "files": [{"href": format!("history/{}/{ARCHIVE}", entry.id), "filename": ARCHIVE, "mime": "application/zip"}],
         })
     }
 
@@ -133,8 +184,8 @@ impl<'a> Clics<'a> {
         if self.is_scored() {
             // A resolver takes scores only from what is solved, and cannot add up subtasks.
             let so_far = self
-                .scene
-                .mark_of(self.scene.problem(&entry.problem)?, own)?
+                .snapshot
+                .mark_of(self.snapshot.problem(&entry.problem)?, own)?
                 .score;
             judgement["score"] = so_far.unwrap_or_default().max(0.0).into();
             if scored.score > 0.0 {
@@ -145,119 +196,107 @@ impl<'a> Clics<'a> {
     }
 
     fn awards(&self) -> Vec<Value> {
-        let standings = self
-            .scene
-            .rank(self.scene.all_entries(), None, false)
-            .standings;
-        let teams = |has_won: &dyn Fn(&crate::grade::Standing) -> bool| {
-            let winners = Vec::from_iter(
-                standings
-                    .iter()
-                    .filter(|standing| has_won(standing))
-                    .map(|standing| &standing.contestant),
-            );
-            Vec::from_iter(
-                self.scene
-                    .contestants()
-                    .filter(|account| winners.contains(&&account.name))
-                    .map(|account| account.number.to_string()),
-            )
+        let rows = &self.snapshot.jury_standings.rows;
+        let teams = |has_won: &dyn Fn(usize, &Row) -> bool| {
+            let winners = rows.iter().filter(|(rank, row)| has_won(*rank, row));
+            Vec::from_iter(winners.map(|(_, row)| row.account.to_string()))
         };
-        let has_anything = |standing: &crate::grade::Standing| {
-            standing
-                .solved
-                .map_or(standing.total > Some(0.0), |solved| solved > 0)
-        };
-        let mut awards = vec![
-            json!({"id": "winner", "citation": "Winner", "team_ids": teams(&|standing| standing.rank == Some(1) && has_anything(standing))}),
-        ];
-        for (index, listed) in self
-            .scene
-            .problems
-            .iter()
-            .enumerate()
-            .filter(|_| !self.is_scored())
-        {
+        let winners = teams(&|rank, row| rank == 1 && row.has_scored);
+        let mut awards = vec![json!({"id": "winner", "citation": "Winner", "team_ids": winners})];
+        let problems = self.snapshot.problems.iter().enumerate();
+        for (column, listed) in problems.filter(|_| !self.is_scored()) {
             awards.push(json!({
                 "id": format!("first-to-solve-{}", identifier(listed.name())),
-                "citation": format!("First to solve {}", listed.label),
-                "team_ids": teams(&|standing| standing.marks[index].icpc.is_some_and(|icpc| icpc.is_first)),
+                "citation": format!("First to solve {}", listed.label()),
+                "team_ids": teams(&|_, row| row.firsts.contains(&column)),
             }));
         }
         awards
     }
 
-    /// It is final once everybody's time is over and all is judged. It never says that the
-    /// scoreboard is thawed, since a resolver would have nothing left to reveal.
-    fn state(&self, is_judged: bool) -> Value {
-        let passed = |time: Option<Moment>| time.filter(|time| *time <= self.now).map(Moment::iso);
-        let finalized = (is_judged && self.last_end <= self.now).then(|| self.now.iso());
-        json!({"started": passed(Some(self.start)), "frozen": passed(self.freeze()), "ended": passed(Some(self.end)), "thawed": null, "finalized": finalized, "end_of_updates": finalized})
+    /// It is final once everybody's time is over and all is judged. Updates end when it is also
+    /// thawed, or was never frozen.
+    pub fn state(&self) -> Value {
+        let passed = |time: Option<Moment>| time.filter(|time| *time <= self.now);
+        let is_judged = |entry: &&Entry| {
+            entry
+                .verdict()
+                .is_some_and(|verdict| verdict != Verdict::JudgeError)
+        };
+        let ended = passed(Some(self.end));
+        let frozen = passed(self.freeze());
+        let thawed = frozen.and(self.snapshot.freeze.thawed);
+        let finalized = ended
+            .map(|_| self.now)
+            .filter(|_| self.entries.iter().all(is_judged));
+        let end_of_updates = finalized.filter(|_| frozen.is_none() || thawed.is_some());
+        json!({
+            "started": passed(Some(self.start)).map(Moment::iso),
+            "frozen": frozen.map(Moment::iso),
+            "ended": ended.map(Moment::iso),
+            "thawed": thawed.map(Moment::iso),
+            "finalized": finalized.map(Moment::iso),
+            "end_of_updates": end_of_updates.map(|time| (time + Duration::from_millis(1)).iso()),
+        })
     }
 
-    pub fn feed(&self) -> String {
-        let entries = Vec::from_iter(
-            self.scene
-                .all_entries()
-                .filter(|entry| self.scene.counts(entry)),
-        );
-        let kinds = [
+    /// Each endpoint that is a list, after those that it refers to.
+    pub fn collections(&self) -> [(&'static str, Objects<'_>); 7] {
+        let others = [
             Verdict::Accepted,
             Verdict::CompileError,
             Verdict::JudgeError,
-        ]
-        .into_iter()
-        .chain(
-            Verdict::REJECTIONS
-                .into_iter()
-                .filter(|&verdict| verdict != Verdict::Partial),
-        );
-        let kind = |verdict| json!({"id": verdict, "name": name_of(verdict), "solved": verdict == Verdict::Accepted, "penalty": Verdict::REJECTIONS.contains(&verdict)});
-        let language = |name: &String| json!({"id": identifier(name), "name": title_of(name), "entry_point_required": false, "extensions": []});
-        let state = self.state(entries.iter().all(|entry| {
-            entry
-                .scored
-                .as_ref()
-                .is_some_and(|scored| scored.verdict != Verdict::JudgeError)
-        }));
-        let mut cells: HashMap<(i64, String), Vec<&Entry>> = HashMap::new();
-        let judgement = |&entry| {
-            let Entry {
-                account, problem, ..
-            }: &Entry = entry;
-            let own = cells.entry((*account, problem.clone())).or_default();
+        ];
+        let rejections = Verdict::REJECTIONS
+            .into_iter()
+            .filter(|&verdict| verdict != Verdict::Partial);
+        let judgement_types = others.into_iter().chain(rejections).map(|verdict| {
+            json!({
+                "id": verdict,
+                "name": name_of(verdict),
+                "solved": verdict == Verdict::Accepted,
+                "penalty": Verdict::REJECTIONS.contains(&verdict),
+            })
+        });
+        let languages = BTreeSet::from_iter(self.entries.iter().map(|entry| &*entry.language));
+        let problems = self.snapshot.problems.iter().enumerate();
+        let mut so_far = HashMap::<(i64, &str), Vec<&Entry>>::new();
+        let judgements = self.entries.iter().filter_map(move |&entry| {
+            let own = so_far.entry((entry.account, &entry.problem)).or_default();
             own.push(entry);
             self.judgement(entry, own)
-        };
-        let all: [(&str, Vec<Value>); 9] = [
-            ("contest", vec![self.contest()]),
-            ("judgement-types", kinds.map(kind).collect()),
+        });
+        [
+            ("judgement-types", Box::new(judgement_types)),
             (
                 "languages",
-                BTreeSet::from_iter(entries.iter().map(|entry| &entry.language))
-                    .into_iter()
-                    .map(language)
-                    .collect(),
+                Box::new(languages.into_iter().map(|name| self.language(name))),
             ),
-            ("problems", self.problems()),
-            ("teams", self.teams()),
+            (
+                "problems",
+                Box::new(problems.map(|(ordinal, listed)| self.problem(ordinal, listed))),
+            ),
+            ("teams", Box::new(self.teams().into_iter())),
             (
                 "submissions",
-                entries.iter().map(|entry| self.submission(entry)).collect(),
+                Box::new(self.entries.iter().map(|entry| self.submission(entry))),
             ),
-            ("judgements", entries.iter().filter_map(judgement).collect()),
-            ("awards", self.awards()),
-            ("state", vec![state]),
-        ];
-        let events = all
-            .into_iter()
-            .flat_map(|(kind, objects)| objects.into_iter().map(move |object| (kind, object)));
-        let line = |(token, (kind, data)): (usize, (&str, Value))| {
-            format!(
-                "{}\n",
-                json!({"type": kind, "id": data.get("id").filter(|_| kind != "contest"), "data": data, "token": token.to_string()})
-            )
-        };
-        events.enumerate().map(line).collect()
+            ("judgements", Box::new(judgements)),
+            ("awards", Box::new(self.awards().into_iter())),
+        ]
+    }
+
+    pub fn write_feed(&self, out: &mut impl Write) -> io::Result<()> {
+        let collections = self.collections().into_iter();
+        let listed =
+            collections.flat_map(|(kind, objects)| objects.map(move |object| (kind, object)));
+        let events = [("contest", self.contest())].into_iter().chain(listed);
+        for (token, (kind, data)) in events.chain([("state", self.state())]).enumerate() {
+            let id = data.get("id").filter(|_| kind != "contest");
+            let event = json!({"type": kind, "id": id, "data": data, "token": token.to_string()});
+            serde_json::to_writer(&mut *out, &event)?;
+            writeln!(out)?;
+        }
+        Ok(())
     }
 }

@@ -1,176 +1,173 @@
 //! What the jury takes away: the reports of `grade`, the sources, and an event feed.
+//!
+//! An export may be larger than the server's memory. So it is written to a file, one submission at
+//! a time and off the network threads, and only one is made at once.
 
 use std::fs::File;
-use std::io::{Seek, Write};
+use std::io::{BufWriter, Seek};
 
 use axum::extract::Path;
-use serde_json::Value;
-use zip::write::SimpleFileOptions;
+use rusqlite::Connection;
+use tokio::sync::Mutex;
 
 use super::clics::Clics;
+use super::package;
+use super::rejudge::DECIDING;
 use crate::error::{Blame, Error, Result};
 use crate::finding::{Finding, Severity};
-use crate::report::{Command, Report};
+use crate::report::{Command, Format, Report, Results};
+use crate::sandbox::Isolation;
+use crate::scratch;
 use crate::serve::desk::Attempt;
 use crate::serve::http::Refusal;
 use crate::serve::off_thread;
 use crate::serve::site::files;
 use crate::serve::site::page::Reply;
+use crate::serve::site::snapshot::Snapshot;
+use crate::serve::site::tracker::Change;
 use crate::serve::site::visit::Visit;
 use crate::serve::store::entries::Entry;
-use crate::serve::store::work::{self, Kind};
+use crate::serve::store::{contests, work};
 use crate::text::counted;
-use crate::verdict::SubmissionResult;
-use crate::{paths, scratch};
+use crate::verdict::{SubmissionResult, Verdict};
+
+static EXPORTING: Mutex<()> = Mutex::const_new(());
+
+#[derive(Clone, Copy)]
+enum Export {
+    Report(Format),
+    Sources,
+    Feed,
+}
+
+impl Export {
+    fn named(file: &str) -> Result<Self, Refusal> {
+        match file.split_once('.') {
+            Some(("event-feed", "ndjson")) => Ok(Self::Feed),
+            Some(("sources", "zip")) => Ok(Self::Sources),
+            Some(("report", ending)) => {
+                Format::of_ending(ending).map(Self::Report).ok_or_else(|| {
+                    Error::Invalid("reports come as json, csv, xlsx, md, html and xml".to_owned())
+                        .into()
+                })
+            }
+            _ => Err(Refusal::not_found("there is no such export")),
+        }
+    }
+
+    fn make(self, visit: &Visit, store: &Connection) -> Result<File> {
+        const TASK: &str = "write the export";
+        let mut out = BufWriter::new(tempfile::tempfile_in(scratch::root()?).or_cannot(TASK)?);
+        match self {
+            Self::Report(format) => report(visit, store, format)?.write(format, &mut out)?,
+            Self::Sources => package::write(visit, store, &mut out)?,
+            Self::Feed => Clics::new(visit).write_feed(&mut out).or_cannot(TASK)?,
+        }
+        let mut file = out.into_inner().or_cannot(TASK)?;
+        file.rewind().or_cannot(TASK).map(|()| file)
+    }
+}
 
 pub(crate) async fn download(visit: Visit, Path(file): Path<String>) -> Reply {
-    let content: axum::body::Body = match file.split_once('.') {
-        Some(("event-feed", "ndjson")) => Clics::new(&visit).feed().into(),
-        Some(("sources", "zip")) => files::streamed(off_thread(move || sources(&visit)).await?),
-        Some(("report", ending)) => {
-            let ending = ending.to_owned();
-            off_thread(move || report(&visit, &ending)).await?.into()
-        }
-        _ => return Err(Refusal::not_found("there is no such export")),
+    let export = Export::named(&file)?;
+    let _only_one = EXPORTING.lock().await;
+    let deciding = DECIDING.lock().await;
+    // An export may be all that can be saved from a server whose disk is failing.
+    let _ = visit.act(format!("Exported {file}"), |_| Ok(())).await;
+    visit.site.tracker.take_in(Change::Entries).await;
+    let visit = visit.renewed().await;
+    let make = move || {
+        visit.site.desk.store.read_here(|store| {
+            // The first read fixes what all later ones see.
+            contests::read(store, visit.snapshot.number)?;
+            drop(deciding);
+            Ok(export.make(&visit, store))
+        })?
     };
-    Ok(files::download(&file, content))
+    Ok(files::download(
+        &file,
+        files::streamed(off_thread(make).await?),
+    ))
 }
 
-fn stored(visit: &Visit, entry: &Entry) -> Result<(Attempt, Option<SubmissionResult>)> {
-    visit.site.desk.store.read_here(|store| {
-        Ok((
-            work::request(store, &entry.work)?,
-            work::find(store, Kind::Problem, &entry.work)?.and_then(|record| record.result),
-        ))
-    })
+/// The results of some entries, each read from the store when it is needed.
+struct Stored<'a> {
+    store: &'a Connection,
+    snapshot: &'a Snapshot,
+    entries: Vec<&'a Entry>,
+    has_sources: bool,
 }
 
-fn report(visit: &Visit, ending: &str) -> Result<Vec<u8>> {
-    let (scene, mut results, mut staging) = (&visit.scene, Vec::new(), Vec::new());
-    let (judged, pending): (Vec<&Entry>, Vec<&Entry>) = scene
-        .all_entries()
-        .filter(|entry| scene.counts(entry))
-        .partition(|entry| entry.scored.is_some());
-    for entry in judged {
-        let (attempt, result) = stored(visit, entry)?;
-        // Only the page shows sources.
-        let (source, folders) = (ending == "html")
-            .then(|| attempt.stage())
-            .transpose()?
-            .unzip();
-        staging.push(folders);
-        results.extend(result.map(|result| {
-            SubmissionResult {
-                contestant: scene
-                    .people
-                    .accounts
-                    .get(&entry.account)
-                    .map(|account| account.name.clone()),
-                submission: format!("submissions/{}/{}", entry.number, attempt.file_name),
-                source: source.map(|source| source.path),
-                ..result
-            }
-        }));
+impl Results for Stored<'_> {
+    fn count(&self) -> usize {
+        self.entries.len()
     }
-    let weakest = results
-        .iter()
-        .filter_map(|result| result.isolation)
-        .max_by_key(|&level| level as u8);
-    let mut report = Report::new(
-        Command::Grade,
-        weakest.unwrap_or(visit.site.desk.backend.engine.isolation()),
-        results,
-    );
-    report.scoreboard = Some(scene.rank(scene.all_entries(), None, true));
-    let doubts = (!pending.is_empty()).then(|| {
+
+    fn each(&self, mut visit: impl FnMut(&SubmissionResult) -> Result<()>) -> Result<()> {
+        const TASK: &str = "read the store";
+        self.entries.iter().try_for_each(|entry| {
+            let attempt: Attempt =
+                work::request_by_number(self.store, entry.work).or_cannot(TASK)?;
+            let staged = self.has_sources.then(|| attempt.stage()).transpose()?;
+            let account = self.snapshot.people.accounts.get(&entry.account);
+            visit(&SubmissionResult {
+                contestant: account.map(|account| account.name.clone()),
+                submission: format!("submissions/{}/{}", entry.number, attempt.file_name),
+                source: staged.as_ref().map(|(source, _)| source.path.clone()),
+                ..work::result_by_number(self.store, entry.work).or_cannot(TASK)?
+            })
+        })
+    }
+}
+
+fn weakest_isolation(store: &Connection, entries: &[&Entry]) -> Result<Option<Isolation>> {
+    let mut weakest = None;
+    for entry in entries {
+        let level: Option<Isolation> =
+            work::isolation_by_number(store, entry.work).or_cannot("read the store")?;
+        weakest = weakest
+            .into_iter()
+            .chain(level)
+            .max_by_key(|&level| level as u8);
+    }
+    Ok(weakest)
+}
+
+fn report<'a>(
+    visit: &'a Visit,
+    store: &'a Connection,
+    format: Format,
+) -> Result<Report<Stored<'a>>> {
+    let snapshot = &*visit.snapshot;
+    let counting = snapshot
+        .entries
+        .all()
+        .filter(|entry| snapshot.counts(entry));
+    let (mut entries, pending): (Vec<&Entry>, Vec<&Entry>) =
+        counting.partition(|entry| entry.scored.is_some());
+    let isolation =
+        weakest_isolation(store, &entries)?.unwrap_or(visit.site.desk.backend.engine.isolation());
+    // A spreadsheet has the ranking, and of the results only a note on each judge error.
+    if matches!(format, Format::Csv | Format::Workbook) {
+        entries.retain(|entry| entry.verdict() == Some(Verdict::JudgeError));
+    }
+    let results = Stored {
+        store,
+        snapshot,
+        entries,
+        has_sources: format == Format::Html,
+    };
+    let mut report = Report::new(Command::Grade, isolation, results);
+    report.scoreboard = Some(snapshot.final_ranking());
+    let left_out = (!pending.is_empty()).then(|| {
         format!(
             "it leaves out {}, not judged yet",
             counted(pending.len(), "submission")
         )
     });
-    report.findings.extend(
-        doubts
-            .iter()
-            .chain(&scene.faults)
-            .map(|doubt| Finding::new("", Severity::Warning, "contest", "", doubt)),
-    );
-    report.render_as(ending).unwrap_or_else(|| {
-        Err(Error::Invalid(
-            "reports come as json, csv, xlsx, md, html and xml".to_owned(),
-        ))
-    })
-}
-
-/// A contest package, which `grade` reads. What does not count lies apart, where it passes over it.
-fn sources(visit: &Visit) -> Result<File> {
-    let (scene, clics) = (&visit.scene, Clics::new(visit));
-    let mut zip =
-        zip::ZipWriter::new(tempfile::tempfile_in(scratch::root()?).or_cannot("make an archive")?);
-    let mut add = |name: &str, content: &[u8]| {
-        zip.start_file(name, SimpleFileOptions::default())
-            .and_then(|()| Ok(zip.write_all(content)?))
-            .or_cannot("make an archive")
-    };
-    let mut submissions = Vec::new();
-    for entry in scene.all_entries() {
-        let (attempt, _) = stored(visit, entry)?;
-        let listed = scene.problem(&entry.problem);
-        let language = listed.and_then(|listed| {
-            listed
-                .edition
-                .settings
-                .compiler
-                .languages
-                .iter()
-                .find(|language| language.name == entry.language)
-        });
-        let mut name = attempt.file_name.clone();
-        let is_named_for_it =
-            |endings: &&Vec<String>| attempt.is_zip() || endings.contains(&paths::ending(&name));
-        if let Some(ending) = language
-            .map(|language| &language.endings)
-            .filter(|endings| !is_named_for_it(endings))
-            .and_then(|endings| endings.first())
-        {
-            name = format!("solution.{ending}");
-        }
-        if scene.counts(entry) {
-            add(
-                &format!("submissions/{}/{name}", entry.number),
-                &attempt.content.0,
-            )?;
-            let mut described = clics.submission(entry);
-            (described["files"][0], described["judge_language"]) = (
-                serde_json::json!({"filename": name, "mime": "application/octet-stream"}),
-                language.map(|language| &*language.name).into(),
-            );
-            submissions.push(described);
-        } else if let Some(account) = scene.people.accounts.get(&entry.account) {
-            add(
-                &format!(
-                    "practice/{}/{}/{}-{name}",
-                    account.login, entry.problem, entry.number
-                ),
-                &attempt.content.0,
-            )?;
-        }
-    }
-    let (mut contest, mut problems) = (clics.contest(), clics.problems());
-    contest["duration"] = clics.contest_time(clics.last_end);
-    if scene.contest.rules.marks == crate::grade::MarkRule::BestSubtask {
-        contest["judge_rule"] = "best-subtask".into();
-    }
-    for (problem, listed) in problems.iter_mut().zip(&*scene.problems) {
-        problem["externalid"] = listed.name().into();
-    }
-    for (name, content) in [
-        ("contest", contest),
-        ("problems", problems.into()),
-        ("teams", clics.teams().into()),
-        ("submissions", Value::from(submissions)),
-    ] {
-        add(&format!("{name}.json"), format!("{content:#}\n").as_bytes())?;
-    }
-    let mut file = zip.finish().or_cannot("make an archive")?;
-    file.rewind().or_cannot("make an archive").map(|()| file)
+    let doubts = left_out.iter().chain(snapshot.faults());
+    report
+        .findings
+        .extend(doubts.map(|doubt| Finding::new("", Severity::Warning, "contest", "", doubt)));
+    Ok(report)
 }

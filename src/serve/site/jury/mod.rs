@@ -3,29 +3,49 @@
 pub(super) mod accounts;
 mod clics;
 pub(super) mod export;
+pub(super) mod package;
+pub(super) mod record;
 pub(super) mod rejudge;
 
 use askama::Template;
 
 use super::form::Form;
 use super::history::Line;
+use super::lineup::Listed;
 use super::page::{Reply, encoded, go_to, html, live};
-use super::problems::statement;
-use super::scene::Listed;
+use super::standings::Tally;
 use super::visit::{Phase, Visit, forbidden};
 use crate::serve::http::Refusal;
-use crate::serve::store::entries::{self, Entry};
-use crate::serve::store::people;
-use crate::verdict::Verdict;
+use crate::serve::store::audit_log::{self, Logged};
+use crate::serve::store::entries;
+use crate::units::show_duration;
+
+const MOST_ERRORS_SHOWN: usize = 10;
+const MOST_EVENTS_SHOWN: usize = 10;
 
 struct Summary<'a> {
     listed: &'a Listed,
     statement: Option<String>,
     /// It takes outputs, and contestants have nothing to make them from.
     lacks_inputs: bool,
-    submissions: usize,
-    accepted: usize,
+    /// The class and the words of a badge.
+    readiness: (&'static str, &'static str),
+    tally: Tally,
     is_being_rejudged: bool,
+}
+
+impl Summary<'_> {
+    /// The limit, and where it comes from if the package does not state it.
+    fn time_limit(&self) -> (String, &'static str) {
+        let record = &self.listed.record;
+        let origin = match (record.fixed_time_limit, record.facts.is_derived) {
+            (Some(_), _) => "derived, fixed",
+            (None, true) => "derived",
+            (None, false) => "",
+        };
+        let limit = self.listed.time_limit().map(show_duration);
+        (limit.unwrap_or("…".to_owned()), origin)
+    }
 }
 
 #[derive(Template)]
@@ -37,69 +57,90 @@ struct Overview<'a> {
     problems: Vec<Summary<'a>>,
     /// A number, and what it counts.
     figures: [(usize, &'static str); 4],
+    events: Vec<Logged>,
+}
+
+/// What the jury must mend, the most pressing first.
+pub(super) fn faults(visit: &Visit) -> Vec<String> {
+    let desk = &visit.site.desk;
+    let outage = desk.backend.outage();
+    let mut faults = Vec::from_iter(
+        outage.map(|why| format!("Nothing is being judged, and submissions wait: {why}")),
+    );
+    if !desk.has_disk_room() {
+        faults.push("The disk is full, so no submission is taken; free some space".to_owned());
+    }
+    faults.extend(
+        desk.store
+            .trouble()
+            .map(|why| format!("The last change was not saved: {why}")),
+    );
+    faults.extend(visit.snapshot.faults().cloned());
+    for listed in visit
+        .snapshot
+        .problems
+        .iter()
+        .filter(|listed| listed.trouble.is_none())
+    {
+        if let Some(Err(error)) = visit.site.readiness(listed) {
+            faults.push(format!("{} cannot be judged: {error}", listed.name()));
+        }
+    }
+    faults
 }
 
 pub(super) async fn part(visit: &Visit) -> Result<String, Refusal> {
     visit.jury()?;
-    let (scene, desk) = (&visit.scene, &visit.site.desk);
-    let has = |entry: &Entry, verdict| {
-        entry
-            .scored
-            .as_ref()
-            .is_some_and(|scored| scored.verdict == verdict)
+    let snapshot = &visit.snapshot;
+    let desk = &visit.site.desk;
+    let contest = snapshot.number;
+    let read = move |store: &_| {
+        Ok((
+            entries::problems_being_rejudged(store, contest)?,
+            audit_log::page(store, contest, i64::MAX, MOST_EVENTS_SHOWN)?,
+        ))
     };
-    let (counted, being_rejudged) = (
-        Vec::from_iter(scene.all_entries().filter(|entry| scene.counts(entry))),
-        desk.store.read(entries::problems_being_rejudged).await?,
-    );
+    let (being_rejudged, events) = desk.store.read(read).await?;
     let mut problems = Vec::new();
-    for listed in &*scene.problems {
-        let own = Vec::from_iter(
-            counted
-                .iter()
-                .filter(|entry| entry.problem == listed.name()),
-        );
-        let (submissions, accepted) = (
-            own.len(),
-            own.iter()
-                .filter(|entry| has(entry, Verdict::Accepted))
-                .count(),
-        );
-        let is_being_rejudged = being_rejudged.iter().any(|name| name == listed.name());
-        let statement = statement(&visit.site, listed).await;
+    for (listed, tally) in snapshot
+        .problems
+        .iter()
+        .zip(snapshot.jury_standings.totals())
+    {
+        let statement = visit.site.statement(listed).await;
         problems.push(Summary {
             listed,
             statement: statement.origin.clone(),
             lacks_inputs: listed.edition.problem.output_only && statement.attachments.is_empty(),
-            submissions,
-            accepted,
-            is_being_rejudged,
+            readiness: match visit.site.readiness(listed) {
+                _ if listed.trouble.is_some() => ("JE", "Does not load"),
+                Some(Ok(_)) => ("AC", "Ready"),
+                Some(Err(_)) => ("JE", "Cannot be judged"),
+                None => ("pending", "Being prepared"),
+            },
+            tally,
+            is_being_rejudged: being_rejudged.iter().any(|name| name == listed.name()),
         });
     }
-    let mut faults = [scene.faults.clone(), visit.site.sheets.faults(scene)].concat();
-    faults.extend(
-        (!desk.has_disk_room())
-            .then(|| "The disk is full, so no submission is taken; free some space".to_owned()),
-    );
-    let (waiting, running) = desk.load();
-    let errors = scene
-        .all_entries()
-        .rev()
-        .filter(|entry| has(entry, Verdict::JudgeError) && scene.problem(&entry.problem).is_some());
+    let (mut waiting, mut running) = desk.load();
+    // What has been sent to the queue is only waiting while that is gone.
+    if desk.backend.outage().is_some() {
+        waiting += std::mem::take(&mut running);
+    }
+    let submissions = problems.iter().map(|problem| problem.tally.submissions);
+    let errors = snapshot.judge_errors().rev().take(MOST_ERRORS_SHOWN);
     Ok(html(Overview {
         visit,
-        faults,
-        errors: errors
-            .take(10)
-            .map(|entry| Line::new(visit, entry))
-            .collect(),
-        problems,
+        faults: faults(visit),
+        errors: errors.map(|entry| Line::new(visit, entry)).collect(),
         figures: [
-            (scene.contestants().count(), "contestants"),
-            (counted.len(), "submissions"),
+            (snapshot.jury_standings.rows.len(), "contestants"),
+            (submissions.sum(), "submissions"),
             (waiting, "waiting"),
             (running, "being judged"),
         ],
+        problems,
+        events,
     }))
 }
 
@@ -107,15 +148,14 @@ pub(super) async fn overview(visit: Visit) -> Reply {
     Ok(visit.page("/jury", "Jury", &live("topic=jury", &part(&visit).await?)))
 }
 
+/// Before the end, only what is hidden beyond the freeze in `contest.toml` can be thawed.
 pub(super) async fn thaw(Form { visit, .. }: Form) -> Reply {
-    let schedule = visit
-        .scene
-        .contest
-        .schedule
-        .filter(|_| visit.phase() == Phase::Over);
-    let start = schedule
-        .ok_or_else(|| forbidden("the scoreboard can be thawed once everybody's time is over"))?
-        .start;
-    visit.write(move |store| people::thaw(store, start)).await?;
+    let snapshot = &visit.snapshot;
+    if visit.phase() != Phase::Over && snapshot.freeze.is_as_planned(snapshot.contest.schedule) {
+        return Err(forbidden(
+            "the scoreboard can be thawed once everybody's time is over",
+        ));
+    }
+    visit.site.tracker.thaw(visit.member()?.number).await;
     go_to("/scoreboard")
 }

@@ -1,28 +1,34 @@
 //! Judges a problem's submissions again, on the side. Nothing changes until the jury has seen what
 //! would, and agrees.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
 
 use askama::Template;
 use axum::extract::Path;
 use tokio::sync::Mutex;
 
 use crate::engine::{Priority, Turn};
-use crate::grade::Standing;
-use crate::serve::desk::{Attempt, Busy};
+use crate::error::Result;
+use crate::serve::desk::Attempt;
 use crate::serve::http::Refusal;
+use crate::serve::off_thread;
 use crate::serve::site::form::Form;
 use crate::serve::site::history::Line;
+use crate::serve::site::lineup::Listed;
 use crate::serve::site::page::{Reply, encoded, go_to, html, live};
-use crate::serve::site::scene::Listed;
-use crate::serve::site::scenes::Change;
+use crate::serve::site::snapshot::Snapshot;
+use crate::serve::site::standings::{Audience, Row};
 use crate::serve::site::visit::{Visit, forbidden};
+use crate::serve::store::audit_log::Event;
 use crate::serve::store::entries::{self, Entry};
 use crate::serve::store::{Outlast, work};
+use crate::text::counted;
 use crate::verdict::Verdict;
 
-/// One member of the jury at a time begins or ends a rejudging.
-static DECIDING: Mutex<()> = Mutex::const_new(());
+/// One member of the jury at a time begins or ends a rejudging. Ending one deletes results, so an
+/// export holds this too, until it has its own view of the store.
+pub(super) static DECIDING: Mutex<()> = Mutex::const_new(());
 
 #[derive(Template)]
 #[template(path = "rejudge.html")]
@@ -40,78 +46,68 @@ struct Preview<'a> {
 
 async fn proposals(visit: &Visit, name: &str) -> Result<Vec<Entry>, Refusal> {
     let name = name.to_owned();
-    Ok(visit
-        .site
-        .desk
-        .store
-        .read(move |store| entries::proposals(store, &name))
-        .await?)
+    let contest = visit.snapshot.number;
+    let read = move |store: &_| entries::proposals(store, contest, &name);
+    Ok(visit.site.desk.store.read(read).await?)
 }
 
-fn place(standing: &Standing) -> String {
-    let merit = standing.solved.zip(standing.penalty).map_or(
-        format!("{} points", standing.total_text()),
-        |(solved, penalty)| format!("{solved} solved, penalty {penalty}"),
+/// Each entry that would get another result, before and after.
+fn changes<'e>(
+    snapshot: &'e Snapshot,
+    proposed: &'e [Entry],
+) -> impl Iterator<Item = [&'e Entry; 2]> {
+    let judged = proposed.iter().filter(|new| new.scored.is_some());
+    let pairs = judged.filter_map(|new| Some([snapshot.entries.get(new.number)?, new]));
+    pairs.filter(|[old, new]| old.scored != new.scored)
+}
+
+/// Whose standing would change, with what it is and what it would be.
+fn moves(snapshot: &Snapshot, proposed: &[Entry]) -> Vec<(String, String, String)> {
+    let mut imagined = snapshot.clone();
+    let mut accounts = BTreeSet::new();
+    for [_, new] in changes(snapshot, proposed) {
+        imagined.entries.put(&Arc::new(new.clone()));
+        accounts.insert(new.account);
+    }
+    let before = &snapshot.jury_standings;
+    let after = before.updated(&imagined, Audience::Jury, &accounts);
+    let place = |(rank, row): &(usize, Arc<Row>)| format!("rank {rank}, {}", row.merit.in_words());
+    let mut places = HashMap::<i64, String>::from_iter(
+        before.rows.iter().map(|old| (old.1.account, place(old))),
     );
-    format!("rank {}, {merit}", standing.rank.unwrap_or_default())
+    let all = after.rows.iter().filter_map(|new| {
+        Some((
+            new.1.name.clone(),
+            places.remove(&new.1.account)?,
+            place(new),
+        ))
+    });
+    all.filter(|(_, before, after)| before != after).collect()
 }
 
 pub(crate) async fn part(visit: &Visit, name: &str) -> Result<String, Refusal> {
     visit.jury()?;
-    let (scene, listed, proposed) = (
-        &visit.scene,
-        visit.problem(name)?,
-        proposals(visit, name).await?,
-    );
-    let done: HashMap<i64, &Entry> = proposed
-        .iter()
-        .filter(|entry| entry.scored.is_some())
-        .map(|entry| (entry.number, entry))
-        .collect();
-    let changed = scene.all_entries().filter_map(|old| {
-        Some((
-            old,
-            *done
-                .get(&old.number)
-                .filter(|new| new.scored != old.scored)?,
-        ))
-    });
-    let before = scene.rank(scene.all_entries(), None, false).standings;
-    let before: HashMap<&str, String> = before
-        .iter()
-        .map(|standing| (&*standing.contestant, place(standing)))
-        .collect();
-    let after = scene
-        .rank(
-            scene
-                .all_entries()
-                .map(|old| done.get(&old.number).copied().unwrap_or(old)),
-            None,
-            false,
-        )
-        .standings;
-    let moved = after.iter().filter_map(|new| {
-        Some((
-            new.contestant.clone(),
-            before.get(&*new.contestant)?.clone(),
-            place(new),
-        ))
-    });
-    Ok(html(Preview {
-        visit,
-        listed,
-        total: proposed.len(),
-        done: done.len(),
-        failed: done
-            .values()
-            .flat_map(|entry| &entry.scored)
-            .filter(|scored| scored.verdict == Verdict::JudgeError)
-            .count(),
-        changes: changed
-            .map(|(old, new)| [Line::new(visit, old), Line::new(visit, new)])
-            .collect(),
-        standings: moved.filter(|(_, before, after)| before != after).collect(),
-    }))
+    let proposed = proposals(visit, name).await?;
+    let visit = visit.clone();
+    let name = name.to_owned();
+    let preview = move || {
+        let verdicts = || proposed.iter().filter_map(Entry::verdict);
+        let changes = changes(&visit.snapshot, &proposed);
+        Ok(html(Preview {
+            visit: &visit,
+            listed: visit.problem(&name)?,
+            total: proposed.len(),
+            done: verdicts().count(),
+            failed: verdicts()
+                .filter(|verdict| *verdict == Verdict::JudgeError)
+                .count(),
+            changes: changes
+                .map(|both| both.map(|entry| Line::new(&visit, entry)))
+                .collect(),
+            standings: moves(&visit.snapshot, &proposed),
+        }))
+    };
+    off_thread(move || Ok(preview())).await?
 }
 
 pub(crate) async fn show(visit: Visit, Path(name): Path<String>) -> Reply {
@@ -123,62 +119,36 @@ pub(crate) async fn show(visit: Visit, Path(name): Path<String>) -> Reply {
     ))
 }
 
-async fn settle(visit: &Visit, name: &str, is_taken: bool) -> Result<(), Refusal> {
-    let (site, name) = (&visit.site, name.to_owned());
-    let removed = site
-        .desk
-        .store
-        .write(Outlast::PowerCut, move |store| {
-            entries::settle_proposals(store, &name, is_taken)
-        })
-        .await;
-    site.scenes.note(Change::OldEntries);
-    removed
-        .map_err(|_| Busy::Disk)?
-        .iter()
-        .for_each(|id| site.desk.forget(id));
+/// Ends the problem's rejudging, if it has one, and records `event`.
+async fn settle(visit: &Visit, name: &str, is_taken: bool, event: Event) -> Result<(), Refusal> {
+    let contest = visit.snapshot.number;
+    let name = name.to_owned();
+    let settle = move |store: &_| entries::settle_proposals(store, contest, &name, is_taken);
+    for id in visit.act_on(event, settle).await? {
+        visit.site.desk.forget(&id);
+    }
     Ok(())
 }
 
-async fn begin(visit: &Visit, name: &str, only: Option<Verdict>) -> Result<(), Refusal> {
-    let (desk, turn) = (
-        &visit.site.desk,
-        Turn {
-            priority: Priority::Background,
-            ..Turn::default()
-        },
-    );
-    let is_wanted = |entry: &&Entry| {
-        entry.problem == name
-            && only.is_none_or(|only| {
-                entry
-                    .scored
-                    .as_ref()
-                    .is_some_and(|scored| scored.verdict == only)
-            })
+async fn propose(visit: &Visit, wanted: &[Entry]) -> Result<(), Refusal> {
+    let desk = &visit.site.desk;
+    let turn = Turn {
+        priority: Priority::Background,
+        ..Turn::default()
     };
-    let wanted = Vec::from_iter(visit.scene.all_entries().filter(is_wanted));
-    if wanted.is_empty() {
-        return Err(forbidden("there is no such submission to rejudge"));
-    }
     for some in wanted.chunks(16) {
-        let (numbers, ids): (Vec<i64>, Vec<String>) = some
-            .iter()
-            .map(|entry| (entry.number, entry.work.clone()))
-            .unzip();
-        let attempts: Vec<Attempt> = desk
-            .store
-            .read(move |store| ids.iter().map(|id| work::request(store, id)).collect())
-            .await?;
-        let batch = attempts
-            .iter()
-            .map(|attempt| {
-                Ok(work::NewWork {
-                    expires: false,
-                    ..attempt.work(turn)?
-                })
+        let numbers = Vec::from_iter(some.iter().map(|entry| entry.number));
+        let store = desk.store.clone();
+        let some = some.to_vec();
+        let again = move |entry: &Entry| {
+            let attempt: Attempt =
+                store.read_here(|store| work::request_by_number(store, entry.work))?;
+            Ok(work::NewWork {
+                expires: false,
+                ..attempt.work(&entry.language, turn)?
             })
-            .collect::<Result<_, Refusal>>()?;
+        };
+        let batch = off_thread(move || some.iter().map(again).collect::<Result<_>>()).await?;
         let propose = move |store: &_, work: &[i64]| {
             numbers
                 .iter()
@@ -190,34 +160,67 @@ async fn begin(visit: &Visit, name: &str, only: Option<Verdict>) -> Result<(), R
     Ok(())
 }
 
+async fn begin(visit: &Visit, name: &str, only_errors: bool) -> Result<(), Refusal> {
+    let snapshot = visit.snapshot.clone();
+    let problem = name.to_owned();
+    let is_wanted = move |entry: &&Entry| {
+        *entry.problem == problem && (!only_errors || entry.verdict() == Some(Verdict::JudgeError))
+    };
+    let find = move || {
+        Ok(Vec::from_iter(
+            snapshot.entries.all().filter(is_wanted).cloned(),
+        ))
+    };
+    let wanted = off_thread(find).await?;
+    if wanted.is_empty() {
+        return Err(forbidden("there is no such submission to rejudge"));
+    }
+    let deed = format!(
+        "Began to rejudge {} to {name}",
+        counted(wanted.len(), "submission")
+    );
+    settle(visit, name, false, Event::new(deed, false)).await?;
+    if let Err(refusal) = propose(visit, &wanted).await {
+        // Half a rejudging must not be taken for a whole one.
+        let deed = format!("Could not rejudge {name}: {}", refusal.message);
+        return settle(visit, name, false, Event::new(deed, false))
+            .await
+            .and(Err(refusal));
+    }
+    Ok(())
+}
+
+async fn apply(visit: &Visit, name: &str) -> Result<(), Refusal> {
+    let proposed = proposals(visit, name).await?;
+    if proposed.iter().any(|entry| entry.scored.is_none()) {
+        return Err(forbidden("the rejudging is not finished yet"));
+    }
+    let entries = Vec::from_iter(changes(&visit.snapshot, &proposed).map(|[_, new]| new.number));
+    let deed = format!(
+        "Applied the rejudging of {name}, which changed {}",
+        counted(entries.len(), "result")
+    );
+    let event = Event {
+        entries,
+        ..Event::new(deed, false)
+    };
+    settle(visit, name, true, event).await
+}
+
 pub(crate) async fn act(Path(name): Path<String>, form: Form) -> Reply {
     let _turn = DECIDING.lock().await;
-    let visit = &form.visit.renewed().await?;
+    let visit = &form.visit.renewed().await;
     visit.problem(&name)?;
     match form.text("action") {
         action @ ("all" | "errors") => {
-            settle(visit, &name, false).await?;
-            if let Err(refusal) = begin(
-                visit,
-                &name,
-                (action == "errors").then_some(Verdict::JudgeError),
-            )
-            .await
-            {
-                // Half a rejudging must not be taken for a whole one.
-                return settle(visit, &name, false).await.and(Err(refusal));
-            }
+            begin(visit, &name, action == "errors").await?;
             return go_to(&format!("/jury/rejudge/{}", encoded(&name)));
         }
-        "apply"
-            if proposals(visit, &name)
-                .await?
-                .iter()
-                .any(|entry| entry.scored.is_none()) =>
-        {
-            return Err(forbidden("the rejudging is not finished yet"));
+        "apply" => apply(visit, &name).await?,
+        "discard" => {
+            let event = Event::new(format!("Discarded the rejudging of {name}"), false);
+            settle(visit, &name, false, event).await?;
         }
-        action @ ("apply" | "discard") => settle(visit, &name, action == "apply").await?,
         _ => return Err(Refusal::bad_request("the form is malformed")),
     }
     go_to("/jury")

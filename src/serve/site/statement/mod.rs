@@ -18,7 +18,7 @@ use super::files::type_of;
 use super::page::encoded;
 use crate::engine::lock;
 use crate::paths;
-use crate::problem::Problem;
+use crate::problem::{Problem, STATEMENT_ENDINGS};
 use crate::text::{clean, utf8_or_western};
 use crate::units::Bytes;
 
@@ -135,7 +135,7 @@ impl Statement {
             files: Mutex::default(),
         });
         let mut statement = Self::default();
-        if let Some(path) = problem.statement(&["md", "html", "pdf", "tex", "txt"]) {
+        if let Some(path) = problem.statement(&STATEMENT_ENDINGS) {
             statement.origin = path
                 .strip_prefix(&problem.folder)
                 .ok()

@@ -1,23 +1,14 @@
-//! `contest.toml`. It is read again whenever it has changed.
+//! What `contest.toml` says.
 
-use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::time::Duration;
 
 use jiff::tz::{Offset, TimeZone};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result};
 use crate::grade::{MarkRule, Rules};
-use crate::paths;
 use crate::serve::clock::Moment;
-use crate::serve::log;
-use crate::settings::Settings;
-use crate::text::read_toml;
+use crate::text::some_of;
 use crate::units::Span;
-
-const FILE: &str = "contest.toml";
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -29,9 +20,9 @@ enum Scoring {
 }
 
 /// What a contestant is told of hidden tests, besides the verdict and the score of the whole.
-#[derive(Debug, Clone, Copy, PartialEq, PartialOrd, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Feedback {
+pub(crate) enum Feedback {
     Samples,
     Groups,
     Tests,
@@ -46,7 +37,7 @@ enum Registration {
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-struct Written {
+pub(super) struct Written {
     title: Option<String>,
     problems: Option<Vec<String>>,
     start: Option<toml::Value>,
@@ -58,15 +49,22 @@ struct Written {
     registration: Option<Registration>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Schedule {
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Schedule {
     pub start: Moment,
     pub end: Moment,
     pub freeze: Option<Moment>,
 }
 
-#[derive(Debug)]
-pub(super) struct Contest {
+impl Schedule {
+    pub fn end_with(&self, extra_minutes: u32) -> Moment {
+        self.end + Duration::from_secs(60 * u64::from(extra_minutes))
+    }
+}
+
+/// The settings, with every default filled in. They are stored, so a new field needs a default.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Contest {
     pub title: String,
     /// Absent for all.
     pub problems: Option<Vec<String>>,
@@ -75,30 +73,37 @@ pub(super) struct Contest {
     pub rules: Rules,
     pub feedback: Feedback,
     pub is_open: bool,
-    /// That of `start`, or else the server's.
-    pub zone: TimeZone,
+    /// The offset from UTC that `start` is written with. Without one, times are in the server's zone.
+    offset_seconds: Option<i32>,
 }
 
-fn start_of(written: &toml::Value) -> Option<(Moment, TimeZone)> {
+fn zone_of(offset_seconds: Option<i32>) -> TimeZone {
+    let offset = offset_seconds.and_then(|seconds| Offset::from_seconds(seconds).ok());
+    offset.map_or_else(TimeZone::system, Offset::to_time_zone)
+}
+
+/// With its offset, if it has one.
+fn start_of(written: &toml::Value) -> Option<(Moment, Option<i32>)> {
     let text = written
         .as_str()
         .map(str::to_owned)
         .or(written.as_datetime().map(ToString::to_string))?;
     let pieces = jiff::fmt::temporal::Pieces::parse(&text).ok()?;
-    let offset = pieces.offset().map(|offset| offset.to_numeric_offset());
-    let zone = offset.map_or_else(TimeZone::system, Offset::to_time_zone);
+    let offset = pieces
+        .offset()
+        .map(|offset| offset.to_numeric_offset().seconds());
     let start = pieces
         .date()
         .to_datetime(pieces.time()?)
-        .to_zoned_datetime(zone.clone())
+        .to_zoned_datetime(zone_of(offset))
         .ok()?;
     (2000..2900)
         .contains(&start.year())
-        .then(|| (Moment(start.timestamp().as_millisecond()), zone))
+        .then(|| (Moment(start.timestamp().as_millisecond()), offset))
 }
 
 impl Contest {
-    fn of(written: Written) -> Result<Self, &'static str> {
+    pub(super) fn of(written: Written) -> Result<Self, &'static str> {
         let start = written
             .start
             .as_ref()
@@ -171,17 +176,12 @@ impl Contest {
             is_open: written
                 .registration
                 .map_or(!is_timed, |registration| registration == Registration::Open),
-            zone: start.map_or_else(TimeZone::system, |start| start.1),
+            offset_seconds: start.and_then(|start| start.1),
         })
     }
 
-    fn read(path: Option<&Path>) -> Result<Self> {
-        let written = path.map(read_toml).transpose()?.unwrap_or_default();
-        Self::of(written).map_err(|fault| Error::in_file(path.unwrap_or(FILE.as_ref()), fault))
-    }
-
     /// Whether it is for practice, and shows what `old` did not.
-    fn opens_up(&self, old: &Self) -> bool {
+    pub(super) fn opens_up(&self, old: &Self) -> bool {
         self.schedule.is_none()
             && (old.schedule.is_some()
                 || self.is_open && !old.is_open
@@ -190,8 +190,11 @@ impl Contest {
 
     /// The date is left out if it is that of `now`.
     pub fn clock_time(&self, time: Moment, now: Moment) -> String {
-        let [time, now] =
-            [time, now].map(|moment| moment.timestamp().to_zoned_datetime(self.zone.clone()));
+        let [time, now] = [time, now].map(|moment| {
+            moment
+                .timestamp()
+                .to_zoned_datetime(zone_of(self.offset_seconds))
+        });
         time.strftime(if time.date() == now.date() {
             "%H:%M"
         } else {
@@ -199,77 +202,48 @@ impl Contest {
         })
         .to_string()
     }
-}
 
-type Stamp = Option<(PathBuf, u64, u64, i64, i64)>;
-
-pub(super) struct ContestFile {
-    /// The served folder, and then that of its `judge.toml`.
-    folders: Vec<PathBuf>,
-    stamp: Stamp,
-    /// The last that was sound.
-    pub contest: Arc<Contest>,
-    /// Why the file as it is now is not followed.
-    pub fault: Option<String>,
-}
-
-fn stamp_in(folders: &[PathBuf]) -> Stamp {
-    folders.iter().find_map(|folder| {
-        let path = paths::settings_in(folder, FILE);
-        let file = path.metadata().or_else(|_| path.symlink_metadata()).ok()?;
-        Some((
-            path,
-            file.ino(),
-            file.len(),
-            file.ctime(),
-            file.ctime_nsec(),
-        ))
-    })
-}
-
-impl ContestFile {
-    pub fn open(root: &Path) -> Result<Self> {
-        let folders = Vec::from_iter(
-            [root.to_owned()]
-                .into_iter()
-                .chain(Settings::for_path(root)?.root),
-        );
-        let stamp = stamp_in(&folders);
-        Ok(Self {
-            contest: Contest::read(stamp.as_ref().map(|stamp| &*stamp.0))?.into(),
-            folders,
-            stamp,
-            fault: None,
-        })
-    }
-
-    pub fn path(&self) -> &Path {
-        self.stamp.as_ref().map_or(FILE.as_ref(), |stamp| &stamp.0)
-    }
-
-    /// Returns whether anything has changed.
-    pub fn renew(&mut self) -> bool {
-        let stamp = stamp_in(&self.folders);
-        if stamp == self.stamp {
-            return false;
-        }
-        self.stamp = stamp;
-        let old = &self.contest;
-        self.fault = match Contest::read(self.stamp.as_ref().map(|stamp| &*stamp.0)) {
-            // An editor may empty or remove the file while it saves it, which must publish nothing.
-            Ok(new) if new.opens_up(old) => Some(format!(
-                "{FILE} would now make more problems public; to have that, restart the server"
-            )),
-            Ok(new) => {
-                self.contest = new.into();
-                None
-            }
-            Err(error) => Some(error.to_string()),
+    /// Each setting as the jury's record shows it.
+    fn in_words(&self) -> [(&'static str, String); 8] {
+        let time = |moment: Option<Moment>| {
+            moment.map_or("none".to_owned(), |moment| {
+                let time = moment
+                    .timestamp()
+                    .to_zoned_datetime(zone_of(self.offset_seconds));
+                time.strftime("%-d %b %Y %H:%M:%S").to_string()
+            })
         };
-        self.fault
-            .iter()
-            .for_each(|fault| log(format!("the contest stays as it was: {fault}")));
-        true
+        let scoring = match (self.rules.penalty, self.rules.marks) {
+            (Some(penalty), _) => format!("icpc with a penalty of {} min", penalty.as_secs() / 60),
+            (None, MarkRule::BestSubtask) => "ioi".to_owned(),
+            (None, MarkRule::Best) => "the best score".to_owned(),
+        };
+        let problems = self
+            .problems
+            .as_ref()
+            .map(|names| format!("[{}]", some_of(names)));
+        let registration = if self.is_open { "open" } else { "roster" };
+        [
+            ("title", format!("\"{}\"", self.title)),
+            ("problems", problems.unwrap_or("all".to_owned())),
+            ("start", time(self.schedule.map(|schedule| schedule.start))),
+            ("end", time(self.schedule.map(|schedule| schedule.end))),
+            (
+                "freeze",
+                time(self.schedule.and_then(|schedule| schedule.freeze)),
+            ),
+            ("scoring", scoring),
+            ("feedback", format!("{:?}", self.feedback).to_lowercase()),
+            ("registration", registration.to_owned()),
+        ]
+    }
+
+    /// As in "the feedback from groups to tests", if any differ.
+    pub(super) fn differences_from(&self, old: &Self) -> Option<String> {
+        let pairs = old.in_words().into_iter().zip(self.in_words());
+        let changed = pairs.filter(|(old, new)| old != new);
+        let words = changed.map(|((key, old), (_, new))| format!("the {key} from {old} to {new}"));
+        Some(Vec::from_iter(words).join("; ")).filter(|words| !words.is_empty())
     }
 }
 

@@ -1,4 +1,4 @@
-//! How often one account may do each thing. They go by account, since a class shares an address.
+//! How often each thing may be done. Most go by account, since a class shares an address.
 
 use std::collections::HashMap;
 use std::sync::Mutex;
@@ -28,7 +28,11 @@ const fn rate(what: &'static str, at_once: u32, seconds: u64) -> Rate {
     }
 }
 
-pub(super) const SIGN_INS: Rate = rate("tries to sign in", 10, 10);
+pub(super) const FAILURES_FOR_A_NAME: Rate = rate("wrong tries to sign in", 10, 10);
+pub(super) const FAILURES_FROM_AN_ADDRESS: Rate =
+    rate("wrong tries to sign in from this address", 100, 3);
+/// What is left to each name at an address that has used up its own allowance.
+pub(super) const FAILURES_IN_A_CROWD: Rate = rate("wrong tries for this name", 3, 300);
 pub(super) const SUBMISSIONS: Rate = rate("submissions", 20, 15);
 pub(super) const TRIALS: Rate = rate("trial runs", 30, 3);
 pub(super) const QUESTIONS: Rate = rate("questions", 10, 60);
@@ -39,13 +43,20 @@ pub(super) const REGISTRATIONS: Rate = rate("new accounts", 500, 10);
 #[derive(Default)]
 pub(super) struct Rates(Mutex<HashMap<u64, Instant>>);
 
+/// One use of an allowance.
+pub(super) struct Spent {
+    key: u64,
+    cost: Duration,
+}
+
 impl Rates {
-    pub fn spend(&self, rate: Rate, who: impl serde::Serialize) -> Result<(), Refusal> {
+    pub fn spend(&self, rate: Rate, who: impl serde::Serialize) -> Result<Spent, Refusal> {
         let (mut all, now) = (lock(&self.0), Instant::now());
         if all.len() > MOST_REMEMBERED && all.len().is_multiple_of(1024) {
             all.retain(|_, whole| *whole > now);
         }
-        let whole = all.entry(tag_of(&(rate.what, who))).or_insert(now);
+        let key = tag_of(&(rate.what, who));
+        let whole = all.entry(key).or_insert(now);
         let wait = whole
             .duration_since(now)
             .saturating_sub(rate.then_every * (rate.at_once - 1));
@@ -60,6 +71,15 @@ impl Rates {
             ));
         }
         *whole = now.max(*whole) + rate.then_every;
-        Ok(())
+        Ok(Spent {
+            key,
+            cost: rate.then_every,
+        })
+    }
+
+    pub fn refund(&self, spent: Spent) {
+        if let Some(whole) = lock(&self.0).get_mut(&spent.key) {
+            *whole = whole.checked_sub(spent.cost).unwrap_or(*whole);
+        }
     }
 }

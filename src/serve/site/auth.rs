@@ -3,16 +3,18 @@
 use std::time::Duration;
 
 use askama::Template;
-use axum::http::StatusCode;
-use axum::http::request::Parts;
+use axum::http::{StatusCode, Uri};
 use axum::response::{IntoResponse, Redirect};
+use tracing::info;
 
 use super::form::Form;
+use super::hashing::turn_of;
 use super::page::{Reply, html};
 use super::passwords::{self, key_of};
-use super::rates::{REGISTRATIONS, SIGN_INS};
+use super::rate_limit::REGISTRATIONS;
+use super::sign_in::identify;
 use super::visit::{Visit, forbidden, session_key};
-use crate::serve::http::{Params, Peer, Refusal};
+use crate::serve::http::{Params, Refusal};
 use crate::serve::store::people::{self, NewAccount};
 use crate::serve::token::random_text;
 
@@ -27,7 +29,7 @@ enum Door {
 }
 
 #[derive(Template)]
-#[template(path = "entering.html")]
+#[template(path = "auth.html")]
 struct Page<'a> {
     visit: &'a Visit,
     door: Door,
@@ -35,6 +37,11 @@ struct Page<'a> {
     login: &'a str,
     next: &'a str,
     fault: Option<String>,
+}
+
+/// Whether it is for one of the forms that need no session.
+pub(super) fn is_signing_in(uri: &Uri) -> bool {
+    ["/login", "/register"].contains(&uri.path())
 }
 
 fn page(visit: &Visit, door: Door, login: &str, next: &str, refusal: Option<Refusal>) -> Reply {
@@ -67,7 +74,7 @@ async fn enter(form: &Form, door: Door, account: Result<i64, Refusal>) -> Reply 
     };
     let cookie = random_text(52)?;
     let (old, new, expires) = (
-        visit.session_key(),
+        visit.session_key.clone(),
         session_key(&cookie),
         visit.now + SESSION,
     );
@@ -82,12 +89,16 @@ async fn enter(form: &Form, door: Door, account: Result<i64, Refusal>) -> Reply 
         && next
             .bytes()
             .all(|byte| byte.is_ascii_graphic() && byte != b'\\');
-    let is_jury = visit
-        .scene
-        .people
-        .accounts
-        .get(&account)
-        .is_some_and(|account| account.is_jury);
+    let people = visit.site.tracker.latest().people.clone();
+    let account = people.accounts.get(&account);
+    let is_jury = account.is_some_and(|account| account.is_jury);
+    let deed = match door {
+        Door::Login => "signed in",
+        Door::Register => "registered",
+        Door::Password => "changed their password",
+    };
+    let login = account.map_or("", |account| &account.login);
+    info!(address = %visit.shown_address(), "{login} {deed}");
     let place = if is_ours {
         next
     } else if is_jury {
@@ -102,29 +113,10 @@ async fn enter(form: &Form, door: Door, account: Result<i64, Refusal>) -> Reply 
         .into_response())
 }
 
-async fn identify(visit: &Visit, login: &str, password: &str) -> Result<i64, Refusal> {
-    let login = key_of(login);
-    visit.site.rates.spend(SIGN_INS, &login)?;
-    let (account, stored) = visit
-        .site
-        .desk
-        .store
-        .read(move |store| people::password_of(store, &login))
-        .await?
-        .unzip();
-    let is_right = passwords::is_right(password, stored).await?;
-    account
-        .filter(|_| is_right)
-        .ok_or_else(|| forbidden("the user name or the password is wrong"))
-}
-
-async fn hash_of_new(password: &str) -> Result<String, Refusal> {
-    if !(8..=200).contains(&password.trim().chars().count()) {
-        return Err(Refusal::bad_request(
-            "a password needs from 8 to 200 characters",
-        ));
-    }
-    Ok(passwords::hash(password).await?)
+async fn hash_of_new(visit: &Visit, login: &str, password: &str) -> Result<String, Refusal> {
+    passwords::vet(password, login).await?;
+    let turn = turn_of(visit.network(), login);
+    visit.site.hasher.hash(turn, password).await
 }
 
 pub(super) async fn login_page(visit: Visit, params: Params) -> Reply {
@@ -148,7 +140,7 @@ pub(super) async fn login(form: Form) -> Reply {
 
 fn require_open(visit: &Visit) -> Result<(), Refusal> {
     visit
-        .scene
+        .snapshot
         .contest
         .is_open
         .then_some(())
@@ -166,7 +158,7 @@ pub(super) async fn registration_page(visit: Visit, params: Params) -> Reply {
     )
 }
 
-pub(super) async fn register(request: Parts, form: Form) -> Reply {
+pub(super) async fn register(form: Form) -> Reply {
     let visit = &form.visit;
     require_open(visit)?;
     let add = async {
@@ -183,19 +175,16 @@ pub(super) async fn register(request: Parts, form: Form) -> Reply {
             return Err(Refusal::bad_request(
                 "a user name has up to 40 letters, digits, spaces, dots and dashes",
             ));
-        } else if visit.scene.people.accounts.len() >= MOST_ACCOUNTS {
+        } else if visit.snapshot.people.accounts.len() >= MOST_ACCOUNTS {
             return Err(forbidden("this site has as many accounts as it can hold"));
         }
-        visit
-            .site
-            .rates
-            .spend(REGISTRATIONS, Peer::address_of(&request))?;
+        visit.site.rates.spend(REGISTRATIONS, visit.network())?;
         let new = NewAccount {
             login: key_of(&name),
             name_key: key_of(&name),
+            password_hash: hash_of_new(visit, &key_of(&name), form.text("password")).await?,
             name,
             roster_id: None,
-            password_hash: hash_of_new(form.text("password")).await?,
             is_jury: false,
         };
         visit
@@ -213,18 +202,20 @@ pub(super) async fn password_page(visit: Visit) -> Reply {
 pub(super) async fn change_password(form: Form) -> Reply {
     let visit = &form.visit;
     let change = async {
-        let account = identify(visit, &visit.member()?.login, form.text("old")).await?;
-        let hash = hash_of_new(form.text("password")).await?;
-        visit
-            .write(move |store| people::set_password(store, account, &hash))
-            .await
-            .map(|()| account)
+        let login = &visit.member()?.login;
+        let account = identify(visit, login, form.text("old")).await?;
+        let hash = hash_of_new(visit, login, form.text("password")).await?;
+        let set = move |store: &_| people::set_password(store, account, &hash).map(|()| account);
+        match visit.is_jury() {
+            true => visit.act("Changed its own password".to_owned(), set).await,
+            false => visit.write(set).await,
+        }
     };
     enter(&form, Door::Password, change.await).await
 }
 
 pub(super) async fn logout(Form { visit, .. }: Form) -> Reply {
-    let key = visit.session_key();
+    let key = visit.session_key.clone();
     visit
         .write(move |store| people::end_session(store, &key))
         .await?;

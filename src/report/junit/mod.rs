@@ -1,40 +1,30 @@
 //! JUnit XML, for CI systems.
 
-use std::collections::BTreeMap;
+mod document;
+
+use std::io::Write;
 use std::time::Duration;
 
-use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
+use document::{Document, Status};
 
-use super::{Command, Report};
+use super::{Command, Report, Results};
 use crate::error::{Blame, Result};
 use crate::finding::{Check, Finding, Severity};
-use crate::text::{printable, printable_line};
+use crate::text::printable_line;
 use crate::verdict::{SubmissionResult, Verdict};
 
-fn case(class: &str, name: &str, status: TestCaseStatus, time: Duration) -> TestCase {
-    let mut case = TestCase::new(printable_line(name), status);
-    case.set_classname(printable_line(class)).set_time(time);
-    case
+fn unsuccessful(is_error: bool, kind: &str, text: &str) -> Status {
+    Status::Unsuccessful {
+        is_error,
+        kind: kind.to_owned(),
+        text: text.to_owned(),
+    }
 }
 
-fn unsuccessful(is_judge_error: bool, kind: &str, text: &str) -> TestCaseStatus {
-    let text = printable(text);
-    let mut status = TestCaseStatus::non_success(if is_judge_error {
-        NonSuccessKind::Error
-    } else {
-        NonSuccessKind::Failure
-    });
-    status
-        .set_type(kind)
-        .set_message(text.lines().next().unwrap_or(kind))
-        .set_description(text);
-    status
-}
-
-fn of_verdict(verdict: Verdict, text: &str) -> TestCaseStatus {
+fn of_verdict(verdict: Verdict, text: &str) -> Status {
     match verdict {
-        Verdict::Accepted => TestCaseStatus::success(),
-        Verdict::Skipped => TestCaseStatus::skipped(),
+        Verdict::Accepted => Status::Passed,
+        Verdict::Skipped => Status::Skipped,
         _ => unsuccessful(
             verdict == Verdict::JudgeError,
             verdict.code(),
@@ -43,13 +33,13 @@ fn of_verdict(verdict: Verdict, text: &str) -> TestCaseStatus {
     }
 }
 
-fn of_findings<'a>(findings: impl Iterator<Item = &'a Finding>) -> TestCaseStatus {
+fn of_findings<'a>(findings: impl Iterator<Item = &'a Finding>) -> Status {
     let faults: Vec<&Finding> = findings
         .filter(|finding| finding.severity >= Severity::Error)
         .collect();
     let text: Vec<String> = faults.iter().map(|fault| fault.sentence()).collect();
     match faults.first() {
-        None => TestCaseStatus::success(),
+        None => Status::Passed,
         Some(first) => unsuccessful(
             faults
                 .iter()
@@ -70,14 +60,9 @@ fn suite_of(finding: &Finding) -> &str {
 
 /// Under `run` a case is a test; under `verify` it is a check or a jury submission; under
 /// `grade` it is a submission.
-pub(super) fn render(report: &Report) -> Result<String> {
-    let mut suites: BTreeMap<String, Vec<TestCase>> = BTreeMap::new();
-    let mut add = |suite: &str, name: &str, status, time| {
-        suites
-            .entry(suite.to_owned())
-            .or_default()
-            .push(case(suite, name, status, time))
-    };
+pub(super) fn write(report: &Report<impl Results>, out: &mut impl Write) -> Result<()> {
+    let mut document = Document::new();
+    let mut add = |suite: &str, name: &str, status, time| document.add(suite, name, status, time);
     let total = |result: &SubmissionResult| result.tests.iter().map(|test| test.cpu()).sum();
     let mut covered = vec![false; report.findings.len()];
     let mut claim = |wanted: &dyn Fn(&Finding) -> bool| {
@@ -103,7 +88,7 @@ pub(super) fn render(report: &Report) -> Result<String> {
             Duration::ZERO,
         );
     }
-    for result in &report.results {
+    report.results.each(|result| {
         match report.command {
             Command::Verify => {
                 let status = claim(&|found| {
@@ -137,7 +122,8 @@ pub(super) fn render(report: &Report) -> Result<String> {
                 total(result),
             ),
         }
-    }
+        Ok(())
+    })?;
     for (finding, _) in report
         .findings
         .iter()
@@ -146,7 +132,7 @@ pub(super) fn render(report: &Report) -> Result<String> {
     {
         let status = match finding.severity {
             Severity::Error | Severity::Failure => of_findings([finding].into_iter()),
-            _ if finding.check == "skipped" => TestCaseStatus::skipped(),
+            _ if finding.check == "skipped" => Status::Skipped,
             _ => continue,
         };
         add(
@@ -170,7 +156,6 @@ pub(super) fn render(report: &Report) -> Result<String> {
         );
     }
     // JUnit has no warnings, so what fails nothing is its suite's output.
-    let mut remarks: BTreeMap<&str, String> = BTreeMap::new();
     for finding in report
         .findings
         .iter()
@@ -181,25 +166,11 @@ pub(super) fn render(report: &Report) -> Result<String> {
             finding.severity.label(),
             printable_line(finding.sentence())
         );
-        remarks
-            .entry(suite_of(finding))
-            .or_default()
-            .push_str(&line);
-        if report.command == Command::Grade {
-            suites.entry(suite_of(finding).to_owned()).or_default();
+        let suite = suite_of(finding);
+        if report.command == Command::Grade || document.has(suite) {
+            document.add_output(suite, &line);
         }
     }
-    let mut document = quick_junit::Report::new("judge");
-    for (name, cases) in suites {
-        let mut suite = TestSuite::new(printable_line(&name));
-        if let Some(text) = remarks.remove(&*name) {
-            suite.set_system_out(text);
-        }
-        suite
-            .set_time(cases.iter().filter_map(|case| case.time).sum())
-            .add_property(("isolation", &*report.isolation.to_string()))
-            .add_test_cases(cases);
-        document.add_test_suite(suite);
-    }
-    document.to_string().or_cannot("write JUnit XML")
+    let isolation = report.isolation.to_string();
+    document.write(&isolation, out).or_cannot("write JUnit XML")
 }

@@ -1,0 +1,78 @@
+//! A contest as a stored record.
+//!
+//! The files say what the jury wants now, and the record holds what has happened: which problems
+//! have which letters, the limits that were derived, and what a freeze has hidden. An edit or a
+//! restart amends the record, and never replaces it. Only [`file`] touches the disk.
+
+mod file;
+mod freeze;
+mod problems;
+mod settings;
+
+pub(super) use file::{ContestFile, FILE, Probe};
+pub(super) use freeze::Freeze;
+pub(super) use problems::{Facts, Found, ProblemRecord};
+pub(super) use settings::{Contest, Feedback, Schedule};
+
+use super::clock::Moment;
+use super::store::audit_log::Event;
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Record {
+    pub settings: Contest,
+    pub problems: Vec<ProblemRecord>,
+    pub freeze: Freeze,
+}
+
+/// What a record is amended by.
+pub(super) struct Present<'a> {
+    pub settings: &'a Contest,
+    /// The root's problems.
+    pub found: &'a [Found],
+    /// Whether a submission to the problem of this name would count under `settings`.
+    pub has_submissions: &'a dyn Fn(&str) -> bool,
+    /// The end for whoever has most extra time.
+    pub last_end: Option<Moment>,
+    pub now: Moment,
+    /// The last time at which the record as it stands is known to have been in force.
+    pub in_force_until: Moment,
+}
+
+impl Record {
+    /// Of a contest that has no history but its `freeze`.
+    pub fn new(freeze: Freeze, present: &Present) -> Self {
+        let empty = Self {
+            settings: present.settings.clone(),
+            problems: Vec::new(),
+            freeze,
+        };
+        empty.amended(present).0
+    }
+
+    pub fn listed(&self) -> impl Iterator<Item = &ProblemRecord> {
+        self.problems.iter().filter(|problem| problem.is_listed)
+    }
+
+    /// Also returns what the jury is to be told of the change.
+    pub fn amended(&self, present: &Present) -> (Self, Vec<Event>) {
+        let settings = present.settings;
+        let mut events = Vec::new();
+        if let Some(differences) = settings.differences_from(&self.settings) {
+            events.push(Event::new(format!("{FILE} changed {differences}"), false));
+        }
+        let mut freeze = self.freeze.clone();
+        freeze.note_if_begun(self.settings.schedule, present.in_force_until);
+        let was_as_planned = freeze.is_as_planned(self.settings.schedule);
+        freeze.follow(settings.schedule, present.last_end, present.now);
+        if was_as_planned && !freeze.is_as_planned(settings.schedule) {
+            let text = "The freeze had begun, so what it has hidden stays hidden until you thaw the scoreboard";
+            events.push(Event::new(text.to_owned(), true));
+        }
+        let amended = Self {
+            settings: settings.clone(),
+            problems: problems::amended(self, present, &mut events),
+            freeze,
+        };
+        (amended, events)
+    }
+}

@@ -1,0 +1,145 @@
+//! `sources.zip`: an ICPC contest package, which `grade` reads too.
+
+use std::io::{self, BufWriter, Cursor, Seek, Write};
+
+use rusqlite::Connection;
+use serde_json::{Value, json};
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipWriter};
+
+use super::clics::{ARCHIVE, Clics, language_of};
+use crate::error::{Blame, Result};
+use crate::grade::MarkRule;
+use crate::paths;
+use crate::serve::desk::Attempt;
+use crate::serve::site::snapshot::Snapshot;
+use crate::serve::site::visit::Visit;
+use crate::serve::store::entries::Entry;
+use crate::serve::store::work;
+
+const TASK: &str = "make an archive";
+
+/// Its own name, unless that does not tell its language.
+fn file_name(snapshot: &Snapshot, entry: &Entry, attempt: &Attempt) -> String {
+    let own = &attempt.file_name;
+    let endings = language_of(snapshot, &entry.language).map(|language| &language.endings);
+    let is_told =
+        |endings: &&Vec<String>| attempt.is_zip() || endings.contains(&paths::ending(own));
+    match endings
+        .filter(|endings| !is_told(endings))
+        .and_then(|endings| endings.first())
+    {
+        Some(ending) => format!("solution.{ending}"),
+        None => own.clone(),
+    }
+}
+
+/// The submission as one zip, which is the only form that CLICS allows.
+pub(crate) fn archive_of(snapshot: &Snapshot, entry: &Entry, attempt: Attempt) -> Result<Vec<u8>> {
+    if attempt.is_zip() {
+        return Ok(attempt.content.0);
+    }
+    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
+    let name = file_name(snapshot, entry, &attempt);
+    add(
+        &mut zip,
+        &name,
+        CompressionMethod::Deflated,
+        &attempt.content.0,
+    )?;
+    Ok(zip.finish().or_cannot(TASK)?.into_inner())
+}
+
+fn add(
+    zip: &mut ZipWriter<impl Write + Seek>,
+    name: &str,
+    method: CompressionMethod,
+    content: &[u8],
+) -> Result<()> {
+    let options = SimpleFileOptions::default().compression_method(method);
+    zip.start_file(name, options).or_cannot(TASK)?;
+    zip.write_all(content).or_cannot(TASK)
+}
+
+fn add_list(
+    zip: &mut ZipWriter<impl Write + Seek>,
+    kind: &str,
+    objects: impl Iterator<Item = Value>,
+) -> io::Result<()> {
+    zip.start_file(format!("{kind}.json"), SimpleFileOptions::default())?;
+    let mut out = BufWriter::new(zip);
+    write!(out, "[")?;
+    for (index, object) in objects.enumerate() {
+        write!(out, "{}\n{object}", if index == 0 { "" } else { "," })?;
+    }
+    writeln!(out, "\n]")?;
+    out.into_inner()
+        .map(drop)
+        .map_err(io::IntoInnerError::into_error)
+}
+
+/// What does not count lies apart, where `grade` passes over it. The keys that begin with `judge_`
+/// and `externalid` let `grade` give the same ranking.
+pub(super) fn write(visit: &Visit, store: &Connection, out: impl Write + Seek) -> Result<()> {
+    let snapshot = &*visit.snapshot;
+    let clics = Clics::new(visit);
+    let mut zip = ZipWriter::new(out);
+    for entry in snapshot.entries.all() {
+        let attempt: Attempt =
+            work::request_by_number(store, entry.work).or_cannot("read the store")?;
+        if snapshot.counts(entry) {
+            let name = format!("submissions/{}/{ARCHIVE}", entry.number);
+            add(
+                &mut zip,
+                &name,
+                CompressionMethod::Stored,
+                &archive_of(snapshot, entry, attempt)?,
+            )?;
+        } else if let Some(account) = snapshot.people.accounts.get(&entry.account) {
+            let file = file_name(snapshot, entry, &attempt);
+            let name = format!(
+                "practice/{}/{}/{}-{file}",
+                account.login, entry.problem, entry.number
+            );
+            add(
+                &mut zip,
+                &name,
+                CompressionMethod::Deflated,
+                &attempt.content.0,
+            )?;
+        }
+    }
+    let api = json!({
+        "version": "2026-01",
+        "version_url": "https://ccs-specs.icpc.io/2026-01/contest_api",
+        "provider": {"name": "judge", "version": env!("CARGO_PKG_VERSION")},
+    });
+    let mut contest = clics.contest();
+    if snapshot.contest.rules.marks == MarkRule::BestSubtask {
+        contest["judge_rule"] = "best-subtask".into();
+    }
+    for (name, object) in [("api", api), ("contest", contest), ("state", clics.state())] {
+        let content = format!("{object:#}\n");
+        add(
+            &mut zip,
+            &format!("{name}.json"),
+            CompressionMethod::Deflated,
+            content.as_bytes(),
+        )?;
+    }
+    for (kind, objects) in clics.collections() {
+        let completed = objects.enumerate().map(|(index, mut object)| {
+            match kind {
+                "problems" => object["externalid"] = snapshot.problems[index].name().into(),
+                "submissions" => {
+                    let language = language_of(snapshot, &clics.entries[index].language);
+                    object["judge_language"] = language.map(|language| &*language.name).into();
+                }
+                _ => {}
+            }
+            object
+        });
+        add_list(&mut zip, kind, completed).or_cannot(TASK)?;
+    }
+    zip.finish().map(drop).or_cannot(TASK)
+}

@@ -1,0 +1,158 @@
+//! Makes problems ready for judging and for their pages, and knows how far that has got.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use tokio::sync::{OnceCell, watch};
+use tracing::error;
+
+use super::lineup::Listed;
+use super::statement::Statement;
+use super::{Site, editor};
+use crate::checker::Data;
+use crate::engine::lock;
+use crate::error::Result;
+use crate::hash::Digest;
+use crate::problem::{Problem, Test};
+use crate::serve::catalogue::Edition;
+use crate::serve::desk::Desk;
+use crate::serve::off_thread;
+use crate::units::Bytes;
+
+const LONGEST_SAMPLE: Bytes = Bytes::kib(8);
+const MOST_SAMPLES: usize = 20;
+
+/// The input and the answer of each.
+pub(super) type Samples = Arc<[(String, Option<String>)]>;
+
+/// Absent while its tests, its time limit and its checker are being made.
+type Outcome = Option<Result<Samples>>;
+
+/// What has been made of one edition.
+#[derive(Clone)]
+struct Sheet {
+    edition: Arc<Edition>,
+    outcome: watch::Receiver<Outcome>,
+    /// With the stamp of the files that it is made from.
+    statement: (Digest, Arc<OnceCell<Arc<Statement>>>),
+}
+
+/// By the problem's name.
+#[derive(Default)]
+pub(super) struct Sheets(Mutex<HashMap<String, Sheet>>);
+
+pub(super) fn samples_of(problem: &Problem) -> Samples {
+    let shown = |path: &std::path::PathBuf| {
+        let data = Data::file(path, problem.binary);
+        data.shown(usize::MAX, LONGEST_SAMPLE).ok()
+    };
+    // Otherwise an input is the interactor's, and not what a program reads.
+    let is_shown = |test: &&Test| test.sample && problem.has_one_output();
+    let samples = problem.tests.iter().filter(is_shown).take(MOST_SAMPLES);
+    let pair = |test: &Test| {
+        let answer = test.answer.as_ref().filter(|_| problem.answers_are_outputs);
+        Some((shown(&test.input)?, answer.and_then(shown)))
+    };
+    samples.filter_map(pair).collect()
+}
+
+async fn prepare(
+    desk: Arc<Desk>,
+    edition: Arc<Edition>,
+    fixed: Option<Duration>,
+    tell: watch::Sender<Outcome>,
+) {
+    let engine = &desk.backend.engine;
+    let is_local = desk.backend.is_local();
+    let samples = async {
+        let opened = edition.open(engine, fixed).await?;
+        off_thread(move || {
+            opened.build_deciders(is_local)?;
+            Ok(samples_of(&opened.task.problem))
+        })
+        .await
+    };
+    let samples = samples.await;
+    if let Err(error) = &samples {
+        error!("{} cannot be judged: {error}", edition.problem.name);
+    }
+    tell.send_replace(Some(samples));
+    // The jury is told if the files would now give another limit than the one that is fixed.
+    if fixed.is_some() {
+        let _ = edition.open(engine, None).await;
+    }
+}
+
+impl Site {
+    /// The first call for an edition begins to make it ready for judging.
+    fn sheet(&self, listed: &Listed) -> Sheet {
+        let edition = &listed.edition;
+        let mut sheets = lock(&self.sheets.0);
+        let known = sheets.get_mut(listed.name());
+        if let Some(sheet) = known.filter(|sheet| Arc::ptr_eq(&sheet.edition, edition)) {
+            // The statement of a problem that is gone stays as it was.
+            if sheet.statement.0 != listed.stamp && listed.trouble.is_none() {
+                sheet.statement = (listed.stamp, Arc::default());
+            }
+            return sheet.clone();
+        }
+        let (tell, outcome) = watch::channel(None);
+        if !edition.is_stand_in {
+            let fixed = listed.record.fixed_time_limit;
+            tokio::spawn(prepare(self.desk.clone(), edition.clone(), fixed, tell));
+        }
+        let sheet = Sheet {
+            edition: edition.clone(),
+            outcome,
+            statement: (listed.stamp, Arc::default()),
+        };
+        sheets.insert(listed.name().to_owned(), sheet.clone());
+        sheet
+    }
+
+    /// How making it ready has ended, if it has. This begins nothing.
+    pub fn readiness(&self, listed: &Listed) -> Outcome {
+        let sheets = lock(&self.sheets.0);
+        let sheet = sheets.get(listed.name());
+        let sheet = sheet.filter(|sheet| Arc::ptr_eq(&sheet.edition, &listed.edition))?;
+        sheet.outcome.borrow().clone()
+    }
+
+    /// Nothing if it is not ready within `patience`.
+    pub async fn samples(&self, listed: &Listed, patience: Duration) -> Option<Samples> {
+        let mut outcome = self.sheet(listed).outcome;
+        let _ = tokio::time::timeout(patience, outcome.wait_for(Option::is_some)).await;
+        outcome.borrow().clone()?.ok()
+    }
+
+    pub async fn statement(&self, listed: &Listed) -> Arc<Statement> {
+        let (_, statement) = self.sheet(listed).statement;
+        let problem = listed.edition.problem.clone();
+        let make = async || {
+            let made = off_thread(move || Ok(Statement::of(&problem))).await;
+            made.unwrap_or_default().into()
+        };
+        statement.get_or_init(make).await.clone()
+    }
+}
+
+/// A contest's problems are made ready before anybody asks, and again after each edit, so that a
+/// fault shows before a contestant meets it.
+pub(super) async fn prepare_all(site: Arc<Site>) {
+    let mut snapshots = site.tracker.snapshots.clone();
+    loop {
+        let snapshot = site.tracker.latest();
+        let problems = snapshot.problems.clone();
+        let is_timed = snapshot.contest.schedule.is_some();
+        drop(snapshot);
+        for listed in problems.iter().filter(|_| is_timed) {
+            site.statement(listed).await;
+            editor::languages(&site, &listed.edition).await;
+        }
+        let renewed = snapshots.wait_for(|snapshot| !Arc::ptr_eq(&snapshot.problems, &problems));
+        if renewed.await.is_err() {
+            return;
+        }
+    }
+}

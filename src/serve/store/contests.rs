@@ -1,0 +1,95 @@
+//! Each contest's record: its settings, its problems and its freeze.
+
+use std::time::Duration;
+
+use rusqlite::{Connection, OptionalExtension, Row, params};
+
+use super::{Json, Sql, to_json};
+use crate::serve::clock::Moment;
+use crate::serve::contest::{Freeze, ProblemRecord, Record};
+
+fn duration(microseconds: i64) -> Duration {
+    Duration::from_micros(microseconds.unsigned_abs())
+}
+
+pub(crate) fn number_of(store: &Connection, name: &str) -> Sql<i64> {
+    store.query_row(
+        "SELECT number FROM contests WHERE name = ?",
+        [name],
+        |row| row.get(0),
+    )
+}
+
+/// Nothing until it has first been written.
+pub(crate) fn read(store: &Connection, contest: i64) -> Sql<Option<Record>> {
+    let problem = |row: &Row| {
+        let (name, label, is_listed, fixed_time_limit, Json(facts)) = row.try_into()?;
+        Ok(ProblemRecord {
+            name,
+            label,
+            is_listed,
+            fixed_time_limit: Option::map(fixed_time_limit, duration),
+            facts,
+        })
+    };
+    let problems = store
+        .prepare("SELECT name, label, is_listed, fixed_time_limit, facts FROM contest_problems WHERE contest = ? ORDER BY rowid")?
+        .query_map([contest], problem)?
+        .collect::<Sql<_>>()?;
+    let record = |row: &Row| {
+        let (Json(settings), Json(freeze)) = row.try_into()?;
+        Ok(Record {
+            settings,
+            problems,
+            freeze,
+        })
+    };
+    let query = "SELECT settings, freeze FROM contests WHERE number = ? AND settings IS NOT NULL";
+    store.query_row(query, [contest], record).optional()
+}
+
+pub(crate) fn write(store: &Connection, contest: i64, record: &Record) -> Sql<()> {
+    store.execute(
+        "UPDATE contests SET settings = ?, freeze = ? WHERE number = ?",
+        params![
+            to_json(&record.settings)?,
+            to_json(&record.freeze)?,
+            contest
+        ],
+    )?;
+    store.execute("DELETE FROM contest_problems WHERE contest = ?", [contest])?;
+    let mut insert = store.prepare("INSERT INTO contest_problems VALUES (?, ?, ?, ?, ?, ?)")?;
+    for problem in &record.problems {
+        insert.execute(params![
+            contest,
+            problem.name,
+            problem.label,
+            problem.is_listed,
+            problem
+                .fixed_time_limit
+                .map(|limit| limit.as_micros() as i64),
+            to_json(&problem.facts)?
+        ])?;
+    }
+    Ok(())
+}
+
+/// The freeze as version 2 of the store has it, which knew a contest by its start.
+pub(crate) fn freeze_by_start(store: &Connection, start: Moment) -> Sql<Freeze> {
+    let query = "SELECT (SELECT frozen FROM freezes WHERE start = ?1), (SELECT thawed FROM thaws WHERE start = ?1)";
+    store.query_row(query, [start], |row| {
+        Ok(Freeze::new(row.get(0)?, row.get(1)?))
+    })
+}
+
+/// The time limit that a contest has fixed for the work of this id, if it is a contest's.
+pub(crate) fn fixed_time_limit(store: &Connection, work: &str) -> Sql<Option<Duration>> {
+    let query = "SELECT fixed_time_limit FROM work
+        JOIN entries ON work = work.number OR proposed = work.number
+        JOIN contest_problems ON contest_problems.contest = entries.contest AND name = problem
+        WHERE work.id = ?";
+    let limit = store
+        .prepare_cached(query)?
+        .query_row([work], |row| row.get::<_, Option<i64>>(0));
+    Ok(limit.optional()?.flatten().map(duration))
+}

@@ -1,7 +1,7 @@
 //! Measures the figures in `docs/performance.md`, each as a ratio taken side by side.
 //!
 //! `cargo bench` runs the main table. Name sections to run only those, or the long ones:
-//! `cargo bench --all-features -- class queue serve contest flips`.
+//! `cargo bench --all-features -- class queue serve contest year archive flips`.
 
 #[path = "../../tests/common/mod.rs"]
 mod common;
@@ -18,6 +18,8 @@ mod overhead;
 mod peers;
 #[cfg(feature = "queue")]
 mod queue;
+#[cfg(feature = "serve")]
+mod season;
 #[cfg(feature = "serve")]
 #[path = "../../tests/serve/server.rs"]
 mod server;
@@ -44,6 +46,10 @@ fn main() {
         ("serve", false, service::run),
         #[cfg(feature = "serve")]
         ("contest", false, contest::run),
+        #[cfg(feature = "serve")]
+        ("year", false, season::year),
+        #[cfg(feature = "serve")]
+        ("archive", false, season::archive),
         ("flips", false, flips::run),
     ];
     let wanted: Vec<String> = std::env::args()

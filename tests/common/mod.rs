@@ -127,11 +127,11 @@ impl Workspace {
         let mut archive = zip::ZipArchive::new(fs::File::open(self.path(name)).unwrap()).unwrap();
         let count = archive.len();
         let read = |index| {
-            let member = archive.by_index(index).unwrap();
-            (
-                member.name().unwrap().to_string(),
-                std::io::read_to_string(member).unwrap(),
-            )
+            let mut member = archive.by_index(index).unwrap();
+            let mut content = Vec::new();
+            std::io::copy(&mut member, &mut content).unwrap();
+            let text = String::from_utf8_lossy(&content).into_owned();
+            (member.name().unwrap().to_string(), text)
         };
         (0..count).map(read).collect()
     }

@@ -33,11 +33,15 @@ impl Cluster {
         self.restart();
     }
 
-    pub fn restart(&mut self) {
+    pub fn stop(&mut self) {
         if let Some(server) = self.server.take() {
             server.signal(Signal::INT);
             server.finish();
         }
+    }
+
+    pub fn restart(&mut self) {
+        self.stop();
         let mut command = Command::new("nats-server");
         command
             .args(["-js", "-a", "127.0.0.1", "-p", &self.port, "-sd"])
@@ -59,18 +63,7 @@ impl Cluster {
 
     #[allow(dead_code, reason = "only the benchmark asks")]
     pub fn server_cpu_seconds(&self) -> f64 {
-        let stat = std::fs::read_to_string(format!(
-            "/proc/{}/stat",
-            self.server.as_ref().unwrap().child.id()
-        ))
-        .unwrap();
-        let ticks: f64 = stat
-            .split(' ')
-            .skip(13)
-            .take(2)
-            .map(|ticks| ticks.parse::<f64>().unwrap())
-            .sum();
-        ticks / 100.0
+        self.server.as_ref().unwrap().cpu_time().as_secs_f64()
     }
 
     pub fn url(&self) -> String {

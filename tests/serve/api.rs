@@ -80,7 +80,7 @@ fn what_cannot_be_judged_is_refused_with_its_cause() {
         column(&server.get("/api/v1/problems").json(), "name"),
         "sum"
     );
-    server.process.wait_for("broken is left out");
+    server.process.wait_for("broken does not load");
     let large = " ".repeat(2 << 20);
     for (problem, name, text, status, words) in [
         ("sun", "a.sh", "", 404, "did you mean `sum`"),
@@ -159,6 +159,29 @@ fn problems_are_picked_up_as_they_are_added_edited_and_removed() {
         server.post("/api/v1/submissions?wait=true", &zipped).json()["result"]["verdict"],
         "AC"
     );
+}
+
+#[test]
+fn a_log_in_a_problems_folder_changes_nothing_and_its_name_hides_no_edit() {
+    let workspace = Workspace::new();
+    workspace.add_sum("intro-c#");
+    let server = Server::start(&workspace, "");
+    let script = "read a b; sleep 0.2; echo $((a + b))";
+    let reply = server.submit("", "intro-c#", "a.sh", script);
+    let mut log = String::new();
+    let is_judged_despite_the_log = || {
+        log += "a line\n";
+        workspace
+            .write("problems/intro-c#/nohup.out", &log)
+            .write("problems/intro-c#/.server.log", &log);
+        server.get(reply.header("location")).json()["result"]["verdict"] == "AC"
+    };
+    crate::common::process::until(is_judged_despite_the_log, || server.process.log());
+    let log = server.process.log();
+    assert_eq!(log.matches("nohup.out").count(), 1, "{log}");
+    assert!(!log.contains("loaded again"), "{log}");
+    workspace.write("problems/intro-c#/2.out", "9\n");
+    assert_eq!(server.judged("intro-c#", "a.sh", script)["verdict"], "WA");
 }
 
 #[test]

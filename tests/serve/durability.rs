@@ -147,6 +147,33 @@ fn a_long_submission_steps_aside_between_tests() {
 }
 
 #[test]
+fn one_clients_reruns_take_turns_with_anothers_work() {
+    let workspace = root();
+    let server = Server::start(&workspace, "-j3 --time-limit 0.1s");
+    let sleeper = server.with("x-judge-client", "sleeper");
+    let places = Vec::from_iter((0..6).map(|number| {
+        let source = json!({"name": "a.sh", "text": format!("sleep 9 # {number}")});
+        let body = json!({"problem": "sum", "source": source, "skip": "after_failure"});
+        sleeper
+            .post("/api/v1/submissions", &body)
+            .header("location")
+            .to_owned()
+    }));
+    let finished = || {
+        let results = places
+            .iter()
+            .map(|place| server.get(place).json()["result"].take());
+        Vec::from_iter(results.filter(|result| !result.is_null()))
+    };
+    until(|| !finished().is_empty(), String::new);
+    assert_eq!(finished()[0]["tests"][0]["attempts"][1]["alone"], true);
+    // Two more reruns are waiting now. At most the one that has begun goes first.
+    let before = finished().len();
+    server.judged("sum", "a.sh", "read a b; echo $((a + b))");
+    assert!(finished().len() <= before + 1);
+}
+
+#[test]
 fn a_full_disk_is_refused_and_outlived() {
     let mount = |script: &str| {
         let mut command = Command::new("unshare");

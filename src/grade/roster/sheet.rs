@@ -221,7 +221,7 @@ mod tests {
                 let mut writer = writer.delimiter(separator).quote_style(csv::QuoteStyle::Always).from_writer(Vec::new());
                 rows.iter().for_each(|row| writer.write_record(row).unwrap());
                 let text = String::from_utf8(writer.into_inner().unwrap()).unwrap();
-                if is_legacy { WINDOWS_1252.encode(&text).0.into_owned() } else { text.into_bytes() }
+                if is_legacy { encoding_rs::WINDOWS_1252.encode(&text).0.into_owned() } else { text.into_bytes() }
             };
             let sheet = Sheet::parse(&saved(&rows));
             let read: Vec<Vec<&str>> = sheet.rows.iter().map(|row| row.cells().collect()).collect();

@@ -9,7 +9,7 @@ use crate::common::{Workspace, column};
 use crate::server::Server;
 
 /// The server, the jury and two contestants.
-fn contest(workspace: &Workspace, settings: &str) -> (Server, User, [User; 2]) {
+pub fn contest(workspace: &Workspace, settings: &str) -> (Server, User, [User; 2]) {
     workspace.write("contest.toml", settings);
     let server = Server::start(workspace, "");
     let jury = User::jury(&server);
@@ -119,12 +119,16 @@ fn extra_time_holds_back_the_thaw_and_exports_give_the_same_ranking() {
             "sources.zip",
             jury.get("/jury/export/sources.zip").is(200).bytes,
         );
+        let package = workspace.members("sources.zip");
         assert!(
-            workspace
-                .members("sources.zip")
+            package
                 .keys()
                 .any(|name| name.starts_with("practice/ana/adder/"))
         );
+        for file in ["api.json", "judgements.json", "submissions/1/files.zip"] {
+            assert!(package.contains_key(file), "{file}");
+        }
+        assert!(package["languages.json"].contains(r#""extensions":["sh""#));
         let graded = workspace
             .json("grade sources.zip --problem adder")
             .exits(0)
@@ -169,11 +173,40 @@ fn extra_time_holds_back_the_thaw_and_exports_give_the_same_ranking() {
             }
         );
         assert_eq!(of_kind("state")[0]["finalized"], json!(null));
+        // A resolver drops whatever lies past the duration, and Beto's solve is in his extra time.
+        let contest = of_kind("contest")[0].take();
+        let minutes = |key: &str| contest[key].as_str().unwrap()[2..4].parse::<u32>().unwrap();
+        assert!(minutes("duration") >= 15, "{contest}");
+        assert_eq!(
+            minutes("duration"),
+            minutes("scoreboard_freeze_duration") + 1
+        );
+        let file = of_kind("submissions")[0]["files"][0].take();
+        let fetched = jury.get(&format!("/{}", file["href"].as_str().unwrap()));
+        assert_eq!(file["mime"], fetched.header("content-type"));
+        assert_eq!(
+            workspace
+                .write("files.zip", fetched.bytes)
+                .members("files.zip")["solution.sh"],
+            SMALL
+        );
         jury.form("/jury/extra-time", &[("account", "3"), ("minutes", "0")])
             .is(303);
+        let state = of_kind("state")[0].take();
+        assert!(state["finalized"].is_string() && state["end_of_updates"].is_null());
         jury.form("/jury/thaw", &[]).is(303);
         assert_eq!(ana.scoreboard(), jury.scoreboard());
         assert!(of_kind("state")[0]["end_of_updates"].is_string());
+        let record = words_of(&jury.get("/jury/record").text);
+        for event in [
+            "Jury Made 2 accounts: Ana, Beto",
+            "Jury Set the extra minutes of Beto from 0 to 10",
+            "1 submission stopped counting, by Beto, to adder",
+            "Jury Exported sources.zip",
+            "Jury Thawed the scoreboard",
+        ] {
+            assert!(record.contains(event), "no {event} in {record}");
+        }
     }
 }
 
@@ -236,6 +269,9 @@ fn a_judge_error_is_told_at_once_and_a_rejudging_is_seen_before_it_counts() {
     act("apply");
     assert_eq!(ana.scoreboard(), ["1 Beto 100 100", "2 Ana 66.67 66.67"]);
     ana.get(&page).says("outcome WA");
+    jury.get("/jury")
+        .says("Discarded the rejudging of second")
+        .says("Applied the rejudging of second, which changed 2 results");
 }
 
 #[test]
@@ -289,18 +325,13 @@ fn edits_in_mid_contest_unfreeze_nothing_move_nothing_and_lose_nothing() {
         contest(&workspace, &schedule(start, start + 1000, start + HOUR));
     ana.solve("adder", LARGE);
     let frozen = beto.scoreboard();
-    let flags = format!("--listen {}", server.address);
     drop(server);
     workspace.write(
         "contest.toml",
         schedule(start, start + HOUR, start + 2 * HOUR),
     );
-    let server = Server::start(&workspace, &flags);
-    let again = |user: &User| User {
-        client: User::visitor(&server).with("cookie", &user.headers[1].1),
-        ..user.clone()
-    };
-    let [jury, ana, beto] = [&jury, &ana, &beto].map(again);
+    let server = Server::start(&workspace, "");
+    let [jury, ana, beto] = [jury, ana, beto].map(|user| user.at(&server));
     assert_eq!(beto.scoreboard(), frozen);
 
     let settings = workspace.read("problems/adder/problem.toml");

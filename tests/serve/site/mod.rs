@@ -1,11 +1,15 @@
 //! The site.
 
 mod access;
+mod backup;
 mod browser;
 mod contestant;
+mod edits;
+mod fairness;
 mod jury;
+mod random_days;
 mod stored;
-mod user;
+pub mod user;
 
 use crate::common::Workspace;
 

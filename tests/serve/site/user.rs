@@ -83,6 +83,17 @@ impl User {
         Self::sign_in(server, "jury", &server.printed("Jury password:").unwrap())
     }
 
+    /// The same session, at a server that has been started again.
+    pub fn at(&self, server: &Server) -> Self {
+        let cookie = self.headers.iter().find(|header| header.0 == "cookie");
+        let session = cookie.unwrap().1.split_once('=').unwrap().1;
+        let port = server.address.rsplit_once(':').unwrap().1;
+        Self {
+            client: Self::visitor(server).with("cookie", &format!("judge-{port}={session}")),
+            token: self.token.clone(),
+        }
+    }
+
     pub fn form(&self, path: &str, fields: &[(&str, &str)]) -> Reply {
         let body = form_urlencoded::Serializer::new(String::new())
             .append_pair("token", &self.token)
@@ -155,6 +166,22 @@ impl User {
         let page = self.hand_in(problem, "submit", "bash", script);
         self.judged(&page);
         page
+    }
+
+    /// The page's words, once they hold `words`.
+    pub fn wait_for(&self, page: &str, words: &str) -> String {
+        let read = || words_of(&self.get(page).text);
+        until(
+            || read().contains(words),
+            || format!("no {words:?} in {}", read()),
+        );
+        read()
+    }
+
+    /// The scoreboard's letters.
+    pub fn letters(&self) -> String {
+        let page = self.get("/scoreboard").is(200).text;
+        words_of(&all_between(&page, "<th class=\"problem\">", "</th>").join(" "))
     }
 
     /// Each row's words.

@@ -78,6 +78,8 @@ fn write_problem(workspace: &Workspace, problem: usize, files: Files) {
         ""
     }
     .to_owned();
+    // Otherwise each start would look for every toolchain.
+    settings += "languages = ['bash']\n";
     for (part, points) in POINTS.iter().enumerate() {
         settings +=
             &format!("[[groups]]\nname = 'part{part}'\npoints = {points}\ntests = ['{part}']\n");

@@ -17,7 +17,7 @@ const ACCOUNTS: usize = 1000;
 const PROBLEMS: usize = 40;
 const SUBMISSIONS: usize = 200_000;
 const DAY_MS: i64 = 86_400_000;
-const PERIOD: Duration = Duration::from_secs(30);
+const PERIOD: Duration = Duration::from_secs(45);
 const RIGHT: &str = "read a b; echo $((a + b))";
 
 /// Gives the store that many copies of the accounts and the submissions that it has.
@@ -111,7 +111,8 @@ fn share_of_a_core(server: &Server, during: impl FnOnce()) -> String {
 }
 
 fn measure(server: &Server, jury: &User, users: &[User]) {
-    std::thread::sleep(PERIOD / 2);
+    // The first keep-alive comes late, and the measure must hold a whole round of them.
+    std::thread::sleep(PERIOD);
     println!(
         "  idle: {}",
         share_of_a_core(server, || std::thread::sleep(PERIOD))

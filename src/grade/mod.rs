@@ -50,7 +50,7 @@ pub(crate) use problem_names::ProblemNames;
 pub(crate) use ranking::{Merit, Rules, Scored, Try, earliest_claims, rank, standing};
 pub(crate) use review::{RemarkCounts, Scope, review};
 pub(crate) use roster::Roster;
-pub(crate) use scoreboard::{Mark, MarkStatus, Scoreboard, Standing};
+pub(crate) use scoreboard::{Column, Mark, MarkStatus, Scoreboard, Standing};
 pub(crate) use starter::Starter;
 
 use crate::finding::{Finding, Severity};

@@ -56,7 +56,7 @@ impl Format {
 
 /// Room for what must be written before it is known where it goes. Much of it goes to the disk.
 fn spool() -> tempfile::SpooledTempFile {
-    tempfile::spooled_tempfile(16 << 20)
+    tempfile::spooled_tempfile(4 << 20)
 }
 
 impl<R: Results> Report<R> {

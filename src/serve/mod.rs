@@ -14,6 +14,7 @@ mod contest;
 mod desk;
 mod http;
 mod judge0;
+mod memory;
 mod metrics;
 mod site;
 mod store;
@@ -76,6 +77,7 @@ pub(crate) fn serve(mut config: Config, say: &dyn Fn(&str)) -> Result<()> {
         return Err(Error::in_file(&config.root, "there is no such folder"));
     }
     let threads = std::thread::available_parallelism().map_or(1, |cores| cores.get().div_ceil(4));
+    memory::limit_heaps(threads);
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(threads)
         .enable_all()

@@ -1,14 +1,14 @@
 //! A report in the compact form that `script/data.js` reads.
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use serde::Serialize;
-use serde_json::ser::{Formatter, Serializer};
 use serde_json::{Value, json};
 
 use super::sources::Source;
-use super::texts::{Budget, Text, Texts};
+use super::texts::{Budget, Text, Texts, write_json};
 use crate::error::{Blame, Result};
+use crate::grade::{Column, Standing};
 use crate::report::{Report, Results};
 use crate::sandbox::Isolation;
 use crate::text::printable;
@@ -22,6 +22,31 @@ const ROOM_FOR_MESSAGES: usize = 12 << 20;
 pub(in crate::report) struct Reader<'a> {
     pub name: &'a str,
     pub sees_hidden: bool,
+}
+
+/// Is written with every text in it made printable.
+struct Printable<'a, T>(&'a T);
+
+impl<T: Serialize> Serialize for Printable<'_, T> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut value = serde_json::to_value(self.0).map_err(serde::ser::Error::custom)?;
+        make_printable(&mut value);
+        value.serialize(serializer)
+    }
+}
+
+#[derive(Serialize)]
+struct Summary<'a> {
+    #[serde(flatten)]
+    rest: Printable<'a, Value>,
+    scoreboard: Option<Ranking<'a>>,
+}
+
+/// A scoreboard, taken one standing at a time, since as one JSON value it would be very large.
+#[derive(Serialize)]
+struct Ranking<'a> {
+    problems: Printable<'a, Vec<Column>>,
+    standings: Vec<Printable<'a, Standing>>,
 }
 
 #[derive(Serialize)]
@@ -65,7 +90,7 @@ struct TestRow<'a>(
 /// Writes `before` as it is, and then `value`.
 fn put(out: &mut impl Write, before: &str, value: &impl Serialize) -> Result<()> {
     out.write_all(before.as_bytes())
-        .and_then(|()| Ok(value.serialize(&mut Serializer::with_formatter(out, WithoutTags))?))
+        .and_then(|()| write_json(out, value))
         .or_cannot("write the page")
 }
 
@@ -75,18 +100,22 @@ pub(super) fn write(
     reader: Option<Reader>,
     out: &mut impl Write,
 ) -> Result<()> {
-    let mut summary = json!({
+    let rest = json!({
         "command": report.command,
         "isolation": report.isolation,
         "findings": report.findings,
         "checks": report.checks,
-        "scoreboard": report.scoreboard,
         "changes": report.changes,
         "reader": reader,
     });
-    make_printable(&mut summary);
+    let summary = Summary {
+        rest: Printable(&rest),
+        scoreboard: report.scoreboard.as_ref().map(|scoreboard| Ranking {
+            problems: Printable(&scoreboard.problems),
+            standings: scoreboard.standings.iter().map(Printable).collect(),
+        }),
+    };
     put(out, "{\"report\":", &summary)?;
-    drop(summary);
     write!(out, ",\"results\":[").or_cannot("write the page")?;
     let mut separator = "";
     let mut texts = Texts::default();
@@ -125,21 +154,7 @@ pub(super) fn write(
         };
         put(out, std::mem::replace(&mut separator, ","), &row)
     })?;
-    put(out, "],\"texts\":", &texts)?;
-    write!(out, "}}").or_cannot("write the page")
-}
-
-/// Without `<`, nothing can end the element that holds the data, or open a comment in it.
-struct WithoutTags;
-
-impl Formatter for WithoutTags {
-    fn write_string_fragment<W: Write + ?Sized>(
-        &mut self,
-        writer: &mut W,
-        text: &str,
-    ) -> io::Result<()> {
-        writer.write_all(text.replace('<', "\\u003c").as_bytes())
-    }
+    write!(out, "],\"texts\":[{}]}}", texts.json()).or_cannot("write the page")
 }
 
 fn make_printable(value: &mut Value) {
@@ -228,7 +243,7 @@ mod tests {
         for (room, has_both) in [(0, false), (100, true)] {
             let mut texts = Texts::default();
             let rows = tests(&result, &mut texts, room);
-            let texts = serde_json::to_string(&texts).unwrap();
+            let texts = texts.json();
             assert!(texts.contains("a is wrong"));
             assert_eq!(
                 (texts.contains("b is wrong"), rows[1].5 == 0),

@@ -1,8 +1,11 @@
 //! Keeps the text of a page small: each text once, and a bound on the whole.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
+use std::io::{self, Write};
 
 use serde::Serialize;
+use serde_json::ser::{Formatter, Serializer};
 
 use crate::hash::Digest;
 use crate::text::printable;
@@ -11,38 +14,55 @@ use crate::text::printable;
 #[derive(Clone, Copy, Serialize)]
 pub(super) struct Text(usize);
 
-#[derive(Default, Serialize)]
-#[serde(transparent)]
+/// Without `<`, nothing can end the element that holds the data, or open a comment in it.
+struct WithoutTags;
+
+impl Formatter for WithoutTags {
+    fn write_string_fragment<W: Write + ?Sized>(
+        &mut self,
+        writer: &mut W,
+        text: &str,
+    ) -> io::Result<()> {
+        writer.write_all(text.replace('<', "\\u003c").as_bytes())
+    }
+}
+
+pub(super) fn write_json(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
+    Ok(value.serialize(&mut Serializer::with_formatter(out, WithoutTags))?)
+}
+
+#[derive(Default)]
 pub(super) struct Texts {
-    list: Vec<String>,
-    #[serde(skip)]
-    known: HashMap<Digest, Text>,
-    #[serde(skip)]
-    size: usize,
+    /// The items of a JSON list. One buffer takes far less memory than a string for each.
+    json: Vec<u8>,
+    /// By the first half of each one's hash.
+    known: HashMap<[u8; 16], Text>,
 }
 
 impl Texts {
     pub fn add(&mut self, text: impl AsRef<[u8]>) -> Text {
         let text = text.as_ref();
-        *self.known.entry(Digest::of_bytes(text)).or_insert_with(|| {
-            let shown = printable(text);
-            self.size += shown.len() + shown.bytes().map(escape_size).sum::<usize>();
-            self.list.push(shown);
-            Text(self.list.len() - 1)
+        let key = Digest::of_bytes(text)
+            .0
+            .first_chunk()
+            .copied()
+            .unwrap_or_default();
+        let next = Text(self.known.len());
+        *self.known.entry(key).or_insert_with(|| {
+            self.json.extend((next.0 > 0).then_some(b','));
+            // A text cannot fail to be written to memory.
+            let _ = write_json(&mut self.json, &printable(text));
+            next
         })
     }
 
     /// The bytes that all of it takes in the page.
     pub fn size(&self) -> usize {
-        self.size
+        self.json.len()
     }
-}
 
-fn escape_size(byte: u8) -> usize {
-    match byte {
-        b'<' => 5,
-        b'"' | b'\\' | b'\n' | b'\t' => 1,
-        _ => 0,
+    pub fn json(&self) -> Cow<'_, str> {
+        String::from_utf8_lossy(&self.json)
     }
 }
 
@@ -81,7 +101,7 @@ mod tests {
         let mut texts = Texts::default();
         let positions = ["a<", "b", "a<"].map(|text| texts.add(text).0);
         assert_eq!(positions, [0, 1, 0]);
-        assert_eq!(texts.size(), r"a\u003cb".len());
+        assert_eq!(texts.json(), r#""a\u003c","b""#);
     }
 
     #[test]
@@ -89,7 +109,8 @@ mod tests {
         let (mut texts, mut allowance) = (Texts::default(), Budget::new(600, 3));
         let rooms = ["a", "b", "c"].map(|letter| {
             allowance.spend(&mut texts, |texts, room| {
-                texts.add(letter.repeat(room));
+                // Its quotes and its comma take room too.
+                texts.add(letter.repeat(room - 2 - texts.size().min(1)));
                 room
             })
         });

@@ -27,8 +27,8 @@ use crate::serve::http::{Params, Refusal};
 const TICK: Duration = Duration::from_secs(1);
 /// While a submission is being judged.
 const QUICK_TICK: Duration = Duration::from_millis(250);
-/// A proxy closes a stream that is silent for long.
-const LONGEST_SILENCE: Duration = Duration::from_secs(15);
+/// The usual proxies close a stream that is silent for a minute.
+const LONGEST_SILENCE: Duration = Duration::from_secs(45);
 const MOST_OF_AN_ACCOUNT: usize = 10;
 const MOST_OF_VISITORS: usize = 500;
 const MOST: usize = 2500;

@@ -1,11 +1,12 @@
 //! `sources.zip`: an ICPC contest package, which `grade` reads too.
 
-use std::io::{self, BufWriter, Cursor, Seek, Write};
+use std::io::{self, BufWriter, Write};
 
+use flate2::Compression;
+use flate2::write::DeflateEncoder;
+use rawzip::{CompressionMethod, ZipArchiveWriter};
 use rusqlite::Connection;
 use serde_json::{Value, json};
-use zip::write::SimpleFileOptions;
-use zip::{CompressionMethod, ZipWriter};
 
 use super::clics::{ARCHIVE, Clics, language_of};
 use crate::error::{Blame, Result};
@@ -39,74 +40,59 @@ pub(crate) fn archive_of(snapshot: &Snapshot, entry: &Entry, attempt: Attempt) -
     if attempt.is_zip() {
         return Ok(attempt.content.0);
     }
-    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
+    let mut zip = ZipArchiveWriter::new(Vec::new());
     let name = file_name(snapshot, entry, &attempt);
-    add(
-        &mut zip,
-        &name,
-        CompressionMethod::Deflated,
-        &attempt.content.0,
-    )?;
-    Ok(zip.finish().or_cannot(TASK)?.into_inner())
+    add(&mut zip, &name, |out| out.write_all(&attempt.content.0))?;
+    zip.finish().or_cannot(TASK)
 }
 
+/// Every member is deflated, since Java cannot stream one that is stored before its size is known.
 fn add(
-    zip: &mut ZipWriter<impl Write + Seek>,
+    zip: &mut ZipArchiveWriter<impl Write>,
     name: &str,
-    method: CompressionMethod,
-    content: &[u8],
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
-    let options = SimpleFileOptions::default().compression_method(method);
-    zip.start_file(name, options).or_cannot(TASK)?;
-    zip.write_all(content).or_cannot(TASK)
+    let member = zip
+        .new_file(name)
+        .compression_method(CompressionMethod::DEFLATE);
+    let (mut member, config) = member.unix_permissions(0o100_644).start().or_cannot(TASK)?;
+    let mut content = config.wrap(DeflateEncoder::new(&mut member, Compression::default()));
+    write(&mut content).or_cannot(TASK)?;
+    let (encoder, descriptor) = content.finish().or_cannot(TASK)?;
+    encoder.finish().or_cannot(TASK)?;
+    member.finish(descriptor).map(drop).or_cannot(TASK)
 }
 
-fn add_list(
-    zip: &mut ZipWriter<impl Write + Seek>,
-    kind: &str,
-    objects: impl Iterator<Item = Value>,
-) -> io::Result<()> {
-    zip.start_file(format!("{kind}.json"), SimpleFileOptions::default())?;
-    let mut out = BufWriter::new(zip);
+fn write_list(out: &mut dyn Write, objects: impl Iterator<Item = Value>) -> io::Result<()> {
+    let mut out = BufWriter::new(out);
     write!(out, "[")?;
     for (index, object) in objects.enumerate() {
         write!(out, "{}\n{object}", if index == 0 { "" } else { "," })?;
     }
     writeln!(out, "\n]")?;
-    out.into_inner()
-        .map(drop)
-        .map_err(io::IntoInnerError::into_error)
+    out.flush()
 }
 
 /// What does not count lies apart, where `grade` passes over it. The keys that begin with `judge_`
 /// and `externalid` let `grade` give the same ranking.
-pub(super) fn write(visit: &Visit, store: &Connection, out: impl Write + Seek) -> Result<()> {
+pub(super) fn write(visit: &Visit, store: &Connection, out: impl Write) -> Result<()> {
     let snapshot = &*visit.snapshot;
     let clics = Clics::new(visit);
-    let mut zip = ZipWriter::new(out);
+    let mut zip = ZipArchiveWriter::new(out);
     for entry in snapshot.entries.all() {
         let attempt: Attempt =
             work::request_by_number(store, entry.work).or_cannot("read the store")?;
         if snapshot.counts(entry) {
             let name = format!("submissions/{}/{ARCHIVE}", entry.number);
-            add(
-                &mut zip,
-                &name,
-                CompressionMethod::Stored,
-                &archive_of(snapshot, entry, attempt)?,
-            )?;
+            let archive = archive_of(snapshot, entry, attempt)?;
+            add(&mut zip, &name, |out| out.write_all(&archive))?;
         } else if let Some(account) = snapshot.people.accounts.get(&entry.account) {
             let file = file_name(snapshot, entry, &attempt);
             let name = format!(
                 "practice/{}/{}/{}-{file}",
                 account.login, entry.problem, entry.number
             );
-            add(
-                &mut zip,
-                &name,
-                CompressionMethod::Deflated,
-                &attempt.content.0,
-            )?;
+            add(&mut zip, &name, |out| out.write_all(&attempt.content.0))?;
         }
     }
     let api = json!({
@@ -119,13 +105,9 @@ pub(super) fn write(visit: &Visit, store: &Connection, out: impl Write + Seek) -
         contest["judge_rule"] = "best-subtask".into();
     }
     for (name, object) in [("api", api), ("contest", contest), ("state", clics.state())] {
-        let content = format!("{object:#}\n");
-        add(
-            &mut zip,
-            &format!("{name}.json"),
-            CompressionMethod::Deflated,
-            content.as_bytes(),
-        )?;
+        add(&mut zip, &format!("{name}.json"), |out| {
+            writeln!(out, "{object:#}")
+        })?;
     }
     for (kind, objects) in clics.collections() {
         let completed = objects.enumerate().map(|(index, mut object)| {
@@ -139,7 +121,9 @@ pub(super) fn write(visit: &Visit, store: &Connection, out: impl Write + Seek) -
             }
             object
         });
-        add_list(&mut zip, kind, completed).or_cannot(TASK)?;
+        add(&mut zip, &format!("{kind}.json"), |out| {
+            write_list(out, completed)
+        })?;
     }
     zip.finish().map(drop).or_cannot(TASK)
 }

@@ -6,6 +6,7 @@ use axum::extract::Path;
 use super::editor::{self, Draft, title_of};
 use super::feedback::{Shown, Sight};
 use super::files;
+use super::jury::package::Packer;
 use super::lineup::Listed;
 use super::page::{Reply, encoded, html, live, name_of, out_of};
 use super::visit::Visit;
@@ -359,7 +360,6 @@ pub(super) async fn source(visit: Visit, Path(id): Path<String>) -> Reply {
 pub(super) async fn archive(visit: Visit, Path(id): Path<String>) -> Reply {
     let entry = visit.entry(&id).await?;
     let attempt = attempt_of(&visit, &entry).await?;
-    let zip =
-        off_thread(move || super::jury::package::archive_of(&visit.snapshot, &entry, attempt));
+    let zip = off_thread(move || Packer::new().archive_of(&visit.snapshot, &entry, attempt));
     Ok(files::download("files.zip", zip.await?))
 }

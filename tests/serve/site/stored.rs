@@ -46,3 +46,32 @@ fn a_store_of_each_version_keeps_its_results_and_finishes_its_work() {
         }
     }
 }
+
+#[test]
+fn the_freeze_and_the_extra_time_of_version_2_are_taken_over() {
+    let workspace = Workspace::new();
+    workspace
+        .copy("tests/fixtures/stored/1/service", "")
+        .copy("tests/fixtures/stored/2/store", "data");
+    // This is the start in the contest's file, and the freeze had begun at once.
+    let start: jiff::Timestamp = "2026-12-20T04:00:39Z".parse().unwrap();
+    let store = rusqlite::Connection::open(workspace.path("data/judge.db")).unwrap();
+    store
+        .execute(
+            "INSERT INTO freezes VALUES (?1, ?1)",
+            [start.as_millisecond()],
+        )
+        .unwrap();
+    store
+        .execute(
+            "UPDATE accounts SET extra_minutes = 7 WHERE login = 'ana'",
+            [],
+        )
+        .unwrap();
+    drop(store);
+    let server = Server::start(&workspace, "--data data --new-jury-password");
+    let jury = User::jury(&server);
+    assert_eq!(User::visitor(&server).scoreboard(), ["1 Ana 0 0 ? 2 tries"]);
+    assert_eq!(jury.scoreboard(), ["1 Ana 1 20 0 2 tries ★"]);
+    jury.get("/jury/accounts").says("value=\"7\"");
+}

@@ -35,32 +35,49 @@ fn file_name(snapshot: &Snapshot, entry: &Entry, attempt: &Attempt) -> String {
     }
 }
 
-/// The submission as one zip, which is the only form that CLICS allows.
-pub(crate) fn archive_of(snapshot: &Snapshot, entry: &Entry, attempt: Attempt) -> Result<Vec<u8>> {
-    if attempt.is_zip() {
-        return Ok(attempt.content.0);
-    }
-    let mut zip = ZipArchiveWriter::new(Vec::new());
-    let name = file_name(snapshot, entry, &attempt);
-    add(&mut zip, &name, |out| out.write_all(&attempt.content.0))?;
-    zip.finish().or_cannot(TASK)
-}
+/// Writes the members of zips. It keeps one compressor for all, since making one for each of very
+/// many members leaves the heap full of holes.
+pub(crate) struct Packer(DeflateEncoder<Vec<u8>>);
 
-/// Every member is deflated, since Java cannot stream one that is stored before its size is known.
-fn add(
-    zip: &mut ZipArchiveWriter<impl Write>,
-    name: &str,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<()> {
-    let member = zip
-        .new_file(name)
-        .compression_method(CompressionMethod::DEFLATE);
-    let (mut member, config) = member.unix_permissions(0o100_644).start().or_cannot(TASK)?;
-    let mut content = config.wrap(DeflateEncoder::new(&mut member, Compression::default()));
-    write(&mut content).or_cannot(TASK)?;
-    let (encoder, descriptor) = content.finish().or_cannot(TASK)?;
-    encoder.finish().or_cannot(TASK)?;
-    member.finish(descriptor).map(drop).or_cannot(TASK)
+impl Packer {
+    pub fn new() -> Self {
+        Self(DeflateEncoder::new(Vec::new(), Compression::default()))
+    }
+
+    /// Every member is deflated, since Java cannot stream one that is stored before its size is known.
+    fn add(
+        &mut self,
+        zip: &mut ZipArchiveWriter<impl Write>,
+        name: &str,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        let member = zip
+            .new_file(name)
+            .compression_method(CompressionMethod::DEFLATE);
+        let (mut member, config) = member.unix_permissions(0o100_644).start().or_cannot(TASK)?;
+        let mut content = config.wrap(&mut self.0);
+        write(&mut content).or_cannot(TASK)?;
+        let (encoder, descriptor) = content.finish().or_cannot(TASK)?;
+        let deflated = encoder.reset(Vec::new()).or_cannot(TASK)?;
+        member.write_all(&deflated).or_cannot(TASK)?;
+        member.finish(descriptor).map(drop).or_cannot(TASK)
+    }
+
+    /// The submission as one zip, which is the only form that CLICS allows.
+    pub fn archive_of(
+        &mut self,
+        snapshot: &Snapshot,
+        entry: &Entry,
+        attempt: Attempt,
+    ) -> Result<Vec<u8>> {
+        if attempt.is_zip() {
+            return Ok(attempt.content.0);
+        }
+        let mut zip = ZipArchiveWriter::new(Vec::new());
+        let name = file_name(snapshot, entry, &attempt);
+        self.add(&mut zip, &name, |out| out.write_all(&attempt.content.0))?;
+        zip.finish().or_cannot(TASK)
+    }
 }
 
 fn write_list(out: &mut dyn Write, objects: impl Iterator<Item = Value>) -> io::Result<()> {
@@ -79,20 +96,21 @@ pub(super) fn write(visit: &Visit, store: &Connection, out: impl Write) -> Resul
     let snapshot = &*visit.snapshot;
     let clics = Clics::new(visit);
     let mut zip = ZipArchiveWriter::new(out);
+    let mut packer = Packer::new();
     for entry in snapshot.entries.all() {
         let attempt: Attempt =
             work::request_by_number(store, entry.work).or_cannot("read the store")?;
         if snapshot.counts(entry) {
             let name = format!("submissions/{}/{ARCHIVE}", entry.number);
-            let archive = archive_of(snapshot, entry, attempt)?;
-            add(&mut zip, &name, |out| out.write_all(&archive))?;
+            let archive = packer.archive_of(snapshot, entry, attempt)?;
+            packer.add(&mut zip, &name, |out| out.write_all(&archive))?;
         } else if let Some(account) = snapshot.people.accounts.get(&entry.account) {
             let file = file_name(snapshot, entry, &attempt);
             let name = format!(
                 "practice/{}/{}/{}-{file}",
                 account.login, entry.problem, entry.number
             );
-            add(&mut zip, &name, |out| out.write_all(&attempt.content.0))?;
+            packer.add(&mut zip, &name, |out| out.write_all(&attempt.content.0))?;
         }
     }
     let api = json!({
@@ -105,7 +123,7 @@ pub(super) fn write(visit: &Visit, store: &Connection, out: impl Write) -> Resul
         contest["judge_rule"] = "best-subtask".into();
     }
     for (name, object) in [("api", api), ("contest", contest), ("state", clics.state())] {
-        add(&mut zip, &format!("{name}.json"), |out| {
+        packer.add(&mut zip, &format!("{name}.json"), |out| {
             writeln!(out, "{object:#}")
         })?;
     }
@@ -121,7 +139,7 @@ pub(super) fn write(visit: &Visit, store: &Connection, out: impl Write) -> Resul
             }
             object
         });
-        add(&mut zip, &format!("{kind}.json"), |out| {
+        packer.add(&mut zip, &format!("{kind}.json"), |out| {
             write_list(out, completed)
         })?;
     }

@@ -36,6 +36,8 @@ struct WrittenCompileLimits {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Settings {
+    /// The file that they were read from.
+    pub file: Option<PathBuf>,
     pub root: Option<PathBuf>,
     pub limits: Limits,
     /// The default time limit as it is written, if it is.
@@ -70,7 +72,10 @@ impl Settings {
             .transpose()?
             .unwrap_or_default();
         let root = found.as_deref().and_then(Path::parent).map(Path::to_owned);
-        let (folder, file) = (root.clone().unwrap_or_default(), found.unwrap_or_default());
+        let (folder, file) = (
+            root.clone().unwrap_or_default(),
+            found.clone().unwrap_or_default(),
+        );
         let in_file = |fault: String| Error::in_file(&file, fault);
         let size = |written: Option<Size>, default| written.map_or(default, |size| size.0);
         let limits = Limits::DEFAULT.with(
@@ -107,6 +112,7 @@ impl Settings {
             language.find_libraries(&folder).map_err(in_file)?;
         }
         Ok(Self {
+            file: found,
             root,
             limits,
             time_limit: written.time_limit,

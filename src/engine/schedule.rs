@@ -15,12 +15,14 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use super::lock;
-use super::turns::{Turn, Turns};
+use super::turns::{Priority, Turn, Turns};
 use crate::error::{Blame, Result};
 use crate::sandbox::Cells;
 
 /// How long work keeps its worker while another client is waiting.
 pub(super) const SLICE: Duration = Duration::from_secs(2);
+/// For how long work that goes ahead keeps that priority. It also loses it with its first rerun.
+const HEAD_START: Duration = Duration::from_secs(5);
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(super) enum Step {
@@ -45,6 +47,8 @@ pub(super) type Errand = Box<dyn FnOnce(&mut Cells) -> Option<Arc<dyn Steps>> + 
 
 enum Work {
     Errand(Errand),
+    /// Steps that have stepped aside, with the time that they had taken by then.
+    Resumption(Arc<dyn Steps>, Duration),
     Rerun(Arc<dyn Steps>),
 }
 
@@ -67,11 +71,6 @@ impl State {
     /// Takes `steps` out of what can be helped with.
     fn withdraw(&mut self, steps: &Arc<dyn Steps>) {
         self.open.retain(|(_, other)| !Arc::ptr_eq(other, steps));
-    }
-
-    fn resume_later(&mut self, turn: Turn, steps: Arc<dyn Steps>) {
-        let errand = Box::new(|_: &mut Cells| Some(steps));
-        self.waiting.put_back(turn, Work::Errand(errand));
     }
 }
 
@@ -143,6 +142,13 @@ fn guarded<R: Default>(work: impl FnOnce() -> R) -> R {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_default()
 }
 
+fn without_head_start(turn: Turn) -> Turn {
+    Turn {
+        priority: turn.priority.max(Priority::Normal),
+        ..turn
+    }
+}
+
 impl Board {
     fn work(&self) {
         let cells = &mut Cells::default();
@@ -157,7 +163,7 @@ impl Board {
                     self.changed.notify_one();
                 }
                 let began = Instant::now();
-                state = self.while_busy(state, || self.perform(turn, began, work, cells));
+                state = self.while_busy(state, || self.perform(turn, work, cells));
                 let was_rerun = std::mem::take(&mut state.is_rerunning);
                 let workers_used = if was_rerun { self.workers } else { 1 };
                 state.waiting.end(turn, began.elapsed() * workers_used);
@@ -194,31 +200,25 @@ impl Board {
         state
     }
 
-    fn perform(&self, turn: Turn, began: Instant, work: Work, cells: &mut Cells) {
-        match work {
-            Work::Errand(errand) => {
-                if let Some(steps) = guarded(|| errand(cells)) {
-                    self.see_through(turn, began, steps, cells);
-                }
-            }
-            Work::Rerun(steps) => match guarded(|| steps.rerun(cells)) {
-                Step::NoneLeft => {}
-                Step::Taken => lock(&self.state).resume_later(turn, steps),
-                Step::NeedsRerun => self.queue_rerun(turn, steps),
-            },
-        }
-    }
-
-    fn queue_rerun(&self, turn: Turn, steps: Arc<dyn Steps>) {
-        let mut state = lock(&self.state);
-        state.withdraw(&steps);
-        state.waiting.put_first(turn, Work::Rerun(steps));
-    }
-
-    fn see_through(&self, turn: Turn, began: Instant, steps: Arc<dyn Steps>, cells: &mut Cells) {
+    fn perform(&self, turn: Turn, work: Work, cells: &mut Cells) {
+        let began = Instant::now();
+        let (steps, taken_before) = match work {
+            Work::Errand(errand) => (guarded(|| errand(cells)), Duration::ZERO),
+            Work::Resumption(steps, taken) => (Some(steps), taken),
+            Work::Rerun(steps) => return self.rerun(turn, steps, cells),
+        };
+        let Some(steps) = steps else {
+            return;
+        };
         lock(&self.state).open.push((turn, steps.clone()));
         self.changed.notify_all();
         while self.step(turn, &steps, cells) == Step::Taken {
+            let taken = taken_before + began.elapsed();
+            let turn = if taken > HEAD_START {
+                without_head_start(turn)
+            } else {
+                turn
+            };
             let mut state = lock(&self.state);
             if state.is_closed {
                 return;
@@ -226,10 +226,29 @@ impl Board {
                 || began.elapsed() > SLICE && state.waiting.has_a_rival(turn)
             {
                 state.withdraw(&steps);
-                state.resume_later(turn, steps);
+                state.waiting.put_back(turn, Work::Resumption(steps, taken));
                 return;
             }
         }
+    }
+
+    fn rerun(&self, turn: Turn, steps: Arc<dyn Steps>, cells: &mut Cells) {
+        match guarded(|| steps.rerun(cells)) {
+            Step::NoneLeft => {}
+            Step::Taken => {
+                let rest = Work::Resumption(steps, HEAD_START);
+                lock(&self.state).waiting.put_back(turn, rest);
+            }
+            Step::NeedsRerun => self.queue_rerun(turn, steps),
+        }
+    }
+
+    fn queue_rerun(&self, turn: Turn, steps: Arc<dyn Steps>) {
+        let mut state = lock(&self.state);
+        state.withdraw(&steps);
+        state
+            .waiting
+            .put_first(without_head_start(turn), Work::Rerun(steps));
     }
 
     fn step(&self, turn: Turn, steps: &Arc<dyn Steps>, cells: &mut Cells) -> Step {
@@ -250,8 +269,13 @@ mod tests {
 
     use super::*;
 
+    const AHEAD: Turn = Turn {
+        priority: Priority::Ahead,
+        client: 0,
+        program: 0,
+    };
     const OTHER: Turn = Turn {
-        priority: super::super::Priority::Normal,
+        priority: Priority::Normal,
         client: 1,
         program: 0,
     };
@@ -307,7 +331,7 @@ mod tests {
         let schedule = Schedule::start(1).unwrap();
         let (endless, mut heard) = endless();
         schedule.add(Turn::default(), Box::new(|_| panic!("on purpose")));
-        schedule.add(Turn::default(), endless.errand(Step::Taken));
+        schedule.add(AHEAD, endless.errand(Step::Taken));
         assert_eq!(heard.next(), Some(("step", 1)));
         let other = move |_: &mut Cells| endless.said.send(("other", 0)).ok().and(None);
         schedule.add(OTHER, Box::new(other));
@@ -320,7 +344,7 @@ mod tests {
         let schedule = Schedule::start(3).unwrap();
         let (endless, mut heard) = endless();
         for _ in 0..8 {
-            schedule.add(Turn::default(), endless.errand(Step::NeedsRerun));
+            schedule.add(AHEAD, endless.errand(Step::NeedsRerun));
         }
         assert!(heard.by_ref().take(1000).any(|said| said.0 == "rerun"));
         schedule.add(OTHER, endless.errand(Step::Taken));

@@ -173,6 +173,19 @@ impl Task {
         Ok(Digest::of(&digests.collect::<Result<Vec<_>>>()?))
     }
 
+    /// Covers the tests and the sources of the checkers, and nothing of this host.
+    pub fn content_digest(&self, compiler: &Compiler) -> Result<Digest> {
+        let sources = self
+            .recipes_of_deciders(compiler)
+            .map(|recipe| recipe.source_digest);
+        let checkers = Vec::from_iter(self.problem.checkers.iter().map(describe));
+        Ok(Digest::of(&(
+            self.tests_digest()?,
+            Vec::from_iter(sources),
+            checkers,
+        )))
+    }
+
     /// Covers how outputs are checked, on every test alike.
     pub fn checking_digest(&self, compiler: &Compiler) -> Result<Digest> {
         let problem = &self.problem;

@@ -19,14 +19,22 @@ pub(crate) enum MarkRule {
     BestSubtask,
 }
 
+/// The index and the name of each group that is a subtask.
+type Subtasks = Vec<(usize, String)>;
+
+fn names(subtasks: &Subtasks) -> BTreeSet<&String> {
+    subtasks.iter().map(|(_, name)| name).collect()
+}
+
 /// As much of a problem as a ranking needs. The site stores it, so its fields stay as they are.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Scoring {
     pub name: String,
     /// Absent if there is no highest score.
     highest: Option<f64>,
-    /// The index and the name of each group that is a subtask.
-    subtasks: Vec<(usize, String)>,
+    subtasks: Subtasks,
+    /// Those that it had before an edit. Results from then still add up by them.
+    former_subtasks: Vec<Subtasks>,
     /// Whether a mark adds up the best of each subtask, if the package says.
     adds_subtasks: Option<bool>,
 }
@@ -38,6 +46,7 @@ impl Scoring {
             name: problem.name.clone(),
             highest: Some(max_score(problem)).filter(|most| most.is_finite()),
             subtasks: subtasks(problem).into_iter().flatten().map(named).collect(),
+            former_subtasks: Vec::new(),
             adds_subtasks: problem.adds_subtasks,
         }
     }
@@ -54,14 +63,22 @@ impl Scoring {
         self.highest.unwrap_or(f64::INFINITY)
     }
 
-    /// Whether the same results give the same marks under both.
+    /// This, as the next state of a problem that was scored by `old`.
+    pub fn after(&self, old: &Self) -> Self {
+        let former = old.former_subtasks.iter().chain([&old.subtasks]);
+        let is_other =
+            |former: &&Subtasks| !former.is_empty() && names(former) != names(&self.subtasks);
+        Self {
+            former_subtasks: former.filter(is_other).cloned().collect(),
+            ..self.clone()
+        }
+    }
+
+    /// Whether both offer the same points in the same subtasks.
     pub fn is_like(&self, other: &Self) -> bool {
-        let names = |scoring: &Self| {
-            BTreeSet::from_iter(scoring.subtasks.iter().map(|group| group.1.clone()))
-        };
         self.highest == other.highest
             && self.adds_subtasks == other.adds_subtasks
-            && names(self) == names(other)
+            && names(&self.subtasks) == names(&other.subtasks)
     }
 }
 
@@ -143,19 +160,14 @@ pub(super) fn mark(
                     .map(|group| group.1)
                     .fold(0.0, f64::max)
             };
-            let combined = match problem
+            let adds_up = problem
                 .adds_subtasks
-                .unwrap_or(rule == MarkRule::BestSubtask)
-            {
-                true => rounded(
-                    problem
-                        .subtasks
-                        .iter()
-                        .map(best_in)
-                        .fold(0.0, |sum, best| sum + best),
-                ),
-                false => 0.0,
-            };
+                .unwrap_or(rule == MarkRule::BestSubtask);
+            let divisions = problem.former_subtasks.iter().chain([&problem.subtasks]);
+            let sums = divisions.map(|subtasks| rounded(subtasks.iter().map(best_in).sum()));
+            let combined = sums
+                .filter(|_| adds_up)
+                .fold(0.0, |most, sum| if sum > most { sum } else { most });
             (
                 MarkStatus::Graded,
                 Some(best.score.max(combined)),

@@ -15,7 +15,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 use tokio::sync::{Notify, mpsc, oneshot, watch};
 use tokio::time::{sleep, timeout};
-use tracing::{error, info};
+use tracing::{error, info, warn};
 
 use super::attendance::{builds, roll_call};
 use super::messages::{self, short_id, subject_token};
@@ -58,6 +58,7 @@ struct Errand {
     reply: oneshot::Sender<Result<Value>>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Relay {
     errands: mpsc::UnboundedSender<Errand>,
     staff: watch::Receiver<Option<Staff>>,
@@ -309,6 +310,12 @@ impl Line {
                     .map(|worker| (worker.worker.clone(), worker.languages.clone())),
             );
             if present != known {
+                for worker in workers.iter().filter(|worker| !worker.takes_trials) {
+                    warn!(
+                        "worker {} is of an older release, so trials show less; upgrade it",
+                        worker.worker
+                    );
+                }
                 for worker in builds(&self.server, Vec::from_iter(languages.clone())).await {
                     for language in worker.languages {
                         let version = worker.versions.get(&language).cloned();

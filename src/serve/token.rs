@@ -8,7 +8,7 @@ use crate::error::{Blame, Result};
 use crate::kinds::SERVER_TOKEN;
 
 /// Letters and digits that are not taken for one another. Each gives 5 bits.
-pub(super) const ALPHABET: &[u8; 32] = b"abcdefghijkmnpqrstuvwxyz23456789";
+const ALPHABET: &[u8; 32] = b"abcdefghijkmnpqrstuvwxyz23456789";
 
 pub(super) fn random_text(length: usize) -> Result<String> {
     let mut bytes = vec![0; length];

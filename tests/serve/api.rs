@@ -164,7 +164,9 @@ fn problems_are_picked_up_as_they_are_added_edited_and_removed() {
 #[test]
 fn a_log_in_a_problems_folder_changes_nothing_and_its_name_hides_no_edit() {
     let workspace = Workspace::new();
-    workspace.add_sum("intro-c#");
+    workspace
+        .add_sum("intro-c#")
+        .write("problems/intro-c#/problem.toml", "");
     let server = Server::start(&workspace, "");
     let script = "read a b; sleep 0.2; echo $((a + b))";
     let reply = server.submit("", "intro-c#", "a.sh", script);
@@ -172,16 +174,42 @@ fn a_log_in_a_problems_folder_changes_nothing_and_its_name_hides_no_edit() {
     let is_judged_despite_the_log = || {
         log += "a line\n";
         workspace
-            .write("problems/intro-c#/nohup.out", &log)
+            .write("problems/intro-c#/said.out", &log)
+            .write("problems/intro-c#/submissions/build.log", &log)
             .write("problems/intro-c#/.server.log", &log);
         server.get(reply.header("location")).json()["result"]["verdict"] == "AC"
     };
     crate::common::process::until(is_judged_despite_the_log, || server.process.log());
     let log = server.process.log();
-    assert_eq!(log.matches("nohup.out").count(), 1, "{log}");
+    assert_eq!(log.matches("said.out").count(), 1, "{log}");
     assert!(!log.contains("loaded again"), "{log}");
     workspace.write("problems/intro-c#/2.out", "9\n");
     assert_eq!(server.judged("intro-c#", "a.sh", script)["verdict"], "WA");
+}
+
+#[test]
+fn an_edit_to_a_hidden_or_a_shared_header_or_to_settings_in_another_spelling_is_noticed() {
+    if !has("gcc") {
+        return;
+    }
+    let workspace = root();
+    let checker =
+        "#include \".own.h\"\n#include \"shared.h\"\nint main(void) { return OWN + SHARED; }";
+    workspace
+        .write("Judge.toml", "include = ['include']")
+        .write("include/shared.h", "#define SHARED 0")
+        .write("problems/sum/.own.h", "#define OWN 0")
+        .write("problems/sum/check.c", checker)
+        .write("problems/sum/problem.toml", "checker = 'check.c'");
+    let server = Server::start(&workspace, "");
+    let judged = || server.judged("sum", "a.sh", "true");
+    assert_eq!(judged()["verdict"], "AC");
+    workspace.write("problems/sum/.own.h", "#define OWN 1");
+    assert_eq!(judged()["verdict"], "WA");
+    workspace.write("include/shared.h", "#define SHARED -1");
+    assert_eq!(judged()["verdict"], "AC");
+    workspace.write("Judge.toml", "include = ['include']\ntime_limit = 7");
+    assert_eq!(judged()["limits"]["time_ms"], 7000.0);
 }
 
 #[test]

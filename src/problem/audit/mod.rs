@@ -9,7 +9,7 @@ mod inventory;
 mod leftovers;
 mod scoring;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(super) use inventory::judged_files;
 use walkdir::WalkDir;
@@ -63,6 +63,11 @@ pub(super) fn audit(problem: &mut Problem, bounds: &Bounds) -> Result<()> {
 }
 
 impl Problem {
+    /// The files that judging may read, and folders with all that is in them.
+    pub(crate) fn judged_files(&self) -> impl Iterator<Item = &PathBuf> {
+        judged_files(self)
+    }
+
     /// Fails if judging could read a server's database or token, through a link or by its path.
     pub(crate) fn refuse_server_secrets(&self) -> Result<()> {
         let walks = judged_files(self).map(|path| WalkDir::new(path).follow_links(true));

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use tracing::{debug, error, info, warn};
 use walkdir::WalkDir;
 
-use super::survey::{Ignored, Survey};
+use super::survey::{Ignored, Survey, is_a_log};
 use super::{Edition, Package};
 use crate::engine::{Engine, Options};
 use crate::error::{Blame, Result};
@@ -92,15 +92,34 @@ impl Loader {
         found
     }
 
-    pub fn survey(&self, path: &Path, watch: impl FnMut(&Path)) -> Survey {
-        Survey::of(path, &self.apart, watch)
+    /// `old` is what was last loaded from `path`.
+    pub fn survey(
+        &self,
+        path: &Path,
+        old: Option<&Package>,
+        mut watch: impl FnMut(&Path),
+    ) -> Survey {
+        let mut survey = Survey::of(path, &self.apart, &mut watch);
+        survey.add(old.map_or(&[], |old| &old.outliers), watch);
+        survey
     }
 
-    /// `survey` is from before the load, so that an edit during it is noticed afterwards. The `old`
-    /// edition stays if all that has changed is unused.
-    pub fn load(&self, path: &Path, survey: &Survey, old: Option<&Package>) -> Package {
+    /// The `old` edition stays if all that has changed is unused.
+    pub fn load(
+        &self,
+        path: &Path,
+        old: Option<&Package>,
+        mut watch: impl FnMut(&Path),
+    ) -> Package {
         let name = problem::name_of(path);
+        // The survey comes first, so that an edit during the load is noticed afterwards.
+        let mut survey = self.survey(path, None, &mut watch);
         let edition = self.edition(path).map(Arc::new);
+        let outliers = match &edition {
+            Ok(edition) => outliers_of(edition, path, &survey),
+            Err(_) => old.map(|old| old.outliers.clone()).unwrap_or_default(),
+        };
+        survey.add(&outliers, watch);
         let problem = edition.as_ref().ok().map(|edition| &*edition.problem);
         let ignored = problem.map(Ignored::of).unwrap_or_default();
         let title = problem.map(|problem| &problem.title);
@@ -111,6 +130,7 @@ impl Loader {
             findings: log_findings(&name, &edition, old),
             name,
             ignored,
+            outliers,
             edition,
         };
         match old.filter(|_| package.edition.is_ok()) {
@@ -150,6 +170,26 @@ impl Loader {
             ..Edition::new(problem, settings)
         })
     }
+}
+
+fn outliers_of(edition: &Edition, path: &Path, survey: &Survey) -> Vec<PathBuf> {
+    let settings = &edition.settings;
+    // Any others are the loader's own copies.
+    let judged = edition
+        .problem
+        .judged_files()
+        .filter(|file| file.starts_with(path));
+    let used = judged
+        .chain(&settings.file)
+        .chain(&settings.compiler.headers);
+    // A loader takes anything among the jury's solutions for one, but a test may be named like a log.
+    let is_a_test = |file: &PathBuf| {
+        let mut tests = edition.problem.tests.iter();
+        tests.any(|test| test.input == *file || test.answer.as_ref() == Some(file))
+    };
+    used.filter(|file| !survey.has(file) && file.is_file() && (!is_a_log(file) || is_a_test(file)))
+        .cloned()
+        .collect()
 }
 
 /// Logs only what is new, since the log may lie in the problem's folder. Returns all of it.

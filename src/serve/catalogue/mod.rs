@@ -18,6 +18,7 @@ use survey::{Ignored, Survey};
 use tokio::sync::{Semaphore, mpsc, oneshot, watch};
 use watcher::Request;
 
+use super::clock::Moment;
 use super::desk::Openings;
 use super::{Config, off_thread};
 use crate::error::{Error, Result};
@@ -38,6 +39,9 @@ pub(super) struct Edition {
     pub is_stand_in: bool,
     /// The time limit that these files give, once it has been derived.
     pub derived_time_limit: OnceLock<Duration>,
+    /// A hash of its tests and its checker, once they have been read.
+    pub content: OnceLock<Digest>,
+    pub loaded: Moment,
     pub openings: Openings,
 }
 
@@ -49,6 +53,8 @@ impl Edition {
             is_bundled: false,
             is_stand_in: false,
             derived_time_limit: OnceLock::new(),
+            content: OnceLock::new(),
+            loaded: Moment::now(),
             openings: Openings::default(),
         }
     }
@@ -72,6 +78,8 @@ pub(super) struct Package {
     /// Changes only with the files that loading and judging use, and the edition changes with it.
     used_stamp: Digest,
     ignored: Ignored,
+    /// The files that it uses and a survey would not find, such as shared headers.
+    outliers: Vec<PathBuf>,
     /// The findings that have been logged.
     findings: Vec<String>,
 }
@@ -164,7 +172,8 @@ impl Catalogue {
     async fn is_unchanged(&self, package: Arc<Package>) -> bool {
         let _turn = self.lookers.acquire().await;
         let loader = self.loader.clone();
-        let look = move || Ok(package.matches(&loader.survey(&package.path, |_| {})));
+        let look =
+            move || Ok(package.matches(&loader.survey(&package.path, Some(&package), |_| {})));
         off_thread(look).await.unwrap_or(false)
     }
 

@@ -40,8 +40,12 @@ pub(super) struct Survey {
     links: Vec<PathBuf>,
 }
 
-/// What version control, editors and other tools write by themselves. The only hidden files that a
-/// loader reads are DOMjudge's time limit and the folders of Polygon's statements.
+pub(super) fn is_a_log(path: &Path) -> bool {
+    path.ends_with("nohup.out") || paths::ending(path) == "log"
+}
+
+/// Logs, and what version control, editors and other tools write by themselves. The only hidden files that a
+/// loader looks for are DOMjudge's time limit and the folders of Polygon's statements.
 fn is_incidental(entry: &DirEntry) -> bool {
     let path = entry.path();
     let name = paths::name(path);
@@ -52,6 +56,7 @@ fn is_incidental(entry: &DirEntry) -> bool {
     } else {
         name.starts_with('.') && name != ".timelimit"
             || name.ends_with('~')
+            || is_a_log(path)
             || name.starts_with('#') && name.ends_with('#')
             || is_server_secret(path)
     }
@@ -92,6 +97,17 @@ impl Survey {
         }
         links.sort();
         Self { files, links }
+    }
+
+    pub fn has(&self, file: &Path) -> bool {
+        self.files.contains_key(file)
+    }
+
+    /// Takes in `files` that are used, though they lie elsewhere or look incidental.
+    pub fn add(&mut self, files: &[PathBuf], watch: impl FnMut(&Path)) {
+        files.iter().map(PathBuf::as_path).for_each(watch);
+        let stamp = |file: &PathBuf| Some((file.clone(), FileStamp::of(&file.metadata().ok()?)));
+        self.files.extend(files.iter().filter_map(stamp));
     }
 
     /// Covers every file's name, and the content of those that could matter. A file of settings

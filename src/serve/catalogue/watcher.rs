@@ -131,16 +131,18 @@ impl Watcher {
             if let Some(old) = old.filter(|_| !sweeps && !suspects.packages.contains(path)) {
                 return old.clone();
             }
-            let survey = self.loader.survey(path, |place| {
+            let mut watch = |place: &Path| {
                 if let Some(watch) = self.watches.add(place, ANYTHING_CHANGES) {
                     watch.packages.insert(path.clone());
                 }
-            });
-            if let Some(old) = old.filter(|old| old.matches(&survey)) {
+            };
+            if let Some(old) = old
+                && old.matches(&self.loader.survey(path, Some(old), &mut watch))
+            {
                 return old.clone();
             }
             let began = Instant::now();
-            let package = self.loader.load(path, &survey, old.map(|old| &**old));
+            let package = self.loader.load(path, old.map(|old| &**old), watch);
             loading += began.elapsed();
             Arc::new(package)
         };
@@ -150,6 +152,7 @@ impl Watcher {
                 true => SWEEP_SHARE,
                 false => SWEEP_SHARE_WITHOUT_WATCHES,
             };
+            // The first sweep only loads, so it tells nothing, and the next comes soon.
             let cost = began.elapsed().saturating_sub(loading);
             self.next_sweep = Instant::now() + LEAST_SWEEP_INTERVAL.max(cost * share);
         }

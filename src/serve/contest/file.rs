@@ -2,12 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use tracing::warn;
-
-use super::Contest;
 use super::settings::Written;
+use super::{Contest, Schedule};
 use crate::error::{Error, Result};
 use crate::paths::{self, FileStamp};
+use crate::serve::clock::Moment;
 use crate::text::{clean, code_page_of, read_small, toml_in};
 
 pub(crate) const FILE: &str = "contest.toml";
@@ -77,6 +76,13 @@ fn read(place: &Place) -> Result<(Contest, Option<String>)> {
     Ok((contest, warning))
 }
 
+const BLANK: &str = "contest.toml is empty or missing; put it back, or for open practice write only a `title` in it and restart the server";
+
+fn is_blank(place: &Place) -> bool {
+    let content = place.as_ref().map(|(path, _)| read_small(path));
+    content.is_none_or(|content| content.is_ok_and(|bytes| clean(&bytes).trim_ascii().is_empty()))
+}
+
 fn not_followed(fault: impl std::fmt::Display) -> Option<String> {
     Some(format!("The contest stays as it was: {fault}"))
 }
@@ -85,11 +91,15 @@ impl ContestFile {
     /// A file that is wrong is an error only if there are no `stored` settings to go on with.
     pub fn open(folders: Vec<PathBuf>, stored: Option<&Contest>) -> Result<Self> {
         let (place, probe) = locate(&folders);
+        let is_ahead = |schedule: Schedule| Moment::now() < schedule.end;
         let (contest, fault) = match (read(&place), stored) {
             (Err(error), Some(stored)) => (stored.clone(), not_followed(error)),
+            // A server that restarts by itself must not publish a contest whose file was lost.
+            (Ok(_), Some(stored)) if is_blank(&place) && stored.schedule.is_some_and(is_ahead) => {
+                (stored.clone(), not_followed(BLANK))
+            }
             (read, _) => read?,
         };
-        fault.iter().for_each(|fault| warn!("{fault}"));
         Ok(Self {
             folders,
             place,
@@ -116,6 +126,9 @@ impl ContestFile {
         self.place = place;
         self.fault = match read(&self.place) {
             // An editor may empty or remove the file while it saves it, which must publish nothing.
+            Ok((new, _)) if new.opens_up(&self.contest) && is_blank(&self.place) => {
+                not_followed(BLANK)
+            }
             Ok((new, _)) if new.opens_up(&self.contest) => not_followed(format_args!(
                 "{FILE} would now make more problems public; to have that, restart the server"
             )),
@@ -125,7 +138,6 @@ impl ContestFile {
             }
             Err(error) => not_followed(error),
         };
-        self.fault.iter().for_each(|fault| warn!("{fault}"));
         true
     }
 }

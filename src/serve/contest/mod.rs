@@ -4,14 +4,17 @@
 //! have which letters, the limits that were derived, and what a freeze has hidden. An edit or a
 //! restart amends the record, and never replaces it. Only [`file`] touches the disk.
 
+mod facts;
 mod file;
 mod freeze;
 mod problems;
 mod settings;
 
+use std::ops::Range;
+
+pub(super) use facts::{Facts, Found, ProblemRecord};
 pub(super) use file::{ContestFile, FILE, Probe};
 pub(super) use freeze::Freeze;
-pub(super) use problems::{Facts, Found, ProblemRecord};
 pub(super) use settings::{Contest, Feedback, Schedule};
 
 use super::clock::Moment;
@@ -31,6 +34,8 @@ pub(super) struct Present<'a> {
     pub found: &'a [Found],
     /// Whether a submission to the problem of this name would count under `settings`.
     pub has_submissions: &'a dyn Fn(&str) -> bool,
+    /// The numbers of the contestants' submissions to a problem that came in during a time.
+    pub submitted_in: &'a dyn Fn(&str, Range<Moment>) -> Vec<i64>,
     /// The end for whoever has most extra time.
     pub last_end: Option<Moment>,
     pub now: Moment,
@@ -58,14 +63,15 @@ impl Record {
         let settings = present.settings;
         let mut events = Vec::new();
         if let Some(differences) = settings.differences_from(&self.settings) {
-            events.push(Event::new(format!("{FILE} changed {differences}"), false));
+            let text = format!("The settings changed {differences}");
+            events.push(Event::new(text, settings.opens_up(&self.settings)));
         }
         let mut freeze = self.freeze.clone();
         freeze.note_if_begun(self.settings.schedule, present.in_force_until);
         let was_as_planned = freeze.is_as_planned(self.settings.schedule);
         freeze.follow(settings.schedule, present.last_end, present.now);
         if was_as_planned && !freeze.is_as_planned(settings.schedule) {
-            let text = "The freeze had begun, so what it has hidden stays hidden until you thaw the scoreboard";
+            let text = "By the earlier settings a freeze had begun. What it has hidden stays hidden until you thaw it, under The freeze";
             events.push(Event::new(text.to_owned(), true));
         }
         let amended = Self {

@@ -1,103 +1,11 @@
 //! A contest's problems: which they are, their letters, and their limits.
 
 use std::collections::{HashMap, HashSet};
-use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-
+use super::facts::{Facts, Found, ProblemRecord};
 use super::{Present, Record};
-use crate::grade::Scoring;
 use crate::serve::store::audit_log::Event;
-use crate::text::{natural_order, some_of};
-use crate::units::{Bytes, show_duration};
-
-/// What is known of a problem, and outlasts its files. It is stored, so its fields stay as they are.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Facts {
-    pub title: Option<String>,
-    pub scoring: Scoring,
-    pub tests: usize,
-    /// Absent while it is yet to be derived.
-    pub time_limit: Option<Duration>,
-    pub is_derived: bool,
-    pub memory_limit: Option<Bytes>,
-    pub output_only: bool,
-    pub is_bundled: bool,
-}
-
-/// A problem that is in the root now.
-pub(crate) struct Found {
-    pub name: String,
-    /// Absent if it does not load.
-    pub facts: Option<Facts>,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct ProblemRecord {
-    pub name: String,
-    /// Empty for one that is not listed and whose letter is free again.
-    pub label: String,
-    pub is_listed: bool,
-    /// A derived time limit, from the contest's start on.
-    pub fixed_time_limit: Option<Duration>,
-    pub facts: Facts,
-}
-
-impl ProblemRecord {
-    fn new(name: &str) -> Self {
-        Self {
-            name: name.to_owned(),
-            label: String::new(),
-            is_listed: false,
-            fixed_time_limit: None,
-            facts: Facts {
-                scoring: Scoring::unknown(name),
-                ..Facts::default()
-            },
-        }
-    }
-
-    pub fn time_limit(&self) -> Option<Duration> {
-        self.fixed_time_limit.or(self.facts.time_limit)
-    }
-
-    fn heading(&self) -> String {
-        format!("{} ({})", self.label, self.name)
-    }
-
-    /// What differs from `old` that bears on verdicts or scores.
-    fn changes_since(&self, old: &Self) -> Vec<String> {
-        let mut changes = Vec::new();
-        let mut compare = |what: &str, before: Option<String>, after: Option<String>| {
-            if let Some((before, after)) = before.zip(after).filter(|both| both.0 != both.1) {
-                changes.push(format!("its {what} went from {before} to {after}"));
-            }
-        };
-        let [before, after] = [old, self].map(|one| one.time_limit().map(show_duration));
-        compare("time limit", before, after);
-        let memory = |one: &Self| one.facts.memory_limit.map(|limit| limit.to_string());
-        compare("memory limit", memory(old), memory(self));
-        let has_loaded = old.facts.tests > 0;
-        if has_loaded && old.facts.tests != self.facts.tests {
-            let (before, after) = (old.facts.tests, self.facts.tests);
-            changes.push(format!("its tests went from {before} to {after}"));
-        }
-        if has_loaded && !self.facts.scoring.is_like(&old.facts.scoring) {
-            changes.push("its points or its subtasks changed".to_owned());
-        }
-        if let Some((fixed, derived)) = self.fixed_time_limit.zip(self.facts.time_limit)
-            && fixed != derived
-            && self.facts.time_limit != old.facts.time_limit
-        {
-            changes.push(format!(
-                "its time limit stays {}, though its files now give {}; to change it, state one in the package",
-                show_duration(fixed),
-                show_duration(derived)
-            ));
-        }
-        changes
-    }
-}
+use crate::text::{counted, natural_order, some_of};
 
 /// A, B, and after Z, AA.
 fn label(index: usize) -> String {
@@ -113,7 +21,7 @@ struct Amendment<'a> {
     old: &'a Record,
     present: &'a Present<'a>,
     known: HashMap<&'a str, &'a ProblemRecord>,
-    found: HashMap<&'a str, Option<&'a Facts>>,
+    found: HashMap<&'a str, &'a Found>,
     has_begun: bool,
     /// It had begun before this edit too, and the new start is not that of a later round.
     is_under_way: bool,
@@ -131,7 +39,7 @@ impl<'a> Amendment<'a> {
             present,
             known: old.problems.iter().map(|one| (&*one.name, one)).collect(),
             found: (present.found.iter())
-                .map(|one| (&*one.name, one.facts.as_ref()))
+                .map(|one| (&*one.name, one))
                 .collect(),
             has_begun: begun(present.settings).is_some(),
             is_under_way: both.is_some_and(|(old, new)| new.start < old.end),
@@ -152,11 +60,16 @@ impl<'a> Amendment<'a> {
         let belongs = |name: &&str| {
             let known = self.known.get(name);
             let was_listed = known.is_some_and(|known| known.is_listed);
-            match self.found.get(name) {
-                Some(Some(_)) => true,
+            match self.found.get(name).map(|found| &found.loaded) {
+                // The bundled ones do not come in when a contest's own are away for a moment.
+                Some(Some((facts, _))) => {
+                    !facts.is_bundled || self.old.listed().all(|one| one.facts.is_bundled)
+                }
                 Some(None) => was_listed || has_submissions(name),
                 // The bundled ones give way to the first problem of one's own.
                 None if known.is_some_and(|known| known.facts.is_bundled) => false,
+                // One that came and went, as a folder does that was renamed by mistake, leaves no column.
+                None if known.is_some_and(|known| known.history.came_late) => has_submissions(name),
                 None => was_listed && self.is_under_way || has_submissions(name),
             }
         };
@@ -171,8 +84,11 @@ impl<'a> Amendment<'a> {
         let is_wanted = HashSet::<&str>::from_iter(wanted.iter().copied());
         let is_the_same = self.old.settings.problems == self.present.settings.problems
             && is_wanted == self.old.listed().map(|one| &*one.name).collect();
-        let keeps_letter =
-            |one: &&ProblemRecord| (self.is_under_way || is_the_same) && !one.label.is_empty();
+        // A mistyped date that is put right looks like a new round, but for its submissions.
+        let is_resumed =
+            || self.has_begun && wanted.iter().copied().any(self.present.has_submissions);
+        let keeps_letters = self.is_under_way || is_the_same || is_resumed();
+        let keeps_letter = |one: &&ProblemRecord| keeps_letters && !one.label.is_empty();
         let kept = self.old.problems.iter().filter(keeps_letter);
         let mut names = Vec::from_iter(kept.map(|one| &*one.name));
         let mut seen = HashSet::<&str>::from_iter(names.iter().copied());
@@ -194,43 +110,87 @@ impl<'a> Amendment<'a> {
     }
 
     fn take_in_files(&self, problem: &mut ProblemRecord) {
-        let found = self.found.get(&*problem.name).copied().flatten();
-        if let Some(facts) = found {
+        let name = &*problem.name;
+        let loaded = self.found.get(name).and_then(|found| found.loaded.as_ref());
+        let old = &problem.facts;
+        if let Some((facts, _)) = loaded {
             problem.facts = Facts {
-                time_limit: facts.time_limit.or(problem.facts.time_limit),
+                scoring: facts.scoring.after(&old.scoring),
+                time_limit: facts.time_limit.or(old.time_limit),
+                // Another number of tests has been told of already.
+                content: facts
+                    .content
+                    .or(old.content.filter(|_| old.tests == facts.tests)),
                 ..facts.clone()
             };
         }
-        // An earlier derivation counts only if somebody has been judged under it.
-        let is_settled = || {
-            found.is_some_and(|facts| facts.time_limit.is_some())
-                || (self.present.has_submissions)(&problem.name)
+        let history = &mut problem.history;
+        history.is_away = loaded.is_none();
+        let known = self.known.get(name);
+        let joins_others = known.is_none_or(|known| known.label.is_empty())
+            && self.old.problems.iter().any(|one| !one.facts.is_bundled);
+        history.came_late = self.is_under_way && (history.came_late || joins_others);
+        // An earlier limit counts only if somebody has been judged under it.
+        let as_judged = || {
+            let earlier = history.last_fixed_time_limit.or(problem.facts.time_limit);
+            earlier.filter(|_| (self.present.has_submissions)(name))
         };
         let fixed = problem.fixed_time_limit.filter(|_| self.is_under_way);
         problem.fixed_time_limit = match self.has_begun && problem.facts.is_derived {
-            true => fixed.or_else(|| problem.facts.time_limit.filter(|_| is_settled())),
+            true => fixed.or_else(as_judged).or_else(|| loaded?.0.time_limit),
             false => None,
         };
+        let last_fixed = problem.fixed_time_limit.or(history.last_fixed_time_limit);
+        history.last_fixed_time_limit = last_fixed.filter(|_| problem.facts.is_derived);
     }
 
-    fn tell(&self, problems: &[ProblemRecord], wanted: &[&str], events: &mut Vec<Event>) {
+    /// Tells of what has become of a problem that stays, and notes when that was.
+    fn tell_of(&self, problem: &mut ProblemRecord, old: &ProblemRecord, events: &mut Vec<Event>) {
+        let heading = problem.heading();
+        let found = self.found.get(&*problem.name);
+        if problem.history.is_away != old.history.is_away {
+            let state = match found {
+                None => "is gone",
+                Some(_) if problem.history.is_away => "no longer loads",
+                Some(_) => "loads again",
+            };
+            events.push(Event::new(format!("Problem {heading} {state}"), false));
+        }
+        if problem.label != old.label {
+            let text = format!("Problem {} is now {}", old.heading(), problem.label);
+            events.push(Event::new(text, self.has_begun));
+        }
+        let changes = problem.changes_since(old);
+        if changes.is_empty() {
+            return;
+        }
+        let loaded = found.and_then(|found| found.loaded.as_ref());
+        let changed = loaded.map_or(self.present.now, |(_, time)| *time);
+        let since = problem.history.changed.replace(changed).unwrap_or_default();
+        let entries = (self.present.submitted_in)(&problem.name, since..changed);
+        let mut text = format!("Problem {heading}: {}", changes.join("; "));
+        if !entries.is_empty() {
+            let count = counted(entries.len(), "submission");
+            text += &format!(". The files as they were just before got {count}");
+        }
         let is_in_use = self.has_begun || self.present.settings.schedule.is_none();
+        events.push(Event {
+            entries,
+            ..Event::new(text, is_in_use)
+        });
+    }
+
+    fn tell(&self, problems: &mut [ProblemRecord], wanted: &[&str], events: &mut Vec<Event>) {
         let mut added = Vec::new();
         let mut removed = Vec::new();
-        for problem in problems {
+        for problem in &mut *problems {
             match self.known.get(&*problem.name).filter(|old| old.is_listed) {
-                Some(old) if problem.is_listed => {
-                    let changes = problem.changes_since(old);
-                    if !changes.is_empty() {
-                        let text = format!("Problem {}: {}", problem.heading(), changes.join("; "));
-                        events.push(Event::new(text, is_in_use));
-                    }
-                }
+                Some(old) if problem.is_listed => self.tell_of(problem, old, events),
                 Some(old) => removed.push(old.heading()),
                 None => added.extend(problem.is_listed.then(|| problem.heading())),
             }
         }
-        for (headings, how) in [(added, "Added"), (removed, "Taken out")] {
+        for (headings, how) in [(added, "Problems added"), (removed, "Problems taken out")] {
             if !headings.is_empty() {
                 let text = format!("{how}: {}", some_of(headings));
                 events.push(Event::new(text, self.is_under_way));
@@ -242,7 +202,7 @@ impl<'a> Amendment<'a> {
             && !listed.map(|one| &*one.name).eq(wanted.iter().copied())
         {
             let text = "The contest has begun, so the problems keep their letters and their order";
-            events.push(Event::new(text.to_owned(), true));
+            events.push(Event::new(text.to_owned(), false));
         }
     }
 }
@@ -259,6 +219,6 @@ pub(super) fn amended(
     for problem in problems.iter_mut().filter(|problem| problem.is_listed) {
         amendment.take_in_files(problem);
     }
-    amendment.tell(&problems, &wanted, events);
+    amendment.tell(&mut problems, &wanted, events);
     problems
 }

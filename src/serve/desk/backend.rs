@@ -177,10 +177,13 @@ impl Backend {
         #[cfg(feature = "queue")]
         if let Some(relay) = &self.relay {
             let (tell, mut sent) = oneshot::channel();
-            let takes_trials = self.takes_trials();
+            let workers = relay.clone();
             let pack = move || {
                 let mut job = make()?;
-                if !takes_trials && job.detail == crate::engine::Detail::Failures {
+                if workers.has_old_worker() {
+                    if job.detail == crate::engine::Detail::Everything {
+                        return Err("a worker is too old").or_cannot("run an input of one's own");
+                    }
                     job.detail = crate::engine::Detail::Nothing;
                 }
                 let parcel = opened.parcel(&job, skip)?;

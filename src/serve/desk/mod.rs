@@ -16,14 +16,14 @@ pub(super) use opened::Openings;
 pub(super) use order::{Attempt, LARGEST_SOURCE, LARGEST_ZIP, RunOrder, Scope};
 use rusqlite::Connection;
 use tokio::sync::watch;
-use tracing::{debug, info};
+use tracing::{debug, error, info};
 
 use super::Config;
 use super::catalogue::Catalogue;
 use super::clock::Moment;
 use super::metrics::Metrics;
 use super::store::work::{self, NewWork, Slip};
-use super::store::{Outlast, Sql, Store, has_room, trials};
+use super::store::{GONE, Outlast, Sql, Store, has_room, trials};
 use crate::engine::{Priority, Task, lock};
 use crate::error::{Blame, Error, Result};
 use crate::text::counted;
@@ -171,6 +171,9 @@ impl Desk {
 
     async fn clear_away(self: Arc<Self>) {
         loop {
+            if self.store.is_gone() {
+                error!("{GONE}");
+            }
             let _ = self.store.write(Outlast::Kill, trials::trim_all).await;
             let limit = Moment::now() - self.keep_for;
             while let Ok(1..) = self
@@ -200,7 +203,9 @@ impl Desk {
         outlast: Outlast,
         also: impl Fn(&Connection, &[i64]) -> Sql<T> + Send + 'static,
     ) -> Result<T, Busy> {
-        if !self.has_disk_room() {
+        if self.store.is_gone() {
+            return Err(Busy::Store(Error::Failed(GONE.to_owned())));
+        } else if !self.has_disk_room() {
             return Err(Busy::Disk);
         }
         let places = {

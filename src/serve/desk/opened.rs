@@ -84,6 +84,10 @@ impl Opened {
         })
     }
 
+    pub fn content_digest(&self) -> Result<crate::hash::Digest> {
+        self.task.content_digest(&self.toolchains.compiler())
+    }
+
     /// So that a fault in a checker shows before any submission. A queue's workers build their own.
     pub fn build_deciders(&self, is_local: bool) -> Result<()> {
         if is_local {

@@ -15,7 +15,7 @@ use super::rate_limit::REGISTRATIONS;
 use super::sign_in::identify;
 use super::visit::{Visit, forbidden, session_key};
 use crate::serve::http::{Params, Refusal};
-use crate::serve::store::people::{self, NewAccount};
+use crate::serve::store::people::{self, Credential, NewAccount};
 use crate::serve::token::random_text;
 
 const SESSION: Duration = Duration::from_secs(30 * 86_400);
@@ -113,10 +113,11 @@ async fn enter(form: &Form, door: Door, account: Result<i64, Refusal>) -> Reply 
         .into_response())
 }
 
-async fn hash_of_new(visit: &Visit, login: &str, password: &str) -> Result<String, Refusal> {
+async fn credential_for(visit: &Visit, login: &str, password: &str) -> Result<Credential, Refusal> {
     passwords::vet(password, login).await?;
     let turn = turn_of(visit.network(), login);
-    visit.site.hasher.hash(turn, password).await
+    let hash = visit.site.hasher.hash(turn, password).await?;
+    Ok(Credential { hash, hint: None })
 }
 
 pub(super) async fn login_page(visit: Visit, params: Params) -> Reply {
@@ -182,7 +183,7 @@ pub(super) async fn register(form: Form) -> Reply {
         let new = NewAccount {
             login: key_of(&name),
             name_key: key_of(&name),
-            password_hash: hash_of_new(visit, &key_of(&name), form.text("password")).await?,
+            credential: credential_for(visit, &key_of(&name), form.text("password")).await?,
             name,
             roster_id: None,
             is_jury: false,
@@ -204,8 +205,8 @@ pub(super) async fn change_password(form: Form) -> Reply {
     let change = async {
         let login = &visit.member()?.login;
         let account = identify(visit, login, form.text("old")).await?;
-        let hash = hash_of_new(visit, login, form.text("password")).await?;
-        let set = move |store: &_| people::set_password(store, account, &hash).map(|()| account);
+        let new = credential_for(visit, login, form.text("password")).await?;
+        let set = move |store: &_| people::set_password(store, account, &new).map(|()| account);
         match visit.is_jury() {
             true => visit.act("Changed its own password".to_owned(), set).await,
             false => visit.write(set).await,

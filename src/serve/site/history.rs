@@ -221,6 +221,8 @@ pub(super) async fn list(visit: Visit, params: Params) -> Reply {
 struct Outcome<'a> {
     line: Line<'a>,
     is_running: bool,
+    /// Its problem is broken or gone.
+    is_held: bool,
     /// It ran on an input of its author's own, so nothing says that it is right.
     is_unchecked: bool,
     shown: Shown,
@@ -237,6 +239,8 @@ pub(super) async fn result_part(visit: &Visit, id: &str) -> Result<(String, bool
     let mut outcome = Outcome {
         line: Line::new(visit, &entry),
         is_running: true,
+        is_held: (visit.snapshot.problem(&entry.problem))
+            .is_some_and(|listed| listed.trouble.is_some()),
         is_unchecked: false,
         shown: Shown::default(),
     };

@@ -69,7 +69,7 @@ impl std::ops::Deref for Lineup {
 pub(super) fn found_in(listing: &Listing) -> Vec<Found> {
     let facts = |edition: &Arc<Edition>| {
         let problem = &*edition.problem;
-        Facts {
+        let facts = Facts {
             title: problem.title.clone(),
             scoring: Scoring::of(problem),
             tests: problem.tests.len(),
@@ -78,11 +78,13 @@ pub(super) fn found_in(listing: &Listing) -> Vec<Found> {
             memory_limit: Some(problem.limits.memory),
             output_only: problem.output_only,
             is_bundled: edition.is_bundled,
-        }
+            content: edition.content.get().copied(),
+        };
+        (facts, edition.loaded)
     };
     let found = listing.packages.iter().map(|package| Found {
         name: package.name.clone(),
-        facts: package.edition.as_ref().ok().map(facts),
+        loaded: package.edition.as_ref().ok().map(facts),
     });
     found.collect()
 }
@@ -151,7 +153,11 @@ impl Lineup {
                 "{name} cannot be judged, so its submissions wait: {why}{cure}"
             ))
         });
-        let all = listing.packages.iter().map(|package| package.name.clone());
+        let broken = listing
+            .packages
+            .iter()
+            .filter(|package| package.edition.is_err());
+        let all = broken.map(|package| package.name.clone());
         let wanted = record
             .settings
             .problems
@@ -178,14 +184,16 @@ impl Lineup {
         self.listed.get(self.column_of(name)?)
     }
 
-    /// Whether a time limit has been derived that the record lacks.
+    /// Whether a problem's time limit or content has become known, and the record lacks it.
     pub fn has_news(&self) -> bool {
-        self.iter().any(|listed| {
-            let limit = listed
-                .edition
-                .time_limit()
-                .filter(|_| listed.trouble.is_none());
-            limit.is_some() && limit != listed.record.facts.time_limit
-        })
+        self.iter()
+            .filter(|listed| listed.trouble.is_none())
+            .any(|listed| {
+                let facts = &listed.record.facts;
+                let edition = &listed.edition;
+                (edition.time_limit()).is_some_and(|limit| Some(limit) != facts.time_limit)
+                    || (edition.content.get())
+                        .is_some_and(|content| Some(*content) != facts.content)
+            })
     }
 }

@@ -10,13 +10,14 @@ use super::Site;
 use super::hashing::Hasher;
 use crate::engine::Turn;
 use crate::error::{Error, Result};
+use crate::serve::desk::tag_of;
 use crate::serve::http::Refusal;
 use crate::serve::off_thread;
 use crate::serve::site::tracker::Change;
 use crate::serve::store::Outlast;
 use crate::serve::store::audit_log::{self, Event};
-use crate::serve::store::people::{self, NewAccount};
-use crate::serve::token::{ALPHABET, random_text};
+use crate::serve::store::people::{self, Credential, NewAccount};
+use crate::serve::token::random_text;
 
 const JURY: &str = "jury";
 /// A password that is made here has this many groups of four characters, or more.
@@ -36,12 +37,17 @@ fn normal(password: &str) -> String {
     password.trim().nfkc().collect()
 }
 
-/// Whether it has the form of those that are made here, of which there are 2^60 or more.
-pub(super) fn looks_generated(password: &str) -> bool {
-    let groups = password.trim().split('-');
-    let is_a_group =
-        |group: &str| group.len() == 4 && group.bytes().all(|byte| ALPHABET.contains(&byte));
-    groups.clone().count() >= LEAST_GROUPS && groups.into_iter().all(is_a_group)
+/// Tells nearly all wrong guesses at a generated password from the right one, at no cost. Such a
+/// password has 60 bits or more, so a stolen store still leaves 2^44 slow hashes to try.
+fn hint_of(password: &str, hash: &str) -> u16 {
+    tag_of(&(hash, normal(password))) as u16
+}
+
+impl Credential {
+    /// Whether the site has made this password, and `password` is very likely it.
+    pub fn is_hinted_at_by(&self, password: &str) -> bool {
+        self.hint == Some(hint_of(password, &self.hash))
+    }
 }
 
 /// Refuses one that its owner should not choose.
@@ -50,9 +56,6 @@ pub(super) async fn vet(password: &str, login: &str) -> Result<(), Refusal> {
     let is_the_name = key_of(&password) == login;
     let fault = if !(8..=200).contains(&password.chars().count()) {
         "a password needs from 8 to 200 characters"
-    } else if looks_generated(&password) {
-        // Guesses of that form are never refused, so a chosen one would lack that protection.
-        "this password has the form of those that the jury hands out; choose one without the dashes"
     } else if is_the_name || off_thread(move || Ok(is_common(&password))).await? {
         "this password is among the first that anybody would try; choose another, such as a few unrelated words"
     } else {
@@ -114,11 +117,12 @@ impl Hasher {
 
     /// A password of this many groups of four, and its hash. It is made for the jury, whose hashes
     /// take their turns as one more client's.
-    pub async fn generate(&self, groups: usize) -> Result<(String, String), Refusal> {
+    pub async fn generate(&self, groups: usize) -> Result<(String, Credential), Refusal> {
         let groups = (0..groups).map(|_| random_text(4));
         let password = groups.collect::<Result<Vec<_>>>()?.join("-");
         let hash = self.hash(Turn::default(), &password).await?;
-        Ok((password, hash))
+        let hint = Some(hint_of(&password, &hash));
+        Ok((password, Credential { hash, hint }))
     }
 }
 
@@ -126,17 +130,18 @@ impl Hasher {
 pub(super) async fn for_the_jury(site: &Site, renews: bool) -> Result<Option<String>> {
     let store = &site.desk.store;
     let known = store.read(|store| people::password_of(store, JURY)).await?;
+    let known = known.map(|(account, _)| account);
     if known.is_some() && !renews {
         return Ok(None);
     }
     let generated = site.hasher.generate(LEAST_GROUPS + 1).await;
-    let (password, password_hash) = generated.map_err(|refusal| Error::Failed(refusal.message))?;
+    let (password, credential) = generated.map_err(|refusal| Error::Failed(refusal.message))?;
     let contest = site.tracker.latest().number;
     let set = move |store: &_| match known {
-        Some((account, _)) => {
+        Some(account) => {
             let text = "The jury got a new password, by --new-jury-password";
             audit_log::add(store, contest, &Event::new(text.to_owned(), false))?;
-            people::set_password(store, account, &password_hash)
+            people::set_password(store, account, &credential)
         }
         None => {
             let jury = NewAccount {
@@ -144,7 +149,7 @@ pub(super) async fn for_the_jury(site: &Site, renews: bool) -> Result<Option<Str
                 name: "Jury".to_owned(),
                 name_key: JURY.to_owned(),
                 roster_id: None,
-                password_hash: password_hash.clone(),
+                credential: credential.clone(),
                 is_jury: true,
             };
             people::add_account(store, &jury).map(drop)

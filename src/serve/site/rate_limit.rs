@@ -33,6 +33,8 @@ pub(super) const FAILURES_FROM_AN_ADDRESS: Rate =
     rate("wrong tries to sign in from this address", 100, 3);
 /// What is left to each name at an address that has used up its own allowance.
 pub(super) const FAILURES_IN_A_CROWD: Rate = rate("wrong tries for this name", 3, 300);
+/// A flood of tries shows in the log, and does not fill it.
+pub(super) const LOGGED_REFUSALS: Rate = rate("lines in the log", 1, 60);
 pub(super) const SUBMISSIONS: Rate = rate("submissions", 20, 15);
 pub(super) const TRIALS: Rate = rate("trial runs", 30, 3);
 pub(super) const QUESTIONS: Rate = rate("questions", 10, 60);

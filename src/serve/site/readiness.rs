@@ -77,8 +77,17 @@ async fn prepare(
     if let Err(error) = &samples {
         error!("{} cannot be judged: {error}", edition.problem.name);
     }
+    let has_failed = samples.is_err();
     tell.send_replace(Some(samples));
-    // The jury is told if the files would now give another limit than the one that is fixed.
+    if has_failed {
+        return;
+    }
+    // The rest lets the jury be told of an edit: to the content, or one that gives another limit.
+    if let Ok(opened) = edition.open(engine, fixed).await
+        && let Ok(content) = off_thread(move || opened.content_digest()).await
+    {
+        edition.content.get_or_init(|| content);
+    }
     if fixed.is_some() {
         let _ = edition.open(engine, None).await;
     }

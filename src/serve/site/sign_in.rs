@@ -4,7 +4,7 @@
 //! before its hash and refunded if it was right, so that many at once gain nothing. A classroom
 //! shares an address, so two kinds of try are checked even past the limits:
 //!
-//! - a password of the form that is generated here, since nobody can guess one;
+//! - one that matches the hint of a password that the site has made, since nobody can guess that;
 //! - at an address that is over its limit, a few tries for each name that has not failed there.
 
 use std::net::{IpAddr, Ipv6Addr};
@@ -13,9 +13,10 @@ use std::time::Duration;
 use tracing::{debug, warn};
 
 use super::hashing::turn_of;
-use super::passwords::{key_of, looks_generated};
+use super::passwords::key_of;
 use super::rate_limit::{
-    FAILURES_FOR_A_NAME, FAILURES_FROM_AN_ADDRESS, FAILURES_IN_A_CROWD, Rates, Spent,
+    FAILURES_FOR_A_NAME, FAILURES_FROM_AN_ADDRESS, FAILURES_IN_A_CROWD, LOGGED_REFUSALS, Rates,
+    Spent,
 };
 use super::visit::{Visit, forbidden};
 use crate::serve::http::Refusal;
@@ -82,11 +83,16 @@ pub(super) async fn identify(visit: &Visit, login: &str, password: &str) -> Resu
     let read = move |store: &_| people::password_of(store, &wanted);
     let (account, stored) = site.desk.store.read(read).await?.unzip();
     let charge = Charge::new(&site.rates, &login, network);
-    let is_excused = account.is_some() && (charge.is_in_a_crowd || looks_generated(password));
+    let is_excused = (stored.as_ref())
+        .is_some_and(|stored| charge.is_in_a_crowd || stored.is_hinted_at_by(password));
     if charge.excess.is_none() || is_excused {
         let checked = site
             .hasher
-            .is_right(turn_of(network, &login), password, stored)
+            .is_right(
+                turn_of(network, &login),
+                password,
+                stored.map(|stored| stored.hash),
+            )
             .await;
         if !matches!(checked, Ok(false)) {
             charge
@@ -104,7 +110,10 @@ pub(super) async fn identify(visit: &Visit, login: &str, password: &str) -> Resu
         warn!(%address, "failed to sign in as {name}");
         return Err(wrong());
     };
-    debug!(%address, "refused to sign in as {name}: {}", excess.message);
+    match site.rates.spend(LOGGED_REFUSALS, (account, network)) {
+        Ok(_) => warn!(%address, "refusing to sign in as {name}: {}", excess.message),
+        Err(_) => debug!(%address, "refused to sign in as {name}"),
+    }
     tokio::time::sleep_until(began + REFUSAL_TIME).await;
     Err(excess)
 }

@@ -3,6 +3,7 @@
 
 use std::cell::LazyCell;
 use std::collections::{BTreeSet, HashSet};
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -55,11 +56,25 @@ fn with_present<T>(
         let counting = entries.filter(|entry| is_in_time(entry, schedule, people));
         HashSet::<&str>::from_iter(counting.map(|entry| &*entry.problem))
     });
+    let submitted_in = |name: &str, time: Range<Moment>| {
+        let is_meant = |entry: &&Entry| {
+            *entry.problem == *name
+                && time.contains(&entry.received)
+                && is_in_time(entry, schedule, people)
+        };
+        snapshot
+            .entries
+            .all()
+            .filter(is_meant)
+            .map(|entry| entry.number)
+            .collect()
+    };
     let now = Moment::now();
     amend(&Present {
         settings: &file.contest,
         found: &found_in(listing),
         has_submissions: &|name| submitted_to.contains(name),
+        submitted_in: &submitted_in,
         last_end: schedule.map(|schedule| schedule.end_with(people.most_extra_minutes())),
         now,
         in_force_until: in_force_until.unwrap_or(now),
@@ -149,10 +164,15 @@ impl Updater {
         let (mut changed, has_other_ends) = changed_accounts(&old.people, &new.people);
         changed.extend(entries.iter().map(|entry| entry.account));
         if let Some(account) = thawed_by {
-            self.record.freeze.thaw(Moment::now());
+            let now = Moment::now();
+            self.record.freeze.thaw(now);
+            let text = match old.last_end.is_some_and(|end| now < end) {
+                true => "Thawed the earlier freeze",
+                false => "Thawed the scoreboard",
+            };
             self.add_event(Event {
                 account: Some(account),
-                ..Event::new("Thawed the scoreboard".to_owned(), false)
+                ..Event::new(text.to_owned(), false)
             });
         }
         let amends = self.file.renew()
@@ -172,7 +192,7 @@ impl Updater {
     }
 
     fn add_event(&mut self, event: Event) {
-        match event.is_alert {
+        match event.is_alert || self.file.fault.as_ref() == Some(&event.text) {
             true => warn!("{}", event.text),
             false => info!("{}", event.text),
         }
@@ -200,7 +220,15 @@ impl Updater {
         .into();
         snapshot.contest = record.settings.clone().into();
         snapshot.freeze = record.freeze.clone();
-        snapshot.file_fault = self.file.fault.clone();
+        if snapshot.file_fault != self.file.fault {
+            snapshot.file_fault = self.file.fault.clone();
+            events.extend(
+                self.file
+                    .fault
+                    .clone()
+                    .map(|fault| Event::new(fault, false)),
+            );
+        }
         snapshot.last_end = last_end;
         events.extend(changes_in_counting(&self.record, old_people, snapshot));
         let milestones = record
@@ -309,7 +337,7 @@ fn changes_in_counting(old: &Record, old_people: &People, snapshot: &Snapshot) -
             .iter()
             .filter_map(|entry| snapshot.people.accounts.get(&entry.account));
         let text = format!(
-            "{} {how} counting, by {}, to {}",
+            "{} {how} counting (contestants: {}; problems: {})",
             counted(entries.len(), "submission"),
             some_of(BTreeSet::from_iter(accounts.map(|account| &account.name))),
             some_of(BTreeSet::from_iter(

@@ -23,17 +23,19 @@ pub(crate) fn number_of(store: &Connection, name: &str) -> Sql<i64> {
 /// Nothing until it has first been written.
 pub(crate) fn read(store: &Connection, contest: i64) -> Sql<Option<Record>> {
     let problem = |row: &Row| {
-        let (name, label, is_listed, fixed_time_limit, Json(facts)) = row.try_into()?;
+        let (name, label, is_listed, fixed_time_limit, Json(facts), Json(history)) =
+            row.try_into()?;
         Ok(ProblemRecord {
             name,
             label,
             is_listed,
             fixed_time_limit: Option::map(fixed_time_limit, duration),
             facts,
+            history,
         })
     };
     let problems = store
-        .prepare("SELECT name, label, is_listed, fixed_time_limit, facts FROM contest_problems WHERE contest = ? ORDER BY rowid")?
+        .prepare("SELECT name, label, is_listed, fixed_time_limit, facts, history FROM contest_problems WHERE contest = ? ORDER BY rowid")?
         .query_map([contest], problem)?
         .collect::<Sql<_>>()?;
     let record = |row: &Row| {
@@ -58,7 +60,7 @@ pub(crate) fn write(store: &Connection, contest: i64, record: &Record) -> Sql<()
         ],
     )?;
     store.execute("DELETE FROM contest_problems WHERE contest = ?", [contest])?;
-    let mut insert = store.prepare("INSERT INTO contest_problems VALUES (?, ?, ?, ?, ?, ?)")?;
+    let mut insert = store.prepare("INSERT INTO contest_problems VALUES (?, ?, ?, ?, ?, ?, ?)")?;
     for problem in &record.problems {
         insert.execute(params![
             contest,
@@ -68,7 +70,8 @@ pub(crate) fn write(store: &Connection, contest: i64, record: &Record) -> Sql<()
             problem
                 .fixed_time_limit
                 .map(|limit| limit.as_micros() as i64),
-            to_json(&problem.facts)?
+            to_json(&problem.facts)?,
+            to_json(&problem.history)?
         ])?;
     }
     Ok(())

@@ -147,6 +147,20 @@ pub(crate) fn proposals(store: &Connection, contest: i64, problem: &str) -> Sql<
     Ok(entries)
 }
 
+/// When the problem's rejudging began, if it has one.
+pub(crate) fn rejudged_since(
+    store: &Connection,
+    contest: i64,
+    problem: &str,
+) -> Sql<Option<Moment>> {
+    let query = format!(
+        "SELECT min(work.received) FROM entries JOIN work ON work.number = proposed WHERE {IS_PROPOSED} AND problem = ?2"
+    );
+    store
+        .prepare_cached(&query)?
+        .query_row(params![contest, problem], |row| row.get(0))
+}
+
 pub(crate) fn problems_being_rejudged(store: &Connection, contest: i64) -> Sql<Vec<String>> {
     store
         .prepare_cached(&format!(

@@ -11,7 +11,7 @@ pub(super) mod work;
 mod writer;
 
 use std::fs::{DirBuilder, File};
-use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt, PermissionsExt};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
@@ -33,6 +33,7 @@ pub(super) use crate::kinds::SERVER_DATABASE as FILE;
 use crate::units::Bytes;
 
 const MOST_READERS: usize = 4;
+pub(super) const GONE: &str = "The store's file has been deleted or replaced, so no submission is taken, and a restart loses all since the last backup; take the exports before you stop the server";
 
 pub(super) type Sql<T> = rusqlite::Result<T>;
 
@@ -81,6 +82,8 @@ pub(super) struct Store {
     writer: Writer,
     readers: Mutex<Vec<Connection>>,
     reading: Semaphore,
+    /// The database, as it was opened. Closing this earlier would drop SQLite's locks on it.
+    file: File,
     _lock: File,
 }
 
@@ -96,7 +99,8 @@ impl Store {
         let path = folder.join(FILE);
         let has_log = folder.join(format!("{FILE}-wal")).exists();
         // SQLite gives its other files the mode of this one.
-        let _ = open_private(&path)?.set_permissions(std::fs::Permissions::from_mode(0o600));
+        let file = open_private(&path)?;
+        let _ = file.set_permissions(std::fs::Permissions::from_mode(0o600));
         let connection = schema::open(&path)?;
         // A full disk must not keep the server from starting.
         if mark_as_running(&connection).is_ok_and(|was_running| was_running && !has_log) {
@@ -110,6 +114,7 @@ impl Store {
             writer: Writer::start(connection)?,
             readers: Mutex::default(),
             reading: Semaphore::new(MOST_READERS),
+            file,
             _lock: lock,
         }))
     }
@@ -132,6 +137,11 @@ impl Store {
     ) -> Result<T> {
         let outcome = self.writer.send(Outlast::PowerCut, change).blocking_recv();
         outcome.or_cannot("hear from the store")?
+    }
+
+    /// Whether the file that it writes to has lost its name, as `git clean` would have it.
+    pub fn is_gone(&self) -> bool {
+        self.file.metadata().is_ok_and(|file| file.nlink() == 0)
     }
 
     /// Why the last write failed, if it did.

@@ -22,12 +22,20 @@ pub(crate) struct Account {
     pub messages_read: Moment,
 }
 
+/// What is stored of a password.
+#[derive(Clone, Default)]
+pub(crate) struct Credential {
+    pub hash: String,
+    /// Present only for a password that the site has made.
+    pub hint: Option<u16>,
+}
+
 pub(crate) struct NewAccount {
     pub login: String,
     pub name: String,
     pub name_key: String,
     pub roster_id: Option<String>,
-    pub password_hash: String,
+    pub credential: Credential,
     pub is_jury: bool,
 }
 
@@ -110,29 +118,28 @@ pub(crate) fn read(store: &Connection, contest: i64) -> Sql<People> {
 pub(crate) fn add_account(store: &Connection, new: &NewAccount) -> Sql<Option<i64>> {
     store
         .query_row(
-            "INSERT OR IGNORE INTO accounts (login, name, name_key, roster_id, password, is_jury, created) VALUES (?, ?, ?, ?, ?, ?, ?) RETURNING number",
-            params![new.login, new.name, new.name_key, new.roster_id, new.password_hash, new.is_jury, Moment::now()],
+            "INSERT OR IGNORE INTO accounts (login, name, name_key, roster_id, password, password_hint, is_jury, created) VALUES (?, ?, ?, ?, ?, ?, ?, ?) RETURNING number",
+            params![new.login, new.name, new.name_key, new.roster_id, new.credential.hash, new.credential.hint, new.is_jury, Moment::now()],
             |row| row.get(0),
         )
         .optional()
 }
 
-/// The account's number, and the hash of its password.
-pub(crate) fn password_of(store: &Connection, login: &str) -> Sql<Option<(i64, String)>> {
-    store
-        .query_row(
-            "SELECT number, password FROM accounts WHERE login = ?",
-            [login],
-            |row| row.try_into(),
-        )
-        .optional()
+/// With the account's number.
+pub(crate) fn password_of(store: &Connection, login: &str) -> Sql<Option<(i64, Credential)>> {
+    let read = |row: &Row| {
+        let (number, hash, hint) = row.try_into()?;
+        Ok((number, Credential { hash, hint }))
+    };
+    let query = "SELECT number, password, password_hint FROM accounts WHERE login = ?";
+    store.query_row(query, [login], read).optional()
 }
 
 /// It ends all of the account's sessions.
-pub(crate) fn set_password(store: &Connection, account: i64, hash: &str) -> Sql<()> {
+pub(crate) fn set_password(store: &Connection, account: i64, new: &Credential) -> Sql<()> {
     store.execute(
-        "UPDATE accounts SET password = ? WHERE number = ?",
-        params![hash, account],
+        "UPDATE accounts SET password = ?, password_hint = ? WHERE number = ?",
+        params![new.hash, new.hint, account],
     )?;
     store
         .execute("DELETE FROM sessions WHERE account = ?", [account])

@@ -72,7 +72,7 @@ const SECRETS: [(&str, [&str; 4]); 7] = [
     ("Zebra", STARTED),
     ("quagga", STARTED),
     ("okapi", STARTED),
-    ("555666", JURY),
+    ("555666777", JURY),
     ("cornercase", JURY),
     ("my-own-source", OWNER),
     ("my-own-question", OWNER),

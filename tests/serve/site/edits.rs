@@ -2,7 +2,8 @@
 
 use super::jury::contest;
 use super::user::{User, all_between, now, schedule, words_of};
-use super::{HOUR, RIGHT, problems};
+use super::{HOUR, LARGE, RIGHT, SMALL, problems};
+use crate::common::process::until;
 use crate::common::{Workspace, has};
 use crate::server::Server;
 
@@ -79,7 +80,7 @@ fn the_jury_is_told_which_submissions_stop_counting_even_by_an_edit_while_it_is_
     assert_eq!(jury.letters(), "B");
     let page = jury
         .get("/jury")
-        .says("1 submission stopped counting, by Ana, to adder")
+        .says("1 submission stopped counting (contestants: Ana; problems: adder)")
         .text;
     let event = all_between(&page, "/history?event=", "\"")[0];
     let listed = jury.get(&format!("/history?event={event}")).says(&dropped);
@@ -96,7 +97,7 @@ fn the_jury_is_told_which_submissions_stop_counting_even_by_an_edit_while_it_is_
     let server = Server::start(&workspace, "");
     jury.at(&server)
         .get("/jury")
-        .says("1 submission stopped counting, by Beto, to second");
+        .says("1 submission stopped counting (contestants: Beto; problems: second)");
 }
 
 #[test]
@@ -126,6 +127,13 @@ fn a_derived_time_limit_stays_from_the_start_on_and_any_other_change_is_told() {
     let report = jury.get("/jury/export/report.json").json();
     assert_eq!(report["results"][0]["limits"]["time_ms"], 1000.0);
 
+    let settings = workspace.read("contest.toml");
+    for mistyped in [now() - 24 * HOUR, now() + 24 * HOUR] {
+        workspace.write("contest.toml", five_hours_from(mistyped));
+        jury.get("/jury").says("1 submission stopped counting");
+        workspace.write("contest.toml", &settings);
+        ana.get("/problems/spin").says(">1 s<");
+    }
     workspace.write("spin/.timelimit", "3");
     jury.wait_for(
         "/jury",
@@ -198,4 +206,74 @@ fn an_open_scoreboard_is_sent_only_what_it_lacks_and_never_the_jurys() {
     assert!(event.contains("Ana") && !event.contains("Beto"), "{event}");
     let guess = beto.listen(&version_of(&jury)).next().unwrap();
     assert!(guess.contains("Beto"), "{guess}");
+}
+
+#[test]
+fn neither_renamed_subtasks_nor_a_missing_folder_move_a_rank_or_a_letter() {
+    let workspace = problems();
+    let start = now() - MINUTE;
+    let (_server, jury, [ana, _]) =
+        contest(&workspace, &schedule(start, start + HOUR, start + HOUR));
+    ana.solve("adder", SMALL);
+    ana.solve("adder", LARGE);
+    let renamed = workspace
+        .read("problems/adder/problem.toml")
+        .replace("name = '", "name = 'new-");
+    workspace.write("problems/adder/problem.toml", renamed);
+    jury.wait_for("/jury", "its points or its subtasks changed");
+    assert_eq!(ana.scoreboard()[0], "1 Ana 100 100");
+
+    std::fs::rename(workspace.path("problems"), workspace.path(".away")).unwrap();
+    jury.wait_for("/jury", "its files are gone");
+    std::fs::rename(workspace.path(".away"), workspace.path("problems")).unwrap();
+    workspace.add_sum("third");
+    jury.wait_for("/jury", "Problems added: C (third)");
+    assert_eq!(ana.letters(), "A B C");
+}
+
+#[test]
+fn an_edit_to_a_test_is_told_and_spoils_a_rejudging_but_a_mere_copy_does_neither() {
+    let workspace = problems();
+    let (server, jury, [ana, _]) = contest(&workspace, &five_hours_from(now() - MINUTE));
+    ana.solve("second", RIGHT);
+    // No page shows when the problem's content has been read and stored.
+    let store = rusqlite::Connection::open(workspace.path(".judge-data/judge.db")).unwrap();
+    let query =
+        "SELECT facts ->> 'content' IS NOT NULL FROM contest_problems WHERE name = 'second'";
+    until(
+        || store.query_row(query, [], |row| row.get(0)).unwrap(),
+        String::new,
+    );
+    drop(store);
+    drop(server);
+    workspace.add_sum("second");
+    let server = Server::start(&workspace, "");
+    let jury = jury.at(&server);
+    let place = "/jury/rejudge/second";
+    jury.form(place, &[("action", "all")]).is(303);
+    jury.wait_for(place, "Apply the new results");
+    workspace.write("problems/second/2.out", "9");
+    let page = jury.wait_for(
+        "/jury",
+        "its tests or its checker changed. The files as they were just before got 1 submission",
+    );
+    assert!(page.contains("1 change "), "{page}");
+    jury.form(place, &[("action", "apply")])
+        .is(403)
+        .says("has changed since");
+}
+
+#[test]
+fn a_lost_file_publishes_nothing_at_a_restart_and_a_lost_store_is_told_as_such() {
+    let workspace = problems();
+    let (server, jury, _) = contest(&workspace, &five_hours_from(now() + HOUR));
+    drop(server);
+    std::fs::remove_file(workspace.path("contest.toml")).unwrap();
+    let server = Server::start(&workspace, "");
+    User::visitor(&server).get("/problems/adder").is(303);
+    let jury = jury.at(&server);
+    jury.get("/jury").says("contest.toml is empty or missing");
+    std::fs::remove_dir_all(workspace.path(".judge-data")).unwrap();
+    jury.get("/jury").says("has been deleted or replaced");
+    jury.get("/jury/export/sources.zip").is(200);
 }

@@ -39,7 +39,14 @@ fn only_failures_count_and_they_keep_no_owner_out() {
     // A classmate guesses at the jury's password, and then at many names.
     assert!(until_refused("192.0.2.1", &|_| "jury".into()) >= Some(10));
     assert!(until_refused("192.0.2.1", &|count| format!("typed-in-error-{count}")).is_some());
-    assert_eq!(sign_in(&server, "192.0.2.1", "jury", &jury_password), 303);
+    std::thread::scope(|scope| {
+        for _ in 0..16 {
+            scope.spawn(|| {
+                [(); 4].map(|()| sign_in(&server, "192.0.2.1", "jury", "aaaa-aaaa-aaaa-aaaa"))
+            });
+        }
+        assert!((0..4).all(|_| sign_in(&server, "192.0.2.1", "jury", &jury_password) == 303));
+    });
     assert_eq!(sign_in(&server, "192.0.2.1", "beto", PASSWORD), 303);
 
     assert!(until_refused("2001:db8::1", &|_| "ana".into()).is_some());
@@ -54,6 +61,7 @@ fn only_failures_count_and_they_keep_no_owner_out() {
     for line in [
         "INFO  ana signed in address=192.0.2.2",
         "WARN  failed to sign in as jury address=192.0.2.1",
+        "WARN  refusing to sign in as jury: too many wrong tries",
         "DEBUG GET /languages 200",
     ] {
         assert!(log.contains(line), "no {line} in {log}");
@@ -98,13 +106,7 @@ fn the_commonest_passwords_are_refused() {
     let workspace = problems();
     let server = Server::start(&workspace, "");
     let visitor = User::visitor(&server);
-    for password in [
-        "12345678",
-        "Password123",
-        "qwertyuiop",
-        "anastasia.k",
-        "aaaa-aaaa-aaaa",
-    ] {
+    for password in ["12345678", "Password123", "qwertyuiop", "anastasia.k"] {
         let fields = [("login", "Anastasia.K"), ("password", password)];
         visitor.form("/register", &fields).is(400).says("choose");
     }

@@ -201,7 +201,7 @@ fn extra_time_holds_back_the_thaw_and_exports_give_the_same_ranking() {
         for event in [
             "Jury Made 2 accounts: Ana, Beto",
             "Jury Set the extra minutes of Beto from 0 to 10",
-            "1 submission stopped counting, by Beto, to adder",
+            "1 submission stopped counting (contestants: Beto; problems: adder)",
             "Jury Exported sources.zip",
             "Jury Thawed the scoreboard",
         ] {

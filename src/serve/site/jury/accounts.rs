@@ -204,7 +204,7 @@ fn plan(
             name_key: key_of(&name),
             name,
             roster_id: id,
-            password_hash: String::new(),
+            credential: Default::default(),
             is_jury: false,
         });
     }
@@ -228,8 +228,8 @@ pub(crate) async fn add(headers: HeaderMap, form: Form) -> Reply {
         }
         let ((mut accounts, mut known), mut slips) = (plan(listed, &existing), Vec::new());
         for account in &mut accounts {
-            let (password, hash) = visit.site.hasher.generate(LEAST_GROUPS).await?;
-            account.password_hash = hash;
+            let (password, credential) = visit.site.hasher.generate(LEAST_GROUPS).await?;
+            account.credential = credential;
             slips.push(Slip {
                 name: account.name.clone(),
                 login: account.login.clone(),
@@ -264,14 +264,14 @@ pub(crate) async fn add(headers: HeaderMap, form: Form) -> Reply {
 /// Of one account, or of all that have never signed in.
 pub(crate) async fn renew_passwords(headers: HeaderMap, form: Form) -> Reply {
     let (visit, whose) = (&form.visit, form.text("account"));
-    let (mut slips, mut hashes) = (Vec::new(), Vec::new());
+    let (mut slips, mut credentials) = (Vec::new(), Vec::new());
     let mut accounts = contestants(visit);
     accounts.retain(|account| {
         account.number.to_string() == whose || whose == "unused" && !account.has_signed_in
     });
     for account in accounts {
-        let (password, hash) = visit.site.hasher.generate(LEAST_GROUPS).await?;
-        hashes.push((account.number, hash));
+        let (password, credential) = visit.site.hasher.generate(LEAST_GROUPS).await?;
+        credentials.push((account.number, credential));
         slips.push(Slip {
             name: account.name.clone(),
             login: account.login.clone(),
@@ -280,9 +280,9 @@ pub(crate) async fn renew_passwords(headers: HeaderMap, form: Form) -> Reply {
     }
     visit
         .act(deed_for("Renewed", "password", &slips), move |store| {
-            hashes
-                .iter()
-                .try_for_each(|(account, hash)| people::set_password(store, *account, hash))
+            credentials.iter().try_for_each(|(account, credential)| {
+                people::set_password(store, *account, credential)
+            })
         })
         .await?;
     sheet(visit, &headers, slips, Vec::new())

@@ -17,7 +17,7 @@ use super::standings::Tally;
 use super::visit::{Phase, Visit, forbidden};
 use crate::serve::http::Refusal;
 use crate::serve::store::audit_log::{self, Logged};
-use crate::serve::store::entries;
+use crate::serve::store::{GONE, entries};
 use crate::units::show_duration;
 
 const MOST_ERRORS_SHOWN: usize = 10;
@@ -67,7 +67,9 @@ pub(super) fn faults(visit: &Visit) -> Vec<String> {
     let mut faults = Vec::from_iter(
         outage.map(|why| format!("Nothing is being judged, and submissions wait: {why}")),
     );
-    if !desk.has_disk_room() {
+    if desk.store.is_gone() {
+        faults.push(GONE.to_owned());
+    } else if !desk.has_disk_room() {
         faults.push("The disk is full, so no submission is taken; free some space".to_owned());
     }
     faults.extend(
@@ -113,7 +115,7 @@ pub(super) async fn part(visit: &Visit) -> Result<String, Refusal> {
             statement: statement.origin.clone(),
             lacks_inputs: listed.edition.problem.output_only && statement.attachments.is_empty(),
             readiness: match visit.site.readiness(listed) {
-                _ if listed.trouble.is_some() => ("JE", "Does not load"),
+                _ if listed.trouble.is_some() => ("JE", "Broken or gone"),
                 Some(Ok(_)) => ("AC", "Ready"),
                 Some(Err(_)) => ("JE", "Cannot be judged"),
                 None => ("pending", "Being prepared"),

@@ -38,6 +38,7 @@ struct Preview<'a> {
     total: usize,
     done: usize,
     failed: usize,
+    is_stale: bool,
     /// Before and after.
     changes: Vec<[Line<'a>; 2]>,
     /// Whose, before and after.
@@ -49,6 +50,16 @@ async fn proposals(visit: &Visit, name: &str) -> Result<Vec<Entry>, Refusal> {
     let contest = visit.snapshot.number;
     let read = move |store: &_| entries::proposals(store, contest, &name);
     Ok(visit.site.desk.store.read(read).await?)
+}
+
+/// Whether the problem has been edited since its rejudging began.
+async fn is_stale(visit: &Visit, name: &str) -> Result<bool, Refusal> {
+    let changed = visit.problem(name)?.record.history.changed;
+    let contest = visit.snapshot.number;
+    let name = name.to_owned();
+    let read = move |store: &_| entries::rejudged_since(store, contest, &name);
+    let began = visit.site.desk.store.read(read).await?;
+    Ok(began.is_some() && began < changed)
 }
 
 /// Each entry that would get another result, before and after.
@@ -87,7 +98,10 @@ fn moves(snapshot: &Snapshot, proposed: &[Entry]) -> Vec<(String, String, String
 
 pub(crate) async fn part(visit: &Visit, name: &str) -> Result<String, Refusal> {
     visit.jury()?;
+    // An edit is noticed in full only in a problem that is being made ready.
+    visit.site.statement(visit.problem(name)?).await;
     let proposed = proposals(visit, name).await?;
+    let is_stale = is_stale(visit, name).await?;
     let visit = visit.clone();
     let name = name.to_owned();
     let preview = move || {
@@ -96,6 +110,7 @@ pub(crate) async fn part(visit: &Visit, name: &str) -> Result<String, Refusal> {
         Ok(html(Preview {
             visit: &visit,
             listed: visit.problem(&name)?,
+            is_stale,
             total: proposed.len(),
             done: verdicts().count(),
             failed: verdicts()
@@ -175,6 +190,8 @@ async fn begin(visit: &Visit, name: &str, only_errors: bool) -> Result<(), Refus
     if wanted.is_empty() {
         return Err(forbidden("there is no such submission to rejudge"));
     }
+    // An edit made just now must be loaded before the rejudging begins, or that would seem stale.
+    let _ = visit.site.desk.catalogue.find(name).await;
     let deed = format!(
         "Began to rejudge {} to {name}",
         counted(wanted.len(), "submission")
@@ -194,6 +211,10 @@ async fn apply(visit: &Visit, name: &str) -> Result<(), Refusal> {
     let proposed = proposals(visit, name).await?;
     if proposed.iter().any(|entry| entry.scored.is_none()) {
         return Err(forbidden("the rejudging is not finished yet"));
+    } else if is_stale(visit, name).await? {
+        return Err(forbidden(
+            "the problem has changed since this rejudging began; discard it, and rejudge again",
+        ));
     }
     let entries = Vec::from_iter(changes(&visit.snapshot, &proposed).map(|[_, new]| new.number));
     let deed = format!(

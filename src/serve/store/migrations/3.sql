@@ -20,8 +20,9 @@ CREATE TABLE contest_problems (
     is_listed INTEGER NOT NULL,
     -- A derived time limit in microseconds, from the contest's start on.
     fixed_time_limit INTEGER,
-    -- JSON: what was known of it when it last loaded.
+    -- Both are JSON: what its files said when they last loaded, and what has happened to it.
     facts TEXT NOT NULL,
+    history TEXT NOT NULL,
     UNIQUE (contest, name)
 ) STRICT;
 
@@ -34,6 +35,9 @@ CREATE TABLE participants (
 
 INSERT INTO participants SELECT 1, number, extra_minutes FROM accounts WHERE extra_minutes > 0;
 ALTER TABLE accounts DROP COLUMN extra_minutes;
+
+-- For a password that the site has made, 16 bits of a quick hash of it. Null for a chosen one.
+ALTER TABLE accounts ADD COLUMN password_hint INTEGER;
 
 ALTER TABLE messages ADD COLUMN contest INTEGER NOT NULL DEFAULT 1 REFERENCES contests;
 ALTER TABLE entries ADD COLUMN contest INTEGER NOT NULL DEFAULT 1 REFERENCES contests;

@@ -53,6 +53,8 @@ pub struct Model {
     /// The problem of each letter. One that was taken out keeps its letter from others.
     letters: Vec<usize>,
     pub listed: BTreeSet<usize>,
+    /// Those that got their letters while the contest was under way.
+    late: BTreeSet<usize>,
     frozen_since: Option<i64>,
     has_ended_freeze: bool,
     thawed: Option<i64>,
@@ -66,6 +68,7 @@ impl Model {
             extra_minutes: [0; 3],
             letters: (0..PROBLEMS.len()).collect(),
             listed: (0..PROBLEMS.len()).collect(),
+            late: BTreeSet::new(),
             frozen_since: None,
             has_ended_freeze: false,
             thawed: None,
@@ -111,21 +114,34 @@ impl Model {
     fn follow_problems(&mut self, old: &Settings, files: &[Files], now: i64) {
         let new = &self.settings;
         let is_under_way = old.start <= now && new.start <= now && new.start < old.end;
+        let is_tried = |problem: &usize| {
+            let counts = |one: &Submission| one.problem == *problem && self.is_in_time(one);
+            self.submissions.iter().any(counts)
+        };
         let belongs = |problem: &usize| {
-            let is_tried = |one: &Submission| one.problem == *problem && self.is_in_time(one);
-            let stays = self.listed.contains(problem)
-                && (is_under_way || files[*problem].state == State::Broken);
-            files[*problem].state == State::Sound || stays || self.submissions.iter().any(is_tried)
+            let stays = match files[*problem].state {
+                State::Sound => true,
+                State::Broken => self.listed.contains(problem),
+                State::Gone => {
+                    self.listed.contains(problem) && is_under_way && !self.late.contains(problem)
+                }
+            };
+            stays || is_tried(problem)
         };
         let all = || (0..PROBLEMS.len()).filter(belongs).collect();
         let wanted: Vec<usize> = new.problems.clone().unwrap_or_else(all);
         let listed = BTreeSet::from_iter(wanted.iter().copied());
-        if !is_under_way && (listed != self.listed || old.problems != new.problems) {
+        let is_the_same = listed == self.listed && old.problems == new.problems;
+        if !is_under_way && !is_the_same && !wanted.iter().any(is_tried) {
             self.letters.clear();
         }
         for problem in wanted {
             if !self.letters.contains(&problem) {
                 self.letters.push(problem);
+                self.late.insert(problem);
+            }
+            if !is_under_way {
+                self.late.remove(&problem);
             }
         }
         self.listed = listed;

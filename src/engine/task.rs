@@ -1,13 +1,18 @@
 //! A problem as the engine holds it: with its jury programs, built when first needed.
 
-use std::path::Path;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
+
+use walkdir::{DirEntry, WalkDir};
 
 use super::JurySlot;
 use crate::checker::Data;
 use crate::error::{Blame, Result};
 use crate::hash::Digest;
+use crate::kinds::Kind;
 use crate::language::{Compiler, Purpose, Recipe, read_files};
+use crate::paths;
 use crate::problem::{Checker, JuryProgram, Limits, Problem, Program, Source, Test};
 use crate::verdict::Scorer;
 
@@ -173,41 +178,55 @@ impl Task {
         Ok(Digest::of(&digests.collect::<Result<Vec<_>>>()?))
     }
 
-    /// Covers the tests and the sources of the checkers, and nothing of this host.
-    pub fn content_digest(&self, compiler: &Compiler) -> Result<Digest> {
-        let sources = self
-            .recipes_of_deciders(compiler)
-            .map(|recipe| recipe.source_digest);
-        let checkers = Vec::from_iter(self.problem.checkers.iter().map(describe));
-        Ok(Digest::of(&(
-            self.tests_digest()?,
-            Vec::from_iter(sources),
-            checkers,
-        )))
-    }
-
-    /// Covers how outputs are checked, on every test alike.
-    pub fn checking_digest(&self, compiler: &Compiler) -> Result<Digest> {
+    /// Covers the tests and how outputs are checked, and nothing of this host. `headers` are those
+    /// that the settings offer to the jury's programs.
+    pub fn content_digest(&self, headers: &[PathBuf]) -> Result<Digest> {
         let problem = &self.problem;
-        let programs: Vec<Digest> = self
+        let sources = self
             .deciders
             .iter()
-            .map(|(_, slot)| slot.key(compiler))
-            .collect::<Result<_>>()?;
-        let checkers: Vec<String> = problem.checkers.iter().map(describe).collect();
-        let interactor = problem.interactor.as_ref().map(describe_program);
-        let manner = (
+            .flat_map(|(source, _)| source.files().chain(headers));
+        let graders = problem.graders.iter().flat_map(|grader| &grader.files);
+        // A program's folder may also hold notes and logs.
+        let is_code = |entry: &DirEntry| {
+            let is_aside =
+                [Kind::Built, Kind::Prose, Kind::Backup].contains(&Kind::of(entry.path()));
+            entry.path().is_file()
+                && (entry.depth() == 0 || !is_aside && entry.file_name() != "nohup.out")
+        };
+        let files = sources
+            .chain(graders)
+            .flat_map(|path| paths::walk(WalkDir::new(path)));
+        let digests = (files.flatten().filter(is_code))
+            .map(|entry| Digest::of_file(entry.path()).in_file(entry.path()));
+        let digests: BTreeSet<Digest> = digests.collect::<Result<_>>()?;
+        Ok(Digest::of(&(self.tests_digest()?, digests, self.manner())))
+    }
+
+    /// The settings by which outputs are checked.
+    fn manner(&self) -> impl serde::Serialize {
+        let problem = &self.problem;
+        (
+            Vec::from_iter(problem.checkers.iter().map(describe)),
+            problem.interactor.as_ref().map(describe_program),
             problem.passes,
             problem.pipes,
             &problem.named_files,
             problem.binary,
             problem.jury_limits,
-        );
+        )
+    }
+
+    /// Covers how outputs are checked, on every test alike.
+    pub fn checking_digest(&self, compiler: &Compiler) -> Result<Digest> {
+        let programs: Vec<Digest> = self
+            .deciders
+            .iter()
+            .map(|(_, slot)| slot.key(compiler))
+            .collect::<Result<_>>()?;
         Ok(Digest::of(&(
             programs,
-            checkers,
-            interactor,
-            manner,
+            self.manner(),
             compiler.isolation,
             super::ledger::judge_identity(),
         )))

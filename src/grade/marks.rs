@@ -73,13 +73,6 @@ impl Scoring {
             ..self.clone()
         }
     }
-
-    /// Whether both offer the same points in the same subtasks.
-    pub fn is_like(&self, other: &Self) -> bool {
-        self.highest == other.highest
-            && self.adds_subtasks == other.adds_subtasks
-            && names(&self.subtasks) == names(&other.subtasks)
-    }
 }
 
 /// The groups whose scores add up to the total, if the problem is scored in that way.

@@ -14,6 +14,8 @@ use crate::units::{Bytes, show_duration};
 pub(crate) struct Facts {
     pub title: Option<String>,
     pub scoring: Scoring,
+    /// A hash of its groups, with their points and their tests.
+    pub scheme: Digest,
     pub tests: usize,
     /// Absent while it is yet to be derived.
     pub time_limit: Option<Duration>,
@@ -99,19 +101,21 @@ impl ProblemRecord {
         } else if old.facts.content.is_some() && old.facts.content != self.facts.content {
             changes.push("its tests or its checker changed".to_owned());
         }
-        if has_loaded && !self.facts.scoring.is_like(&old.facts.scoring) {
+        if has_loaded && before == after && self.facts.scheme != old.facts.scheme {
             changes.push("its points or its subtasks changed".to_owned());
         }
-        if let Some((fixed, derived)) = self.fixed_time_limit.zip(self.facts.time_limit)
-            && fixed != derived
-            && self.facts.time_limit != old.facts.time_limit
-        {
-            changes.push(format!(
+        changes
+    }
+
+    /// What to say if its files have come to give another time limit than the one that is fixed.
+    pub(super) fn unheeded_limit(&self, old: &Self) -> Option<String> {
+        let (fixed, derived) = self.fixed_time_limit.zip(self.facts.time_limit)?;
+        (fixed != derived && self.facts.time_limit != old.facts.time_limit).then(|| {
+            format!(
                 "its time limit stays {}, though its files now give {}; to change it, state one in the package",
                 show_duration(fixed),
                 show_duration(derived)
-            ));
-        }
-        changes
+            )
+        })
     }
 }

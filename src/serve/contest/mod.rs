@@ -71,7 +71,7 @@ impl Record {
         let was_as_planned = freeze.is_as_planned(self.settings.schedule);
         freeze.follow(settings.schedule, present.last_end, present.now);
         if was_as_planned && !freeze.is_as_planned(settings.schedule) {
-            let text = "By the earlier settings a freeze had begun. What it has hidden stays hidden until you thaw it, under The freeze";
+            let text = "By the earlier settings a freeze had begun. What it has hidden stays hidden until you thaw it on the Jury page";
             events.push(Event::new(text.to_owned(), true));
         }
         let amended = Self {

@@ -46,6 +46,14 @@ impl<'a> Amendment<'a> {
         }
     }
 
+    fn is_bundled(&self, name: &str) -> bool {
+        let loaded = self.found.get(name).and_then(|found| found.loaded.as_ref());
+        let facts = loaded
+            .map(|(facts, _)| facts)
+            .or_else(|| Some(&self.known.get(name)?.facts));
+        facts.is_some_and(|facts| facts.is_bundled)
+    }
+
     /// The names of the problems that the contest is to have, in the order that the files give.
     fn wanted(&self) -> Vec<&'a str> {
         let has_submissions = self.present.has_submissions;
@@ -61,13 +69,12 @@ impl<'a> Amendment<'a> {
             let known = self.known.get(name);
             let was_listed = known.is_some_and(|known| known.is_listed);
             match self.found.get(name).map(|found| &found.loaded) {
-                // The bundled ones do not come in when a contest's own are away for a moment.
-                Some(Some((facts, _))) => {
-                    !facts.is_bundled || self.old.listed().all(|one| one.facts.is_bundled)
-                }
+                Some(Some(_)) => true,
                 Some(None) => was_listed || has_submissions(name),
-                // The bundled ones give way to the first problem of one's own.
-                None if known.is_some_and(|known| known.facts.is_bundled) => false,
+                // The bundled ones give way to the first problem of one's own, unless they are in play.
+                None if known.is_some_and(|known| known.facts.is_bundled) => {
+                    self.has_begun && has_submissions(name)
+                }
                 // One that came and went, as a folder does that was renamed by mistake, leaves no column.
                 None if known.is_some_and(|known| known.history.came_late) => has_submissions(name),
                 None => was_listed && self.is_under_way || has_submissions(name),
@@ -75,6 +82,10 @@ impl<'a> Amendment<'a> {
         };
         let all = HashSet::<&str>::from_iter(self.found.keys().chain(self.known.keys()).copied());
         let mut names = Vec::from_iter(all.into_iter().filter(belongs));
+        // Nor do they come in when a contest's own are away for a moment.
+        if !names.iter().all(|name| self.is_bundled(name)) {
+            names.retain(|name| !self.is_bundled(name) || self.has_begun && has_submissions(name));
+        }
         names.sort_by(|a, b| natural_order(a, b).then(a.cmp(b)));
         names
     }
@@ -127,8 +138,8 @@ impl<'a> Amendment<'a> {
         let history = &mut problem.history;
         history.is_away = loaded.is_none();
         let known = self.known.get(name);
-        let joins_others = known.is_none_or(|known| known.label.is_empty())
-            && self.old.problems.iter().any(|one| !one.facts.is_bundled);
+        let joins_others =
+            known.is_none_or(|known| known.label.is_empty()) && !self.old.problems.is_empty();
         history.came_late = self.is_under_way && (history.came_late || joins_others);
         // An earlier limit counts only if somebody has been judged under it.
         let as_judged = || {
@@ -160,6 +171,9 @@ impl<'a> Amendment<'a> {
             let text = format!("Problem {} is now {}", old.heading(), problem.label);
             events.push(Event::new(text, self.has_begun));
         }
+        if let Some(text) = problem.unheeded_limit(old) {
+            events.push(Event::new(format!("Problem {heading}: {text}"), true));
+        }
         let changes = problem.changes_since(old);
         if changes.is_empty() {
             return;
@@ -171,7 +185,7 @@ impl<'a> Amendment<'a> {
         let mut text = format!("Problem {heading}: {}", changes.join("; "));
         if !entries.is_empty() {
             let count = counted(entries.len(), "submission");
-            text += &format!(". The files as they were just before got {count}");
+            text += &format!(". Sent under the old files: {count}");
         }
         let is_in_use = self.has_begun || self.present.settings.schedule.is_none();
         events.push(Event {

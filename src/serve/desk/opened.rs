@@ -85,7 +85,7 @@ impl Opened {
     }
 
     pub fn content_digest(&self) -> Result<crate::hash::Digest> {
-        self.task.content_digest(&self.toolchains.compiler())
+        self.task.content_digest(&self.settings.compiler.headers)
     }
 
     /// So that a fault in a checker shows before any submission. A queue's workers build their own.

@@ -72,6 +72,7 @@ pub(super) fn found_in(listing: &Listing) -> Vec<Found> {
         let facts = Facts {
             title: problem.title.clone(),
             scoring: Scoring::of(problem),
+            scheme: Digest::of(&(format!("{:?}", problem.scheme), problem.adds_subtasks)),
             tests: problem.tests.len(),
             time_limit: edition.time_limit(),
             is_derived: problem.derived_time_limit.is_some(),

@@ -170,7 +170,8 @@ pub(super) async fn answer(form: Form) -> Reply {
         Some(asker) if is_public => {
             format!("Answered {} for everybody: {}", asker.name, gist(&text))
         }
-        Some(asker) => format!("Answered {} privately: {}", asker.name, gist(&text)),
+        // The record goes to the log too, and a private answer may hold a password.
+        Some(asker) => format!("Answered {} privately", asker.name),
         None => format!("Corrected an announcement: {}", gist(&text)),
     };
     form.visit

@@ -88,6 +88,7 @@ async fn prepare(
     {
         edition.content.get_or_init(|| content);
     }
+    drop(tell);
     if fixed.is_some() {
         let _ = edition.open(engine, None).await;
     }
@@ -133,6 +134,12 @@ impl Site {
         let mut outcome = self.sheet(listed).outcome;
         let _ = tokio::time::timeout(patience, outcome.wait_for(Option::is_some)).await;
         outcome.borrow().clone()?.ok()
+    }
+
+    /// Returns once its content has been read, or cannot be.
+    pub async fn read_content(&self, listed: &Listed) {
+        let mut outcome = self.sheet(listed).outcome;
+        while outcome.changed().await.is_ok() {}
     }
 
     pub async fn statement(&self, listed: &Listed) -> Arc<Statement> {

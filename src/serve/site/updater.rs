@@ -192,7 +192,7 @@ impl Updater {
     }
 
     fn add_event(&mut self, event: Event) {
-        match event.is_alert || self.file.fault.as_ref() == Some(&event.text) {
+        match event.is_alert {
             true => warn!("{}", event.text),
             false => info!("{}", event.text),
         }
@@ -214,20 +214,21 @@ impl Updater {
         };
         let (record, mut events, last_end, now) =
             with_present(snapshot, &self.file, &self.listing, in_force_until, amend);
-        snapshot.problems = (snapshot
+        let problems = snapshot
             .problems
-            .renewed(&record, &self.listing, &self.settings))
-        .into();
+            .renewed(&record, &self.listing, &self.settings);
+        snapshot.problems = problems.into();
         snapshot.contest = record.settings.clone().into();
         snapshot.freeze = record.freeze.clone();
-        if snapshot.file_fault != self.file.fault {
-            snapshot.file_fault = self.file.fault.clone();
-            events.extend(
-                self.file
-                    .fault
-                    .clone()
-                    .map(|fault| Event::new(fault, false)),
-            );
+        let old_fault = std::mem::replace(&mut snapshot.file_fault, self.file.fault.clone());
+        if let Some(fault) = &self.file.fault
+            && old_fault != self.file.fault
+        {
+            // It is no alert, because the Jury page shows it for as long as it lasts.
+            warn!("{fault}");
+            self.unsaved
+                .get_or_insert_default()
+                .push(Event::new(fault.clone(), false));
         }
         snapshot.last_end = last_end;
         events.extend(changes_in_counting(&self.record, old_people, snapshot));

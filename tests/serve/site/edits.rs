@@ -255,7 +255,7 @@ fn an_edit_to_a_test_is_told_and_spoils_a_rejudging_but_a_mere_copy_does_neither
     workspace.write("problems/second/2.out", "9");
     let page = jury.wait_for(
         "/jury",
-        "its tests or its checker changed. The files as they were just before got 1 submission",
+        "its tests or its checker changed. Sent under the old files: 1 submission",
     );
     assert!(page.contains("1 change "), "{page}");
     jury.form(place, &[("action", "apply")])
@@ -276,4 +276,66 @@ fn a_lost_file_publishes_nothing_at_a_restart_and_a_lost_store_is_told_as_such()
     std::fs::remove_dir_all(workspace.path(".judge-data")).unwrap();
     jury.get("/jury").says("has been deleted or replaced");
     jury.get("/jury/export/sources.zip").is(200);
+}
+
+#[test]
+fn every_kind_of_edit_that_bears_on_results_spoils_a_rejudging_at_once() {
+    if !has("gcc") {
+        return;
+    }
+    let workspace = Workspace::new();
+    let settings = |points: [u32; 2]| {
+        let group = |part: usize| {
+            format!(
+                "[[groups]]\nname = 'g{part}'\npoints = {}\ntests = ['{part}', '3']\n",
+                points[part - 1]
+            )
+        };
+        format!(
+            "checker = {{ program = 'check' }}\n{}{}",
+            group(1),
+            group(2)
+        )
+    };
+    workspace
+        .add_sum("sum")
+        .write("problems/sum/problem.toml", settings([30, 70]))
+        .write(
+            "problems/sum/check/main.c",
+            "#include \"code.h\"\nint main(void) { return CODE; }",
+        )
+        .write("problems/sum/check/code.h", "#define CODE 0");
+    let server = Server::start(&workspace, "");
+    let jury = User::jury(&server);
+    jury.solve("sum", RIGHT);
+    let place = "/jury/rejudge/sum";
+    for (file, content, status) in [
+        ("check/README.md", "It accepts all.", 303),
+        ("check/code.h", "#define CODE 1", 403),
+        ("problem.toml", &settings([70, 30]), 403),
+        ("1.out", "7", 403),
+    ] {
+        jury.form(place, &[("action", "all")]).is(303);
+        jury.wait_for(place, "Apply the new results");
+        workspace.write(format!("problems/sum/{file}"), content);
+        assert_eq!(
+            jury.form(place, &[("action", "apply")]).status,
+            status,
+            "{file}"
+        );
+    }
+}
+
+#[test]
+fn a_stray_folder_takes_nothing_from_a_contest_on_the_bundled_problems() {
+    let workspace = Workspace::new();
+    let (_server, jury, [ana, _]) = contest(&workspace, &five_hours_from(now() - MINUTE));
+    ana.solve("akcija", "echo 0");
+    let before = (ana.letters(), ana.scoreboard());
+    workspace.write("stray/1.in", "").write("stray/1.ans", "");
+    jury.wait_for("/jury", "Problems added: E (stray)");
+    assert_eq!(ana.scoreboard(), before.1);
+    std::fs::remove_dir_all(workspace.path("stray")).unwrap();
+    jury.wait_for("/jury", "Problems taken out: E (stray)");
+    assert_eq!((ana.letters(), ana.scoreboard()), before);
 }

@@ -8,7 +8,7 @@ use crate::server::Server;
 
 #[test]
 fn a_store_of_each_version_keeps_its_results_and_finishes_its_work() {
-    for version in [1, 2] {
+    for version in [1, 2, 3] {
         let workspace = Workspace::new();
         workspace
             .copy("tests/fixtures/stored/1/service", "")
@@ -33,7 +33,7 @@ fn a_store_of_each_version_keeps_its_results_and_finishes_its_work() {
             "AC"
         );
         assert_eq!(server.printed("Jury password:").is_some(), version == 1);
-        if version == 2 {
+        if version >= 2 {
             let ana = User::sign_in(&server, "ana", "a long password");
             assert_eq!(ana.scoreboard(), ["1 Ana 1 20 0 2 tries ★"]);
             ana.get("/questions")
@@ -74,4 +74,18 @@ fn the_freeze_and_the_extra_time_of_version_2_are_taken_over() {
     assert_eq!(User::visitor(&server).scoreboard(), ["1 Ana 0 0 ? 2 tries"]);
     assert_eq!(jury.scoreboard(), ["1 Ana 1 20 0 2 tries ★"]);
     jury.get("/jury/accounts").says("value=\"7\"");
+}
+
+#[test]
+fn a_contest_of_version_3_opens_with_none_of_its_files() {
+    let workspace = Workspace::new();
+    workspace.copy("tests/fixtures/stored/3/store", "data");
+    let server = Server::start(&workspace, "--data data --new-jury-password");
+    let jury = User::jury(&server);
+    assert_eq!(jury.letters(), "A");
+    assert_eq!(jury.scoreboard(), ["1 Ana 1 20 0 2 tries ★"]);
+    jury.get("/jury")
+        .says("Spring round")
+        .says("its time limit went from 3 s to 2 s")
+        .says("Set the extra minutes of Ana from 0 to 7");
 }

@@ -3,6 +3,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
+use std::time::Duration;
 
 use askama::Template;
 use axum::extract::Path;
@@ -19,6 +20,7 @@ use crate::serve::site::lineup::Listed;
 use crate::serve::site::page::{Reply, encoded, go_to, html, live};
 use crate::serve::site::snapshot::Snapshot;
 use crate::serve::site::standings::{Audience, Row};
+use crate::serve::site::tracker::Change;
 use crate::serve::site::visit::{Visit, forbidden};
 use crate::serve::store::audit_log::Event;
 use crate::serve::store::entries::{self, Entry};
@@ -98,8 +100,6 @@ fn moves(snapshot: &Snapshot, proposed: &[Entry]) -> Vec<(String, String, String
 
 pub(crate) async fn part(visit: &Visit, name: &str) -> Result<String, Refusal> {
     visit.jury()?;
-    // An edit is noticed in full only in a problem that is being made ready.
-    visit.site.statement(visit.problem(name)?).await;
     let proposed = proposals(visit, name).await?;
     let is_stale = is_stale(visit, name).await?;
     let visit = visit.clone();
@@ -190,8 +190,9 @@ async fn begin(visit: &Visit, name: &str, only_errors: bool) -> Result<(), Refus
     if wanted.is_empty() {
         return Err(forbidden("there is no such submission to rejudge"));
     }
-    // An edit made just now must be loaded before the rejudging begins, or that would seem stale.
-    let _ = visit.site.desk.catalogue.find(name).await;
+    // An edit made just now must be in the record first, or the rejudging would seem stale.
+    // Deriving a time limit may take long, and need not hold the jury up.
+    let _ = tokio::time::timeout(Duration::from_secs(5), caught_up(visit, name)).await;
     let deed = format!(
         "Began to rejudge {} to {name}",
         counted(wanted.len(), "submission")
@@ -207,7 +208,19 @@ async fn begin(visit: &Visit, name: &str, only_errors: bool) -> Result<(), Refus
     Ok(())
 }
 
+/// The visit as it is once the record has every edit that has been made to the problem.
+async fn caught_up(visit: &Visit, name: &str) -> Result<Visit, Refusal> {
+    let site = &visit.site;
+    let _ = site.desk.catalogue.find(name).await;
+    site.tracker.take_in(Change::Entries).await;
+    site.read_content(visit.renewed().await.problem(name)?)
+        .await;
+    site.tracker.take_in(Change::Entries).await;
+    Ok(visit.renewed().await)
+}
+
 async fn apply(visit: &Visit, name: &str) -> Result<(), Refusal> {
+    let visit = &caught_up(visit, name).await?;
     let proposed = proposals(visit, name).await?;
     if proposed.iter().any(|entry| entry.scored.is_none()) {
         return Err(forbidden("the rejudging is not finished yet"));

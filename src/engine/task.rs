@@ -189,8 +189,8 @@ impl Task {
         let graders = problem.graders.iter().flat_map(|grader| &grader.files);
         // A program's folder may also hold notes and logs.
         let is_code = |entry: &DirEntry| {
-            let is_aside =
-                [Kind::Built, Kind::Prose, Kind::Backup].contains(&Kind::of(entry.path()));
+            let aside = [Kind::Built, Kind::Prose, Kind::Backup, Kind::Housekeeping];
+            let is_aside = aside.contains(&Kind::of(entry.path()));
             entry.path().is_file()
                 && (entry.depth() == 0 || !is_aside && entry.file_name() != "nohup.out")
         };

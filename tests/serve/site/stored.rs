@@ -62,18 +62,12 @@ fn the_freeze_and_the_extra_time_of_version_2_are_taken_over() {
             [start.as_millisecond()],
         )
         .unwrap();
-    store
-        .execute(
-            "UPDATE accounts SET extra_minutes = 7 WHERE login = 'ana'",
-            [],
-        )
-        .unwrap();
     drop(store);
     let server = Server::start(&workspace, "--data data --new-jury-password");
     let jury = User::jury(&server);
     assert_eq!(User::visitor(&server).scoreboard(), ["1 Ana 0 0 ? 2 tries"]);
     assert_eq!(jury.scoreboard(), ["1 Ana 1 20 0 2 tries ★"]);
-    jury.get("/jury/accounts").says("value=\"7\"");
+    jury.get("/jury/accounts").says("value=\"5\"");
 }
 
 #[test]
@@ -87,5 +81,5 @@ fn a_contest_of_version_3_opens_with_none_of_its_files() {
     jury.get("/jury")
         .says("Spring round")
         .says("its time limit went from 3 s to 2 s")
-        .says("Set the extra minutes of Ana from 0 to 7");
+        .says("Set the extra minutes of Ana from 5 to 7");
 }

@@ -141,7 +141,11 @@ impl Store {
 
     /// Whether the file that it writes to has lost its name, as `git clean` would have it.
     pub fn is_gone(&self) -> bool {
-        self.file.metadata().is_ok_and(|file| file.nlink() == 0)
+        // Some network file systems count no links at all, so the name is looked up as well.
+        let is_named =
+            |inode| (self.folder.join(FILE).metadata()).is_ok_and(|named| named.ino() == inode);
+        let file = self.file.metadata();
+        file.is_ok_and(|file| file.nlink() == 0 && !is_named(file.ino()))
     }
 
     /// Why the last write failed, if it did.

@@ -10,6 +10,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
 use crate::common::Workspace;
+use crate::measure::medians;
 use crate::server::Server;
 use crate::user::{User, now, schedule};
 
@@ -210,22 +211,25 @@ pub fn year() {
 }
 
 pub fn archive() {
-    const ROUNDS: u32 = 300;
-    let [alone, beside] = [0, 1000].map(|others| {
+    const BATCH: u32 = 100;
+    let servers = [0, 1000].map(|others| {
         let folder = Workspace::new();
         folder.tiny_tests("problems/a", "ans", 1);
-        (0..others).for_each(|problem| folder.tiny_tests(&format!("problems/p{problem}"), "ans", 40));
-        let server = Server::start(&folder, "-j1");
-        server.judged("a", "a.sh", RIGHT);
-        let before = server.process.cpu_time();
-        (0..ROUNDS).for_each(|_| drop(server.judged("a", "a.sh", RIGHT)));
-        let each = (server.process.cpu_time() - before) / ROUNDS;
-        let idle = share_of_a_core(&server, || std::thread::sleep(PERIOD));
-        println!("  beside {others} problems: {each:.1?} of the server's CPU for a submission; idle, {idle}");
-        each
+        for problem in 0..others {
+            folder.tiny_tests(&format!("problems/p{problem}"), "ans", 40);
+        }
+        (Server::start(&folder, "-j1"), folder)
     });
+    let [mut alone, mut beside] = servers.each_ref().map(|(server, _)| {
+        || {
+            let before = server.process.cpu_time();
+            (0..BATCH).for_each(|_| drop(server.judged("a", "a.sh", RIGHT)));
+            ((server.process.cpu_time() - before) / BATCH).as_secs_f64() * 1e3
+        }
+    });
+    let [alone, beside] = medians(9, [&mut alone, &mut beside]);
     println!(
-        "  {:.2} times the cost alone",
-        beside.div_duration_f64(alone)
+        "  a submission takes {alone:.1} ms of the server's CPU alone, and {:.2} times that beside 1,000 problems",
+        beside / alone
     );
 }

@@ -55,9 +55,9 @@ function follow() {
   let digest = live?.dataset.digest;
   let isResting = false;
   // A scoreboard may be large, so the server is told that the page has it already.
-  if (live?.dataset.own) {
+  if (live?.dataset.own && "getHTML" in live) {
     live.querySelector(".own")?.removeAttribute("class");
-    lines = live.innerHTML.split("\n");
+    lines = live.getHTML().split("\n");
     markOwnRow();
   }
   function show() {

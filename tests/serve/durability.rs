@@ -47,6 +47,22 @@ fn after_kills_each_submission_has_one_result_that_never_changes() {
 }
 
 #[test]
+fn a_restart_waits_for_a_lock_that_outlives_the_killed_server() {
+    let workspace = root();
+    drop(Server::start(&workspace, ""));
+    // A child that the server had just forked holds the lock in the same way.
+    let lock = std::fs::File::open(workspace.path(".judge-data/lock")).unwrap();
+    lock.lock().unwrap();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            std::thread::sleep(std::time::Duration::from_millis(500));
+            drop(lock);
+        });
+        assert_eq!(Server::start(&workspace, "").get("/healthz").status, 200);
+    });
+}
+
+#[test]
 fn sigterm_finishes_what_was_accepted_and_a_second_leaves_it_for_later() {
     let workspace = root();
     let server = Server::start(&workspace, "-j1");

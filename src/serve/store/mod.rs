@@ -14,6 +14,7 @@ use std::fs::{DirBuilder, File};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 pub(crate) use backup::back_up;
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ValueRef};
@@ -28,7 +29,7 @@ use writer::Writer;
 use super::clock::Moment;
 use super::off_thread;
 use crate::engine::lock;
-use crate::error::{Blame, Result};
+use crate::error::{Blame, Error, Result};
 pub(super) use crate::kinds::SERVER_DATABASE as FILE;
 use crate::units::Bytes;
 
@@ -72,6 +73,24 @@ fn make_private_folder(folder: &Path) -> std::io::Result<()> {
     Ok(())
 }
 
+/// Keeps other servers out for as long as the returned file is open.
+///
+/// A child that a server has forked shares the lock until it starts its own program. So the lock
+/// can outlive a killed server by a moment, and a restart waits for that.
+fn lock_folder(folder: &Path) -> Result<File> {
+    const LONGEST_WAIT: Duration = Duration::from_secs(3);
+    let lock = open_private(&folder.join("lock"))?;
+    let began = Instant::now();
+    while lock.try_lock().is_err() {
+        if began.elapsed() > LONGEST_WAIT {
+            let fault = "another `judge serve` is using it; stop that one, or give another --data";
+            return Err(Error::in_file(folder, fault));
+        }
+        std::thread::sleep(Duration::from_millis(20));
+    }
+    Ok(lock)
+}
+
 fn open_to_read(path: &Path) -> Sql<Connection> {
     let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX;
     Connection::open_with_flags(path, flags)
@@ -92,10 +111,7 @@ impl Store {
         make_private_folder(folder)
             .map_err(|error| format!("{error}; name a folder that can be written to with --data"))
             .in_file(folder)?;
-        let lock = open_private(&folder.join("lock"))?;
-        lock.try_lock()
-            .map_err(|_| "another `judge serve` is using it; stop that one, or give another --data")
-            .in_file(folder)?;
+        let lock = lock_folder(folder)?;
         let path = folder.join(FILE);
         let has_log = folder.join(format!("{FILE}-wal")).exists();
         // SQLite gives its other files the mode of this one.

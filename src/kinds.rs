@@ -100,6 +100,11 @@ impl Kind {
     }
 }
 
+/// Whether it is named as a running program's log is. Such a file changes all the time.
+pub(crate) fn is_a_log(path: &Path) -> bool {
+    path.ends_with("nohup.out") || paths::ending(path) == "log"
+}
+
 /// Whether a folder of this name holds only what a tool put there.
 pub(crate) fn is_tool_name(name: &str) -> bool {
     let name = name.to_lowercase();

@@ -83,7 +83,7 @@ struct Board {
 /// Dropping it drops what is waiting, and waits for the steps in hand.
 pub(super) struct Schedule {
     board: Arc<Board>,
-    workers: Vec<JoinHandle<()>>,
+    threads: Vec<JoinHandle<()>>,
 }
 
 impl Schedule {
@@ -94,20 +94,20 @@ impl Schedule {
                 state: Mutex::default(),
                 changed: Condvar::new(),
             }),
-            workers: Vec::new(),
+            threads: Vec::new(),
         };
         for _ in 0..workers {
             let board = schedule.board.clone();
             let worker = std::thread::Builder::new().spawn(move || board.work());
             schedule
-                .workers
+                .threads
                 .push(worker.or_cannot("start the workers")?);
         }
         Ok(schedule)
     }
 
     pub fn workers(&self) -> usize {
-        self.workers.len()
+        self.board.workers as usize
     }
 
     pub fn add(&self, turn: Turn, errand: Errand) {
@@ -128,7 +128,7 @@ impl Drop for Schedule {
         drop(abandoned);
         let this = std::thread::current().id();
         for worker in self
-            .workers
+            .threads
             .drain(..)
             .filter(|worker| worker.thread().id() != this)
         {

@@ -10,7 +10,7 @@ use super::JurySlot;
 use crate::checker::Data;
 use crate::error::{Blame, Result};
 use crate::hash::Digest;
-use crate::kinds::Kind;
+use crate::kinds::{Kind, is_a_log};
 use crate::language::{Compiler, Purpose, Recipe, read_files};
 use crate::paths;
 use crate::problem::{Checker, JuryProgram, Limits, Problem, Program, Source, Test};
@@ -26,6 +26,8 @@ pub(crate) struct Task {
     pub(super) scorer: Arc<Scorer>,
     /// For each test, whether it is to be run at all.
     pub selection: Vec<bool>,
+    /// Its one test is an input of a contestant's own.
+    pub is_on_own_input: bool,
     /// The checkers, the interactor and the grader.
     deciders: Vec<(Source, JurySlot)>,
     pub(super) reference: Option<JurySlot>,
@@ -72,6 +74,7 @@ impl Task {
             limits: problem.limits,
             scorer: Scorer::new(&problem.scheme, problem.tests.len()).into(),
             selection,
+            is_on_own_input: false,
             deciders,
             reference: problem
                 .reference
@@ -100,7 +103,10 @@ impl Task {
         problem.checkers.clear();
         problem.group_grader = None;
         problem.replace_tests(test, folder);
-        Self::new(problem)
+        Self {
+            is_on_own_input: true,
+            ..Self::new(problem)
+        }
     }
 
     pub fn selected(&self) -> usize {
@@ -190,9 +196,8 @@ impl Task {
         // A program's folder may also hold notes and logs.
         let is_code = |entry: &DirEntry| {
             let aside = [Kind::Built, Kind::Prose, Kind::Backup, Kind::Housekeeping];
-            let is_aside = aside.contains(&Kind::of(entry.path()));
-            entry.path().is_file()
-                && (entry.depth() == 0 || !is_aside && entry.file_name() != "nohup.out")
+            let is_aside = aside.contains(&Kind::of(entry.path())) || is_a_log(entry.path());
+            entry.path().is_file() && (entry.depth() == 0 || !is_aside)
         };
         let files = sources
             .chain(graders)

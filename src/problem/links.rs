@@ -6,8 +6,8 @@
 
 use std::path::{Path, PathBuf};
 
+use super::Problem;
 use super::containment::{self, Bounds, OUT_OF_BOUNDS, Stray};
-use super::{Problem, audit};
 use crate::error::{Error, Result};
 use crate::kinds::Kind;
 use crate::paths;
@@ -52,7 +52,7 @@ impl Strays {
             let is_litter = link.iter().any(paths::is_litter);
             let is_reached =
                 |used: &PathBuf| used.starts_with(&path) || path.starts_with(used) && !is_litter;
-            if audit::judged_files(problem).any(is_reached) {
+            if problem.judged_files().any(is_reached) {
                 return Err(refusal(&problem.folder, link, *why));
             }
         }

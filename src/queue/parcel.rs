@@ -69,9 +69,7 @@ impl Packed {
             .test_names()
             .zip(&task.selection)
             .filter(|test| *test.1);
-        // Only a run on an input of one's own shows everything, and that input is its one test.
-        let own_input = task.problem.tests.first();
-        let own_input = own_input.filter(|_| job.detail == Detail::Everything);
+        let own_input = task.problem.tests.first().filter(|_| task.is_on_own_input);
         let input_object = own_input
             .map(|test| plan.add_object(test.input.clone()))
             .transpose()?;

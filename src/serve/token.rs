@@ -1,9 +1,9 @@
 //! The APIs' token, and other secrets that nobody can guess.
 
 use std::io::Write;
-use std::os::unix::fs::OpenOptionsExt;
 
 use super::Config;
+use super::store::open_private;
 use crate::error::{Blame, Result};
 use crate::kinds::SERVER_TOKEN;
 
@@ -31,13 +31,10 @@ pub(super) fn obtain(config: &Config, say: &dyn Fn(&str)) -> Result<String> {
         return Ok(stored.to_owned());
     }
     let token = random_text(40)?;
-    let file = std::fs::File::options()
-        .write(true)
-        .create(true)
-        .truncate(true)
-        .mode(0o600)
-        .open(&path);
-    file.and_then(|mut file| writeln!(file, "{token}").and_then(|()| file.sync_all()))
+    let mut file = open_private(&path)?;
+    file.set_len(0)
+        .and_then(|()| writeln!(file, "{token}"))
+        .and_then(|()| file.sync_all())
         .in_file(&path)?;
     say(&format!(
         "API token: {token} (kept in {})\n",

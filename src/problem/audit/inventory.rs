@@ -40,30 +40,32 @@ fn sources(problem: &Problem) -> impl Iterator<Item = &Source> {
         .chain(problem.jury.iter().map(|submission| &submission.source))
 }
 
-/// The files that judging may read, and folders with all that is in them.
-pub(in crate::problem) fn judged_files(problem: &Problem) -> impl Iterator<Item = &PathBuf> {
-    let examples = problem.counterexamples.iter();
-    let outputs = examples.clone().filter_map(|example| match &example.claim {
-        Claim::Output { file, .. } => Some(file),
-        Claim::InvalidInput => None,
-    });
-    let given = problem.generated.iter().flat_map(|test| &test.given);
-    let tests = problem
-        .tests
-        .iter()
-        .chain(examples.map(|example| &example.test));
-    tests
-        .flat_map(|test| {
-            [&test.input]
-                .into_iter()
-                .chain(&test.answer)
-                .chain(&test.files)
-        })
-        .chain(sources(problem).flat_map(Source::files))
-        .chain(problem.graders.iter().flat_map(|grader| &grader.files))
-        .chain(outputs)
-        .chain(given.map(|file| &file.1))
-        .chain(&problem.consulted)
+impl Problem {
+    /// The files that judging may read, and folders with all that is in them.
+    pub(crate) fn judged_files(&self) -> impl Iterator<Item = &PathBuf> {
+        let examples = self.counterexamples.iter();
+        let outputs = examples.clone().filter_map(|example| match &example.claim {
+            Claim::Output { file, .. } => Some(file),
+            Claim::InvalidInput => None,
+        });
+        let given = self.generated.iter().flat_map(|test| &test.given);
+        let tests = self
+            .tests
+            .iter()
+            .chain(examples.map(|example| &example.test));
+        tests
+            .flat_map(|test| {
+                [&test.input]
+                    .into_iter()
+                    .chain(&test.answer)
+                    .chain(&test.files)
+            })
+            .chain(sources(self).flat_map(Source::files))
+            .chain(self.graders.iter().flat_map(|grader| &grader.files))
+            .chain(outputs)
+            .chain(given.map(|file| &file.1))
+            .chain(&self.consulted)
+    }
 }
 
 #[derive(Default)]
@@ -74,7 +76,8 @@ pub(super) struct Inventory {
 }
 
 pub(super) fn take(problem: &Problem) -> Result<Inventory> {
-    let used: HashSet<&Path> = judged_files(problem)
+    let used: HashSet<&Path> = problem
+        .judged_files()
         .chain(&problem.claimed)
         .map(PathBuf::as_path)
         .collect();

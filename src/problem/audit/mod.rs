@@ -9,9 +9,8 @@ mod inventory;
 mod leftovers;
 mod scoring;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-pub(super) use inventory::judged_files;
 use walkdir::WalkDir;
 
 use super::Problem;
@@ -63,14 +62,11 @@ pub(super) fn audit(problem: &mut Problem, bounds: &Bounds) -> Result<()> {
 }
 
 impl Problem {
-    /// The files that judging may read, and folders with all that is in them.
-    pub(crate) fn judged_files(&self) -> impl Iterator<Item = &PathBuf> {
-        judged_files(self)
-    }
-
     /// Fails if judging could read a server's database or token, through a link or by its path.
     pub(crate) fn refuse_server_secrets(&self) -> Result<()> {
-        let walks = judged_files(self).map(|path| WalkDir::new(path).follow_links(true));
+        let walks = self
+            .judged_files()
+            .map(|path| WalkDir::new(path).follow_links(true));
         let mut entries = walks.flatten().flatten();
         match entries.find(|entry| leads_to_a_secret(entry.path())) {
             Some(entry) => Err(Error::in_file(entry.path(), LEADS_TO_A_SECRET)),

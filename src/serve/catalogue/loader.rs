@@ -6,12 +6,13 @@ use std::sync::{Arc, OnceLock};
 use tracing::{debug, error, info, warn};
 use walkdir::WalkDir;
 
-use super::survey::{Ignored, Survey, is_a_log};
+use super::survey::{Ignored, Survey};
 use super::{Edition, Package};
 use crate::engine::{Engine, Options};
 use crate::error::{Blame, Result};
 use crate::finding::Severity;
 use crate::hash::Digest;
+use crate::kinds::is_a_log;
 use crate::problem::{self, Planner, Problem, Surroundings};
 use crate::serve::Config;
 use crate::settings::Settings;

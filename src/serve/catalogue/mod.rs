@@ -22,6 +22,7 @@ use super::clock::Moment;
 use super::desk::Openings;
 use super::{Config, off_thread};
 use crate::error::{Error, Result};
+use crate::grade::Scoring;
 use crate::hash::Digest;
 use crate::problem::Problem;
 use crate::settings::Settings;
@@ -34,6 +35,9 @@ const LOADING_TIME: Duration = Duration::from_secs(2);
 pub(super) struct Edition {
     pub problem: Arc<Problem>,
     pub settings: Settings,
+    pub scoring: Scoring,
+    /// A hash of its groups, with their points and their tests.
+    pub scheme: Digest,
     pub is_bundled: bool,
     /// It only stands for a problem that has not loaded since the start, and has no tests.
     pub is_stand_in: bool,
@@ -48,6 +52,8 @@ pub(super) struct Edition {
 impl Edition {
     pub fn new(problem: Problem, settings: Settings) -> Self {
         Self {
+            scoring: Scoring::of(&problem),
+            scheme: Digest::of(&(format!("{:?}", problem.scheme), problem.adds_subtasks)),
             problem: problem.into(),
             settings,
             is_bundled: false,

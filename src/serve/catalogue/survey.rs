@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use walkdir::{DirEntry, WalkDir};
 
 use crate::hash::Digest;
-use crate::kinds::{Kind, is_server_secret, is_tool_folder};
+use crate::kinds::{Kind, is_a_log, is_server_secret, is_tool_folder};
 use crate::paths::{self, FileStamp};
 use crate::problem::{self, KEPT_MARK, Problem, ROOT_SETTINGS, STATEMENT_ENDINGS};
 
@@ -38,10 +38,6 @@ impl Ignored {
 pub(super) struct Survey {
     files: BTreeMap<PathBuf, FileStamp>,
     links: Vec<PathBuf>,
-}
-
-pub(super) fn is_a_log(path: &Path) -> bool {
-    path.ends_with("nohup.out") || paths::ending(path) == "log"
 }
 
 /// Logs, and what version control, editors and other tools write by themselves. The only hidden files that a

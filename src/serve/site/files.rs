@@ -14,6 +14,9 @@ use crate::paths;
 use crate::report::THEME;
 use crate::serve::http::Refusal;
 
+/// The name of the one zip as which CLICS wants a submission.
+pub(super) const SOURCE_ARCHIVE: &str = "files.zip";
+
 const STYLE: &str = include_str!("assets/site.css");
 const SCRIPT: &str = include_str!("assets/site.js");
 const EARLY_SCRIPT: &str = include_str!("assets/theme.js");

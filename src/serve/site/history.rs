@@ -365,5 +365,5 @@ pub(super) async fn archive(visit: Visit, Path(id): Path<String>) -> Reply {
     let entry = visit.entry(&id).await?;
     let attempt = attempt_of(&visit, &entry).await?;
     let zip = off_thread(move || Packer::new().archive_of(&visit.snapshot, &entry, attempt));
-    Ok(files::download("files.zip", zip.await?))
+    Ok(files::download(files::SOURCE_ARCHIVE, zip.await?))
 }

@@ -71,8 +71,8 @@ pub(super) fn found_in(listing: &Listing) -> Vec<Found> {
         let problem = &*edition.problem;
         let facts = Facts {
             title: problem.title.clone(),
-            scoring: Scoring::of(problem),
-            scheme: Digest::of(&(format!("{:?}", problem.scheme), problem.adds_subtasks)),
+            scoring: edition.scoring.clone(),
+            scheme: edition.scheme,
             tests: problem.tests.len(),
             time_limit: edition.time_limit(),
             is_derived: problem.derived_time_limit.is_some(),

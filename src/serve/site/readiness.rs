@@ -65,27 +65,25 @@ async fn prepare(
 ) {
     let engine = &desk.backend.engine;
     let is_local = desk.backend.is_local();
-    let samples = async {
+    let ready = async {
         let opened = edition.open(engine, fixed).await?;
         off_thread(move || {
             opened.build_deciders(is_local)?;
-            Ok(samples_of(&opened.task.problem))
+            Ok((samples_of(&opened.task.problem), opened))
         })
         .await
     };
-    let samples = samples.await;
-    if let Err(error) = &samples {
-        error!("{} cannot be judged: {error}", edition.problem.name);
-    }
-    let has_failed = samples.is_err();
-    tell.send_replace(Some(samples));
-    if has_failed {
-        return;
-    }
+    let (samples, opened) = match ready.await {
+        Ok(ready) => ready,
+        Err(error) => {
+            error!("{} cannot be judged: {error}", edition.problem.name);
+            tell.send_replace(Some(Err(error)));
+            return;
+        }
+    };
+    tell.send_replace(Some(Ok(samples)));
     // The rest lets the jury be told of an edit: to the content, or one that gives another limit.
-    if let Ok(opened) = edition.open(engine, fixed).await
-        && let Ok(content) = off_thread(move || opened.content_digest()).await
-    {
+    if let Ok(content) = off_thread(move || opened.content_digest()).await {
         edition.content.get_or_init(|| content);
     }
     drop(tell);

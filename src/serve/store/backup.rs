@@ -1,7 +1,6 @@
 //! A copy of the service's data, as it was at one moment.
 
-use std::fs::{File, Permissions};
-use std::os::unix::fs::PermissionsExt;
+use std::fs::File;
 use std::path::Path;
 
 use rusqlite::Connection;
@@ -27,10 +26,7 @@ pub(crate) fn back_up(data: &Path, folder: &Path) -> Result<String> {
         let fault = "this is not empty, and a backup overwrites nothing; name a new folder";
         return Err(Error::in_file(folder, fault));
     }
-    make_private_folder(folder)
-        .and_then(|()| std::fs::set_permissions(folder, Permissions::from_mode(0o700)))
-        .in_file(folder)?;
-    let _ = std::fs::write(folder.join(".gitignore"), "*\n");
+    make_private_folder(folder).in_file(folder)?;
     // A copy that was cut short must not pass for a whole one, so it gets its name last.
     let unfinished = folder.join(format!("{FILE}.unfinished"));
     let token = folder.join(SERVER_TOKEN);

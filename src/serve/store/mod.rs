@@ -10,7 +10,7 @@ pub(super) mod trials;
 pub(super) mod work;
 mod writer;
 
-use std::fs::{DirBuilder, File};
+use std::fs::{DirBuilder, File, Permissions};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -55,21 +55,18 @@ fn to_json(value: &impl Serialize) -> Sql<String> {
 }
 
 /// Opens a file that only its owner can read, and makes it if need be.
-fn open_private(path: &Path) -> Result<File> {
+pub(super) fn open_private(path: &Path) -> Result<File> {
     let mut options = File::options();
     options.append(true).create(true).mode(0o600);
     options.open(path).in_file(path)
 }
 
-/// Makes a folder that only its owner can read and that git passes over, unless it exists.
+/// Makes the folder if need be. Only its owner can then read it, and git passes over it.
 fn make_private_folder(folder: &Path) -> std::io::Result<()> {
-    if !folder.exists() {
-        DirBuilder::new()
-            .recursive(true)
-            .mode(0o700)
-            .create(folder)?;
-        let _ = std::fs::write(folder.join(".gitignore"), "*\n");
-    }
+    let mut builder = DirBuilder::new();
+    builder.recursive(true).mode(0o700).create(folder)?;
+    std::fs::set_permissions(folder, Permissions::from_mode(0o700))?;
+    let _ = std::fs::write(folder.join(".gitignore"), "*\n");
     Ok(())
 }
 
@@ -108,15 +105,19 @@ pub(super) struct Store {
 
 impl Store {
     pub fn open(folder: &Path) -> Result<Arc<Self>> {
-        make_private_folder(folder)
-            .map_err(|error| format!("{error}; name a folder that can be written to with --data"))
-            .in_file(folder)?;
+        if !folder.exists() {
+            make_private_folder(folder)
+                .map_err(|error| {
+                    format!("{error}; name a folder that can be written to with --data")
+                })
+                .in_file(folder)?;
+        }
         let lock = lock_folder(folder)?;
         let path = folder.join(FILE);
         let has_log = folder.join(format!("{FILE}-wal")).exists();
         // SQLite gives its other files the mode of this one.
         let file = open_private(&path)?;
-        let _ = file.set_permissions(std::fs::Permissions::from_mode(0o600));
+        let _ = file.set_permissions(Permissions::from_mode(0o600));
         let connection = schema::open(&path)?;
         // A full disk must not keep the server from starting.
         if mark_as_running(&connection).is_ok_and(|was_running| was_running && !has_log) {

@@ -10,6 +10,7 @@ use crate::language::Language;
 use crate::serve::clock::Moment;
 use crate::serve::desk::tag_of;
 use crate::serve::site::editor::title_of;
+use crate::serve::site::files::SOURCE_ARCHIVE;
 use crate::serve::site::lineup::Listed;
 use crate::serve::site::page::{elapsed, name_of};
 use crate::serve::site::snapshot::Snapshot;
@@ -17,9 +18,6 @@ use crate::serve::site::standings::Row;
 use crate::serve::site::visit::Visit;
 use crate::serve::store::entries::Entry;
 use crate::verdict::Verdict;
-
-/// The name of a submission's one file.
-pub(super) const ARCHIVE: &str = "files.zip";
 
 /// Objects that are made only as they are taken, since there may be very many.
 type Objects<'a> = Box<dyn Iterator<Item = Value> + 'a>;
@@ -165,7 +163,7 @@ impl<'a> Clics<'a> {
             "time": entry.received.iso(),
             "contest_time": self.contest_time(entry.received),
             "entry_point": null,
-            "files": [{"href": format!("history/{}/{ARCHIVE}", entry.id), "filename": ARCHIVE, "mime": "application/zip"}],
+            "files": [{"href": format!("history/{}/{SOURCE_ARCHIVE}", entry.id), "filename": SOURCE_ARCHIVE, "mime": "application/zip"}],
         })
     }
 

@@ -8,11 +8,12 @@ use rawzip::{CompressionMethod, ZipArchiveWriter};
 use rusqlite::Connection;
 use serde_json::{Value, json};
 
-use super::clics::{ARCHIVE, Clics, language_of};
+use super::clics::{Clics, language_of};
 use crate::error::{Blame, Result};
 use crate::grade::MarkRule;
 use crate::paths;
 use crate::serve::desk::Attempt;
+use crate::serve::site::files::SOURCE_ARCHIVE;
 use crate::serve::site::snapshot::Snapshot;
 use crate::serve::site::visit::Visit;
 use crate::serve::store::entries::Entry;
@@ -101,7 +102,7 @@ pub(super) fn write(visit: &Visit, store: &Connection, out: impl Write) -> Resul
         let attempt: Attempt =
             work::request_by_number(store, entry.work).or_cannot("read the store")?;
         if snapshot.counts(entry) {
-            let name = format!("submissions/{}/{ARCHIVE}", entry.number);
+            let name = format!("submissions/{}/{SOURCE_ARCHIVE}", entry.number);
             let archive = packer.archive_of(snapshot, entry, attempt)?;
             packer.add(&mut zip, &name, |out| out.write_all(&archive))?;
         } else if let Some(account) = snapshot.people.accounts.get(&entry.account) {

@@ -46,6 +46,7 @@ mod kinds;
 mod language;
 #[cfg(any(feature = "serve", feature = "queue"))]
 mod logging;
+mod markup;
 mod paths;
 mod problem;
 #[cfg(feature = "queue")]
@@ -58,6 +59,7 @@ mod scratch;
 mod serve;
 mod setter;
 mod settings;
+mod statement;
 mod text;
 mod units;
 mod verdict;

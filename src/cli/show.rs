@@ -5,15 +5,14 @@ use serde_json::json;
 
 use super::Status;
 use super::args::{ProblemPath, Shared};
-use crate::checker::Data;
-use crate::error::{Blame, Result};
-use crate::problem::Problem;
+use crate::alias;
+use crate::error::{Error, Result};
+use crate::markup::{Syntax, to_text};
+use crate::problem::{LanguageTag, Problem, StatementFile};
 use crate::report::{Progress, paint};
-use crate::text::{counted, printable, printable_line, read_settings};
-use crate::units::{Bytes, show_duration};
-use crate::{alias, paths};
-
-const LONGEST_SAMPLE: Bytes = Bytes::kib(64);
+use crate::statement::{self, Content, Files, Sample, samples_of};
+use crate::text::{counted, printable, printable_line};
+use crate::units::show_duration;
 
 /// Show a problem's statement, limits and samples
 #[derive(Args)]
@@ -21,6 +20,9 @@ const LONGEST_SAMPLE: Bytes = Bytes::kib(64);
 pub(super) struct Show {
     #[command(flatten)]
     problem: ProblemPath,
+    /// The statement's language, such as `sv`, where it has several
+    #[arg(long, value_name = "CODE")]
+    language: Option<String>,
 }
 
 fn facts(problem: &Problem) -> String {
@@ -48,6 +50,87 @@ fn facts(problem: &Problem) -> String {
     printable_line(facts.join(", "))
 }
 
+fn shown(file: &std::path::Path) -> String {
+    alias::shown(file).display().to_string()
+}
+
+fn languages_of(problem: &Problem) -> Vec<&str> {
+    let translations = problem.presentation.translations();
+    let tags = translations.filter_map(|forms| forms[0].language.as_ref());
+    tags.map(LanguageTag::as_str).collect()
+}
+
+/// The statement's files in the language of this `code`, or else in its first.
+fn forms_in<'p>(problem: &'p Problem, code: Option<&str>) -> Result<&'p [StatementFile]> {
+    let mut translations = problem.presentation.translations();
+    let Some(code) = code else {
+        return Ok(translations.next().unwrap_or_default());
+    };
+    let wanted = LanguageTag::known(code).or(LanguageTag::of_code(code));
+    let found = translations.find(|forms| wanted.is_some() && forms[0].language == wanted);
+    found.ok_or_else(|| {
+        let known = match &languages_of(problem)[..] {
+            [] => "none of its files tells its language".to_owned(),
+            codes => format!("it has {}", codes.join(", ")),
+        };
+        Error::Invalid(format!(
+            "{} has no statement in `{code}`; {known}",
+            problem.name
+        ))
+    })
+}
+
+/// `file` is the one of `forms` that is to be printed.
+fn statement_text(
+    problem: &Problem,
+    file: Option<&StatementFile>,
+    forms: &[StatementFile],
+) -> String {
+    let Some(file) = file else {
+        let findings = statement::Statement::default().findings(problem);
+        let why = findings
+            .iter()
+            .map(|found| format!("\n{}: {}", found.subject, found.message));
+        return printable(format!("It has no statement.{}", String::from_iter(why)));
+    };
+    let document = statement::convert(problem, file, &mut Files::default());
+    let mut text = match file.syntax() {
+        None => format!("The statement is {}.", shown(&file.path)),
+        // Markdown is made to be read as it is.
+        Some(Syntax::Markdown) => statement::source_of(file)
+            .and_then(|source| problem.presentation.constants.fill_in_text(&source))
+            .unwrap_or_else(|| to_text(&document.html)),
+        Some(_) => to_text(&document.html),
+    };
+    if !document.gaps.is_empty() && file.syntax() != Some(Syntax::Markdown) {
+        let whole = forms.iter().find(|file| file.is_pdf()).unwrap_or(file);
+        text += &format!(
+            "\n\nParts of it could not be shown; see {}.",
+            shown(&whole.path)
+        );
+    }
+    printable(text.trim_end())
+}
+
+/// The kind and the text of each part.
+fn parts_of(sample: &Sample) -> Vec<(&'static str, &str)> {
+    match &sample.content {
+        Content::Streams { input, output } => {
+            let answer = output.as_deref().map(|output| ("answer", output));
+            [("input", &**input)].into_iter().chain(answer).collect()
+        }
+        Content::Interaction(interaction) => vec![("interaction", interaction)],
+    }
+}
+
+fn sample_document(sample: &Sample) -> serde_json::Value {
+    let mut document = json!({"name": sample.name, "input": "", "answer": null});
+    for (kind, text) in parts_of(sample) {
+        document[kind] = text.into();
+    }
+    document
+}
+
 impl Show {
     pub fn execute(self, shared: &Shared) -> Result<Status> {
         let (settings, mut problem) = self.problem.open(shared)?;
@@ -58,20 +141,6 @@ impl Show {
             bold(problem.title.as_ref().unwrap_or(&problem.name)),
             facts(&problem)
         );
-        let file = problem.statement(&["md", "txt", "tex", "html", "pdf"]);
-        let is_text =
-            |file: &&std::path::PathBuf| ["md", "txt", "tex"].contains(&&*paths::ending(file));
-        let statement = file
-            .as_ref()
-            .filter(is_text)
-            .map(|file| read_settings(file))
-            .transpose()?;
-        let file = file.map(|file| alias::shown(&file).display().to_string());
-        text += &match (&statement, &file) {
-            (Some(statement), _) => format!("\n{}\n", printable(statement.trim_end())),
-            (None, Some(file)) => format!("\nThe statement is {}.\n", printable_line(file)),
-            (None, None) => "\nIt has no statement.\n".to_owned(),
-        };
         problem
             .tests
             .retain(|test| test.sample && (test.input.exists() || !problem.finds_its_tests));
@@ -86,29 +155,32 @@ impl Show {
                 &|event| progress.hear(&event),
             )?;
         }
-        let mut samples = Vec::new();
-        for test in &problem.tests {
-            let shown = |path: &std::path::PathBuf| {
-                Data::file(path, problem.binary)
-                    .shown(usize::MAX, LONGEST_SAMPLE)
-                    .in_file(path)
-            };
-            let (input, answer) = (
-                shown(&test.input)?,
-                test.answer.as_ref().map(shown).transpose()?,
-            );
-            for (kind, content) in [("input", Some(&input)), ("answer", answer.as_ref())] {
-                text.extend(content.map(|content| {
-                    format!("\n{}\n{content}\n", bold(&format!("{}: {kind}", test.name)))
-                }));
+        let samples = samples_of(&problem);
+        let forms = forms_in(&problem, self.language.as_deref())?;
+        // A terminal can show LaTeX, but no PDF.
+        let file = forms.iter().find(|file| file.syntax().is_some());
+        let file = file.or(forms.first());
+        let source = file.filter(|file| !matches!(file.syntax(), None | Some(Syntax::Html)));
+        let source = source.and_then(statement::source_of);
+        text += &format!("\n{}\n", statement_text(&problem, file, forms));
+        for sample in &samples {
+            for (kind, content) in parts_of(sample) {
+                text += &format!(
+                    "\n{}\n{content}\n",
+                    bold(&format!("{}: {kind}", sample.name))
+                );
             }
-            samples.push(json!({"name": test.name, "input": input, "answer": answer}));
+        }
+        let languages = languages_of(&problem);
+        if languages.len() > 1 {
+            text += &format!("\n--language chooses among {}.\n", languages.join(", "));
         }
         for (field, value) in [
             ("schema", json!(1)),
-            ("statement", json!(statement)),
-            ("statement_file", json!(file)),
-            ("samples", json!(samples)),
+            ("statement", json!(source)),
+            ("statement_file", json!(file.map(|file| shown(&file.path)))),
+            ("statement_languages", json!(languages)),
+            ("samples", samples.iter().map(sample_document).collect()),
         ] {
             document[field] = value;
         }

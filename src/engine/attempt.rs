@@ -100,6 +100,8 @@ impl<'a> Trial<'a> {
         } else if self.detail == Detail::Failures {
             result.input = self.shown(self.input);
             result.output.take_if(|_| result.diff.is_some());
+        } else if self.detail == Detail::Samples && self.task.problem.has_one_output() {
+            result.input = self.shown(self.input);
         }
         if matches!(result.verdict, Verdict::Accepted | Verdict::JudgeError) {
             result.remarks.clear();
@@ -111,13 +113,17 @@ impl<'a> Trial<'a> {
         match self.detail {
             Detail::Nothing => None,
             Detail::Failures => data.shown(8, Bytes(400)).ok(),
+            Detail::Samples if self.test.sample => data.shown(50, Bytes::kib(4)).ok(),
+            Detail::Samples => None,
             Detail::Everything => data.shown(usize::MAX, Bytes::mib(1)).ok(),
         }
     }
 
     /// Whether a conversation is written down.
     pub(super) fn is_recorded(&self) -> bool {
-        self.keep.is_some() || self.detail == Detail::Everything
+        self.keep.is_some()
+            || self.detail == Detail::Everything
+            || self.detail == Detail::Samples && self.test.sample
     }
 
     fn all_passes(

@@ -16,6 +16,8 @@ pub(crate) enum Detail {
     Nothing,
     /// The start of a failed test's input, and of an output that has no difference to show.
     Failures,
+    /// A failed sample's input and output, and nothing of any other test.
+    Samples,
     /// The output and standard error, whatever the verdict.
     Everything,
 }

@@ -41,7 +41,7 @@ pub(crate) use model::*;
 pub(crate) use pairing::answer_beside;
 pub(crate) use planner::{Planner, Product, RunPlanner};
 pub(crate) use scheme::*;
-pub(crate) use statement::STATEMENT_ENDINGS;
+pub(crate) use statement::{Choice, LanguageTag, Presentation, SampleFiles, StatementFile};
 
 use crate::error::{Error, Result};
 use crate::finding::{Finding, Severity};

@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
 use super::{
-    Checker, Habit, JuryProgram, JurySubmission, LimitShares, Limits, Pipes, Scheme, SlowMargin,
-    TimeDerivation,
+    Checker, Habit, JuryProgram, JurySubmission, LimitShares, Limits, Pipes, Presentation, Scheme,
+    SlowMargin, TimeDerivation,
 };
 use crate::alias;
 use crate::builtin::Builtin;
@@ -21,6 +21,7 @@ use crate::finding::Finding;
 pub struct Problem {
     pub(crate) name: String,
     pub(crate) title: Option<String>,
+    pub(crate) presentation: Presentation,
     /// The format's name, for people to read. Nothing may branch on it.
     pub(crate) format: &'static str,
     pub(crate) folder: PathBuf,
@@ -105,6 +106,7 @@ impl Problem {
         Self {
             name,
             title: None,
+            presentation: Presentation::default(),
             format,
             test_folder: folder.clone(),
             unpacked_tests: None,

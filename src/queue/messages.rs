@@ -46,8 +46,8 @@ pub(super) fn subject_token(language: &str) -> String {
 pub(super) struct JobMessage {
     pub version: u32,
     pub source: SourceFile,
-    /// How much of the tests' data the result is to hold. This and the next are sent only for a
-    /// trial, and only while all workers take trials, since any other refuses them.
+    /// How much of the tests' data the result is to hold. This and the next are sent only while
+    /// all workers take trials, since any other refuses them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub detail: Option<Detail>,
     /// The SHA-256 of an input to run the source on, in place of the tests.

@@ -76,6 +76,17 @@ pub(crate) fn code_page_of(bytes: &[u8]) -> &'static Encoding {
     }
 }
 
+/// UTF-8 as it is, and anything else in its likeliest code page.
+pub(crate) fn in_any_encoding(bytes: Vec<u8>) -> String {
+    String::from_utf8(bytes).unwrap_or_else(|legacy| {
+        let bytes = legacy.as_bytes();
+        code_page_of(bytes)
+            .decode_without_bom_handling(bytes)
+            .0
+            .into_owned()
+    })
+}
+
 /// UTF-8 as it is, and anything else as Windows-1252, in which every byte is a character.
 pub(crate) fn utf8_or_western(bytes: Vec<u8>) -> String {
     String::from_utf8(bytes).unwrap_or_else(|legacy| {

@@ -3,6 +3,7 @@
 mod causes;
 mod clean;
 mod code_page;
+mod constants;
 mod invisible;
 mod natural;
 mod settings;
@@ -10,9 +11,10 @@ mod show;
 mod suggest;
 
 pub(crate) use clean::{CleanReader, clean, is_elf, is_elf_file, unicode_encoding};
-pub(crate) use code_page::{CodePages, code_page_of, utf8_or_western};
+pub(crate) use code_page::{CodePages, code_page_of, in_any_encoding, utf8_or_western};
+pub(crate) use constants::Constants;
 pub(crate) use invisible::invisible_in;
 pub(crate) use natural::{is_number, natural_order, without_copy_mark};
 pub(crate) use settings::{advice_on, read_settings, read_small, read_toml, toml_in};
-pub(crate) use show::{counted, excerpt, printable, printable_line, some_of};
+pub(crate) use show::{counted, excerpt, printable, printable_line, some_of, url_encoded};
 pub(crate) use suggest::{nearest, suggestion};

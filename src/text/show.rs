@@ -67,6 +67,15 @@ pub(crate) fn some_of(names: impl IntoIterator<Item = impl AsRef<str>>) -> Strin
     named.join(", ")
 }
 
+/// As a part of a path, or a value in a query.
+pub(crate) fn url_encoded(text: &str) -> String {
+    const KEPT: percent_encoding::AsciiSet = percent_encoding::NON_ALPHANUMERIC
+        .remove(b'-')
+        .remove(b'_')
+        .remove(b'.');
+    percent_encoding::utf8_percent_encode(text, &KEPT).to_string()
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;

@@ -9,7 +9,7 @@ mod inventory;
 mod leftovers;
 mod scoring;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
@@ -40,7 +40,7 @@ fn leads_to_a_secret(path: &Path) -> bool {
         .is_ok_and(|real| is_server_secret(&real))
 }
 
-/// Adds to the problem's findings, and notes where its links lead.
+/// Adds to the problem's findings, notes where its links lead, and settles which files are its statement.
 pub(super) fn audit(problem: &mut Problem, bounds: &Bounds) -> Result<()> {
     let inventory::Inventory { unused, links } = inventory::take(problem)?;
     let own = paths::real([&problem.folder, &problem.test_folder]);
@@ -48,9 +48,18 @@ pub(super) fn audit(problem: &mut Problem, bounds: &Bounds) -> Result<()> {
     problem
         .linked
         .retain(|real| bounds.hold(real) && own.iter().all(|folder| !real.starts_with(folder)));
+    problem.settle_presentation();
+    let is_shown = |path: &PathBuf| {
+        problem
+            .presentation
+            .files
+            .iter()
+            .any(|file| file.path == *path)
+    };
+    let left_over = Vec::from_iter(unused.iter().filter(|path| !is_shown(path)).cloned());
     let findings = [
         contents::inspect(problem)?,
-        leftovers::report(problem, &unused),
+        leftovers::report(problem, &left_over),
         scoring::inspect(problem),
     ];
     problem.findings.extend(findings.into_iter().flatten());

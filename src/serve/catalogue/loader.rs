@@ -123,11 +123,18 @@ impl Loader {
         survey.add(&outliers, watch);
         let problem = edition.as_ref().ok().map(|edition| &*edition.problem);
         let ignored = problem.map(Ignored::of).unwrap_or_default();
-        let title = problem.map(|problem| &problem.title);
+        // An edition also knows its title, and which files are its statement.
+        let shown = problem.map(|problem| {
+            let presentation = &problem.presentation;
+            format!(
+                "{:?}",
+                (&problem.title, &presentation.files, &presentation.choice)
+            )
+        });
         let mut package = Package {
             path: path.to_owned(),
             stamp: survey.stamp(&ignored),
-            used_stamp: Digest::of(&(survey.used_stamp(&ignored), title)),
+            used_stamp: Digest::of(&(survey.used_stamp(&ignored), shown)),
             findings: log_findings(&name, &edition, old),
             name,
             ignored,

@@ -8,7 +8,7 @@ use walkdir::{DirEntry, WalkDir};
 use crate::hash::Digest;
 use crate::kinds::{Kind, is_a_log, is_server_secret, is_tool_folder};
 use crate::paths::{self, FileStamp};
-use crate::problem::{self, KEPT_MARK, Problem, ROOT_SETTINGS, STATEMENT_ENDINGS};
+use crate::problem::{self, KEPT_MARK, Problem, ROOT_SETTINGS};
 
 /// Loading refuses a folder with more.
 const MOST_FILES: usize = 500_000;
@@ -18,15 +18,23 @@ const MOST_FILES: usize = 500_000;
 pub(super) struct Ignored {
     /// In order.
     unused: Vec<PathBuf>,
-    /// Judging has no use for it, but the site has.
-    statement: Option<PathBuf>,
+    /// Judging has no use for these files and folders, but the site has.
+    shown: Vec<PathBuf>,
 }
 
 impl Ignored {
     pub fn of(problem: &Problem) -> Self {
+        // A statement's own folder may hold its examples.
+        let shown = problem.presentation.files.iter().map(|file| {
+            let folder = file
+                .path
+                .parent()
+                .filter(|folder| *folder != problem.folder);
+            folder.unwrap_or(&file.path).to_owned()
+        });
         Self {
             unused: problem.unused.clone(),
-            statement: problem.statement(&STATEMENT_ENDINGS),
+            shown: shown.collect(),
         }
     }
 
@@ -111,7 +119,7 @@ impl Survey {
     pub fn stamp(&self, ignored: &Ignored) -> Digest {
         let files = self.files.iter().map(|(path, stamp)| {
             let matters = !ignored.is_unused(path)
-                || ignored.statement.as_ref() == Some(path)
+                || ignored.shown.iter().any(|shown| path.starts_with(shown))
                 || Kind::of(path) == Kind::Settings;
             (path.as_os_str(), matters.then_some(stamp))
         });

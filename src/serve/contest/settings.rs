@@ -188,19 +188,25 @@ impl Contest {
                 || self.problems.is_none() && old.problems.is_some())
     }
 
-    /// The date is left out if it is that of `now`.
+    /// With the name of its zone. The date is left out if it is that of `now`.
     pub fn clock_time(&self, time: Moment, now: Moment) -> String {
         let [time, now] = [time, now].map(|moment| {
             moment
                 .timestamp()
                 .to_zoned_datetime(zone_of(self.offset_seconds))
         });
-        time.strftime(if time.date() == now.date() {
-            "%H:%M"
+        let date = if time.date() == now.date() {
+            ""
         } else {
-            "%-d %b %Y, %H:%M"
-        })
-        .to_string()
+            "%-d %b %Y, "
+        };
+        let offset = if time.offset() == Offset::UTC {
+            ""
+        } else {
+            "%:z"
+        };
+        time.strftime(&format!("{date}%H:%M UTC{offset}"))
+            .to_string()
     }
 
     /// Each setting as the jury's record shows it.

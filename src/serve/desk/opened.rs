@@ -100,8 +100,10 @@ impl Opened {
     pub(super) fn job(&self, attempt: &Attempt) -> Result<Job> {
         let (source, staging) = attempt.stage()?;
         let (task, detail) = match &attempt.scope {
-            Scope::Tests => (self.task.clone(), Detail::Nothing),
-            Scope::Samples => (self.samples.clone(), Detail::Failures),
+            // A worker can answer from its cache only where no data is asked for.
+            Scope::Tests if self.samples.selected() == 0 => (self.task.clone(), Detail::Nothing),
+            Scope::Tests => (self.task.clone(), Detail::Samples),
+            Scope::Samples => (self.samples.clone(), Detail::Samples),
             Scope::Input(input) => (self.task_for(&input.0)?.into(), Detail::Everything),
         };
         Ok(Job {

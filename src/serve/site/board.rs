@@ -11,6 +11,7 @@ use super::lineup::Listed;
 use super::page::{GAP, Reply, around_gap, encoded, html, live_scoreboard, out_of};
 use super::part::{Line, Part, in_chunks};
 use super::standings::Standings;
+use super::time::Time;
 use super::visit::{Phase, Visit};
 use crate::engine::lock;
 use crate::grade::{Mark, Standing};
@@ -121,7 +122,7 @@ struct Board<'a> {
     standings: Option<&'a Standings>,
     has_links: bool,
     /// Since when the public's is frozen.
-    frozen: Option<String>,
+    frozen: Option<Time>,
 }
 
 struct Version {
@@ -152,7 +153,7 @@ fn version_for(visit: &Visit) -> Arc<Version> {
         visit,
         standings,
         has_links: visit.problems().is_ok(),
-        frozen: frozen_from.map(|from| snapshot.contest.clock_time(from, visit.now)),
+        frozen: frozen_from.map(|from| visit.clock_time(from)),
     });
     let rows = standings.map(|standings| &standings.html);
     let is_for_the_jury = visit.is_jury();

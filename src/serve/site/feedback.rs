@@ -5,12 +5,16 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use super::badge::{Badge, name_of};
 use super::page::out_of;
 use crate::problem::{Group, Member, Problem};
 use crate::serve::contest::Feedback;
 use crate::serve::desk::Progress;
+use crate::statement::Sample;
 use crate::units::{Bytes, show_duration};
 use crate::verdict::{SubmissionResult, TestResult, Verdict};
+
+const OUTPUT: &str = "Output";
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Sight {
@@ -21,7 +25,7 @@ pub(super) enum Sight {
 pub(super) struct ShownGroup {
     pub name: String,
     /// Absent while it is not done.
-    pub verdict: Option<Verdict>,
+    pub badge: Option<Badge>,
     pub score: String,
 }
 
@@ -37,9 +41,55 @@ pub(super) struct ShownTest {
 #[derive(Default)]
 pub(super) struct Shown {
     pub message: String,
+    /// Says why it is not accepted, where no sample shows that.
+    pub hidden_failure: Option<String>,
     pub remarks: BTreeSet<String>,
     pub groups: Vec<ShownGroup>,
     pub tests: Vec<ShownTest>,
+}
+
+impl Shown {
+    /// Puts the statement's output after that of a program which has failed a sample.
+    pub fn add_right_outputs(&mut self, samples: &[Sample]) {
+        for test in &mut self.tests {
+            let sample = samples.iter().find(|sample| sample.name == test.name);
+            let place = test.details.iter().position(|detail| detail.0 == OUTPUT);
+            if let Some((right, place)) = sample.and_then(Sample::output).zip(place) {
+                test.details
+                    .insert(place + 1, ("A right output", right.to_owned()));
+            }
+        }
+    }
+}
+
+/// It tells no more than the verdict and the samples do.
+fn hidden_failure(result: &SubmissionResult) -> Option<String> {
+    let mut samples = result.tests.iter().filter(|test| test.sample).peekable();
+    let start = match samples.peek() {
+        Some(_) => "The samples pass, but a hidden test",
+        None => "A hidden test",
+    };
+    let is_hidden = Verdict::REJECTIONS.contains(&result.verdict)
+        && samples.all(|test| test.verdict == Verdict::Accepted);
+    let reason = name_of(result.verdict).to_lowercase();
+    is_hidden.then(|| format!("{start} failed: {reason}."))
+}
+
+/// What a statement would call a group that its package calls `secret/group2` or the like.
+fn plain_name(name: &str) -> String {
+    let name = name.strip_prefix("secret/").unwrap_or(name);
+    let word = name.trim_end_matches(|c: char| c.is_ascii_digit());
+    let number = name[word.len()..].parse::<u32>();
+    match (
+        &*word.trim_end_matches(['_', '-', ' ']).to_lowercase(),
+        number,
+    ) {
+        ("" | "g" | "group", Ok(number)) => format!("Group {number}"),
+        ("st" | "subtask", Ok(number)) => format!("Subtask {number}"),
+        ("sample" | "samples", Err(_)) => "Samples".to_owned(),
+        ("secret", Err(_)) => "Hidden tests".to_owned(),
+        _ => name.to_owned(),
+    }
 }
 
 /// The groups that hold tests themselves.
@@ -66,7 +116,7 @@ impl Sight {
             ),
             ("Place", test.place.as_ref()),
             ("Input", test.input.as_ref()),
-            ("Output", test.output.as_ref()),
+            (OUTPUT, test.output.as_ref()),
             ("Difference", test.diff.as_ref()),
             ("Standard error", test.stderr.as_ref()),
         ];
@@ -126,6 +176,7 @@ impl Sight {
         {
             return shown;
         }
+        shown.hidden_failure = hidden_failure(result);
         let told = result
             .tests
             .iter()
@@ -147,8 +198,8 @@ impl Sight {
             .filter(|group| !is_trial && self.has(Feedback::Groups) && !is_a_wrapper(&group.name));
         shown.groups = groups
             .map(|group| ShownGroup {
-                name: group.name.clone(),
-                verdict: Some(group.verdict),
+                name: plain_name(&group.name),
+                badge: Some(Badge::of_scored(group.verdict, group.score)),
                 score: if group.max_score > 0.0 || group.score != 0.0 {
                     out_of(group.score, group.max_score)
                 } else {
@@ -173,8 +224,8 @@ impl Sight {
                 .map(|test| verdicts.get(test).copied())
                 .collect();
             ShownGroup {
-                name: group.name.clone(),
-                verdict: all.map(Verdict::of_all),
+                name: plain_name(&group.name),
+                badge: all.map(Verdict::of_all).map(Badge::of),
                 score: String::new(),
             }
         };

@@ -17,43 +17,46 @@ use crate::serve::http::Refusal;
 /// The name of the one zip as which CLICS wants a submission.
 pub(super) const SOURCE_ARCHIVE: &str = "files.zip";
 
-const STYLE: &str = include_str!("assets/site.css");
-const SCRIPT: &str = include_str!("assets/site.js");
-const EARLY_SCRIPT: &str = include_str!("assets/theme.js");
+const CSS: &str = "text/css; charset=utf-8";
+const SCRIPT: &str = "text/javascript; charset=utf-8";
+const SVG: &str = "image/svg+xml";
+
+/// The name, the type and the parts of each.
+#[rustfmt::skip]
+const ASSETS: [(&str, &str, &[&str]); 7] = [
+    ("site.css", CSS, &[THEME, include_str!("assets/site.css"), include_str!("assets/statement.css")]),
+    ("site.js", SCRIPT, &[include_str!("assets/site.js")]),
+    ("live.js", SCRIPT, &[include_str!("assets/live.js")]),
+    ("editor.js", SCRIPT, &[include_str!("assets/editor.js")]),
+    ("theme.js", SCRIPT, &[include_str!("assets/theme.js")]),
+    ("icon.svg", SVG, &[include_str!("assets/icon.svg")]),
+    ("unread.svg", SVG, &[include_str!("assets/unread.svg")]),
+];
 
 /// In the addresses of the assets, so that a browser may keep them for good.
 pub(super) fn version() -> &'static str {
-    static VERSION: LazyLock<String> =
-        LazyLock::new(|| format!("{:.8}", Digest::of(&(THEME, STYLE, SCRIPT, EARLY_SCRIPT))));
+    static VERSION: LazyLock<String> = LazyLock::new(|| format!("{:.8}", Digest::of(&ASSETS)));
     &VERSION
 }
 
 pub(super) async fn asset(Path(file): Path<String>) -> Reply {
-    let (kind, content) = match &*file {
-        "site.css" => ("text/css; charset=utf-8", [THEME, STYLE].concat()),
-        "site.js" => ("text/javascript; charset=utf-8", SCRIPT.to_owned()),
-        "theme.js" => ("text/javascript; charset=utf-8", EARLY_SCRIPT.to_owned()),
-        "icon.svg" => ("image/svg+xml", include_str!("assets/icon.svg").to_owned()),
-        _ => return Err(Refusal::not_found("there is no such file")),
-    };
-    Ok((
-        [
-            (header::CONTENT_TYPE, kind),
-            (header::CACHE_CONTROL, "max-age=31536000, immutable"),
-        ],
-        content,
-    )
-        .into_response())
+    let asset = ASSETS.iter().find(|asset| asset.0 == file);
+    let (_, kind, parts) = asset.ok_or_else(|| Refusal::not_found("there is no such file"))?;
+    let headers = [
+        (header::CONTENT_TYPE, *kind),
+        (header::CACHE_CONTROL, "max-age=31536000, immutable"),
+    ];
+    Ok((headers, parts.concat()).into_response())
 }
 
 /// Its type, if a browser may show it.
-pub(super) fn type_of(name: &str) -> Option<&'static str> {
+fn type_of(name: &str) -> Option<&'static str> {
     Some(match &*paths::ending(name) {
         "png" => "image/png",
         "jpg" | "jpeg" => "image/jpeg",
         "gif" => "image/gif",
         "webp" => "image/webp",
-        "svg" => "image/svg+xml",
+        "svg" => SVG,
         "pdf" => "application/pdf",
         _ => return None,
     })

@@ -3,12 +3,14 @@
 use askama::Template;
 use axum::extract::Path;
 
+use super::badge::{Badge, name_of};
 use super::editor::{self, Draft, title_of};
 use super::feedback::{Shown, Sight};
 use super::files;
 use super::jury::package::Packer;
 use super::lineup::Listed;
-use super::page::{Reply, encoded, html, live, name_of, out_of};
+use super::page::{Reply, encoded, html, live, out_of};
+use super::time::Time;
 use super::visit::Visit;
 use crate::serve::desk::{Attempt, Scope, Stage};
 use crate::serve::http::{Params, Refusal};
@@ -24,10 +26,11 @@ const RECENT: usize = 5;
 /// A submission, as a list shows it.
 pub(super) struct Line<'a> {
     pub entry: &'a Entry,
-    pub when: String,
+    pub when: Time,
     pub who: &'a str,
     pub problem: String,
-    pub verdict: Option<Verdict>,
+    /// Absent while it has no result.
+    pub badge: Option<Badge>,
     pub score: String,
     pub counts: bool,
 }
@@ -55,7 +58,9 @@ impl<'a> Line<'a> {
             problem: listed.map_or(entry.problem.to_string(), |listed| {
                 format!("{}. {}", listed.label(), listed.title())
             }),
-            verdict: entry.verdict(),
+            badge: (entry.verdict()).map(|verdict| {
+                Badge::of_scored(verdict, scored.map_or(0.0, |scored| scored.score))
+            }),
             score: scored
                 .map(|scored| {
                     out_of(
@@ -253,14 +258,12 @@ pub(super) async fn result_part(visit: &Visit, id: &str) -> Result<(String, bool
                 .tests
                 .iter()
                 .any(|test| test.message == crate::engine::UNCHECKED);
-        outcome.shown = sight.of_result(
-            &result,
-            visit
-                .snapshot
-                .problem(&entry.problem)
-                .map(|listed| &*listed.edition.problem),
-            entry.is_trial,
-        );
+        let listed = visit.snapshot.problem(&entry.problem);
+        let problem = listed.map(|listed| &*listed.edition.problem);
+        outcome.shown = sight.of_result(&result, problem, entry.is_trial);
+        if let Some(Ok(samples)) = listed.and_then(|listed| visit.site.readiness(listed)) {
+            outcome.shown.add_right_outputs(&samples);
+        }
     } else if let id = desk
         .store
         .read(move |store| work::id_of(store, work))

@@ -98,9 +98,10 @@ impl News {
         }
     }
 
+    /// An event, since a page's script does not get to see a comment.
     fn keep_alive() -> Self {
         Self {
-            tail: ":\n\n",
+            tail: "event:alive\ndata:\n\n",
             ..Self::default()
         }
     }

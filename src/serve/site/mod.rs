@@ -5,6 +5,7 @@
 //! [`live`] stream sends the same parts of pages again, so it can tell nothing that they do not.
 
 mod auth;
+mod badge;
 mod board;
 mod carrying;
 mod editor;
@@ -27,8 +28,8 @@ mod readiness;
 mod sign_in;
 mod snapshot;
 mod standings;
-mod statement;
 mod submitting;
+mod time;
 mod tracker;
 mod updater;
 mod visit;

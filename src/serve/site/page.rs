@@ -4,12 +4,16 @@ use askama::Template;
 use axum::http::StatusCode;
 use axum::response::{Html, IntoResponse, Redirect, Response};
 
+use super::lineup::Listed;
 use super::part::Part;
+use super::questions;
+use super::time::Time;
 use super::visit::{Phase, Visit};
 use crate::hash::Digest;
 use crate::serve::clock::Moment;
 use crate::serve::http::Refusal;
-use crate::verdict::{Verdict, points};
+pub(super) use crate::text::url_encoded as encoded;
+use crate::verdict::points;
 
 pub(super) type Reply = Result<Response, Refusal>;
 
@@ -27,15 +31,6 @@ pub(super) fn html(template: impl Template) -> String {
 
 pub(super) fn go_to(place: &str) -> Reply {
     Ok(Redirect::to(place).into_response())
-}
-
-/// As a part of a path, or a value in a query.
-pub(super) fn encoded(text: &str) -> String {
-    const KEPT: percent_encoding::AsciiSet = percent_encoding::NON_ALPHANUMERIC
-        .remove(b'-')
-        .remove(b'_')
-        .remove(b'.');
-    percent_encoding::utf8_percent_encode(text, &KEPT).to_string()
 }
 
 pub(super) fn sentence(message: &str) -> String {
@@ -57,21 +52,6 @@ pub(super) fn out_of(score: f64, most: f64) -> String {
         format!("{} / {}", points(score), points(most))
     } else {
         points(score)
-    }
-}
-
-pub(super) fn name_of(verdict: Verdict) -> &'static str {
-    match verdict {
-        Verdict::Accepted => "Accepted",
-        Verdict::Partial => "Partly right",
-        Verdict::WrongAnswer => "Wrong answer",
-        Verdict::TimeLimit => "Time limit exceeded",
-        Verdict::MemoryLimit => "Memory limit exceeded",
-        Verdict::OutputLimit => "Output limit exceeded",
-        Verdict::RuntimeError => "Run-time error",
-        Verdict::CompileError => "Compile error",
-        Verdict::JudgeError => "Judge error",
-        Verdict::Skipped => "Skipped",
     }
 }
 
@@ -121,11 +101,13 @@ struct Frame<'a> {
 /// The clock, and whatever needs this visitor's attention.
 #[derive(Template)]
 #[template(path = "status.html")]
-struct Status {
+struct Status<'a> {
     /// Words, the time of day, and the moment that is counted down to.
-    clock: Option<(&'static str, String, Moment)>,
+    clock: Option<(&'static str, Time, Moment)>,
     is_over: bool,
     unread: usize,
+    /// The start of the newest unread message, and the problem that it is about.
+    news: Option<(String, Option<&'a Listed>)>,
     unanswered: usize,
     judge_errors: usize,
     faults: usize,
@@ -181,16 +163,22 @@ impl Visit {
             _ => None,
         };
         let read = self.account().map(|account| account.messages_read);
+        let unread = || {
+            let answered = self.messages().filter(|message| message.answer.is_some());
+            answered.filter(|message| !is_jury && Some(message.changed) > read)
+        };
         html(Status {
-            clock: next
-                .map(|(words, time)| (words, snapshot.contest.clock_time(time, self.now), time)),
+            clock: next.map(|(words, time)| (words, self.clock_time(time), time)),
             is_over: self.phase() == Phase::Over,
-            unread: self
-                .messages()
-                .filter(|message| {
-                    !is_jury && message.answer.is_some() && Some(message.changed) > read
-                })
-                .count(),
+            unread: unread().count(),
+            news: unread().next().map(|message| {
+                let text = message.answer.as_deref().unwrap_or_default();
+                let about = message.problem.as_ref();
+                (
+                    questions::gist(text),
+                    about.and_then(|name| self.problem(name).ok()),
+                )
+            }),
             unanswered: self
                 .messages()
                 .filter(|message| is_jury && message.answer.is_none())
@@ -207,16 +195,6 @@ impl Visit {
             },
             alerts: if is_jury { snapshot.alerts.len() } else { 0 },
         })
-    }
-
-    /// In a contest its own time, and else that of the day.
-    pub fn when(&self, time: Moment) -> String {
-        match self.snapshot.contest.schedule.zip(self.snapshot.last_end) {
-            Some((schedule, end)) if (schedule.start..end).contains(&time) => {
-                elapsed(time.since(schedule.start))
-            }
-            _ => self.snapshot.contest.clock_time(time, self.now),
-        }
     }
 
     /// `place` is where to come back to after signing in.
@@ -272,15 +250,4 @@ impl Visit {
             &refusal.message
         })
     }
-}
-
-/// As in 1:05:09.
-pub(super) fn elapsed(time: std::time::Duration) -> String {
-    let seconds = time.as_secs();
-    format!(
-        "{}:{:02}:{:02}",
-        seconds / 3600,
-        seconds / 60 % 60,
-        seconds % 60
-    )
 }

@@ -5,17 +5,18 @@ use std::time::Duration;
 
 use askama::Template;
 use axum::extract::Path;
+use axum::http::{HeaderMap, header};
 
 use super::editor::{self, Draft};
 use super::lineup::Listed;
 use super::page::{Reply, encoded, html, live, out_of};
-use super::readiness::{Samples, samples_of};
-use super::statement::Statement;
 use super::visit::{Phase, Visit};
 use super::{board, files};
-use crate::serve::http::Refusal;
+use crate::problem::{Choice, LanguageTag};
+use crate::serve::http::{Params, Refusal};
 use crate::serve::off_thread;
 use crate::serve::store::entries::Entry;
+use crate::statement::{Statement, Translation, UNKNOWN_LANGUAGE, samples_of, with_samples};
 use crate::units::show_duration;
 
 /// For how long a page waits for tests that are being built.
@@ -51,29 +52,52 @@ pub(super) async fn home(visit: Visit) -> Reply {
     Ok(visit.page("/", "Problems", &live("topic=problems", &home_part(&visit))))
 }
 
+/// A link to one of the statement's translations.
+struct LanguageLink<'a> {
+    code: &'a str,
+    name: String,
+    is_known: bool,
+    is_current: bool,
+}
+
+impl<'a> LanguageLink<'a> {
+    fn to(translation: &'a Translation, current: Option<&Translation>) -> Self {
+        let language = translation.language.as_ref();
+        Self {
+            code: language.map_or(UNKNOWN_LANGUAGE, LanguageTag::as_str),
+            name: language.map_or("Other".to_owned(), LanguageTag::own_name),
+            is_known: language.is_some(),
+            is_current: current.is_some_and(|current| current.language == translation.language),
+        }
+    }
+}
+
 #[derive(Template)]
 #[template(path = "problem.html")]
 struct Page<'a> {
     listed: &'a Listed,
+    title: &'a str,
     facts: Vec<String>,
     statement: &'a Statement,
-    samples: Samples,
+    /// Empty if it is not known, which is what `lang` wants then.
+    language: &'a str,
+    choices: Vec<LanguageLink<'a>>,
+    text: Option<String>,
+    has_gaps: bool,
+    pdf: Option<&'a str>,
+    /// The PDF is shown in the page too.
+    is_framed: bool,
+    /// The package has a statement, but the jury must act before it is shown.
+    is_withheld: bool,
+    /// The HTML of those that the statement does not place itself.
+    samples: String,
     is_ready: bool,
     editor: String,
     history: String,
 }
 
-pub(super) async fn show(visit: Visit, Path(name): Path<String>) -> Reply {
-    let listed = visit.problem(&name)?;
+fn facts(visit: &Visit, listed: &Listed) -> Vec<String> {
     let problem = &listed.edition.problem;
-    let statement = visit.site.statement(listed).await;
-    let samples = visit.site.samples(listed, PATIENCE).await;
-    let is_ready = samples.is_some();
-    let as_it_lies = problem.clone();
-    let samples = match samples {
-        Some(samples) => samples,
-        None => off_thread(move || Ok(samples_of(&as_it_lies))).await?,
-    };
     let is_run = !problem.output_only;
     let memory_limit = listed.record.facts.memory_limit.filter(|_| is_run);
     let facts = [
@@ -87,20 +111,63 @@ pub(super) async fn show(visit: Visit, Path(name): Path<String>) -> Reply {
             .map(|_| "interactive".to_owned()),
         problem.output_only.then(|| "output only".to_owned()),
     ];
+    let facts = facts.into_iter().flatten();
+    facts.chain(problem.named_files.rules()).collect()
+}
+
+/// The one that the reader has chosen, and then those of the browser, which lists them in order.
+fn wanted_languages<'a>(
+    params: &'a Params,
+    headers: &'a HeaderMap,
+) -> impl Iterator<Item = &'a str> {
+    let accepted = headers
+        .get(header::ACCEPT_LANGUAGE)
+        .and_then(|value| value.to_str().ok());
+    let accepted = accepted.unwrap_or_default().split(',').take(20);
+    let accepted = accepted.filter_map(|weighted| Some(weighted.split(';').next()?.trim()));
+    params.get("lang").into_iter().chain(accepted)
+}
+
+pub(super) async fn show(
+    visit: Visit,
+    Path(name): Path<String>,
+    params: Params,
+    headers: HeaderMap,
+) -> Reply {
+    let listed = visit.problem(&name)?;
+    let problem = &listed.edition.problem;
+    let statement = visit.site.statement(listed).await;
+    let samples = visit.site.samples(listed, PATIENCE).await;
+    let is_ready = samples.is_some();
+    let as_it_lies = problem.clone();
+    let samples = match samples {
+        Some(samples) => samples,
+        None => off_thread(move || Ok(samples_of(&as_it_lies).into())).await?,
+    };
+    let shown = statement.translation(wanted_languages(&params, &headers));
+    let blank = Default::default();
+    let (text, samples) = with_samples(shown.map_or(&blank, |shown| &shown.document), &samples);
+    let title = shown.and_then(|shown| shown.title.as_deref());
+    let language = shown.and_then(|shown| shown.language.as_ref());
+    let choices = statement.translations.iter();
     let page = Page {
         listed,
-        facts: facts
-            .into_iter()
-            .flatten()
-            .chain(problem.named_files.rules())
-            .collect(),
+        title: title.unwrap_or(listed.title()),
+        facts: facts(&visit, listed),
         statement: &statement,
+        language: language.map_or("", LanguageTag::as_str),
+        choices: choices.map(|one| LanguageLink::to(one, shown)).collect(),
+        text: shown.is_some_and(|shown| shown.has_text).then_some(text),
+        has_gaps: shown.is_some_and(|shown| !shown.document.gaps.is_empty()),
+        pdf: shown.and_then(|shown| shown.pdf.as_deref()),
+        is_framed: shown.is_some_and(Translation::needs_its_pdf),
+        is_withheld: shown.is_some() || matches!(problem.presentation.choice, Choice::Undecided(_)),
         samples,
         is_ready,
         editor: editor::form(&visit, listed, Draft::default()).await,
         history: super::history::recent(&visit, &name).await,
     };
-    Ok(visit.page("/", listed.title(), &html(page)))
+    Ok(visit.page("/", page.title, &html(&page)))
 }
 
 pub(super) async fn file(visit: Visit, Path((name, file)): Path<(String, String)>) -> Reply {

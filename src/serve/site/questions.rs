@@ -15,7 +15,7 @@ const MOST_SHOWN: usize = 300;
 
 struct Shown<'a> {
     message: &'a Message,
-    /// Who asked, about what, and when.
+    /// Who asked, and about what.
     heading: String,
 }
 
@@ -32,7 +32,6 @@ pub(super) fn part<'a>(visit: &'a Visit) -> Result<String, Refusal> {
         let Message {
             account: asker,
             problem,
-            changed,
             ..
         } = message;
         let who = match asker.and_then(|asker| snapshot.people.accounts.get(&asker)) {
@@ -47,11 +46,7 @@ pub(super) fn part<'a>(visit: &'a Visit) -> Result<String, Refusal> {
             .map(|listed| format!(" · {}. {}", listed.label(), listed.title()));
         Shown {
             message,
-            heading: format!(
-                "{who}{} · {}",
-                about.unwrap_or_default(),
-                visit.when(*changed)
-            ),
+            heading: format!("{who}{}", about.unwrap_or_default()),
         }
     };
     let mut all = Vec::from_iter(visit.messages());
@@ -113,9 +108,10 @@ fn text_in(form: &Form) -> Result<String, Refusal> {
     }
 }
 
-/// As much of a message as the jury's record holds.
-fn gist(text: &str) -> String {
-    crate::text::excerpt(text.as_bytes(), 200)
+/// As much of a message as the jury's record holds, and as a page shows above its content.
+pub(super) fn gist(text: &str) -> String {
+    let line = Vec::from_iter(text.split_whitespace()).join(" ");
+    crate::text::excerpt(line.as_bytes(), 200)
 }
 
 /// What the jury writes here is an announcement.

@@ -8,23 +8,17 @@ use tokio::sync::{OnceCell, watch};
 use tracing::error;
 
 use super::lineup::Listed;
-use super::statement::Statement;
+use super::page::encoded;
 use super::{Site, editor};
-use crate::checker::Data;
 use crate::engine::lock;
 use crate::error::Result;
 use crate::hash::Digest;
-use crate::problem::{Problem, Test};
 use crate::serve::catalogue::Edition;
 use crate::serve::desk::Desk;
 use crate::serve::off_thread;
-use crate::units::Bytes;
+use crate::statement::{Sample, Statement, samples_of};
 
-const LONGEST_SAMPLE: Bytes = Bytes::kib(8);
-const MOST_SAMPLES: usize = 20;
-
-/// The input and the answer of each.
-pub(super) type Samples = Arc<[(String, Option<String>)]>;
+pub(super) type Samples = Arc<[Sample]>;
 
 /// Absent while its tests, its time limit and its checker are being made.
 type Outcome = Option<Result<Samples>>;
@@ -42,21 +36,6 @@ struct Sheet {
 #[derive(Default)]
 pub(super) struct Sheets(Mutex<HashMap<String, Sheet>>);
 
-pub(super) fn samples_of(problem: &Problem) -> Samples {
-    let shown = |path: &std::path::PathBuf| {
-        let data = Data::file(path, problem.binary);
-        data.shown(usize::MAX, LONGEST_SAMPLE).ok()
-    };
-    // Otherwise an input is the interactor's, and not what a program reads.
-    let is_shown = |test: &&Test| test.sample && problem.has_one_output();
-    let samples = problem.tests.iter().filter(is_shown).take(MOST_SAMPLES);
-    let pair = |test: &Test| {
-        let answer = test.answer.as_ref().filter(|_| problem.answers_are_outputs);
-        Some((shown(&test.input)?, answer.and_then(shown)))
-    };
-    samples.filter_map(pair).collect()
-}
-
 async fn prepare(
     desk: Arc<Desk>,
     edition: Arc<Edition>,
@@ -69,7 +48,7 @@ async fn prepare(
         let opened = edition.open(engine, fixed).await?;
         off_thread(move || {
             opened.build_deciders(is_local)?;
-            Ok((samples_of(&opened.task.problem), opened))
+            Ok((samples_of(&opened.task.problem).into(), opened))
         })
         .await
     };
@@ -144,7 +123,8 @@ impl Site {
         let (_, statement) = self.sheet(listed).statement;
         let problem = listed.edition.problem.clone();
         let make = async || {
-            let made = off_thread(move || Ok(Statement::of(&problem))).await;
+            let prefix = format!("/problems/{}/files/", encoded(&problem.name));
+            let made = off_thread(move || Ok(Statement::of(&problem, &prefix))).await;
             made.unwrap_or_default().into()
         };
         statement.get_or_init(make).await.clone()

@@ -7,6 +7,7 @@ use crate::finding::{Check, Finding, Severity};
 use crate::hash::Digest;
 use crate::problem::EXPECTATIONS;
 use crate::setter::Tools;
+use crate::statement::Statement;
 
 /// The first line with whitespace that a strict reader would trip on, and what it is.
 fn stray_whitespace(mut text: impl BufRead) -> io::Result<Option<String>> {
@@ -47,6 +48,7 @@ pub(super) fn inspect(tools: &Tools) -> Vec<Finding> {
     };
     let mut findings: Vec<Finding> = problem.findings.iter().map(named).collect();
     findings.extend(problem.debugging_note());
+    findings.extend(Statement::of(problem, "").findings(problem));
     findings.extend(
         problem
             .unchecked

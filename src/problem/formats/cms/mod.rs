@@ -16,6 +16,7 @@ use super::document::{Node, yaml};
 use super::files;
 use crate::error::{Error, Result};
 use crate::kinds::is_among;
+use crate::problem::statement::named;
 use crate::problem::{Habit, NamedFiles, Problem, Surroundings};
 use crate::units::Bytes;
 
@@ -68,6 +69,7 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
         .get_any(&["title", "nome"])
         .map(Node::string)
         .transpose()?;
+    name_statements(&root, &mut problem);
     apply_contest_rules(&root, &mut problem);
     problem.expectation_advice = Some("a `@check-` comment in it");
     problem.output_only = root.read("output_only", Node::flag)?.unwrap_or(false);
@@ -96,6 +98,17 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     cases::add(layout.test_count, plan.as_ref(), &mut problem)?;
     problem.scheme = layout.scheme(&root, &problem.tests)?;
     Ok(problem)
+}
+
+/// A file that is not named by its language is in the primary one.
+fn name_statements(root: &Node, problem: &mut Problem) {
+    let text_of = |keys| root.get_any(keys).and_then(|setting| setting.text().ok());
+    let task = text_of(&["name", "nome_breve"]).unwrap_or(&problem.name);
+    let stems = ["", "statement", "testo", task, &problem.name];
+    let folders = ["statement", "testo"].map(|name| problem.folder.join(name));
+    let files = folders.iter().flat_map(|folder| named(folder, &stems));
+    let primary = text_of(&["primary_language"]).unwrap_or_default();
+    problem.presentation.files = files.map(|file| file.or_in(primary)).collect();
 }
 
 /// How CMS makes one mark of a contestant's several submissions.

@@ -10,6 +10,7 @@ use super::document::{Node, yaml};
 use super::{files, languages};
 use crate::error::{Error, Result};
 use crate::paths;
+use crate::problem::statement::named;
 use crate::problem::{
     Checker, Comparison, JuryProgram, Limits, NamedFiles, PointScale, Problem, Protocol, Source,
     Spacing, Surroundings, Tolerance,
@@ -33,6 +34,8 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     let mut problem = Problem::new(name, "hydro", folder.to_owned(), usual);
     problem.claim("additional_file solution std");
     problem.answers_are_outputs = true;
+    problem.presentation.files = named(folder, &["problem"]);
+    problem.presentation.embedded = Some(folder.join("additional_file"));
     let export = problem.settings_file("problem.yaml");
     if export.is_file() {
         problem.title = yaml::read(&export)?.read("title", Node::string)?;

@@ -1,17 +1,17 @@
 //! Replaces `{{name}}` and `{{name.variant}}` in a package's programs and group settings.
 
 use std::cell::Cell;
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use memchr::memmem;
 use walkdir::WalkDir;
 
 use crate::error::{Blame, Error, Result};
 use crate::problem::Problem;
 use crate::problem::formats::document::Node;
 use crate::problem::formats::files;
+use crate::text;
 use crate::units::Bytes;
 
 const PROGRAM_FOLDERS: [&str; 7] = [
@@ -27,55 +27,43 @@ const MOST_REWRITTEN: Bytes = Bytes::mib(256);
 
 #[derive(Default)]
 pub(super) struct Constants {
-    /// By what stands between the braces.
-    values: HashMap<Vec<u8>, String>,
+    pub values: text::Constants,
     written: Cell<Bytes>,
 }
 
 impl Constants {
     pub fn read(setting: &Node) -> Result<Self> {
-        let mut values = HashMap::new();
+        let mut values = BTreeMap::new();
         for constant in setting.entries()? {
             let name = constant.key();
             let mut value = constant;
             if constant.is_map() {
                 value = constant.need("value")?;
                 for variant in constant.entries()? {
-                    values.insert(
-                        format!("{name}.{}", variant.key()).into(),
-                        variant.string()?,
-                    );
+                    values.insert(format!("{name}.{}", variant.key()), variant.string()?);
                 }
             }
-            values.insert(format!("{name}.value").into(), value.string()?);
+            values.insert(format!("{name}.value"), value.string()?);
             values.insert(name.into(), value.string()?);
         }
         Ok(Self {
-            values,
+            values: text::Constants(values),
             ..Self::default()
         })
     }
 
     /// `text`, which is that of `file`, with every defined constant replaced.
-    pub fn substitute(&self, file: &Path, mut text: &[u8]) -> Result<Vec<u8>> {
-        let mut result = Vec::new();
-        while let Some(start) = memmem::find(text, b"{{") {
-            let inside = &text[start + 2..];
-            let in_name = |byte: &&u8| byte.is_ascii_alphanumeric() || b"_.".contains(byte);
-            let (name, after) = inside.split_at(inside.iter().take_while(in_name).count());
-            if let (Some(value), Some(rest)) = (self.values.get(name), after.strip_prefix(b"}}")) {
-                self.spend(file, value.len() as u64)?;
-                result.extend_from_slice(&text[..start]);
-                result.extend_from_slice(value.as_bytes());
-                text = rest;
-            } else {
-                // One brace only: the next may open a constant, as in `{{{n}}, 0}`.
-                result.extend_from_slice(&text[..=start]);
-                text = &text[start + 1..];
-            }
-        }
-        result.extend_from_slice(text);
-        Ok(result)
+    pub fn substitute(&self, file: &Path, text: &[u8]) -> Result<Vec<u8>> {
+        let most = MOST_REWRITTEN.0 as usize;
+        let mut room = most;
+        let filled = self.values.fill_in(text, &mut room);
+        let spent = if filled.is_some() {
+            most - room
+        } else {
+            most + 1
+        };
+        self.spend(file, spent as u64)?;
+        Ok(filled.unwrap_or_default())
     }
 
     fn spend(&self, file: &Path, bytes: u64) -> Result<()> {
@@ -90,7 +78,7 @@ impl Constants {
     /// The folder from which to take programs: the package's own, or a rewritten copy.
     pub fn apply_to_programs(&self, problem: &mut Problem) -> Result<PathBuf> {
         let package = problem.folder.clone();
-        if self.values.is_empty() {
+        if self.values.0.is_empty() {
             return Ok(package);
         }
         let copy = files::stage(problem)?;

@@ -11,6 +11,7 @@ mod programs;
 mod rules;
 mod scoring;
 mod settings;
+mod statement;
 mod submissions;
 #[cfg(test)]
 mod tests;
@@ -70,6 +71,8 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     } else {
         scoring::scheme(&data)?
     };
+    statement::apply(&home, &mut problem)?;
+    problem.presentation.constants = settings.constants.values.clone();
     submissions::apply(&sources.join("submissions"), settings.version, &mut problem)?;
     layout.map_or(Ok(()), |layout| layout.describe(&mut problem))?;
     warn_of_samples_alone(&mut problem)?;

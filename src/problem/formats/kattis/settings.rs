@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::finding::Severity;
 use crate::problem::formats::document::{Node, yaml};
 use crate::problem::formats::languages;
-use crate::problem::{MOST_PASSES, Problem, SlowMargin, TimeDerivation};
+use crate::problem::{LanguageTag, MOST_PASSES, Problem, SlowMargin, TimeDerivation};
 use crate::units::Bytes;
 
 const JUDGING_KEYS: &str = "problem_format_version type limits validation validator_flags \
@@ -71,6 +71,11 @@ pub(super) fn read(problem: &mut Problem) -> Result<Settings> {
     }
     root.read("allow_file_writing", Node::flag)?;
     problem.title = root.read("name", title)?.flatten();
+    let names = root.get("name").filter(|name| name.is_map());
+    for name in names.map_or(Ok(&[][..]), Node::entries)? {
+        let title = LanguageTag::of_code(name.key()).zip(name.string().ok());
+        problem.presentation.titles.extend(title);
+    }
     let codes = root.read("languages", Node::words)?.unwrap_or_default();
     if codes != ["all"] {
         let ours = codes.iter().map(|code| languages::ours(code));

@@ -13,8 +13,10 @@ use schema::{NameOr, Settings};
 use crate::error::{Error, Result};
 use crate::finding::Severity;
 use crate::paths;
+use crate::problem::statement::with_its_language;
 use crate::problem::{
-    GeneratedTest, Limits, MOST_PASSES, Problem, Surroundings, Test, audit, containment, discovery,
+    Choice, GeneratedTest, Limits, MOST_PASSES, Problem, Surroundings, Test, audit, containment,
+    discovery,
 };
 use crate::text::read_toml;
 use crate::units::TimeLimit;
@@ -102,6 +104,9 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
 fn apply(settings: &Settings, problem: &mut Problem) -> Result<(), String> {
     problem.limits.check()?;
     problem.title = settings.title.clone();
+    if let Some(name) = &settings.statement {
+        name_statement(name, problem)?;
+    }
     problem.output_only = settings.output_only;
     problem.languages = settings.languages.clone();
     problem.jury_limits =
@@ -127,6 +132,21 @@ fn apply(settings: &Settings, problem: &mut Problem) -> Result<(), String> {
     }
     programs::apply(settings, problem)?;
     plan_generated_tests(settings, problem)
+}
+
+/// A PDF of the same name beside it is offered too.
+fn name_statement(name: &str, problem: &mut Problem) -> Result<(), String> {
+    let stated = with_its_language(programs::file(&problem.folder, "`statement`", name)?);
+    if stated.syntax().is_none() && !stated.is_pdf() || !stated.path.is_file() {
+        return Err(format!(
+            "`statement`: {name} must be a file that ends in .md, .html, .pdf, .tex or .txt"
+        ));
+    }
+    let built = with_its_language(stated.path.with_extension("pdf"));
+    problem.presentation.files = vec![stated, built];
+    problem.presentation.files.dedup();
+    problem.presentation.choice = Choice::Stated;
+    Ok(())
 }
 
 /// Reads `[generate]`. A test that is listed but not yet written joins the tests all the same, so

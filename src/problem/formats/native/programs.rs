@@ -85,7 +85,7 @@ pub(super) fn apply(settings: &Settings, problem: &mut Problem) -> Result<(), St
     Ok(())
 }
 
-fn file(folder: &Path, key: &str, name: &str) -> Result<PathBuf, String> {
+pub(super) fn file(folder: &Path, key: &str, name: &str) -> Result<PathBuf, String> {
     let path = folder.join(name);
     match (path.canonicalize(), folder.canonicalize()) {
         (Ok(real), Ok(folder)) if real.starts_with(&folder) => Ok(path),

@@ -16,6 +16,7 @@ use crate::verdict_kind::Verdict;
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Settings {
     pub title: Option<String>,
+    pub statement: Option<String>,
     pub time_limit: Option<TimeLimit>,
     pub memory_limit: Option<Size>,
     pub output_limit: Option<Size>,

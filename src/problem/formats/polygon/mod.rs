@@ -11,7 +11,7 @@ use std::path::Path;
 use super::document::{Node, xml};
 use super::files;
 use crate::error::Result;
-use crate::problem::{NamedFiles, PointScale, Problem, Surroundings};
+use crate::problem::{LanguageTag, NamedFiles, PointScale, Problem, StatementFile, Surroundings};
 use crate::units::Bytes;
 
 pub(super) const SETTINGS: &str = "problem.xml";
@@ -32,11 +32,7 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     problem.claim(OWN_FILES);
     problem.test_folder = folder.join("tests");
     problem.answers_are_outputs = true;
-    let names = || listed(&root, "names", "name");
-    let name = names()
-        .find(|name| attribute(name, "language") == "english")
-        .or(names().next());
-    problem.title = name.map(|name| attribute(name, "value").to_owned());
+    name_statements(&root, &mut problem);
 
     let judging = root.need("judging")?;
     root.report_unknown_keys(&[PROBLEM_KEYS], &mut problem);
@@ -77,6 +73,21 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     testset::apply(main, &generators, &mut problem)?;
     problem.scheme = scoring::scheme(main, &mut problem)?;
     Ok(problem)
+}
+
+fn name_statements(root: &Node, problem: &mut Problem) {
+    let language = |element| LanguageTag::known(attribute(element, "language"));
+    let title = |name| attribute(name, "value").to_owned();
+    let names = || listed(root, "names", "name");
+    let english = names().find(|name| attribute(name, "language") == "english");
+    problem.title = english.or(names().next()).map(title);
+    let titles = names().filter_map(|name| Some((language(name)?, title(name))));
+    problem.presentation.titles = titles.collect();
+    let files = listed(root, "statements", "statement").map(|statement| StatementFile {
+        path: problem.folder.join(attribute(statement, "path")),
+        language: language(statement),
+    });
+    problem.presentation.files = files.collect();
 }
 
 /// The `item` elements in the `list` element of `parent`.

@@ -12,7 +12,8 @@ use std::path::{Path, PathBuf};
 use super::document::{Node, yaml};
 use crate::error::Result;
 use crate::paths;
-use crate::problem::{Problem, Surroundings};
+use crate::problem::statement::named;
+use crate::problem::{LanguageTag, Problem, Surroundings};
 
 pub(super) const SETTINGS: &str = "config.yml";
 const KEYS: &str = "scores subtask_dependencies override_limits \
@@ -103,7 +104,11 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
             "extra_execution_args" => {
                 return Err(entry.unsupported("giving a solution arguments", "remove it"));
             }
-            key if key.starts_with("title") => {}
+            key if key.starts_with("title") => {
+                let language = LanguageTag::known(key.strip_prefix("title_").unwrap_or("pl"));
+                let title = language.zip(entry.string().ok());
+                problem.presentation.titles.extend(title);
+            }
             // sinol-make's own keys come and go with its versions.
             key if key.starts_with("sinol_") => root
                 .map_here(vec![entry.clone()])
@@ -117,6 +122,8 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
         Some(id) => id,
         None => common_id(&problem)?,
     };
+    let statements = named(&folder.join("doc"), &[&format!("{id}zad")]).into_iter();
+    problem.presentation.files = statements.map(|file| file.or_in("pl")).collect();
     let programs = programs::Programs::in_package(&id, &problem)?;
     programs.add_jurys(&root, &id, &mut problem)?;
     let inputs = inputs::find(&id, programs.generator(), surroundings, &mut problem)?;

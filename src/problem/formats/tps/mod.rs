@@ -12,8 +12,11 @@ use super::generators::with_neighbours;
 use super::{cms, files};
 use crate::error::{Error, Result};
 use crate::paths;
-use crate::problem::{Checker, JuryProgram, PointScale, Problem, Protocol, Surroundings};
-use crate::text::read_settings;
+use crate::problem::statement::named;
+use crate::problem::{
+    Checker, JuryProgram, PointScale, Problem, Protocol, SampleFiles, Surroundings,
+};
+use crate::text::{natural_order, read_settings};
 use crate::units::Bytes;
 
 pub(super) const SETTINGS: &str = "problem.json";
@@ -49,6 +52,7 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     problem.expectation_advice = Some("its `verdict` in solutions.json");
     problem.test_folder = folder.join("tests");
     problem.title = root.read("title", Node::string)?;
+    name_statements(&mut problem)?;
     problem.limits.time = root.need("time_limit")?.time(1.0)?;
     problem.limits.memory = root.need("memory_limit")?.size(Bytes::mib(1))?;
     let kinds = [
@@ -70,6 +74,29 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     )?;
     solutions::add(&solutions, &mut problem);
     Ok(problem)
+}
+
+/// The samples that are handed out come before the tests, which have the grader's secret in them.
+fn name_statements(problem: &mut Problem) -> Result<()> {
+    let stems = ["index", "", "statement", &problem.name];
+    let mut files = named(&problem.folder.join("statement"), &stems);
+    // This page is only a viewer for `index.md`.
+    files.retain(|file| !file.path.ends_with("index.html"));
+    problem.presentation.files = files;
+    let mut inputs = Vec::new();
+    for folder in ["public/samples", "public/examples", "public/tests"] {
+        inputs.extend(paths::entries(&problem.folder.join(folder))?);
+    }
+    inputs.retain(|file| paths::ending(file) == "in");
+    inputs.sort_by(|one, other| natural_order(&paths::name(one), &paths::name(other)));
+    let samples = inputs.into_iter().map(|input| SampleFiles {
+        name: paths::stem(&input),
+        output: Some(input.with_extension("out")),
+        input: Some(input),
+        interaction: None,
+    });
+    problem.presentation.samples = samples.collect();
+    Ok(())
 }
 
 fn review_keys(root: &Node, kind: Kind, problem: &mut Problem) -> Result<()> {

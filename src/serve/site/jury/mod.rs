@@ -15,9 +15,11 @@ use super::lineup::Listed;
 use super::page::{Reply, encoded, go_to, html, live};
 use super::standings::Tally;
 use super::visit::{Phase, Visit, forbidden};
+use crate::finding::Finding;
 use crate::serve::http::Refusal;
 use crate::serve::store::audit_log::{self, Logged};
 use crate::serve::store::{GONE, entries};
+use crate::text::some_of;
 use crate::units::show_duration;
 
 const MOST_ERRORS_SHOWN: usize = 10;
@@ -25,7 +27,10 @@ const MOST_EVENTS_SHOWN: usize = 10;
 
 struct Summary<'a> {
     listed: &'a Listed,
-    statement: Option<String>,
+    /// The files that are shown, one for each language.
+    statement: String,
+    /// What its page lacks, and the cure.
+    findings: Vec<Finding>,
     /// It takes outputs, and contestants have nothing to make them from.
     lacks_inputs: bool,
     /// The class and the words of a badge.
@@ -35,6 +40,10 @@ struct Summary<'a> {
 }
 
 impl Summary<'_> {
+    fn has_findings(&self) -> bool {
+        !self.findings.is_empty()
+    }
+
     /// The limit, and where it comes from if the package does not state it.
     fn time_limit(&self) -> (String, &'static str) {
         let record = &self.listed.record;
@@ -112,7 +121,11 @@ pub(super) async fn part(visit: &Visit) -> Result<String, Refusal> {
         let statement = visit.site.statement(listed).await;
         problems.push(Summary {
             listed,
-            statement: statement.origin.clone(),
+            statement: some_of(statement.translations.iter().map(|one| {
+                let place = one.file.strip_prefix(&listed.edition.problem.folder);
+                place.unwrap_or(&one.file).display().to_string()
+            })),
+            findings: statement.findings(&listed.edition.problem),
             lacks_inputs: listed.edition.problem.output_only && statement.attachments.is_empty(),
             readiness: match visit.site.readiness(listed) {
                 _ if listed.trouble.is_some() => ("JE", "Broken or gone"),

@@ -24,9 +24,13 @@ use crate::serve::site::tracker::Change;
 use crate::serve::site::visit::{Visit, forbidden};
 use crate::serve::store::audit_log::Event;
 use crate::serve::store::entries::{self, Entry};
-use crate::serve::store::{Outlast, work};
+use crate::serve::store::{Outlast, people, work};
 use crate::text::counted;
 use crate::verdict::Verdict;
+
+/// It gives no count, since the scoreboard may be frozen.
+const ANNOUNCEMENT: &str =
+    "The submissions to this problem have been judged again. Yours may have a new result.";
 
 /// One member of the jury at a time begins or ends a rejudging. Ending one deletes results, so an
 /// export holds this too, until it has its own view of the store.
@@ -134,11 +138,18 @@ pub(crate) async fn show(visit: Visit, Path(name): Path<String>) -> Reply {
     ))
 }
 
-/// Ends the problem's rejudging, if it has one, and records `event`.
+/// Ends the problem's rejudging, if it has one, and records `event`. If that names any entries,
+/// their results have changed, and everybody is told.
 async fn settle(visit: &Visit, name: &str, is_taken: bool, event: Event) -> Result<(), Refusal> {
     let contest = visit.snapshot.number;
     let name = name.to_owned();
-    let settle = move |store: &_| entries::settle_proposals(store, contest, &name, is_taken);
+    let changes_results = !event.entries.is_empty();
+    let settle = move |store: &_| {
+        if changes_results {
+            people::announce(store, contest, Some(&name), ANNOUNCEMENT)?;
+        }
+        entries::settle_proposals(store, contest, &name, is_taken)
+    };
     for id in visit.act_on(event, settle).await? {
         visit.site.desk.forget(&id);
     }

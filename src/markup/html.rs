@@ -1,0 +1,100 @@
+//! Writes small parts of HTML, and reads back what the sanitiser has written.
+
+/// Marks where a statement wants the next of the problem's samples.
+pub(crate) const NEXT_SAMPLE: &str = r#"<div class="next-sample"></div>"#;
+/// Marks where it wants all that have not been shown yet.
+pub(crate) const REMAINING_SAMPLES: &str = r#"<div class="remaining-samples"></div>"#;
+
+/// For text, or for an attribute between double quotes.
+pub(crate) fn escape(text: &str) -> String {
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+}
+
+/// Undoes the escapes that the sanitiser writes.
+pub(super) fn unescape(html: &str) -> String {
+    html.replace("&lt;", "<")
+        .replace("&gt;", ">")
+        .replace("&quot;", "\"")
+        .replace("&nbsp;", "\u{a0}")
+        .replace("&amp;", "&")
+}
+
+/// A sample's input or output under its caption.
+fn figure(caption: &str, text: &str) -> String {
+    // A browser drops the first line break of a `pre`, so one is added for it to drop.
+    format!(
+        "<figure><figcaption lang=\"en\">{caption}</figcaption><pre tabindex=\"0\">\n{}</pre></figure>",
+        escape(text)
+    )
+}
+
+/// The input and the output, side by side.
+pub(crate) fn sample(number: usize, input: &str, output: Option<&str>) -> String {
+    let input = figure(&format!("Sample input {number}"), input);
+    let output = output.map(|output| figure(&format!("Sample output {number}"), output));
+    format!(
+        r#"<div class="sample">{input}{}</div>"#,
+        output.unwrap_or_default()
+    )
+}
+
+/// A tag, from its `<` to its `>`.
+#[derive(Clone, Copy)]
+pub(super) struct Tag<'a>(pub &'a str);
+
+impl<'a> Tag<'a> {
+    pub fn is_closing(self) -> bool {
+        self.0.starts_with("</")
+    }
+
+    pub fn name(self) -> &'a str {
+        let name = self.0.trim_start_matches(['<', '/']);
+        name.split(|c: char| !c.is_ascii_alphanumeric())
+            .next()
+            .unwrap_or_default()
+    }
+
+    /// The tag must be the sanitiser's, which puts each value between double quotes.
+    pub fn attribute(self, name: &str) -> Option<String> {
+        let mut parts = self.0.split('"');
+        while let Some((before, value)) = parts.next().zip(parts.next()) {
+            if before.rsplit(' ').next()?.strip_suffix('=') == Some(name) {
+                return Some(unescape(value));
+            }
+        }
+        None
+    }
+
+    pub fn has_class(self, class: &str) -> bool {
+        let classes = self.attribute("class").unwrap_or_default();
+        classes.split(' ').any(|own| own == class)
+    }
+}
+
+pub(super) enum Piece<'a> {
+    Tag(Tag<'a>),
+    /// Still escaped.
+    Text(&'a str),
+}
+
+/// The tags of `html`, and the text between them. Every `<` must begin a tag.
+pub(super) fn pieces(mut html: &str) -> impl Iterator<Item = Piece<'_>> {
+    std::iter::from_fn(move || {
+        let piece;
+        if html.starts_with('<') {
+            let mut is_quoted = false;
+            let end = html.find(|c| {
+                is_quoted ^= c == '"';
+                c == '>' && !is_quoted
+            });
+            (piece, html) = html.split_at(end.map_or(html.len(), |end| end + 1));
+            Some(Piece::Tag(Tag(piece)))
+        } else {
+            (piece, html) = html.split_at(html.find('<').unwrap_or(html.len()));
+            (!piece.is_empty()).then_some(Piece::Text(piece))
+        }
+    })
+}

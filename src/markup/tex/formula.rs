@@ -1,0 +1,178 @@
+//! Reads a formula, and hands it to the converter to MathML.
+//!
+//! The statement's macros are expanded first. Text in a formula, such as `\texttt{a[$i$]}`, is set
+//! by the reader itself, and only a placeholder for it goes to that converter.
+
+use super::Reader;
+use super::lexer::Token;
+use super::output::Output;
+use super::table;
+use crate::markup::html::{Piece, escape, pieces};
+use crate::markup::{Gap, mathml, to_text};
+
+/// Stands on both sides of a text's index in a formula. It is for private use in Unicode.
+const PLACEHOLDER: char = '\u{f8ff}';
+
+/// What ends a formula.
+pub(super) enum End<'a> {
+    Dollar,
+    Command(&'a str),
+    /// The environment's name, and the one that lays out its lines.
+    Environment(&'a str, &'a str),
+    Input,
+}
+
+#[derive(Default)]
+struct Formula {
+    /// LaTeX with placeholders.
+    source: String,
+    /// The HTML for each placeholder.
+    texts: Vec<String>,
+}
+
+impl Formula {
+    fn add_text(&mut self, html: String) {
+        self.source += &format!("\\text{{{PLACEHOLDER}{}{PLACEHOLDER}}}", self.texts.len());
+        self.texts.push(html);
+    }
+
+    /// `frame` with what `show` makes of each text in the place of its placeholder.
+    fn fill(&self, frame: &str, show: impl Fn(&str) -> String) -> String {
+        let parts = frame.split(PLACEHOLDER).enumerate();
+        String::from_iter(parts.map(|(index, part)| {
+            let text = part.parse::<usize>().ok().filter(|_| index % 2 == 1);
+            let text = text.and_then(|index| self.texts.get(index));
+            text.map_or_else(|| part.to_owned(), |text| show(text))
+        }))
+    }
+
+    /// As its author might have typed it.
+    fn typed(&self) -> String {
+        let typed = self.fill(&self.source, to_text);
+        Vec::from_iter(typed.split_whitespace()).join(" ")
+    }
+}
+
+/// MathML drops the spaces at both ends of a text, unless they cannot break.
+fn with_fixed_spaces(html: &str) -> String {
+    String::from_iter(pieces(html).map(|piece| match piece {
+        Piece::Tag(tag) => tag.0.to_owned(),
+        Piece::Text(text) => text.replace([' ', '\n'], "\u{a0}"),
+    }))
+}
+
+impl Reader<'_, '_> {
+    /// The first dollar sign has been read.
+    pub(super) fn dollar_formula(&mut self) {
+        if self.output.is_typed() {
+            return;
+        }
+        let is_display = self.input.eat_char('$');
+        self.formula(&End::Dollar, is_display);
+        if is_display {
+            self.input.eat_char('$');
+        }
+    }
+
+    pub(super) fn formula_environment(&mut self, name: &str, layout: &str) {
+        self.formula(&End::Environment(name, layout), name != "math");
+    }
+
+    pub(super) fn formula(&mut self, end: &End, is_display: bool) {
+        let html = self.formula_html(end, is_display);
+        self.open_cell("");
+        self.output.inline(&html, &to_text(&html));
+    }
+
+    pub(super) fn formula_html(&mut self, end: &End, is_display: bool) -> String {
+        let formula = self.read_formula(end);
+        let source = &formula.source;
+        let within = |layout: &str| format!("\\begin{{{layout}}}{source}\\end{{{layout}}}");
+        let first_try = match end {
+            End::Environment(_, layout) if !layout.is_empty() => within(layout),
+            _ => source.clone(),
+        };
+        // MathJax takes line breaks outside any environment too.
+        let mathml = mathml::convert(&first_try, is_display)
+            .or_else(|| mathml::convert(&within("gathered"), is_display));
+        match mathml
+            .as_deref()
+            .and_then(|mathml| mathml.strip_prefix("<math"))
+        {
+            Some(rest) => {
+                let rest = formula.fill(rest, with_fixed_spaces);
+                format!(r#"<math alttext="{}"{rest}"#, escape(&formula.typed()))
+            }
+            None => self.conversion.gap(Gap::Formula(formula.typed())),
+        }
+    }
+
+    fn read_formula(&mut self, end: &End) -> Formula {
+        let mut formula = Formula::default();
+        let mut depth = 0_usize;
+        while let Some(token) = self.next_expanded() {
+            match (token, end) {
+                (Token::Char('$'), End::Dollar) if depth == 0 => break,
+                (Token::Command(name), End::Command(end)) if *name == **end => break,
+                // TeX allows no blank line in a formula, so a stray dollar sign costs one paragraph.
+                (Token::Paragraph, End::Dollar | End::Command(_)) => {
+                    self.input.push(vec![Token::Paragraph]);
+                    formula.source += "}";
+                    break;
+                }
+                (Token::Command(name), _) if matches!(&*name, "begin" | "end") => {
+                    let inner = self.name();
+                    if matches!(end, End::Environment(own, _) if *own == inner) {
+                        break;
+                    }
+                    formula.source += &format!("\\{name}{{{}}}", table::layout_in_formulas(&inner));
+                }
+                (Token::Command(name), _) => self.command_in_formula(&name, &mut formula),
+                (Token::Open, _) => {
+                    depth += 1;
+                    formula.source.push('{');
+                }
+                (Token::Close, _) => {
+                    depth = depth.saturating_sub(1);
+                    formula.source.push('}');
+                }
+                (Token::Char(sign @ ('%' | '$' | '#' | PLACEHOLDER)), _) => {
+                    formula.add_text(sign.to_string().replace(PLACEHOLDER, ""));
+                }
+                (Token::Char(sign), _) => formula.source.push(sign),
+                (Token::Literal(text), _) => formula.add_text(escape(&text)),
+                (Token::Parameter(index), _) => formula.add_text(format!("#{}", index + 1)),
+                _ => formula.source.push(' '),
+            }
+        }
+        formula
+    }
+
+    fn command_in_formula(&mut self, name: &str, formula: &mut Formula) {
+        let is_text = |name: &str| {
+            name.starts_with("text") && name != "textstyle" || name != "\\" && !mathml::knows(name)
+        };
+        if let Some(row) = table::in_formulas(name) {
+            let arguments = self.arguments(row.signature);
+            self.expand_template(row.meaning, &arguments);
+        } else if name == "label" {
+            let label = self.name();
+            let number = self.step_anchor("equation");
+            self.labels.insert(label, number.to_string());
+            formula.add_text(format!("\u{2003}({number})"));
+        } else if let Some(row) = table::command(name).filter(|_| is_text(name)) {
+            let arguments = self.arguments(row.signature);
+            let html = self.apart(Output::inline_html(), |reader| {
+                reader.perform(name, row, arguments)
+            });
+            if !html.is_empty() {
+                formula.add_text(html);
+            }
+        } else {
+            let is_a_word = name.starts_with(|c: char| c.is_ascii_alphabetic());
+            formula
+                .source
+                .extend(["\\", name, if is_a_word { " " } else { "" }]);
+        }
+    }
+}

@@ -45,7 +45,7 @@ NOT_PROSE_IN_MARKDOWN = [
 NOT_PROSE_IN_HTML = [r"\A.*?</head>", r"\$\$\$.*?\$\$\$", r"<[^>]*>|&\w+;"]
 NOT_PROSE = {".tex": NOT_PROSE_IN_TEX, ".md": NOT_PROSE_IN_MARKDOWN, ".html": NOT_PROSE_IN_HTML}
 DEBRIS = r"\\[a-zA-Z]{2,}|\$[^$]*[_^\\][^$]*\$|\|[lcrX]\||\b\d(?:cm|pt|em)\]|\[\w+=|\[\w*sep\b"
-PICTURE_MARKS = ("[missing picture", "Open the picture", "[a drawing")
+PICTURE_MARKS = ("[a picture", "Open the picture", "[a drawing")
 
 
 class Page(html.parser.HTMLParser):
@@ -105,8 +105,11 @@ def examples_of(problem: pathlib.Path, source: pathlib.Path, is_interactive: boo
     text = re.sub(r"(?<!\\)%[^\n]*", "", source.read_text(errors="replace"))
     names = re.findall(r"\\exmpfile(?:\[\w*\])?\{(.*?)\}\{(.*?)\}", text)
     files = [source.parent / name for pair in names for name in pair]
+    listings = r"\\verbatiminput\{(.*?)\}"
+    files += [source.parent / name for name in re.findall(listings, text)]
+    text = re.sub(listings, "", text)
     written = re.findall(rf"\\exmp\s*({GROUP})\s*({GROUP})", text)
-    examples = [re.sub(r"\\[a-z]+|[\\{}~$]", " ", part) for pair in written for part in pair]
+    examples = [re.sub(r"\\([^a-z\\])|\\[a-z]+|[\\{}~$]", r"\1", part) for pair in written for part in pair]
     for conversation in problem.glob("data/sample/*.interaction"):
         examples += [line[1:] for line in conversation.read_text().splitlines() if line != "---"]
     for test in [] if is_interactive else problem.glob("data/sample/*.in"):
@@ -125,7 +128,7 @@ def faults_of(problem: pathlib.Path, source: pathlib.Path, markup: str) -> list[
     blocks = ["".join(block.split()) for block in page.blocks]
     examples = examples_of(problem, source, ">interactive<" in markup)
     unseen = [one for one in examples if not any("".join(one.split()) in b for b in blocks)]
-    gaps = [gap for gap in page.gaps if not gap.startswith(PICTURE_MARKS)]
+    gaps = [gap for gap in page.gaps if not gap.replace("\xa0", " ").startswith(PICTURE_MARKS)]
     faults = {
         "words": lost if len(lost) > count * (1 - LEAST_SHARE_OF_WORDS) else [],
         "debris": re.findall(DEBRIS, page.prose) + gaps,
@@ -147,10 +150,15 @@ def shown(judge: str, problem: pathlib.Path, *flags: str) -> dict[str, list[str]
 
 def measure(judge: str, folder: pathlib.Path, site: str) -> collections.Counter[str]:
     counts = collections.Counter[str]()
+    seen = set[bytes]()
     for problem in sorted(path for path in folder.iterdir() if path.is_dir()):
         for language in shown(judge, problem)["languages"] or [""]:
             flags = ["--language", language] if language else []
             for file in shown(judge, problem, *flags)["files"]:
+                # A problem may have been set in several divisions.
+                if (content := pathlib.Path(file).read_bytes()) in seen:
+                    continue
+                seen.add(content)
                 address = f"{site}/problems/{urllib.parse.quote(problem.name)}?lang={language}"
                 with urllib.request.urlopen(address) as reply:
                     markup = reply.read().decode()

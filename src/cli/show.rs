@@ -155,7 +155,7 @@ impl Show {
                 &|event| progress.hear(&event),
             )?;
         }
-        let samples = samples_of(&problem);
+        let samples = samples_of(&problem, usize::MAX);
         let forms = forms_in(&problem, self.language.as_deref())?;
         // A terminal can show LaTeX, but no PDF.
         let file = forms.iter().find(|file| file.syntax().is_some());

@@ -33,19 +33,19 @@ impl Gap {
         format!(r#"<mark class="gap">{}</mark>"#, escape(&self.mark()))
     }
 
-    /// What a contestant sees in its place.
+    /// What a contestant sees in its place. It names no file, since a name may give something away.
     pub(super) fn mark(&self) -> String {
         match self {
             Self::Rest => "[the rest cannot be shown]".to_owned(),
             Self::Inclusion(_) => "[an included file is not shown]".to_owned(),
-            Self::MissingFile(name) => format!("[missing file: {}]", short(name)),
+            Self::MissingFile(_) => "[a file is missing]".to_owned(),
             Self::Conditional(_) => "[a passage is not shown]".to_owned(),
             Self::Command(name) => format!("\\{name}"),
             Self::Environment(name) => format!("\\begin{{{name}}}"),
             Self::Formula(source) => source.clone(),
             Self::Reference(_) => "[?]".to_owned(),
             Self::Drawing => "[a drawing is not shown]".to_owned(),
-            Self::MissingPicture(name) => format!("[missing picture: {}]", short(name)),
+            Self::MissingPicture(_) => "[a picture is missing]".to_owned(),
             Self::PdfPicture(_) => "Open the picture (PDF)".to_owned(),
         }
     }

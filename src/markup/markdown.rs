@@ -4,7 +4,8 @@ use pulldown_cmark::{CodeBlockKind, Event, HeadingLevel, Options, Parser, Tag, T
 use pulldown_cmark::{TextMergeStream, html};
 
 use super::html::{NEXT_SAMPLE, REMAINING_SAMPLES, escape};
-use super::tex::Formulas;
+use super::mathjax::{Segment, segments};
+use super::tex::{self, Formulas};
 use super::{Conversion, Gap};
 
 const OPTIONS: Options = Options::ENABLE_TABLES
@@ -44,33 +45,48 @@ fn example_part<'e>(events: &'e [Event], kind: &str) -> Option<(&'e str, &'e [Ev
     }
 }
 
-/// LaTeX that Markdown takes for plain text: a formula with a space inside its dollar signs, or a
-/// command for a tool that builds the PDF.
-fn with_stray_tex(text: &str, formulas: &mut Formulas) -> String {
-    let parts = Vec::from_iter(text.split('$'));
-    let is_a_formula = |part: &str| {
-        part.contains(['\\', '^', '_']) || part.starts_with(' ') && part.ends_with(' ')
-    };
-    let is_paired = parts.len() % 2 == 1
-        && parts
-            .iter()
-            .skip(1)
-            .step_by(2)
-            .all(|part| is_a_formula(part));
-    let name = text
-        .strip_prefix('\\')
-        .and_then(|rest| rest.split(|c: char| !c.is_ascii_alphabetic()).next());
-    if let Some(name) = name.filter(|name| name.len() > 2) {
-        let mark = formulas.conversion().gap(Gap::Command(name.to_owned()));
-        return mark + &escape(&text[1 + name.len()..]);
-    } else if !is_paired {
-        return escape(text);
+/// Some viewers, TPS's among them, undo Markdown's escapes before they read a formula, so their
+/// authors write `\\{` for a brace. Only inside an environment could that be a line break.
+fn unescaped(formula: &str) -> String {
+    let mut formula = formula.replace(r"\*", "*");
+    if !formula.contains(r"\begin") {
+        for sign in ['{', '}', ',', ';', '%'] {
+            formula = formula.replace(&format!(r"\\{sign}"), &format!(r"\{sign}"));
+        }
     }
-    let parts = parts.iter().enumerate();
-    String::from_iter(parts.map(|(index, part)| match index % 2 {
-        0 => escape(part),
-        _ => formulas.convert(part, false),
+    formula
+}
+
+/// Converts the formulas that Markdown takes for plain text: those written for MathJax, and those
+/// with a space inside their dollar signs.
+fn with_stray_tex(text: &str, formulas: &mut Formulas) -> String {
+    let is_no_money = |inside: &str| {
+        inside.contains(['\\', '^', '_']) || inside.starts_with(' ') && inside.ends_with(' ')
+    };
+    let takes_one_dollar = text.split('$').skip(1).step_by(2).all(is_no_money);
+    let segments = segments(text, takes_one_dollar).into_iter();
+    String::from_iter(segments.map(|segment| match segment {
+        Segment::Text(text) => with_commands_marked(text, formulas.conversion()),
+        Segment::Formula(formula, is_display) => formulas.convert(formula, is_display),
     }))
+}
+
+/// A command of LaTeX is a gap here. One that begins the text is meant for a tool that builds a PDF.
+fn with_commands_marked(text: &str, conversion: &mut Conversion) -> String {
+    let mut parts = text.split('\\');
+    let mut html = escape(parts.next().unwrap_or_default());
+    for part in parts {
+        let (name, rest) = part.split_at(
+            part.find(|c: char| !c.is_ascii_alphabetic())
+                .unwrap_or(part.len()),
+        );
+        html += &match name.len() > 1 && (html.is_empty() || tex::is_a_command(name)) {
+            true => conversion.gap(Gap::Command(name.to_owned())),
+            false => format!("\\{name}"),
+        };
+        html += &escape(rest);
+    }
+    html
 }
 
 pub(super) fn to_html(source: &str, conversion: &mut Conversion) -> String {
@@ -100,8 +116,8 @@ pub(super) fn to_html(source: &str, conversion: &mut Conversion) -> String {
         } else {
             rest = after;
             match event {
-                Event::InlineMath(formula) => formulas.convert(formula, false),
-                Event::DisplayMath(formula) => formulas.convert(formula, true),
+                Event::InlineMath(formula) => formulas.convert(&unescaped(formula), false),
+                Event::DisplayMath(formula) => formulas.convert(&unescaped(formula), true),
                 Event::Text(text) if is_prose => with_stray_tex(text, &mut formulas),
                 _ => {
                     is_prose = !begins_raw_text(event);

@@ -14,7 +14,7 @@ const SHALLOW: &str = "p li dd dt td th tr br hr img col meta link input wbr opt
 const DRAWINGS: &str = "svg canvas iframe object embed video audio";
 
 const OUR_CLASSES: &str = "gap sample next-sample remaining-samples center aside box indent \
-    labelled ruled wrapped caps large red blue green orange purple gray footnote-definition";
+    labelled ruled wrapped caps red blue green orange purple gray footnote-definition";
 const POLYGONS_CLASSES: &str = "header title section-title sample-test input output \
     tex-font-style-tt tex-font-style-bf tex-font-style-it tex-font-style-underline \
     tex-font-style-striked tex-font-style-sf bordertable";
@@ -92,7 +92,7 @@ fn picture(tag: Tag, conversion: &mut Conversion) -> String {
     }
 }
 
-/// A link leads to another site, or to what is offered for download anyway.
+/// A link leads to another site, or to a file that the package lets contestants download.
 fn link(tag: Tag, conversion: &mut Conversion) -> String {
     let target = tag.attribute("href").unwrap_or_default();
     let is_outside = ["https://", "http://", "mailto:"]

@@ -137,7 +137,12 @@ impl Package for Around<'_> {
             name.filter(|name| paths::is_plain_name(name) && !paths::is_litter(name.as_ref()))?;
         let problem = self.problem;
         let attachments = ATTACHMENTS.map(|folder| problem.folder.join(folder));
-        let mut folders = attachments.iter().chain(&problem.presentation.embedded);
+        // The problem's own folder may have the tests in it, but a statement's does not.
+        let beside = Some(self.folder.to_owned()).filter(|folder| *folder != problem.folder);
+        let mut folders = attachments
+            .iter()
+            .chain(&problem.presentation.embedded)
+            .chain(&beside);
         folders.find_map(|folder| self.files.offer(problem, &folder.join(name)))
     }
 

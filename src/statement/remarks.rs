@@ -18,8 +18,7 @@ fn lack(translation: &Translation, problem: &Problem) -> Option<String> {
     let gaps = &translation.document.gaps;
     if gaps.is_empty() {
         let is_blank = !translation.has_text && translation.pdf.is_none();
-        return is_blank
-            .then(|| format!("a page can show nothing of it; put the built {pdf} beside it"));
+        return is_blank.then(|| format!("its page has no text; put the built {pdf} beside it"));
     }
     let mut named = Vec::from_iter(gaps.iter().take(MOST_GAPS_NAMED).map(ToString::to_string));
     if gaps.len() > named.len() {

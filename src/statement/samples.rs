@@ -1,5 +1,6 @@
 //! The samples, as a contestant is shown them.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 
 use crate::checker::Data;
@@ -25,8 +26,8 @@ pub(crate) struct Sample {
     pub content: Content,
 }
 
-/// Those whose tests are not built yet are left out.
-pub(crate) fn samples_of(problem: &Problem) -> Vec<Sample> {
+/// The first `most` of them. Those whose tests are not built yet are left out.
+pub(crate) fn samples_of(problem: &Problem, most: usize) -> Vec<Sample> {
     let text = |path: &PathBuf| {
         Data::file(path, problem.binary)
             .shown(usize::MAX, LONGEST)
@@ -36,8 +37,9 @@ pub(crate) fn samples_of(problem: &Problem) -> Vec<Sample> {
     // Otherwise a test's files are the interactor's, and not what a program reads and writes.
     let is_shown = problem.has_one_output();
     let tests = Vec::from_iter(problem.tests.iter().filter(|test| test.sample && is_shown));
+    let by_name = HashMap::<_, _>::from_iter(tests.iter().map(|test| (&test.name, test)));
     let sample = |files: &SampleFiles| {
-        let test = tests.iter().find(|test| test.name == files.name);
+        let test = by_name.get(&files.name);
         let content = match own_text(&files.interaction) {
             Some(interaction) => Content::Interaction(interaction),
             None => Content::Streams {
@@ -59,6 +61,7 @@ pub(crate) fn samples_of(problem: &Problem) -> Vec<Sample> {
         .unwrap_or(&as_tested)
         .iter()
         .filter_map(sample)
+        .take(most)
         .collect()
 }
 

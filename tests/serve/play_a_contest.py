@@ -56,13 +56,39 @@ def sign_in(browser, site, login, password, **options):
     return page
 
 
-def submit(page, problem, source, button="Submit"):
+def submit(page, problem, source, button="Submit", by_keys=False):
     page.goto(f"/problems/{problem}")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     page.get_by_label("Language").select_option("bash")
     page.get_by_label("Your solution").fill(source)
-    page.get_by_role("button", name=button).press("Enter")
+    if by_keys:
+        page.keyboard.press("Control+Enter")
+    else:
+        page.get_by_role("button", name=button).press("Enter")
     expect(page).to_have_url(re.compile("/history/"))
+
+
+def edit(page):
+    """Copies a sample, types a source, and tries it, all with the editor's keys."""
+    source = page.get_by_label("Your solution")
+    page.get_by_role("button", name="Copy").first.click()
+    source.press("Control+a")
+    source.press("Control+v")
+    expect(source).to_have_value("19 23\n")
+    source.fill("")
+    page.keyboard.type("f() {\necho 42\n")
+    page.keyboard.press("Shift+Tab")
+    page.keyboard.type("}\n")
+    page.keyboard.press("Tab")
+    page.keyboard.type("f")
+    expect(source).to_have_value("f() {\n    echo 42\n}\n    f")
+    expect(page.locator(".gutter")).to_have_text("1 2 3 4")
+    page.keyboard.press("Escape")
+    page.keyboard.press("Tab")
+    expect(source).not_to_be_focused()
+    page.get_by_label("Language").select_option("bash")
+    source.press("Control+Shift+Enter")
+    expect(page.locator(".outcome")).to_contain_text(re.compile("Accepted.*Trial run"))
 
 
 def play(browser):
@@ -77,7 +103,9 @@ def play(browser):
     logins = jury.locator("[data-login]").all_inner_texts()
     passwords = jury.locator("[data-password]").all_inner_texts()
     phone = {"viewport": {"width": 360, "height": 700}, "color_scheme": "dark"}
-    ana = sign_in(browser, site, logins[0], passwords[0], **phone)
+    ana = sign_in(browser, site, logins[0], passwords[0], timezone_id="Asia/Kolkata", **phone)
+    expect(ana.locator("main time")).to_contain_text("GMT+5:30")
+    assert ana.locator(".top").bounding_box()["height"] < 90
     beto = sign_in(browser, site, logins[1], passwords[1], java_script_enabled=False)
 
     expect(ana.locator("main")).to_contain_text("The problems will appear here")
@@ -89,10 +117,11 @@ def play(browser):
     ana.get_by_label("Your solution").fill("a draft")
     ana.reload()
     expect(ana.get_by_label("Your solution")).to_have_value("a draft")
+    edit(ana)
     jury.goto("/scoreboard")
     submit(ana, "adder", "echo 0", "Try on the samples")
     expect(ana.locator(".outcome")).to_contain_text("Wrong answer")
-    submit(ana, "adder", f"sleep 1; {RIGHT}")
+    submit(ana, "adder", f"sleep 1; {RIGHT}", by_keys=True)
     expect(ana.locator(".tiles")).to_contain_text("Waiting")
     expect(ana.locator(".outcome")).to_contain_text("Accepted")
     expect(jury.locator("tbody tr").first).to_contain_text("1 try ★")
@@ -102,7 +131,9 @@ def play(browser):
     submit(ana, "second", "sleep 1; echo 0")
     servers[0].kill()
     servers[0].wait()
+    expect(ana.get_by_text("The server cannot be reached")).to_be_visible()
     serve(site.removeprefix("http://"))
+    expect(ana.get_by_text("The server cannot be reached")).to_be_hidden()
     expect(ana.locator(".outcome")).to_contain_text("Wrong answer")
     expect(jury.locator("tbody tr").nth(1)).to_contain_text(re.compile("Beto <b>Ruiz</b>.*2 tries"))
     expect(jury.locator(".mark.pending")).to_have_count(0)
@@ -112,8 +143,17 @@ def play(browser):
     beto.get_by_role("button", name="Send").click()
     jury.get_by_role("link", name="1 to answer").click()
     jury.get_by_label("The answer").fill("It may.")
+    # Headless Chromium hides no tab, so this one is told that it is hidden.
+    behind = ana.context.new_page()
+    behind.add_init_script("Object.defineProperty(document, 'hidden', { value: true })")
+    behind.clock.install()
+    behind.goto("/")
     jury.get_by_role("button", name="Send to everybody").click()
-    expect(ana.locator("#status")).to_contain_text("1 new message")
+    expect(ana.locator("#status")).to_contain_text("1 new message It may.")
+    expect(ana.locator(".news")).to_be_in_viewport()
+    behind.clock.fast_forward(20_000)
+    expect(behind).to_have_title(re.compile(r"^\(1\) New message"))
+    behind.close()
 
     freeze = time.time()
     schedule(start, freeze, start + 7200)

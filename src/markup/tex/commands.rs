@@ -19,6 +19,12 @@ impl Reader<'_, '_> {
             self.perform(name, row, arguments);
         } else if let Some(symbol) = mathml::symbol(name) {
             self.text(&symbol);
+        } else if table::environment(name).is_some() {
+            // `\minipage` is `\begin{minipage}`, and `\endminipage` its end.
+            self.input.push(vec![Token::Literal(name.into())]);
+            self.begin();
+        } else if let Some(name) = name.strip_prefix("end").filter(|name| self.is_inside(name)) {
+            self.close_environment(name);
         } else {
             self.gap(Gap::Command(name.to_owned()));
         }
@@ -131,8 +137,8 @@ impl Reader<'_, '_> {
             Code::Include => self.gap(Gap::Inclusion(typed(0).to_owned())),
             Code::Listing => {
                 let text = self.file(typed(arguments.len() - 1));
-                let text = escape(text.unwrap_or_default().trim_end());
-                self.tag(&format!("<pre>{text}</pre>"));
+                let text = Token::Literal(text.unwrap_or_default().trim_end().into());
+                self.expand_template("<pre>#1</pre>", &[vec![text]]);
             }
             Code::Example => {
                 let [input, output] = [0, 1].map(|index| self.example_text(&arguments[index]));

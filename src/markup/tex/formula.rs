@@ -28,6 +28,7 @@ struct Formula {
     source: String,
     /// The HTML for each placeholder.
     texts: Vec<String>,
+    is_unclosed: bool,
 }
 
 impl Formula {
@@ -94,7 +95,8 @@ impl Reader<'_, '_> {
         };
         // MathJax takes line breaks outside any environment too.
         let mathml = mathml::convert(&first_try, is_display)
-            .or_else(|| mathml::convert(&within("gathered"), is_display));
+            .or_else(|| mathml::convert(&within("gathered"), is_display))
+            .filter(|_| !formula.is_unclosed);
         match mathml
             .as_deref()
             .and_then(|mathml| mathml.strip_prefix("<math"))
@@ -117,11 +119,12 @@ impl Reader<'_, '_> {
                 // TeX allows no blank line in a formula, so a stray dollar sign costs one paragraph.
                 (Token::Paragraph, End::Dollar | End::Command(_)) => {
                     self.input.push(vec![Token::Paragraph]);
-                    formula.source += "}";
+                    formula.is_unclosed = true;
                     break;
                 }
                 (Token::Command(name), _) if matches!(&*name, "begin" | "end") => {
-                    let inner = self.name();
+                    // A name must not bring commands into the formula.
+                    let inner = self.name().replace(['\\', '{', '}'], "");
                     if matches!(end, End::Environment(own, _) if *own == inner) {
                         break;
                     }

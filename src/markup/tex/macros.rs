@@ -50,7 +50,11 @@ impl Reader<'_, '_> {
                     continue;
                 }
                 Some(Definition::Alias(original)) => original,
-                _ => name,
+                Some(Definition::Collecting(_) | Definition::Unknown) => {
+                    self.gap(Gap::Command(name.to_string()));
+                    continue;
+                }
+                None => name,
             };
             match table::command(&name).map(|row| row.meaning) {
                 Some(Meaning::Expandable(expandable)) => self.expand(expandable, &name),

@@ -21,6 +21,8 @@ use input::Input;
 use lexer::{Token, tokens_of};
 use macros::Definition;
 use output::Output;
+#[cfg(test)]
+pub(super) use table::names;
 
 use super::{Conversion, Gap};
 
@@ -84,7 +86,10 @@ impl<'r, 'c> Reader<'r, 'c> {
         self.run();
         self.close_groups(depth);
         self.input.resume(outer_input);
-        std::mem::replace(&mut self.output, outer_output).finish()
+        let written = std::mem::replace(&mut self.output, outer_output).finish();
+        // It is copied once more for each level that it is nested in.
+        self.input.spend(written.len());
+        written
     }
 
     /// The text of `tokens` as it is typed, but for its commands. It is not HTML.
@@ -178,6 +183,11 @@ pub(super) fn title(source: &str, conversion: &mut Conversion) -> Option<String>
             );
         }
     }
+}
+
+/// Whether `name` is that of a command, in text or in formulas.
+pub(super) fn is_a_command(name: &str) -> bool {
+    table::command(name).is_some() || super::mathml::knows(name)
 }
 
 /// Converts the formulas of a page of Markdown or HTML. A macro that one defines holds in the next.

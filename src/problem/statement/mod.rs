@@ -148,7 +148,7 @@ impl Problem {
     }
 
     /// Completes what the loader has named. It must be known by now where the links may lead.
-    pub(super) fn settle_presentation(&mut self) {
+    pub(crate) fn settle_presentation(&mut self) {
         let mut shown = std::mem::take(&mut self.presentation);
         shown.files.retain(|file| self.owns(&file.path));
         if shown.files.is_empty() {

@@ -85,7 +85,8 @@ pub(super) fn anywhere(problem: &Problem) -> Found {
         named: named(&problem.folder, &NAMES),
         ..Found::default()
     };
-    let inner_names = [&NAMES[..], &["", "index", &problem.name]].concat();
+    let sinols = format!("{}zad", problem.name);
+    let inner_names = [&NAMES[..], &["", "index", &problem.name, &sinols]].concat();
     for folder in paths::entries(&problem.folder).unwrap_or_default() {
         let name = paths::name(&folder).to_lowercase();
         if name == "doc" {

@@ -71,8 +71,11 @@ fn hidden_failure(result: &SubmissionResult) -> Option<String> {
     };
     let is_hidden = Verdict::REJECTIONS.contains(&result.verdict)
         && samples.all(|test| test.verdict == Verdict::Accepted);
-    let reason = name_of(result.verdict).to_lowercase();
-    is_hidden.then(|| format!("{start} failed: {reason}."))
+    let outcome = match result.verdict {
+        Verdict::Partial => "was only partly right".to_owned(),
+        verdict => format!("failed: {}", name_of(verdict).to_lowercase()),
+    };
+    is_hidden.then(|| format!("{start} {outcome}."))
 }
 
 /// What a statement would call a group that its package calls `secret/group2` or the like.

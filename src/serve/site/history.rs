@@ -261,7 +261,9 @@ pub(super) async fn result_part(visit: &Visit, id: &str) -> Result<(String, bool
         let listed = visit.snapshot.problem(&entry.problem);
         let problem = listed.map(|listed| &*listed.edition.problem);
         outcome.shown = sight.of_result(&result, problem, entry.is_trial);
-        if let Some(Ok(samples)) = listed.and_then(|listed| visit.site.readiness(listed)) {
+        if let Some(listed) = listed
+            && let Some(samples) = visit.site.samples(listed).await
+        {
             outcome.shown.add_right_outputs(&samples);
         }
     } else if let id = desk

@@ -100,6 +100,7 @@ fn stand_in(record: &ProblemRecord, package: Option<&Package>, settings: &Settin
         settings.limits,
     );
     problem.output_only = record.facts.output_only;
+    problem.settle_presentation();
     Edition {
         is_stand_in: true,
         ..Edition::new(problem, settings.clone())

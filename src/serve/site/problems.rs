@@ -1,7 +1,6 @@
 //! The list of problems, and each one's page.
 
 use std::collections::HashMap;
-use std::time::Duration;
 
 use askama::Template;
 use axum::extract::Path;
@@ -10,17 +9,15 @@ use axum::http::{HeaderMap, header};
 use super::editor::{self, Draft};
 use super::lineup::Listed;
 use super::page::{Reply, encoded, html, live, out_of};
+use super::readiness::{MOST_SAMPLES, samples_for_a_page};
 use super::visit::{Phase, Visit};
 use super::{board, files};
 use crate::problem::{Choice, LanguageTag};
 use crate::serve::http::{Params, Refusal};
 use crate::serve::off_thread;
 use crate::serve::store::entries::Entry;
-use crate::statement::{Statement, Translation, UNKNOWN_LANGUAGE, samples_of, with_samples};
+use crate::statement::{Statement, Translation, UNKNOWN_LANGUAGE, with_samples};
 use crate::units::show_duration;
-
-/// For how long a page waits for tests that are being built.
-const PATIENCE: Duration = Duration::from_secs(1);
 
 #[derive(Template)]
 #[template(path = "home.html")]
@@ -91,6 +88,7 @@ struct Page<'a> {
     is_withheld: bool,
     /// The HTML of those that the statement does not place itself.
     samples: String,
+    has_more_samples: bool,
     is_ready: bool,
     editor: String,
     history: String,
@@ -137,16 +135,20 @@ pub(super) async fn show(
     let listed = visit.problem(&name)?;
     let problem = &listed.edition.problem;
     let statement = visit.site.statement(listed).await;
-    let samples = visit.site.samples(listed, PATIENCE).await;
+    let samples = visit.site.samples(listed).await;
     let is_ready = samples.is_some();
     let as_it_lies = problem.clone();
     let samples = match samples {
         Some(samples) => samples,
-        None => off_thread(move || Ok(samples_of(&as_it_lies).into())).await?,
+        None => off_thread(move || Ok(samples_for_a_page(&as_it_lies))).await?,
     };
     let shown = statement.translation(wanted_languages(&params, &headers));
-    let blank = Default::default();
-    let (text, samples) = with_samples(shown.map_or(&blank, |shown| &shown.document), &samples);
+    let document = shown
+        .filter(|shown| shown.has_text)
+        .map(|shown| &shown.document);
+    let has_more_samples = samples.len() > MOST_SAMPLES;
+    let samples = &samples[..samples.len().min(MOST_SAMPLES)];
+    let (text, samples) = with_samples(document.unwrap_or(&Default::default()), samples);
     let title = shown.and_then(|shown| shown.title.as_deref());
     let language = shown.and_then(|shown| shown.language.as_ref());
     let choices = statement.translations.iter();
@@ -157,12 +159,13 @@ pub(super) async fn show(
         statement: &statement,
         language: language.map_or("", LanguageTag::as_str),
         choices: choices.map(|one| LanguageLink::to(one, shown)).collect(),
-        text: shown.is_some_and(|shown| shown.has_text).then_some(text),
+        text: document.map(|_| text),
         has_gaps: shown.is_some_and(|shown| !shown.document.gaps.is_empty()),
         pdf: shown.and_then(|shown| shown.pdf.as_deref()),
         is_framed: shown.is_some_and(Translation::needs_its_pdf),
         is_withheld: shown.is_some() || matches!(problem.presentation.choice, Choice::Undecided(_)),
         samples,
+        has_more_samples,
         is_ready,
         editor: editor::form(&visit, listed, Draft::default()).await,
         history: super::history::recent(&visit, &name).await,

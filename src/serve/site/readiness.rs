@@ -13,12 +13,22 @@ use super::{Site, editor};
 use crate::engine::lock;
 use crate::error::Result;
 use crate::hash::Digest;
+use crate::problem::Problem;
 use crate::serve::catalogue::Edition;
 use crate::serve::desk::Desk;
 use crate::serve::off_thread;
 use crate::statement::{Sample, Statement, samples_of};
 
+pub(super) const MOST_SAMPLES: usize = 100;
+/// For how long a page waits for tests that are being built.
+const PATIENCE: Duration = Duration::from_secs(1);
+
+/// If there are more than a page shows, it has one more.
 pub(super) type Samples = Arc<[Sample]>;
+
+pub(super) fn samples_for_a_page(problem: &Problem) -> Samples {
+    samples_of(problem, MOST_SAMPLES + 1).into()
+}
 
 /// Absent while its tests, its time limit and its checker are being made.
 type Outcome = Option<Result<Samples>>;
@@ -48,7 +58,7 @@ async fn prepare(
         let opened = edition.open(engine, fixed).await?;
         off_thread(move || {
             opened.build_deciders(is_local)?;
-            Ok((samples_of(&opened.task.problem).into(), opened))
+            Ok((samples_for_a_page(&opened.task.problem), opened))
         })
         .await
     };
@@ -106,10 +116,10 @@ impl Site {
         sheet.outcome.borrow().clone()
     }
 
-    /// Nothing if it is not ready within `patience`.
-    pub async fn samples(&self, listed: &Listed, patience: Duration) -> Option<Samples> {
+    /// Nothing if it is not ready soon.
+    pub async fn samples(&self, listed: &Listed) -> Option<Samples> {
         let mut outcome = self.sheet(listed).outcome;
-        let _ = tokio::time::timeout(patience, outcome.wait_for(Option::is_some)).await;
+        let _ = tokio::time::timeout(PATIENCE, outcome.wait_for(Option::is_some)).await;
         outcome.borrow().clone()?.ok()
     }
 

@@ -73,7 +73,10 @@ fn in_practice_anybody_reads_registers_tries_and_keeps_the_best_score() {
         .says("70 / 100")
         .says("Download my sol.sh");
     assert_eq!(visitor.scoreboard(), ["1 Ana Núñez 70 70"]);
-    assert_eq!(ana.get("/history").text.matches("Wrong answer").count(), 2);
+    assert_eq!(
+        ana.get("/history").text.matches(">Partly right<").count(),
+        2
+    );
     ana.form(
         "/problems/adder",
         &[("action", "submit"), ("source", "my <work>")],

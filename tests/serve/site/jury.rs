@@ -268,7 +268,7 @@ fn a_judge_error_is_told_at_once_and_a_rejudging_is_seen_before_it_counts() {
     ana.get(&page).says("outcome AC");
     act("apply");
     assert_eq!(ana.scoreboard(), ["1 Beto 100 100", "2 Ana 66.67 66.67"]);
-    ana.get(&page).says("outcome WA");
+    ana.get(&page).says("outcome PA");
     jury.get("/jury")
         .says("Discarded the rejudging of second")
         .says("Applied the rejudging of second, which changed 2 results");

@@ -8,6 +8,8 @@ mod edits;
 mod fairness;
 mod jury;
 mod random_days;
+mod results;
+mod statements;
 mod stored;
 pub mod user;
 

@@ -109,7 +109,9 @@ def examples_of(problem: pathlib.Path, source: pathlib.Path, is_interactive: boo
     files += [source.parent / name for name in re.findall(listings, text)]
     text = re.sub(listings, "", text)
     written = re.findall(rf"\\exmp\s*({GROUP})\s*({GROUP})", text)
-    examples = [re.sub(r"\\([^a-z\\])|\\[a-z]+|[\\{}~$]", r"\1", part) for pair in written for part in pair]
+    examples = [
+        re.sub(r"\\([^a-z\\])|\\[a-z]+|[\\{}~$]", r"\1", part) for pair in written for part in pair
+    ]
     for conversation in problem.glob("data/sample/*.interaction"):
         examples += [line[1:] for line in conversation.read_text().splitlines() if line != "---"]
     for test in [] if is_interactive else problem.glob("data/sample/*.in"):
@@ -131,15 +133,17 @@ def faults_of(problem: pathlib.Path, source: pathlib.Path, markup: str) -> list[
     gaps = [gap for gap in page.gaps if not gap.replace("\xa0", " ").startswith(PICTURE_MARKS)]
     faults = {
         "words": lost if len(lost) > count * (1 - LEAST_SHARE_OF_WORDS) else [],
-        "debris": re.findall(DEBRIS, page.prose) + gaps,
+        "debris": re.findall(DEBRIS, page.prose) + re.findall("&nbsp;", page.text) + gaps,
         "examples": unseen,
         "statement": [] if "<article" in markup or "(PDF)" in markup else ["none"],
     }
-    return [f"{kind} {[item[:40] for item in found[:8]]}" for kind, found in faults.items() if found]
+    return [
+        f"{kind} {[item[:40] for item in found[:8]]}" for kind, found in faults.items() if found
+    ]
 
 
 def shown(judge: str, problem: pathlib.Path, *flags: str) -> dict[str, list[str]]:
-    command = [judge, "show", "--format", "json", problem, *flags]
+    command = [judge, "show", "--format", "json", str(problem), *flags]
     printed = subprocess.run(command, capture_output=True, check=False).stdout
     document = json.loads(printed or "{}")
     return {

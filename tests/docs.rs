@@ -68,6 +68,7 @@ fn the_worked_examples_show_their_real_output() {
         ("docs/contestants.md", "examples/start/submissions", ""),
         ("docs/setters.md", "examples/start/submissions", ""),
         ("docs/formats.md", "examples/cms", "examples/cms"),
+        ("docs/statements.md", "examples/statement", ""),
         ("docs/grading.md", "examples/course", ""),
     ] {
         let workspace = Workspace::new();

@@ -102,12 +102,12 @@ fn statement_text(
             .unwrap_or_else(|| to_text(&document.html)),
         Some(_) => to_text(&document.html),
     };
+    let pdf = forms.iter().find(|form| form.is_pdf() && *form != file);
     if !document.gaps.is_empty() && file.syntax() != Some(Syntax::Markdown) {
-        let whole = forms.iter().find(|file| file.is_pdf()).unwrap_or(file);
-        text += &format!(
-            "\n\nParts of it could not be shown; see {}.",
-            shown(&whole.path)
-        );
+        let whole = shown(&pdf.unwrap_or(file).path);
+        text += &format!("\n\nParts of it could not be shown; see {whole}.");
+    } else if let Some(pdf) = pdf {
+        text = format!("{}\n\nIt is also in {}.", text.trim_end(), shown(&pdf.path));
     }
     printable(text.trim_end())
 }
@@ -136,9 +136,12 @@ impl Show {
         let (settings, mut problem) = self.problem.open(shared)?;
         let mut document = super::list::document(&problem);
         let bold = |text: &str| paint(anstyle::Style::new().bold(), printable_line(text));
+        let forms = &forms_in(&problem, self.language.as_deref())?.to_vec();
+        let title = problem.presentation.translated_title(forms);
+        let title = title.as_ref().or(problem.title.as_ref());
         let mut text = format!(
             "{}  {}\n",
-            bold(problem.title.as_ref().unwrap_or(&problem.name)),
+            bold(title.unwrap_or(&problem.name)),
             facts(&problem)
         );
         problem
@@ -156,7 +159,6 @@ impl Show {
             )?;
         }
         let samples = samples_of(&problem, usize::MAX);
-        let forms = forms_in(&problem, self.language.as_deref())?;
         // A terminal can show LaTeX, but no PDF.
         let file = forms.iter().find(|file| file.syntax().is_some());
         let file = file.or(forms.first());

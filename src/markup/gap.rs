@@ -7,6 +7,8 @@ use crate::text::excerpt;
 pub(crate) enum Gap {
     /// The statement is too large or too deeply nested, or a macro of it never ends.
     Rest,
+    /// What this command hides is never closed, so it takes all the rest.
+    Unclosed(String),
     /// A file that LaTeX's `\input` names. It is never read, since it is usually the editorial.
     Inclusion(String),
     /// An example, a listing or a link's target.
@@ -36,7 +38,7 @@ impl Gap {
     /// What a contestant sees in its place. It names no file, since a name may give something away.
     pub(super) fn mark(&self) -> String {
         match self {
-            Self::Rest => "[the rest cannot be shown]".to_owned(),
+            Self::Rest | Self::Unclosed(_) => "[the rest cannot be shown]".to_owned(),
             Self::Inclusion(_) => "[an included file is not shown]".to_owned(),
             Self::MissingFile(_) => "[a file is missing]".to_owned(),
             Self::Conditional(_) => "[a passage is not shown]".to_owned(),
@@ -56,6 +58,7 @@ impl std::fmt::Display for Gap {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Rest => write!(f, "its end, since it is too long or too deeply nested"),
+            Self::Unclosed(name) => write!(f, "all after an unclosed \\{}", short(name)),
             Self::Inclusion(name) => write!(f, "the included file {}", short(name)),
             Self::MissingFile(name) => write!(f, "the missing file {}", short(name)),
             Self::Conditional(name) => write!(f, "the text under \\{}", short(name)),

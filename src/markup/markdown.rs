@@ -3,21 +3,39 @@
 use pulldown_cmark::{CodeBlockKind, Event, HeadingLevel, Options, Parser, Tag, TagEnd};
 use pulldown_cmark::{TextMergeStream, html};
 
+use super::dollars::formulas_in;
 use super::html::{NEXT_SAMPLE, REMAINING_SAMPLES, escape};
-use super::mathjax::{Segment, segments};
+use super::placeholders::Placeholders;
 use super::tex::{self, Formulas};
-use super::{Conversion, Gap};
+use super::{Conversion, Gap, mathml};
+use crate::kinds::is_among;
 
 const OPTIONS: Options = Options::ENABLE_TABLES
-    .union(Options::ENABLE_MATH)
     .union(Options::ENABLE_FOOTNOTES)
-    .union(Options::ENABLE_STRIKETHROUGH)
-    .union(Options::ENABLE_YAML_STYLE_METADATA_BLOCKS);
+    .union(Options::ENABLE_STRIKETHROUGH);
+
+/// Anything else between angle brackets is text, as in `vector<int>`.
+const ELEMENTS: &str = "a abbr article audio b big blockquote body br button canvas caption center \
+    cite code col colgroup dd del details div dl dt em embed figcaption figure font form h1 h2 h3 h4 \
+    h5 h6 head hr html i iframe img ins kbd li link mark math meta object ol p pre q s samp script \
+    section small span strike strong style sub summary sup svg table tbody td tfoot th thead tr tt u \
+    ul var video";
+
+/// Without the block of YAML that it may begin with.
+fn body(source: &str) -> &str {
+    let parts = source
+        .strip_prefix("---\n")
+        .and_then(|rest| rest.split_once("\n---\n"));
+    let is_yaml = |block: &str| block.lines().next().is_some_and(|line| line.contains(':'));
+    parts
+        .filter(|parts| is_yaml(parts.0))
+        .map_or(source, |parts| parts.1)
+}
 
 /// The heading with which it begins, if that is its only one of the first level.
 pub(super) fn title(source: &str) -> Option<String> {
     let is_title = |event: &Event| matches!(event, Event::Start(Tag::Heading { level, .. }) if *level == HeadingLevel::H1);
-    let mut events = Parser::new_ext(source, OPTIONS);
+    let mut events = Parser::new_ext(body(source), OPTIONS | Options::ENABLE_MATH);
     events.next().filter(is_title)?;
     let heading = events
         .by_ref()
@@ -45,30 +63,41 @@ fn example_part<'e>(events: &'e [Event], kind: &str) -> Option<(&'e str, &'e [Ev
     }
 }
 
-/// Some viewers, TPS's among them, undo Markdown's escapes before they read a formula, so their
-/// authors write `\\{` for a brace. Only inside an environment could that be a line break.
-fn unescaped(formula: &str) -> String {
-    let mut formula = formula.replace(r"\*", "*");
-    if !formula.contains(r"\begin") {
-        for sign in ['{', '}', ',', ';', '%'] {
-            formula = formula.replace(&format!(r"\\{sign}"), &format!(r"\{sign}"));
+/// `source` with a placeholder for each formula, and the HTML for those.
+fn without_formulas(source: &str, conversion: &mut Conversion) -> (String, Placeholders) {
+    let events = Parser::new_ext(source, OPTIONS).into_offset_iter();
+    let raw = events.filter(|(event, _)| begins_raw_text(event) || matches!(event, Event::Code(_)));
+    let raw = raw
+        .map(|(_, place)| place)
+        .chain(std::iter::once(source.len()..source.len()));
+    let mut formulas = Formulas::new(source.len(), conversion);
+    let mut placeholders = Placeholders::default();
+    let mut text = String::new();
+    let mut done = 0;
+    for raw in raw {
+        for found in formulas_in(source, done..raw.start.max(done)) {
+            text += &source[done..found.place.start];
+            text += &placeholders.add(formulas.convert(&found.formula, found.is_display));
+            done = found.place.end;
         }
+        text += &source[done..raw.end.max(done)];
+        done = raw.end.max(done);
     }
-    formula
+    (text, placeholders)
 }
 
-/// Converts the formulas that Markdown takes for plain text: those written for MathJax, and those
-/// with a space inside their dollar signs.
-fn with_stray_tex(text: &str, formulas: &mut Formulas) -> String {
-    let is_no_money = |inside: &str| {
-        inside.contains(['\\', '^', '_']) || inside.starts_with(' ') && inside.ends_with(' ')
-    };
-    let takes_one_dollar = text.split('$').skip(1).step_by(2).all(is_no_money);
-    let segments = segments(text, takes_one_dollar).into_iter();
-    String::from_iter(segments.map(|segment| match segment {
-        Segment::Text(text) => with_commands_marked(text, formulas.conversion()),
-        Segment::Formula(formula, is_display) => formulas.convert(formula, is_display),
-    }))
+/// Whether what Markdown takes for HTML is meant as such, and is not `a<b and c>d` or the like.
+fn is_html(text: &str) -> bool {
+    let text = text.trim();
+    let name = super::html::Tag(text).name().to_ascii_lowercase();
+    let tag = text
+        .split('>')
+        .next()
+        .unwrap_or_default()
+        .trim_end_matches([' ', '/']);
+    let has_bare_words = tag.contains(' ') && !tag.contains('=') && name.len() == 1;
+    let is_known = is_among(&name, ELEMENTS) || is_among(&name, mathml::TAGS);
+    !text.starts_with('<') || name.is_empty() || is_known && !has_bare_words
 }
 
 /// A command of LaTeX is a gap here. One that begins the text is meant for a tool that builds a PDF.
@@ -90,17 +119,18 @@ fn with_commands_marked(text: &str, conversion: &mut Conversion) -> String {
 }
 
 pub(super) fn to_html(source: &str, conversion: &mut Conversion) -> String {
-    let Some(source) = conversion.constants.fill_in_text(source) else {
+    let Some(source) = conversion.constants.fill_in_text(body(source)) else {
         return conversion.gap(Gap::Rest);
     };
     let source = source
+        .replace(Placeholders::MARK, "")
         .replace("{{nextsample}}", &format!("\n\n{NEXT_SAMPLE}\n\n"))
         .replace(
             "{{remainingsamples}}",
             &format!("\n\n{REMAINING_SAMPLES}\n\n"),
         );
+    let (source, formulas) = without_formulas(&source, conversion);
     let events = Vec::from_iter(TextMergeStream::new(Parser::new_ext(&source, OPTIONS)));
-    let mut formulas = Formulas::new(source.len(), conversion);
     let mut converted = Vec::new();
     let mut is_prose = true;
     let mut rest = &events[..];
@@ -109,16 +139,15 @@ pub(super) fn to_html(source: &str, conversion: &mut Conversion) -> String {
             && let Some((output, after)) = example_part(after, "output")
         {
             rest = after;
-            formulas.conversion().example(input, output)
+            conversion.example(input, output)
         } else if let Some((before, target, after)) = embedding(rest) {
             rest = after;
-            escape(before) + &embed(target, formulas.conversion())
+            escape(before) + &embed(target, conversion)
         } else {
             rest = after;
             match event {
-                Event::InlineMath(formula) => formulas.convert(&unescaped(formula), false),
-                Event::DisplayMath(formula) => formulas.convert(&unescaped(formula), true),
-                Event::Text(text) if is_prose => with_stray_tex(text, &mut formulas),
+                Event::Text(text) if is_prose => with_commands_marked(text, conversion),
+                Event::InlineHtml(text) | Event::Html(text) if !is_html(text) => escape(text),
                 _ => {
                     is_prose = !begins_raw_text(event);
                     converted.push(event.clone());
@@ -130,15 +159,12 @@ pub(super) fn to_html(source: &str, conversion: &mut Conversion) -> String {
     }
     let mut loose = String::new();
     html::push_html(&mut loose, converted.into_iter());
-    loose
+    formulas.fill(&loose, str::to_owned)
 }
 
-/// Whether the text that follows is code, metadata or a picture's description.
+/// Whether the text that follows is code or a picture's description.
 fn begins_raw_text(event: &Event) -> bool {
-    matches!(
-        event,
-        Event::Start(Tag::CodeBlock(_) | Tag::MetadataBlock(_) | Tag::Image { .. })
-    )
+    matches!(event, Event::Start(Tag::CodeBlock(_) | Tag::Image { .. }))
 }
 
 /// If `events` begin with Hydro's `@[pdf](TARGET)`: the text before it, its target, and what follows.

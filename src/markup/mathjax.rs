@@ -16,7 +16,7 @@ const DELIMITERS: [Delimiters; 6] = [
     ("$", "$", false),
 ];
 
-pub(super) enum Segment<'a> {
+enum Segment<'a> {
     Text(&'a str),
     /// With whether it stands on a line of its own.
     Formula(&'a str, bool),
@@ -57,7 +57,7 @@ pub(super) fn with_formulas(html: &str, conversion: &mut Conversion) -> String {
     converted
 }
 
-pub(super) fn segments(text: &str, takes_one_dollar: bool) -> Vec<Segment<'_>> {
+fn segments(text: &str, takes_one_dollar: bool) -> Vec<Segment<'_>> {
     let mut delimiters = DELIMITERS.to_vec();
     delimiters.retain(|row| takes_one_dollar || row.0 != "$");
     let mut segments = Vec::new();

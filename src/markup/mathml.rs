@@ -11,7 +11,7 @@ pub(super) const ATTRIBUTES: &str = "alttext display displaystyle scriptlevel ma
     symmetric largeop movablelimits accent accentunder lspace rspace minsize maxsize linethickness width";
 pub(super) const CLASSES: &str = "menv-align menv-cases cell-left cell-right";
 /// The converter calls itself for each level of a formula.
-const LONGEST: usize = 4000;
+pub(super) const LONGEST: usize = 4000;
 
 /// `formula` must have no definition in it, since the converter's macros have no bound.
 pub(super) fn convert(formula: &str, is_display: bool) -> Option<String> {

@@ -4,11 +4,13 @@
 //! converter writes loose HTML, and [`sanitise`] alone decides what reaches a page. Nothing here
 //! opens a file; a [`Package`] does that.
 
+mod dollars;
 mod gap;
 mod html;
 mod markdown;
 mod mathjax;
 mod mathml;
+mod placeholders;
 mod plain;
 mod sanitise;
 mod tex;

@@ -8,7 +8,7 @@ struct Writer {
     /// How many line breaks are due before the next text.
     breaks: usize,
     /// For each open list, the number of its last item if it is numbered.
-    lists: Vec<Option<usize>>,
+    lists: Vec<Option<i64>>,
     is_preformatted: bool,
     /// How many formulas are open. Of a formula, only its source is written.
     formulas: usize,
@@ -35,12 +35,13 @@ impl Writer {
         }
     }
 
-    fn item(&mut self) {
+    fn item(&mut self, tag: Tag) {
         self.breaks = self.breaks.max(1);
         let indent = "  ".repeat(self.lists.len().saturating_sub(1));
         let marker = match self.lists.last_mut() {
             Some(Some(number)) => {
-                *number += 1;
+                let stated = tag.attribute("value").and_then(|value| value.parse().ok());
+                *number = stated.unwrap_or(number.saturating_add(1));
                 format!("{number}.")
             }
             _ => "-".to_owned(),
@@ -70,7 +71,7 @@ impl Writer {
                 self.lists.pop();
                 self.breaks = if self.lists.is_empty() { 2 } else { 1 };
             }
-            ("li", false) => self.item(),
+            ("li", false) => self.item(tag),
             ("tr", _) => {
                 self.is_at_a_rows_start = true;
                 self.breaks = self.breaks.max(1);

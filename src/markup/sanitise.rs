@@ -2,7 +2,7 @@
 //!
 //! What passes has no script, no style, and no request to anywhere but this server.
 
-use super::html::{Piece, Tag, escape, pieces};
+use super::html::{Piece, Tag, escape, pieces, unescape};
 use super::{Conversion, Gap, mathml};
 use crate::kinds::is_among;
 
@@ -14,12 +14,13 @@ const SHALLOW: &str = "p li dd dt td th tr br hr img col meta link input wbr opt
 const DRAWINGS: &str = "svg canvas iframe object embed video audio";
 
 const OUR_CLASSES: &str = "gap sample next-sample remaining-samples center aside box indent \
-    labelled ruled wrapped caps red blue green orange purple gray footnote-definition";
+    labelled ruled wrapped caps fill black red blue green orange purple gray footnote-definition";
 const POLYGONS_CLASSES: &str = "header title section-title sample-test input output \
     tex-font-style-tt tex-font-style-bf tex-font-style-it tex-font-style-underline \
     tex-font-style-striked tex-font-style-sf bordertable";
 
-/// Marks each drawing, and cuts the text off where it is nested too deeply.
+/// Marks each drawing, and cuts the text off where it is nested too deeply. An element that its
+/// style hides gets the attribute `hidden`, since styles are removed.
 fn with_gaps_marked(loose: &str, conversion: &mut Conversion) -> String {
     let mut marked = String::new();
     let mut depth = 0_usize;
@@ -40,7 +41,13 @@ fn with_gaps_marked(loose: &str, conversion: &mut Conversion) -> String {
         } else if !is_closing && is_among(&name, DRAWINGS) {
             marked += &conversion.gap(Gap::Drawing);
         }
-        marked.extend(["<", part]);
+        let tag = part.split('>').next().unwrap_or_default();
+        let is_hidden =
+            !name.is_empty() && !is_closing && tag.replace(' ', "").contains("display:none");
+        match is_hidden {
+            true => marked.extend(["<", &name, " hidden", &part[name.len()..]]),
+            false => marked.extend(["<", part]),
+        }
     }
     marked
 }
@@ -59,7 +66,9 @@ fn allowed_part(loose: &str) -> String {
         .rm_tags(["area", "map", "article", "nav", "header", "footer", "aside"])
         .add_tags(mathml::TAGS.split_whitespace())
         .add_generic_attributes(mathml::ATTRIBUTES.split_whitespace())
+        .add_generic_attributes(["hidden"])
         .add_tag_attributes("ol", ["type"])
+        .add_tag_attributes("li", ["value"])
         .set_tag_attribute_value("pre", "tabindex", "0")
         .add_clean_content_tags(["title", "svg", "iframe"])
         .add_url_schemes(["data", "file"])
@@ -120,26 +129,61 @@ fn without_title(html: &str) -> &str {
         .map_or(html, |(_, rest)| rest)
 }
 
+/// The pieces of the element that `opening` begins, without its own tags.
+fn content<'a>(opening: Tag, rest: &mut impl Iterator<Item = Piece<'a>>) -> Vec<Piece<'a>> {
+    let mut depth = usize::from(!is_among(opening.name(), "br hr img col wbr"));
+    let mut content = Vec::new();
+    while depth > 0
+        && let Some(piece) = rest.next()
+    {
+        match piece {
+            Piece::Tag(tag) if tag.name() == opening.name() && tag.is_closing() => depth -= 1,
+            Piece::Tag(tag) if tag.name() == opening.name() => depth += 1,
+            _ => {}
+        }
+        content.extend((depth > 0).then_some(piece));
+    }
+    content
+}
+
+/// The input of each example on a page of Polygon's.
+fn polygons_examples(html: &str) -> Vec<String> {
+    let mut examples = Vec::new();
+    let mut is_in_an_input = false;
+    let mut rest = pieces(html);
+    while let Some(piece) = rest.next() {
+        let Piece::Tag(tag) = piece else { continue };
+        is_in_an_input |= tag.has_class("input");
+        if tag.name() == "pre" && std::mem::take(&mut is_in_an_input) {
+            let lines = content(tag, &mut rest)
+                .into_iter()
+                .map(|piece| match piece {
+                    Piece::Text(text) => unescape(text),
+                    Piece::Tag(_) => "\n".to_owned(),
+                });
+            examples.push(lines.collect());
+        }
+    }
+    examples
+}
+
 pub(super) fn sanitise(loose: &str, conversion: &mut Conversion) -> String {
     let allowed = allowed_part(&with_gaps_marked(loose, conversion));
     let mut html = String::new();
-    // Polygon's pages have their examples in a form of their own.
-    let mut is_in_polygons_input = false;
-    for piece in pieces(without_title(&allowed)) {
+    let mut rest = pieces(without_title(&allowed));
+    while let Some(piece) = rest.next() {
         match piece {
+            Piece::Tag(tag) if tag.attribute("hidden").is_some() => drop(content(tag, &mut rest)),
             Piece::Tag(tag) if tag.name() == "img" => html += &picture(tag, conversion),
             Piece::Tag(tag) if tag.name() == "a" && !tag.is_closing() => {
                 html += &link(tag, conversion);
             }
-            Piece::Tag(tag) => {
-                is_in_polygons_input |= tag.has_class("input");
-                if tag.name() == "pre" && std::mem::take(&mut is_in_polygons_input) {
-                    conversion.document.examples.push(String::new());
-                }
-                html += tag.0;
-            }
-            Piece::Text(text) => html += text,
+            Piece::Tag(Tag(text)) | Piece::Text(text) => html += text,
         }
     }
+    conversion
+        .document
+        .examples
+        .extend(polygons_examples(&html));
     html
 }

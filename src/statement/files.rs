@@ -121,7 +121,10 @@ impl Package for Around<'_> {
         let as_named =
             (stem.is_none() && is_among(&paths::ending(&name), PICTURES)).then(|| name.clone());
         let stem = stem.unwrap_or(&name);
-        let others = PICTURES.split(' ').map(|ending| format!("{stem}.{ending}"));
+        let others = PICTURES
+            .split(' ')
+            .flat_map(|ending| [ending.to_owned(), ending.to_uppercase()]);
+        let others = others.map(|ending| format!("{stem}.{ending}"));
         let problem = self.problem;
         let embedded = problem.presentation.embedded.as_deref();
         as_named.into_iter().chain(others).find_map(|name| {

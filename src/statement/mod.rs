@@ -59,21 +59,12 @@ impl Translation {
     /// `forms` are the files of one language, the best first.
     fn of(problem: &Problem, forms: &[StatementFile], files: &mut Files) -> Self {
         let shown = &forms[0];
-        let presentation = &problem.presentation;
         let document = convert(problem, shown, files);
         let built = forms.iter().find(|file| file.is_pdf());
         let built = built.and_then(|file| files.offer(problem, &file.path));
-        let stated = shown
-            .language
-            .as_ref()
-            .and_then(|tag| presentation.titles.get(tag));
-        let is_the_first = presentation.files.first() == Some(shown);
         Self {
             language: shown.language.clone(),
-            title: match is_the_first {
-                true => None,
-                false => stated.cloned().or_else(|| presentation.title_in(forms)),
-            },
+            title: problem.presentation.translated_title(forms),
             file: shown.path.clone(),
             pdf: document.embedded_pdf.clone().or(built),
             has_text: !markup::to_text(&document.html).is_empty(),
@@ -91,9 +82,7 @@ impl Translation {
 /// sample that the statement writes out itself is not shown twice.
 pub(crate) fn with_samples(document: &Document, samples: &[Sample]) -> (String, String) {
     let examples = &document.examples;
-    let is_new = |sample: &&Sample| {
-        examples.len() < samples.len() && !examples.iter().any(|input| sample.has_input(input))
-    };
+    let is_new = |sample: &&Sample| !examples.iter().any(|input| sample.has_input(input));
     let numbered = samples.iter().filter(is_new).zip(examples.len() + 1..);
     let mut unplaced = numbered.map(|(sample, number)| sample.html(number));
     let mut html = String::new();

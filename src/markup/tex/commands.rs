@@ -5,7 +5,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::Reader;
 use super::formula::End;
 use super::lexer::{Token, tokens_of};
-use super::table::{self, Code, Meaning, Row};
+use super::table::{self, Code, Environment, Meaning, Row};
 use crate::markup::html::{Piece, escape, pieces};
 use crate::markup::{Gap, mathml};
 
@@ -19,7 +19,7 @@ impl Reader<'_, '_> {
             self.perform(name, row, arguments);
         } else if let Some(symbol) = mathml::symbol(name) {
             self.text(&symbol);
-        } else if table::environment(name).is_some() {
+        } else if table::environment(name).is_some_and(|row| row.meaning != Environment::Hidden) {
             // `\minipage` is `\begin{minipage}`, and `\endminipage` its end.
             self.input.push(vec![Token::Literal(name.into())]);
             self.begin();
@@ -27,6 +27,17 @@ impl Reader<'_, '_> {
             self.close_environment(name);
         } else {
             self.gap(Gap::Command(name.to_owned()));
+            // Without their braces, `{7}{5}` would read as 75.
+            let mut shown = Vec::new();
+            while self.input.eat(&Token::Open) {
+                let argument = self.input.until(&Token::Close);
+                if !argument.is_empty() {
+                    shown.extend([Token::Literal("{".into()), Token::Open]);
+                    shown.extend(argument);
+                    shown.extend([Token::Close, Token::Literal("}".into())]);
+                }
+            }
+            self.input.push(shown);
         }
     }
 
@@ -93,11 +104,25 @@ impl Reader<'_, '_> {
             Code::CloseGroup => self.close_braces(),
             Code::Paragraph => self.output.end_paragraph(),
             Code::Stop => drop(self.input.suspend()),
-            Code::Comment => {
-                let name = self.environment().unwrap_or_default();
-                self.body(&name);
-                self.close_environment(&name);
-            }
+            Code::Comment => match self
+                .environment()
+                .filter(|name| self.definitions.contains_key(name))
+            {
+                // It begins a definition of an environment that hides its content.
+                Some(name) if self.input.peek() != Some(&Token::Open) => {
+                    self.body(&name);
+                    self.close_environment(&name);
+                }
+                _ if self.input.group().is_some() => {}
+                _ => {
+                    self.input.until(&Token::Command("endcomment".into()));
+                    self.gap(Gap::Conditional("comment".to_owned()));
+                }
+            },
+            Code::Color => self.declare(
+                &format!(r#"<span class="{}">"#, escape(typed(1))),
+                "</span>",
+            ),
             Code::LineBreak => {
                 if self.input.eat_char('[') {
                     self.input.until(&Token::Char(']'));
@@ -108,7 +133,10 @@ impl Reader<'_, '_> {
                 }
             }
             Code::Multicolumn => self.multicolumn(),
-            Code::Item if arguments[0].is_empty() => self.tag("<li>"),
+            Code::Item if arguments[0].is_empty() => match self.counters.remove("enumi") {
+                Some(last) => self.tag(&format!(r#"<li value="{}">"#, last.saturating_add(1))),
+                None => self.tag("<li>"),
+            },
             Code::Item => self.expand_template(r#"<li class="labelled"><b>{#1}</b> "#, arguments),
             Code::InlineFormula => self.formula(&End::Command(")"), false),
             Code::DisplayFormula => self.formula(&End::Command("]"), true),
@@ -134,7 +162,11 @@ impl Reader<'_, '_> {
                 Some(sign) => self.text(&sign.to_string()),
                 None => self.gap(Gap::Command("ding".to_owned())),
             },
-            Code::Include => self.gap(Gap::Inclusion(typed(0).to_owned())),
+            Code::Include => {
+                let name = self.input.group().unwrap_or_else(|| self.input.word());
+                let name = self.typed(name);
+                self.gap(Gap::Inclusion(name));
+            }
             Code::Listing => {
                 let text = self.file(typed(arguments.len() - 1));
                 let text = Token::Literal(text.unwrap_or_default().trim_end().into());
@@ -160,11 +192,7 @@ impl Reader<'_, '_> {
                 *counter = base.saturating_add(typed(1).parse().unwrap_or(0));
             }
             Code::Caption => self.caption(),
-            Code::Label => {
-                let anchor = self.anchor.clone();
-                self.labels
-                    .extend(anchor.map(|anchor| (typed(0).to_owned(), anchor)));
-            }
+            Code::Label => self.label(typed(0)),
             Code::Reference => {
                 self.open_cell("");
                 let index = self.references.len();
@@ -175,21 +203,31 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// The next number of this counter, which a `\label` then stands for.
-    pub(super) fn step_anchor(&mut self, counter: &str) -> i64 {
-        let number = self.counters.entry(counter.to_owned()).or_default();
+    /// The number of the next figure or the like, which a `\label` then stands for.
+    pub(super) fn step_anchor(&mut self, noun: &'static str) -> i64 {
+        let number = self.counters.entry(noun.to_lowercase()).or_default();
         *number = number.saturating_add(1);
-        self.anchor = Some(number.to_string());
+        self.anchor = Some((noun, *number));
         *number
+    }
+
+    /// `\cref` asks for the label with " by name" after it.
+    pub(super) fn label(&mut self, label: &str) {
+        if let Some((noun, number)) = self.anchor {
+            self.labels.insert(label.to_owned(), number.to_string());
+            self.labels
+                .insert(format!("{label} by name"), format!("{noun} {number}"));
+        }
     }
 
     fn caption(&mut self) {
         let is_numbered = !self.input.eat_char('*') && !self.is_inside("subfigure");
-        let (counter, word) = match self.is_inside("table") {
-            true => ("table", "Table"),
-            false => ("figure", "Figure"),
+        let noun = if self.is_inside("table") {
+            "Table"
+        } else {
+            "Figure"
         };
-        let prefix = is_numbered.then(|| format!("{word} {}: ", self.step_anchor(counter)));
+        let prefix = is_numbered.then(|| format!("{noun} {}: ", self.step_anchor(noun)));
         let arguments = self.arguments("om");
         let template = format!(
             "<figcaption>{}{{#2}}</figcaption>",
@@ -223,7 +261,13 @@ impl Reader<'_, '_> {
     }
 
     fn example_text(&mut self, tokens: &[Token]) -> String {
-        let text = self.typed(tokens.to_vec());
+        let dollar = Token::Char('$');
+        let has_formulas = tokens.iter().filter(|token| **token == dollar).count() % 2 == 0;
+        let as_meant = |token: &Token| match *token == dollar && !has_formulas {
+            true => Token::Literal("$".into()),
+            false => token.clone(),
+        };
+        let text = self.typed(tokens.iter().map(as_meant).collect());
         text.replace(['~', '\u{a0}'], " ")
     }
 

@@ -8,10 +8,8 @@ use super::lexer::Token;
 use super::output::Output;
 use super::table;
 use crate::markup::html::{Piece, escape, pieces};
+use crate::markup::placeholders::Placeholders;
 use crate::markup::{Gap, mathml, to_text};
-
-/// Stands on both sides of a text's index in a formula. It is for private use in Unicode.
-const PLACEHOLDER: char = '\u{f8ff}';
 
 /// What ends a formula.
 pub(super) enum End<'a> {
@@ -23,33 +21,58 @@ pub(super) enum End<'a> {
 }
 
 #[derive(Default)]
+struct Braces {
+    /// Where their content begins in the source.
+    start: usize,
+    /// An `\over` or a `\choose` has opened a group that ends with them.
+    is_divided: bool,
+}
+
+#[derive(Default)]
 struct Formula {
     /// LaTeX with placeholders.
     source: String,
-    /// The HTML for each placeholder.
-    texts: Vec<String>,
+    texts: Placeholders,
     is_unclosed: bool,
+    /// The braces that are open.
+    groups: Vec<Braces>,
+    /// The whole formula, which TeX takes as a group too.
+    whole: Braces,
 }
 
 impl Formula {
     fn add_text(&mut self, html: String) {
-        self.source += &format!("\\text{{{PLACEHOLDER}{}{PLACEHOLDER}}}", self.texts.len());
-        self.texts.push(html);
+        self.source += &format!("\\text{{{}}}", self.texts.add(html));
     }
 
-    /// `frame` with what `show` makes of each text in the place of its placeholder.
-    fn fill(&self, frame: &str, show: impl Fn(&str) -> String) -> String {
-        let parts = frame.split(PLACEHOLDER).enumerate();
-        String::from_iter(parts.map(|(index, part)| {
-            let text = part.parse::<usize>().ok().filter(|_| index % 2 == 1);
-            let text = text.and_then(|index| self.texts.get(index));
-            text.map_or_else(|| part.to_owned(), |text| show(text))
-        }))
+    fn open_braces(&mut self) {
+        self.source.push('{');
+        self.groups.push(Braces {
+            start: self.source.len(),
+            is_divided: false,
+        });
+    }
+
+    fn close_braces(&mut self) {
+        let is_divided = self.groups.pop().is_some_and(|braces| braces.is_divided);
+        self.source += if is_divided { "}}" } else { "}" };
+    }
+
+    /// Turns `{a \over b}` into `{\frac{a}{b}}`, where `command` is `frac`.
+    fn divide(&mut self, command: &str) {
+        let braces = self.groups.last_mut().unwrap_or(&mut self.whole);
+        // A longer one is refused anyway, and inserting into it would be slow.
+        if self.source.len() <= mathml::LONGEST {
+            self.source
+                .insert_str(braces.start, &format!("\\{command}{{"));
+            self.source += "}{";
+            braces.is_divided = true;
+        }
     }
 
     /// As its author might have typed it.
     fn typed(&self) -> String {
-        let typed = self.fill(&self.source, to_text);
+        let typed = self.texts.fill(&self.source, to_text);
         Vec::from_iter(typed.split_whitespace()).join(" ")
     }
 }
@@ -93,16 +116,17 @@ impl Reader<'_, '_> {
             End::Environment(_, layout) if !layout.is_empty() => within(layout),
             _ => source.clone(),
         };
-        // MathJax takes line breaks outside any environment too.
+        // MathJax also takes line breaks outside any environment, and `\limits` after a group.
         let mathml = mathml::convert(&first_try, is_display)
             .or_else(|| mathml::convert(&within("gathered"), is_display))
+            .or_else(|| mathml::convert(&first_try.replace("\\limits ", ""), is_display))
             .filter(|_| !formula.is_unclosed);
         match mathml
             .as_deref()
             .and_then(|mathml| mathml.strip_prefix("<math"))
         {
             Some(rest) => {
-                let rest = formula.fill(rest, with_fixed_spaces);
+                let rest = formula.texts.fill(rest, with_fixed_spaces);
                 format!(r#"<math alttext="{}"{rest}"#, escape(&formula.typed()))
             }
             None => self.conversion.gap(Gap::Formula(formula.typed())),
@@ -111,10 +135,9 @@ impl Reader<'_, '_> {
 
     fn read_formula(&mut self, end: &End) -> Formula {
         let mut formula = Formula::default();
-        let mut depth = 0_usize;
         while let Some(token) = self.next_expanded() {
             match (token, end) {
-                (Token::Char('$'), End::Dollar) if depth == 0 => break,
+                (Token::Char('$'), End::Dollar) if formula.groups.is_empty() => break,
                 (Token::Command(name), End::Command(end)) if *name == **end => break,
                 // TeX allows no blank line in a formula, so a stray dollar sign costs one paragraph.
                 (Token::Paragraph, End::Dollar | End::Command(_)) => {
@@ -131,23 +154,21 @@ impl Reader<'_, '_> {
                     formula.source += &format!("\\{name}{{{}}}", table::layout_in_formulas(&inner));
                 }
                 (Token::Command(name), _) => self.command_in_formula(&name, &mut formula),
-                (Token::Open, _) => {
-                    depth += 1;
-                    formula.source.push('{');
-                }
-                (Token::Close, _) => {
-                    depth = depth.saturating_sub(1);
-                    formula.source.push('}');
-                }
-                (Token::Char(sign @ ('%' | '$' | '#' | PLACEHOLDER)), _) => {
-                    formula.add_text(sign.to_string().replace(PLACEHOLDER, ""));
-                }
+                (Token::Open, _) => formula.open_braces(),
+                (Token::Close, _) => formula.close_braces(),
+                (Token::Char(sign @ ('%' | '$' | '#')), _) => formula.add_text(sign.to_string()),
+                (Token::Char(Placeholders::MARK), _) => {}
+                // The converter would write these as the text `&nbsp;`.
+                (Token::Char('~' | '\u{a0}'), _) => formula.source += r"\;",
                 (Token::Char(sign), _) => formula.source.push(sign),
                 (Token::Literal(text), _) => formula.add_text(escape(&text)),
                 (Token::Parameter(index), _) => formula.add_text(format!("#{}", index + 1)),
                 _ => formula.source.push(' '),
             }
         }
+        formula
+            .source
+            .extend(formula.whole.is_divided.then_some('}'));
         formula
     }
 
@@ -158,10 +179,12 @@ impl Reader<'_, '_> {
         if let Some(row) = table::in_formulas(name) {
             let arguments = self.arguments(row.signature);
             self.expand_template(row.meaning, &arguments);
+        } else if matches!(name, "over" | "choose") {
+            formula.divide(if name == "over" { "frac" } else { "binom" });
         } else if name == "label" {
             let label = self.name();
-            let number = self.step_anchor("equation");
-            self.labels.insert(label, number.to_string());
+            let number = self.step_anchor("Equation");
+            self.label(&label);
             formula.add_text(format!("\u{2003}({number})"));
         } else if let Some(row) = table::command(name).filter(|_| is_text(name)) {
             let arguments = self.arguments(row.signature);

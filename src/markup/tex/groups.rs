@@ -165,7 +165,7 @@ impl Reader<'_, '_> {
                 signs => signs.iter().cloned().eq(name.chars().map(Token::Char)),
             };
             match (is_the_same, command, depth) {
-                (true, "end", 0) => break,
+                (true, "end", 0) => return body,
                 (true, "end", _) => depth -= 1,
                 (true, ..) => depth += 1,
                 _ => {}
@@ -174,6 +174,7 @@ impl Reader<'_, '_> {
             body.extend(argument);
             body.push(Token::Close);
         }
+        self.gap(Gap::Unclosed(format!("begin{{{name}}}")));
         body
     }
 
@@ -210,11 +211,7 @@ impl Reader<'_, '_> {
                 self.open_group(Some(name.into()));
                 self.expand_template("<pre>#1</pre>", &arguments);
             }
-            Environment::Enumerate => {
-                self.open_group(Some(name.into()));
-                let numbering = numbering(&arguments.concat()).unwrap_or('1');
-                self.declare(&format!(r#"<ol type="{numbering}">"#), "</ol>");
-            }
+            Environment::Enumerate => self.begin_enumeration(name, arguments.concat()),
             Environment::Table => self.begin_table(name, &arguments.pop().unwrap_or_default()),
             Environment::Formula(layout) => self.formula_environment(&name, layout),
             Environment::Drawing | Environment::Hidden => {
@@ -245,6 +242,21 @@ impl Reader<'_, '_> {
                 .chain([Token::End(name.into())])
                 .collect(),
         );
+    }
+
+    fn begin_enumeration(&mut self, name: String, mut options: Vec<Token>) {
+        self.open_group(Some(name.into()));
+        let numbering = numbering(&options).unwrap_or('1');
+        self.declare(&format!(r#"<ol type="{numbering}">"#), "</ol>");
+        options.retain(|token| token.command().is_none() && !token.is_space());
+        let options = self.typed(options);
+        let mut starts = options
+            .split(',')
+            .filter_map(|option| option.strip_prefix("start="));
+        if let Some(Ok(start)) = starts.next().map(str::parse::<i32>) {
+            self.counters
+                .insert("enumi".to_owned(), i64::from(start) - 1);
+        }
     }
 
     fn begin_table(&mut self, name: String, specification: &[Token]) {

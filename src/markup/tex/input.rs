@@ -1,7 +1,9 @@
 //! The tokens that are still to be read, and the ways to read a command's arguments from them.
 
 use super::lexer::Token;
+use crate::kinds::is_among;
 
+const UNITS: &str = "pt pc in bp cm mm dd cc sp em ex mu px";
 /// Macros may make a statement this many times longer, and by this much more.
 const MOST_GROWTH: usize = 30;
 const ALLOWANCE: usize = 200_000;
@@ -134,15 +136,32 @@ impl Input {
         number
     }
 
+    /// The characters up to the next space.
+    pub fn word(&mut self) -> Vec<Token> {
+        let mut word = Vec::new();
+        while matches!(self.peek(), Some(token @ Token::Char(_)) if !token.is_space()) {
+            word.extend(self.next());
+        }
+        word
+    }
+
     /// Passes over a length without braces, as in `\vskip 2mm` or `\parindent=0.5\linewidth`.
     pub fn skip_length(&mut self) {
         let is_assigned = self.eat_after_spaces(&Token::Char('='));
-        if self.number().is_empty() && !is_assigned {
+        let number = self.number();
+        if number.is_empty() && !is_assigned {
             return;
         }
         self.skip_spaces();
-        if self.next().is_some_and(|unit| unit.command().is_none()) {
-            self.next();
-        }
+        let length = match self.stack[..] {
+            [.., Token::Command(_)] => 1,
+            [.., Token::Char(second), Token::Char(first)]
+                if is_among(&format!("{first}{second}"), UNITS) =>
+            {
+                2
+            }
+            _ => return self.push(vec![Token::Literal(format!("{number} ").into())]),
+        };
+        self.stack.truncate(self.stack.len() - length);
     }
 }

@@ -55,6 +55,8 @@ struct Lexer<'a> {
     is_at_a_letter: bool,
     /// In an address, `%` begins no comment.
     is_in_an_address: bool,
+    /// In the environment `alltt`, only backslashes and braces are special.
+    is_in_alltt: bool,
 }
 
 const BLANKS: [char; 2] = [' ', '\t'];
@@ -103,6 +105,9 @@ impl<'a> Lexer<'a> {
             "makeatletter" | "makeatother" => self.is_at_a_letter = word == "makeatletter",
             "url" | "href" | "nolinkurl" => self.is_in_an_address = self.rest.starts_with('{'),
             "verb" | "lstinline" | "mintinline" => return self.inline_verbatim(word),
+            "begin" | "end" if self.rest.starts_with("{alltt}") => {
+                self.is_in_alltt = word == "begin"
+            }
             "begin" => return self.verbatim_environment(),
             _ => {}
         }
@@ -173,11 +178,15 @@ pub(super) fn tokens_of(source: &str) -> Vec<Token> {
         tokens: Vec::new(),
         is_at_a_letter: false,
         is_in_an_address: false,
+        is_in_alltt: false,
     };
     while let Some(first) = lexer.take_char() {
         match first {
             '\\' => lexer.command(),
             '\n' => lexer.next_line(Some(Token::Char('\n'))),
+            '%' | '$' | '&' | '~' | '#' | '-' if lexer.is_in_alltt => {
+                lexer.tokens.push(Token::Literal(first.to_string().into()));
+            }
             '%' if !lexer.is_in_an_address => {
                 lexer.take_while(|c| c != '\n');
                 lexer.take_char();

@@ -334,5 +334,6 @@ impl Reader<'_, '_> {
                 _ => {}
             }
         }
+        self.gap(Gap::Unclosed("if".to_owned()));
     }
 }

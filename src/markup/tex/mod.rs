@@ -36,7 +36,7 @@ struct Reader<'r, 'c> {
     groups: Vec<Group>,
     counters: HashMap<String, i64>,
     /// What a `\label` here would stand for.
-    anchor: Option<String>,
+    anchor: Option<(&'static str, i64)>,
     labels: HashMap<String, String>,
     /// The label of each `\ref`. It may come before its `\label`, so it is filled in at the end.
     references: Vec<String>,
@@ -197,10 +197,6 @@ impl<'r, 'c> Formulas<'r, 'c> {
     /// For a page of `length` bytes.
     pub fn new(length: usize, conversion: &'r mut Conversion<'c>) -> Self {
         Self(Reader::new(length, conversion))
-    }
-
-    pub fn conversion(&mut self) -> &mut Conversion<'c> {
-        self.0.conversion
     }
 
     pub fn convert(&mut self, formula: &str, is_display: bool) -> String {

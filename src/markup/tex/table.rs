@@ -75,6 +75,7 @@ pub(super) enum Code {
     Space,
     Character,
     Dingbat,
+    Color,
     Include,
     Listing,
     Example,
@@ -146,7 +147,8 @@ const COMMANDS: Rows<Meaning> = { use Meaning::{Accent, Declaration, Drawing, Ht
     ("par smallskip medskip bigskip smallbreak medbreak bigbreak newpage clearpage cleardoublepage vfill columnbreak", "", Run(Paragraph)),
     ("endinput", "", Run(Stop)),
     ("comment", "", Run(Comment)),
-    ("input include subfile", "v", Run(Include)),
+    ("input include subfile", "", Run(Include)),
+    ("solution editorial", "g", Unsupported),
     ("section chapter", "*om", Html("<h2>{#2}</h2>")),
     ("subsection", "*om", Html("<h3>{#2}</h3>")),
     ("subsubsection", "*om", Html("<h4>{#2}</h4>")),
@@ -166,7 +168,7 @@ const COMMANDS: Rows<Meaning> = { use Meaning::{Accent, Declaration, Drawing, Ht
     ("label", "v", Run(Label)),
     ("ref", "*v", Run(Reference)),
     ("eqref", "m", Html(r"(\ref{#1})")),
-    ("autoref cref Cref", "m", Html(r"Figure~\ref{#1}")),
+    ("autoref cref Cref", "m", Html(r"\ref{#1 by name}")),
     ("(", "", Run(InlineFormula)),
     ("[", "", Run(DisplayFormula)),
     ("ensuremath", "m", Html(r"\(#1\)")),
@@ -184,7 +186,8 @@ const COMMANDS: Rows<Meaning> = { use Meaning::{Accent, Declaration, Drawing, Ht
     ("makecell shortstack thead", "*om", Html("{#2}")),
     ("hline endhead endfirsthead endfoot endlastfoot arraybackslash", "", NOTHING),
     ("toprule midrule bottomrule addlinespace", "o", NOTHING),
-    ("cline cmidrule hhline noalign rowcolor cellcolor arrayrulecolor", "opm", NOTHING),
+    ("cline cmidrule hhline noalign rowcolor arrayrulecolor", "opm", NOTHING),
+    ("cellcolor", "ov", Html(r##"<span class="fill #2"></span>"##)),
     ("verb lstinline mintinline", "m", Html("<code>#1</code>")),
     ("verbatiminput lstinputlisting VerbatimInput", "*ov", Run(Listing)),
     ("inputminted", "omv", Run(Listing)),
@@ -201,6 +204,7 @@ const COMMANDS: Rows<Meaning> = { use Meaning::{Accent, Declaration, Drawing, Ht
     ("text textrm textsf textup textmd textnormal mbox hbox vbox fbox frame num numprint nohyphens", "m", Html("{#1}")),
     ("enquote", "*m", Html("“{#1}”")),
     ("textcolor", "ovm", Html(r##"<span class="#2">{#3}</span>"##)),
+    ("color", "ov", Run(Color)),
     ("colorbox foreignlanguage rotatebox", "omm", Html("{#3}")),
     ("makebox framebox", "oom", Html("{#3}")),
     ("parbox", "ooomm", Html("{#5}")),
@@ -224,7 +228,7 @@ const COMMANDS: Rows<Meaning> = { use Meaning::{Accent, Declaration, Drawing, Ht
     ("vspace vphantom enlargethispage needspace Needspace pagestyle thispagestyle pagenumbering hyphenation index \
       linespread setstretch selectlanguage graphicspath usetikzlibrary tikzset pgfplotsset lstset hypersetup geometry \
       afterpage pagecolor fontfamily author date urlstyle", "*m", NOTHING),
-    ("documentclass usepackage RequirePackage captionsetup color setlist setminted todo", "om", NOTHING),
+    ("documentclass usepackage RequirePackage captionsetup setlist setminted todo", "om", NOTHING),
     ("setlength addtolength fontsize colorlet lstdefinestyle", "mm", NOTHING),
     ("newcolumntype", "mom", NOTHING),
     ("definecolor", "mmm", NOTHING),
@@ -351,15 +355,21 @@ const ENVIRONMENTS: Rows<Environment> = { use Environment::*; &[
 #[rustfmt::skip]
 const IN_FORMULAS: Rows<&str> = &[
     ("nonumber notag allowbreak nobreak relax protect xspace small footnotesize normalsize large Large", "", ""),
-    ("ensuremath smash mathop mathbin mathrel mathord mathclap num numprint", "m", "{#1}"),
+    ("ensuremath smash mathop mathbin mathrel mathord mathclap mathllap mathrlap boxed num numprint", "m", "{#1}"),
     ("textcolor colorbox", "omm", "{#3}"),
     ("color", "om", ""),
     ("tag", "*m", r"\quad\text{(#1)}"),
     ("mod", "", r"\;\bmod"),
+    ("lcm", "", r"\operatorname{lcm}"),
+    ("N", "", r"\mathbb{N}"), ("Z", "", r"\mathbb{Z}"), ("R", "", r"\mathbb{R}"),
+    ("mathscr", "m", r"\mathcal{#1}"),
     ("bm pmb", "m", r"\boldsymbol{#1}"),
     ("mathds mathbbm", "m", r"\mathbb{#1}"),
     ("nicefrac sfrac", "mm", "{#1}/{#2}"),
     ("hspace phantom hphantom", "*m", r"\;"),
+    ("space", "", r"\;"),
+    ("eqno", "", r"\quad"),
+    ("cancel bcancel xcancel", "m", r"\sout{\(#1\)}"),
 ];
 
 fn index<T: Copy>(rows: Rows<T>) -> HashMap<&'static str, Row<T>> {
@@ -370,9 +380,14 @@ fn index<T: Copy>(rows: Rows<T>) -> HashMap<&'static str, Row<T>> {
     named.collect()
 }
 
+/// A backslash and a space are `\space`, since spaces separate the names in a row.
+fn key(name: &str) -> &str {
+    if name == " " { "space" } else { name }
+}
+
 pub(super) fn command(name: &str) -> Option<Row<Meaning>> {
     static INDEX: LazyLock<HashMap<&str, Row<Meaning>>> = LazyLock::new(|| index(COMMANDS));
-    INDEX.get(if name == " " { "space" } else { name }).copied()
+    INDEX.get(key(name)).copied()
 }
 
 pub(super) fn environment(name: &str) -> Option<Row<Environment>> {
@@ -382,7 +397,7 @@ pub(super) fn environment(name: &str) -> Option<Row<Environment>> {
 
 pub(super) fn in_formulas(name: &str) -> Option<Row<&'static str>> {
     static INDEX: LazyLock<HashMap<&str, Row<&str>>> = LazyLock::new(|| index(IN_FORMULAS));
-    INDEX.get(name).copied()
+    INDEX.get(key(name)).copied()
 }
 
 /// Whether the content of this environment is not LaTeX.

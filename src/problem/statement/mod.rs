@@ -95,8 +95,17 @@ impl Presentation {
             .chunk_by(|one, next| one.language == next.language)
     }
 
+    /// The title in the language of `files`. The first language has the problem's own.
+    pub fn translated_title(&self, files: &[StatementFile]) -> Option<String> {
+        let first = files
+            .first()
+            .filter(|&first| Some(first) != self.files.first())?;
+        let stated = first.language.as_ref().and_then(|tag| self.titles.get(tag));
+        stated.cloned().or_else(|| self.title_in(files))
+    }
+
     /// The title that one of `files` gives itself.
-    pub fn title_in(&self, files: &[StatementFile]) -> Option<String> {
+    fn title_in(&self, files: &[StatementFile]) -> Option<String> {
         files.iter().find_map(|file| {
             let syntax = file.syntax()?;
             markup::title(syntax, &opening(&file.path), &self.constants)

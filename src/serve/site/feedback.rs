@@ -15,6 +15,7 @@ use crate::units::{Bytes, show_duration};
 use crate::verdict::{SubmissionResult, TestResult, Verdict};
 
 const OUTPUT: &str = "Output";
+const CONVERSATION: &str = "Conversation: > is what it wrote, < what it read";
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Sight {
@@ -44,17 +45,24 @@ pub(super) struct Shown {
     /// Says why it is not accepted, where no sample shows that.
     pub hidden_failure: Option<String>,
     pub remarks: BTreeSet<String>,
+    /// These come first, since they tell the most.
+    pub failed_samples: Vec<ShownTest>,
     pub groups: Vec<ShownGroup>,
+    /// The others.
     pub tests: Vec<ShownTest>,
 }
 
 impl Shown {
-    /// Puts the statement's output after that of a program which has failed a sample.
-    pub fn add_right_outputs(&mut self, samples: &[Sample]) {
-        for test in &mut self.tests {
-            let sample = samples.iter().find(|sample| sample.name == test.name);
+    /// Calls each sample as the statement does, and gives one that has failed its right output.
+    pub fn refer_to(&mut self, samples: &[Sample]) {
+        for test in self.failed_samples.iter_mut().chain(&mut self.tests) {
+            let mut numbered = (1..).zip(samples);
+            let Some((number, sample)) = numbered.find(|found| found.1.name == test.name) else {
+                continue;
+            };
+            test.name = format!("Sample {number}");
             let place = test.details.iter().position(|detail| detail.0 == OUTPUT);
-            if let Some((right, place)) = sample.and_then(Sample::output).zip(place) {
+            if let Some((right, place)) = sample.output().zip(place) {
                 test.details
                     .insert(place + 1, ("A right output", right.to_owned()));
             }
@@ -79,7 +87,20 @@ fn hidden_failure(result: &SubmissionResult) -> Option<String> {
 }
 
 /// What a statement would call a group that its package calls `secret/group2` or the like.
-fn plain_name(name: &str) -> String {
+fn plain_name(name: &str, problem: Option<&Problem>) -> String {
+    let has_only_samples = |problem: &Problem| {
+        let group = leaves(problem).find(|group| group.name == name);
+        group.is_some_and(|group| {
+            problem
+                .scheme
+                .tests_in(group)
+                .iter()
+                .all(|&test| problem.tests[test].sample)
+        })
+    };
+    if problem.is_some_and(has_only_samples) {
+        return "Samples".to_owned();
+    }
     let name = name.strip_prefix("secret/").unwrap_or(name);
     let word = name.trim_end_matches(|c: char| c.is_ascii_digit());
     let number = name[word.len()..].parse::<u32>();
@@ -89,7 +110,6 @@ fn plain_name(name: &str) -> String {
     ) {
         ("" | "g" | "group", Ok(number)) => format!("Group {number}"),
         ("st" | "subtask", Ok(number)) => format!("Subtask {number}"),
-        ("sample" | "samples", Err(_)) => "Samples".to_owned(),
         ("secret", Err(_)) => "Hidden tests".to_owned(),
         _ => name.to_owned(),
     }
@@ -110,8 +130,13 @@ impl Sight {
         self >= Self::Contestant(feedback)
     }
 
-    fn test(self, number: usize, test: &TestResult) -> Option<ShownTest> {
+    fn test(self, number: usize, test: &TestResult, is_interactive: bool) -> Option<ShownTest> {
         let is_open = self == Self::Jury || test.sample;
+        let nothing = "[nothing]".to_owned();
+        let output = test
+            .output
+            .as_ref()
+            .map(|text| if text.is_empty() { &nothing } else { text });
         let texts = [
             (
                 "Message",
@@ -119,7 +144,7 @@ impl Sight {
             ),
             ("Place", test.place.as_ref()),
             ("Input", test.input.as_ref()),
-            (OUTPUT, test.output.as_ref()),
+            (if is_interactive { CONVERSATION } else { OUTPUT }, output),
             ("Difference", test.diff.as_ref()),
             ("Standard error", test.stderr.as_ref()),
         ];
@@ -185,10 +210,14 @@ impl Sight {
             .iter()
             .filter(|test| test.sample || self.has(Feedback::Groups));
         shown.remarks = told.flat_map(|test| test.remarks.clone()).collect();
-        shown.tests = (1..)
-            .zip(&result.tests)
-            .filter_map(|(number, test)| self.test(number, test))
-            .collect();
+        let is_interactive = problem.is_some_and(|problem| problem.interactor.is_some());
+        for (number, test) in (1..).zip(&result.tests) {
+            let list = match test.sample && Verdict::REJECTIONS.contains(&test.verdict) {
+                true => &mut shown.failed_samples,
+                false => &mut shown.tests,
+            };
+            list.extend(self.test(number, test, is_interactive));
+        }
         let is_a_wrapper = |name: &str| {
             problem.is_some_and(|problem| {
                 problem.scheme.groups.iter().any(|group| group.name == name)
@@ -201,7 +230,7 @@ impl Sight {
             .filter(|group| !is_trial && self.has(Feedback::Groups) && !is_a_wrapper(&group.name));
         shown.groups = groups
             .map(|group| ShownGroup {
-                name: plain_name(&group.name),
+                name: plain_name(&group.name, problem),
                 badge: Some(Badge::of_scored(group.verdict, group.score)),
                 score: if group.max_score > 0.0 || group.score != 0.0 {
                     out_of(group.score, group.max_score)
@@ -227,7 +256,7 @@ impl Sight {
                 .map(|test| verdicts.get(test).copied())
                 .collect();
             ShownGroup {
-                name: plain_name(&group.name),
+                name: plain_name(&group.name, Some(problem)),
                 badge: all.map(Verdict::of_all).map(Badge::of),
                 score: String::new(),
             }
@@ -241,6 +270,7 @@ impl Sight {
                     sample: test.sample,
                     ..TestResult::of(verdict, "")
                 },
+                false,
             )
         };
         Shown {

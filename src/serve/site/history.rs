@@ -264,7 +264,7 @@ pub(super) async fn result_part(visit: &Visit, id: &str) -> Result<(String, bool
         if let Some(listed) = listed
             && let Some(samples) = visit.site.samples(listed).await
         {
-            outcome.shown.add_right_outputs(&samples);
+            outcome.shown.refer_to(&samples);
         }
     } else if let id = desk
         .store

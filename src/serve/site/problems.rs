@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use askama::Template;
 use axum::extract::Path;
 use axum::http::{HeaderMap, header};
+use axum::response::IntoResponse;
 
 use super::editor::{self, Draft};
 use super::lineup::Listed;
@@ -12,7 +13,7 @@ use super::page::{Reply, encoded, html, live, out_of};
 use super::readiness::{MOST_SAMPLES, samples_for_a_page};
 use super::visit::{Phase, Visit};
 use super::{board, files};
-use crate::problem::{Choice, LanguageTag};
+use crate::problem::{Choice, LanguageTag, Limits};
 use crate::serve::http::{Params, Refusal};
 use crate::serve::off_thread;
 use crate::serve::store::entries::Entry;
@@ -94,15 +95,41 @@ struct Page<'a> {
     history: String,
 }
 
+/// A test may have a lower limit than its problem.
+fn time_limits(listed: &Listed) -> Option<String> {
+    let problem = &listed.edition.problem;
+    let whole = Limits {
+        time: listed.time_limit()?,
+        ..problem.limits
+    };
+    let each = problem
+        .tests
+        .iter()
+        .map(|test| test.limit_shares.of(whole, "").time);
+    let [lowest, highest] =
+        [each.clone().min(), each.max()].map(|time| show_duration(time.unwrap_or(whole.time)));
+    Some(match lowest == highest {
+        true => highest,
+        false => format!("{lowest} to {highest}, by test"),
+    })
+}
+
+fn worth(listed: &Listed) -> String {
+    match &*out_of(listed.max_score(), 0.0) {
+        "1" => "1 point".to_owned(),
+        points => format!("{points} points"),
+    }
+}
+
 fn facts(visit: &Visit, listed: &Listed) -> Vec<String> {
     let problem = &listed.edition.problem;
     let is_run = !problem.output_only;
     let memory_limit = listed.record.facts.memory_limit.filter(|_| is_run);
     let facts = [
-        listed.time_limit().filter(|_| is_run).map(show_duration),
+        time_limits(listed).filter(|_| is_run),
         memory_limit.map(|limit| limit.to_string()),
         (visit.snapshot.contest.rules.penalty.is_none() && listed.max_score().is_normal())
-            .then(|| format!("{} points", out_of(listed.max_score(), 0.0))),
+            .then(|| worth(listed)),
         problem
             .interactor
             .as_ref()
@@ -113,17 +140,26 @@ fn facts(visit: &Visit, listed: &Listed) -> Vec<String> {
     facts.chain(problem.named_files.rules()).collect()
 }
 
-/// The one that the reader has chosen, and then those of the browser, which lists them in order.
+/// Remembers the language that a reader has chosen.
+const LANGUAGE_COOKIE: &str = "judge-language=";
+
+/// The one that the reader chooses now, the one chosen earlier, and then those of the browser,
+/// which lists them in order.
 fn wanted_languages<'a>(
     params: &'a Params,
     headers: &'a HeaderMap,
 ) -> impl Iterator<Item = &'a str> {
-    let accepted = headers
-        .get(header::ACCEPT_LANGUAGE)
-        .and_then(|value| value.to_str().ok());
-    let accepted = accepted.unwrap_or_default().split(',').take(20);
+    let header = |name| {
+        headers
+            .get(name)
+            .and_then(|value| value.to_str().ok())
+            .unwrap_or_default()
+    };
+    let mut cookies = header(header::COOKIE).split(';');
+    let chosen = cookies.find_map(|cookie| cookie.trim().strip_prefix(LANGUAGE_COOKIE));
+    let accepted = header(header::ACCEPT_LANGUAGE).split(',').take(20);
     let accepted = accepted.filter_map(|weighted| Some(weighted.split(';').next()?.trim()));
-    params.get("lang").into_iter().chain(accepted)
+    params.get("lang").into_iter().chain(chosen).chain(accepted)
 }
 
 pub(super) async fn show(
@@ -170,7 +206,12 @@ pub(super) async fn show(
         editor: editor::form(&visit, listed, Draft::default()).await,
         history: super::history::recent(&visit, &name).await,
     };
-    Ok(visit.page("/", page.title, &html(&page)))
+    let chosen = params.get("lang").and_then(LanguageTag::of_code);
+    let cookie = chosen.map(|tag| {
+        let cookie = format!("{LANGUAGE_COOKIE}{}; Path=/; SameSite=Lax", tag.as_str());
+        [(header::SET_COOKIE, cookie)]
+    });
+    Ok((cookie, visit.page("/", page.title, &html(&page))).into_response())
 }
 
 pub(super) async fn file(visit: Visit, Path((name, file)): Path<(String, String)>) -> Reply {

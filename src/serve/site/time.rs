@@ -27,7 +27,8 @@ impl Visit {
     pub fn when(&self, time: Moment) -> Time {
         match self.snapshot.contest.schedule.zip(self.snapshot.last_end) {
             Some((schedule, end)) if (schedule.start..end).contains(&time) => {
-                Time(elapsed(time.since(schedule.start)))
+                let elapsed = elapsed(time.since(schedule.start));
+                Time(format!(r#"<span title="Since the start">{elapsed}</span>"#))
             }
             _ => self.clock_time(time),
         }

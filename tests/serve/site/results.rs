@@ -50,6 +50,11 @@ fn a_failed_sample_shows_the_output_under_any_checker_and_no_other_test_does() {
             "{page}"
         );
     }
+    let page = ana.hand_in("adder", "submit", "bash", "true");
+    ana.judged(&page)
+        .says(">Sample 1<")
+        .says("[nothing]")
+        .says("A right output");
 }
 
 #[test]

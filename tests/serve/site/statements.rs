@@ -46,7 +46,8 @@ fn page_of(workspace: &Workspace) -> String {
 
 #[test]
 fn a_kattis_page_has_its_title_its_constants_and_each_sample_as_the_format_shows_it() {
-    let statement = r"\problemname{P\^ebbles}At most \constant{top}.\nextsample Between.";
+    let statement =
+        r"\problemname{P\^ebbles}At most \constant{top}.\nextsample Between.\exmp{8}{8}\exmp{9}{9}";
     let workspace = kattis(
         "constants: {top: 5000}",
         &[
@@ -122,18 +123,25 @@ fn the_other_formats_name_their_statements_and_samples() {
         <statements><statement language="russian" path="statements/.html/russian/problem.html"/><statement language="russian" path="statements/.pdf/russian/problem.pdf"/></statements>
         <judging><testset name="tests"><time-limit>1000</time-limit><memory-limit>268435456</memory-limit><test-count>1</test-count>
         <input-path-pattern>tests/%02d</input-path-pattern><answer-path-pattern>tests/%02d.a</answer-path-pattern><tests><test sample="true"/></tests></testset></judging>
-        <assets><checker name="std::wcmp.cpp"/></assets></problem>"#;
+        <assets><checker><source path="check.py" type="python.3"/></checker></assets></problem>"#;
     let tps = r#"{"name": "p", "type": "Batch", "time_limit": 1, "memory_limit": 256, "has_grader": false, "has_checker": false}"#;
     let cases: [(Files, &[&str]); 5] = [
         (
             &[
-                ("config.yml", "time_limit: 1000"),
+                ("config.yml", "time_limit: 1000\ntime_limits: {0: 500}"),
                 ("doc/pzad.tex", r"\title{Kulki}Tekst"),
                 ("doc/popr.md", "SPOILER"),
                 ("in/p0.in in/p1a.in", "20 22"),
                 ("out/p0.out out/p1a.out", "forty-two"),
             ],
-            &["Kulki", "lang=\"pl\"", "Tekst", "20 22", "forty-two"],
+            &[
+                "Kulki",
+                "500 ms to 1 s, by test",
+                "lang=\"pl\"",
+                "Tekst",
+                "20 22",
+                "forty-two",
+            ],
         ),
         (
             &[
@@ -188,22 +196,24 @@ fn the_other_formats_name_their_statements_and_samples() {
         (
             &[
                 ("problem.xml", polygon),
+                ("check.py", ""),
                 (
                     "statements/.html/russian/problem.html",
-                    r#"Текст<div class="sample-test"><div class="input"><pre>20 22</pre></div></div>"#,
+                    r#"Текст<div class="sample-test"><div class="input"><pre><div>20</div><div>22</div></pre></div></div>"#,
                 ),
                 ("statements/.pdf/russian/problem.pdf", "%PDF"),
                 (
-                    "statements/.html/russian/tutorial.html tests/01 tests/01.a",
+                    "statements/.html/russian/tutorial.html tests/01.a",
                     "SPOILER",
                 ),
+                ("tests/01", "20\n22"),
             ],
             &[
                 "Сумма",
                 "problem.pdf\">Open the statement",
                 "lang=\"ru\"",
                 "Текст",
-                "20 22",
+                "<div>22",
             ],
         ),
     ];
@@ -248,9 +258,16 @@ fn a_reader_gets_the_language_of_their_choice_or_of_their_browser() {
     ] {
         assert_in_order(&reader.get(&format!("/problems/p{query}")).text, &words);
     }
+    let chosen = swede.get("/problems/p?lang=en");
+    let cookie = chosen.header("set-cookie").split(';').next().unwrap();
+    swede
+        .with("cookie", cookie)
+        .get("/problems/p")
+        .says("Count.");
     workspace
         .judge("show problems/p --language sv")
         .exits(0)
+        .says("Äpplen")
         .says("Räkna.");
     workspace
         .judge("show problems/p --language de")

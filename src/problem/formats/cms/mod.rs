@@ -60,7 +60,7 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
     let is_built = crate::paths::settings_in(folder, SETTINGS).exists();
     let file = problem.settings_file(if is_built { SETTINGS } else { UNBUILT_SETTINGS });
     let root = yaml::read(&file)?.reviewed(&mut problem);
-    problem.claim("gen sol check cor att bin task.yaml.orig");
+    problem.claim("gen sol check cor att bin statement testo task.yaml.orig");
     problem.binary = true;
     problem.habits = HABITS;
     problem.test_folder = folder.join("input");

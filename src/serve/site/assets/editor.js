@@ -39,15 +39,18 @@ function numberLines(source) {
  * @param {string} text
  */
 function type(text) {
+  // Chromium inserts plain text a line at a time, which is slow for many lines.
+  const html = text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
+  if (text.trim().includes("\n") && document.execCommand("insertHTML", false, html)) return;
   document.execCommand(text ? "insertText" : "delete", false, text);
 }
 
 /**
- * A source that is indented with tabs goes on with those.
+ * One step of indentation, as the source has it so far.
  * @param {HTMLTextAreaElement} source
  */
 function unitOf(source) {
-  return /^\t/m.test(source.value) ? "\t" : INDENT;
+  return /^(\t| {2}| {3}| {4})(?=[^\s*])/m.exec(source.value)?.[0] ?? INDENT;
 }
 
 /**
@@ -73,7 +76,7 @@ function indent(source, isOutward) {
   const start = lineStart(source);
   const lineEnd = value.indexOf("\n", Math.max(selectionStart, selectionEnd - 1));
   const lines = value.slice(start, lineEnd < 0 ? undefined : lineEnd);
-  const moved = isOutward ? lines.replace(/^(\t| {1,4})/gm, "") : lines.replace(/^(?=.)/gm, unit);
+  const moved = isOutward ? lines.replace(new RegExp(`^(\t| {1,${unit === "\t" ? INDENT.length : unit.length}})`, "gm"), "") : lines.replace(/^(?=.)/gm, unit);
   if (moved === lines) return;
   source.setSelectionRange(start, start + lines.length);
   type(moved);
@@ -92,6 +95,17 @@ function indent(source, isOutward) {
 function breakLine(source) {
   const line = source.value.slice(lineStart(source), source.selectionStart);
   type(`\n${/^[ \t]*/.exec(line)?.[0]}${/[{:]\s*$/.test(line) ? unitOf(source) : ""}`);
+  // Only taking the focus scrolls to the caret.
+  source.blur();
+  source.focus();
+}
+
+/**
+ * Whether the line has only indentation before the caret, and nothing is selected.
+ * @param {HTMLTextAreaElement} source
+ */
+function isInIndentation(source) {
+  return /^[ \t]+$/.test(source.value.slice(lineStart(source), source.selectionEnd)) && source.selectionStart === source.selectionEnd;
 }
 
 /**
@@ -105,14 +119,18 @@ function takeKeys(source, form) {
     const mayLeave = isLeaving;
     if (event.key !== "Shift") isLeaving = event.key === "Escape";
     const isCommand = event.ctrlKey || event.metaKey;
+    if (event.key === "}" && isInIndentation(source)) indent(source, true);
     if (event.isComposing || event.altKey) return;
     if (event.key === "Enter" && isCommand) {
       const button = form.querySelector(`button[value="${event.shiftKey ? "samples" : "submit"}"]`);
       if (button instanceof HTMLElement && !event.repeat) button.click();
-    } else if (event.key === "Enter") {
+    } else if (event.key === "Enter" && !matchMedia("(pointer: coarse)").matches) {
+      // A touch screen is left out, since its keyboard would close and open again.
       breakLine(source);
     } else if (event.key === "Tab" && !mayLeave && !isCommand) {
       indent(source, event.shiftKey);
+    } else if (event.key === "Backspace" && !isCommand && isInIndentation(source)) {
+      indent(source, true);
     } else {
       return;
     }

@@ -47,6 +47,18 @@ function showStatus(html) {
   status?.replaceChildren(...nodesOf(html));
   if (status) localise(status);
   showUnread();
+  // Whoever is looking at the messages has read them, and asking for their page says so.
+  if (live?.dataset.topic === "topic=messages" && !document.hidden && status?.querySelector(".news")) fetch("/questions").catch(() => {});
+}
+
+/** A form that is sent to no server would take the page with it. */
+function holdForms() {
+  const offline = document.getElementById("offline");
+  document.addEventListener("submit", (event) => {
+    if (!offline || offline.hidden) return;
+    event.preventDefault();
+    offline.textContent = "The server cannot be reached. Nothing was sent; try again when this notice is gone.";
+  });
 }
 
 /** A stream may also end because it is refused, so the server is asked whether it is there. */
@@ -84,12 +96,12 @@ function tick() {
 function replace(region, html) {
   const focusable = () => [...region.querySelectorAll("a, button, summary, textarea, [tabindex]")];
   const focused = focusable().findIndex((element) => element === document.activeElement);
-  const scrolled = [...region.querySelectorAll(".scroll")].map((element) => element.scrollLeft);
+  const scrolled = [...region.querySelectorAll(".scroll")].map((element) => ({ left: element.scrollLeft, top: element.scrollTop }));
   // Another button may now stand where one did, and must not be pressed in its place.
   const was = document.activeElement?.cloneNode(false);
   region.replaceChildren(...nodesOf(html));
   localise(region);
-  region.querySelectorAll(".scroll").forEach((element, index) => (element.scrollLeft = scrolled[index] ?? 0));
+  region.querySelectorAll(".scroll").forEach((element, index) => element.scrollTo(scrolled[index]));
   const same = [focusable()[focused], ...focusable()].find((element) => element?.cloneNode(false).isEqualNode(was ?? null));
   if (focused >= 0 && same instanceof HTMLElement) same.focus({ preventScroll: true });
   const news = region.querySelector("[data-announce]")?.textContent;
@@ -173,6 +185,7 @@ function follow() {
 
 document.body.append(announcer);
 follow();
+holdForms();
 localise(document);
 showUnread();
 tick();

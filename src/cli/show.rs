@@ -7,7 +7,7 @@ use super::Status;
 use super::args::{ProblemPath, Shared};
 use crate::alias;
 use crate::error::{Error, Result};
-use crate::markup::{Syntax, to_text};
+use crate::markup::{Document, Syntax, to_text};
 use crate::problem::{LanguageTag, Problem, StatementFile};
 use crate::report::{Progress, paint};
 use crate::statement::{self, Content, Files, Sample, samples_of};
@@ -84,6 +84,7 @@ fn forms_in<'p>(problem: &'p Problem, code: Option<&str>) -> Result<&'p [Stateme
 fn statement_text(
     problem: &Problem,
     file: Option<&StatementFile>,
+    document: &Document,
     forms: &[StatementFile],
 ) -> String {
     let Some(file) = file else {
@@ -93,7 +94,6 @@ fn statement_text(
             .map(|found| format!("\n{}: {}", found.subject, found.message));
         return printable(format!("It has no statement.{}", String::from_iter(why)));
     };
-    let document = statement::convert(problem, file, &mut Files::default());
     let mut text = match file.syntax() {
         None => format!("The statement is {}.", shown(&file.path)),
         // Markdown is made to be read as it is.
@@ -164,8 +164,13 @@ impl Show {
         let file = file.or(forms.first());
         let source = file.filter(|file| !matches!(file.syntax(), None | Some(Syntax::Html)));
         let source = source.and_then(statement::source_of);
-        text += &format!("\n{}\n", statement_text(&problem, file, forms));
-        for sample in &samples {
+        let converted = file.map(|file| statement::convert(&problem, file, &mut Files::default()));
+        let converted = converted.unwrap_or_default();
+        text += &format!("\n{}\n", statement_text(&problem, file, &converted, forms));
+        for sample in samples
+            .iter()
+            .filter(|sample| !sample.is_written_in(&converted))
+        {
             for (kind, content) in parts_of(sample) {
                 text += &format!(
                     "\n{}\n{content}\n",

@@ -3,15 +3,28 @@
 
 use std::ops::Range;
 
+use super::mathml::LONGEST;
+
 /// What opens a formula, what closes it, and whether it stands on a line of its own. Doubled
 /// backslashes are for viewers that undo Markdown's escapes first.
-const DELIMITERS: [(&str, &str, bool); 6] = [
+const DELIMITERS: [(&str, &str, bool); 7] = [
+    ("$$$", "$$$", false),
     ("$$", "$$", true),
     ("$", "$", false),
     (r"\\(", r"\\)", false),
     (r"\\[", r"\\]", true),
     (r"\(", r"\)", false),
     (r"\[", r"\]", true),
+];
+
+/// What opens and what closes a part in which a dollar sign is only that.
+const RAW: [(&str, &str); 6] = [
+    ("<!--", "-->"),
+    ("<pre>", "</pre>"),
+    ("<code>", "</code>"),
+    ("<img ", ">"),
+    ("](http", ")"),
+    ("<http", ">"),
 ];
 
 pub(super) struct Found {
@@ -21,16 +34,33 @@ pub(super) struct Found {
     pub is_display: bool,
 }
 
-/// Where `close` stands in `text`, outside all braces. It gives up past the longest formula, and
-/// at a blank line.
+/// As much of `text` as a formula that begins with it may take. A heading ends any, and a blank
+/// line or a table's next row ends one within a line.
+fn reach(text: &str, is_display: bool) -> &str {
+    let longest = (0..=text.len().min(LONGEST)).rfind(|&end| text.is_char_boundary(end));
+    let text = &text[..longest.unwrap_or(0)];
+    let ends_it = |line: &str| {
+        let line = line.trim_start_matches([' ', '\t']);
+        line.starts_with('#') || !is_display && line.starts_with(['\n', '|'])
+    };
+    let mut breaks = text.match_indices('\n').map(|(place, _)| place);
+    &text[..breaks
+        .find(|place| ends_it(&text[place + 1..]))
+        .unwrap_or(text.len())]
+}
+
+/// Where `close` stands in `text`: outside all braces, unless those do not match.
 fn end_of(text: &str, close: &str) -> Option<usize> {
+    let mut first = None;
     let bytes = text.as_bytes();
     let mut depth = 0_usize;
     let mut place = 0;
-    while place < bytes.len().min(super::mathml::LONGEST) {
+    while place < bytes.len() {
         match bytes[place..] {
-            _ if depth == 0 && bytes[place..].starts_with(close.as_bytes()) => return Some(place),
-            [b'\n', b'\n', ..] => return None,
+            _ if bytes[place..].starts_with(close.as_bytes()) => match depth {
+                0 => return Some(place),
+                _ => first = first.or(Some(place)),
+            },
             [b'\\', b'\\', b'{' | b'}', ..] => place += 2,
             [b'\\', ..] => place += 1,
             [b'{', ..] => depth += 1,
@@ -39,60 +69,88 @@ fn end_of(text: &str, close: &str) -> Option<usize> {
         }
         place += 1;
     }
-    None
+    first
 }
 
-/// A dollar sign may also be money, and `\(` an escaped parenthesis.
-fn is_a_formula(open: &str, inside: &str, after: &str) -> bool {
-    let is_spaced = [
-        inside.starts_with(char::is_whitespace),
-        inside.ends_with(char::is_whitespace),
-    ];
+/// A dollar sign may also be money, and `\(` an escaped parenthesis. `after` is the rest of the
+/// paragraph.
+fn is_a_formula(before: &str, open: &str, inside: &str, after: &str) -> bool {
     let is_surely_tex = inside.contains(['\\', '^', '_']);
+    let has_a_word = || {
+        inside
+            .split(|c: char| !c.is_alphabetic())
+            .any(|word| word.len() > 2)
+    };
+    let is_money = after.starts_with(|c: char| c.is_ascii_digit())
+        && inside.ends_with([' ', ',', '-', '/', '(']);
+    let is_quoted = before.ends_with(['"', '\'']) && inside.starts_with(['"', '\'']);
+    let others_pair_up =
+        || (after.matches('$').count() - after.matches(r"\$").count()).is_multiple_of(2);
     match open {
         _ if inside.trim().is_empty() => false,
-        "$" if is_spaced[0] != is_spaced[1] => is_surely_tex,
-        "$" => is_surely_tex || !after.starts_with(|c: char| c.is_ascii_digit()),
-        r"\(" | r"\[" => is_surely_tex,
+        "$" if is_quoted || is_money && !is_surely_tex => false,
+        "$" => inside.trim() == inside || others_pair_up(),
+        r"\(" => is_surely_tex || !has_a_word(),
+        r"\[" => is_surely_tex && !before.ends_with(char::is_alphanumeric),
         _ => true,
     }
 }
 
-/// Some viewers, TPS's among them, undo Markdown's escapes before they read a formula, so their
-/// authors write `\\{` for a brace. Only inside an environment could that be a line break.
-fn unescaped(formula: &str) -> String {
-    let mut formula = formula.replace(r"\*", "*");
+/// The LaTeX that the author of `inside` has meant.
+fn as_latex(inside: &str, is_quoted: bool) -> String {
+    let mut formula = inside.replace(r"\*", "*");
+    if is_quoted {
+        formula = formula.replace("\n>", "\n");
+    }
+    // Some viewers, TPS's among them, undo Markdown's escapes before they read a formula, so their
+    // authors write `\\{` for a brace. Only inside an environment could that be a line break.
     if !formula.contains(r"\begin") {
         for sign in ['{', '}', ',', ';', '%'] {
             formula = formula.replace(&format!(r"\\{sign}"), &format!(r"\{sign}"));
         }
     }
+    // Nobody ends a formula of one line with a comment.
+    if !formula.contains('\n') {
+        formula = formula.replace(r"\%", "%").replace('%', r"\%");
+    }
     formula
+}
+
+/// The formula that begins at `start`, if one does. `line` is where its line begins.
+fn formula_at(text: &str, line: usize, start: usize) -> Option<Found> {
+    let (before, rest) = text.split_at(start);
+    let &(open, close, is_display) = DELIMITERS.iter().find(|row| rest.starts_with(row.0))?;
+    let rest = reach(&rest[open.len()..], is_display);
+    let (inside, after) = rest.split_at(end_of(rest, close)?);
+    is_a_formula(before, open, inside, &after[close.len()..]).then(|| Found {
+        place: start..start + open.len() + inside.len() + close.len(),
+        formula: as_latex(inside, text[line..].starts_with('>')),
+        is_display,
+    })
 }
 
 /// Those in the part `prose` of `source`.
 pub(super) fn formulas_in(source: &str, prose: Range<usize>) -> Vec<Found> {
     let text = &source[..prose.end];
     let mut found = Vec::new();
+    let mut line = prose.start;
     let mut start = prose.start;
-    while let Some(offset) = text[start..].find(['$', '\\']) {
+    while let Some(offset) = text[start..].find(['$', '\\', '<', ']', '\n']) {
         start += offset;
         let rest = &text[start..];
-        let delimiters = DELIMITERS.iter().find(|row| rest.starts_with(row.0));
-        let formula = delimiters.and_then(|&(open, close, is_display)| {
-            let (inside, after) = rest[open.len()..].split_at(end_of(&rest[open.len()..], close)?);
-            is_a_formula(open, inside, &after[close.len()..]).then(|| Found {
-                place: start..start + open.len() + inside.len() + close.len(),
-                formula: unescaped(inside),
-                is_display,
-            })
-        });
-        start = match &formula {
-            Some(formula) => formula.place.end,
-            None if rest.starts_with(r"\$") || rest.starts_with(r"\\") => start + 2,
-            None => start + 1,
-        };
-        found.extend(formula);
+        if let Some(formula) = formula_at(text, line, start) {
+            start = formula.place.end;
+            found.push(formula);
+        } else if let Some((_, close)) = RAW.iter().find(|row| rest.starts_with(row.0)) {
+            start += rest.find(close).unwrap_or(rest.len());
+        } else {
+            start += if rest.starts_with(r"\$") || rest.starts_with(r"\\") {
+                2
+            } else {
+                1
+            };
+            line = if rest.starts_with('\n') { start } else { line };
+        }
     }
     found
 }

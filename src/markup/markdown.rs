@@ -1,5 +1,7 @@
 //! Markdown, with formulas and with what Kattis and Hydro add to it.
 
+use std::collections::HashSet;
+
 use pulldown_cmark::{CodeBlockKind, Event, HeadingLevel, Options, Parser, Tag, TagEnd};
 use pulldown_cmark::{TextMergeStream, html};
 
@@ -7,19 +9,13 @@ use super::dollars::formulas_in;
 use super::html::{NEXT_SAMPLE, REMAINING_SAMPLES, escape};
 use super::placeholders::Placeholders;
 use super::tex::{self, Formulas};
-use super::{Conversion, Gap, mathml};
+use super::{Conversion, Gap};
 use crate::kinds::is_among;
 
-const OPTIONS: Options = Options::ENABLE_TABLES
-    .union(Options::ENABLE_FOOTNOTES)
-    .union(Options::ENABLE_STRIKETHROUGH);
+const OPTIONS: Options = Options::ENABLE_TABLES.union(Options::ENABLE_FOOTNOTES);
 
-/// Anything else between angle brackets is text, as in `vector<int>`.
-const ELEMENTS: &str = "a abbr article audio b big blockquote body br button canvas caption center \
-    cite code col colgroup dd del details div dl dt em embed figcaption figure font form h1 h2 h3 h4 \
-    h5 h6 head hr html i iframe img ins kbd li link mark math meta object ol p pre q s samp script \
-    section small span strike strong style sub summary sup svg table tbody td tfoot th thead tr tt u \
-    ul var video";
+/// The elements that need no closing tag.
+const UNCLOSED: &str = "br hr img wbr col link meta embed p li tr td th dd dt center div mspace";
 
 /// Without the block of YAML that it may begin with.
 fn body(source: &str) -> &str {
@@ -86,18 +82,23 @@ fn without_formulas(source: &str, conversion: &mut Conversion) -> (String, Place
     (text, placeholders)
 }
 
-/// Whether what Markdown takes for HTML is meant as such, and is not `a<b and c>d` or the like.
-fn is_html(text: &str) -> bool {
+fn name_of_tag(text: &str) -> String {
+    super::html::Tag(text).name().to_ascii_lowercase()
+}
+
+/// Whether what Markdown takes for HTML is meant as such, and is not `vector<int>` or `a<b and c>d`.
+/// `closed` has the names of the text's closing tags.
+fn is_html(text: &str, closed: &HashSet<String>) -> bool {
     let text = text.trim();
-    let name = super::html::Tag(text).name().to_ascii_lowercase();
-    let tag = text
-        .split('>')
-        .next()
-        .unwrap_or_default()
-        .trim_end_matches([' ', '/']);
-    let has_bare_words = tag.contains(' ') && !tag.contains('=') && name.len() == 1;
-    let is_known = is_among(&name, ELEMENTS) || is_among(&name, mathml::TAGS);
-    !text.starts_with('<') || name.is_empty() || is_known && !has_bare_words
+    let name = name_of_tag(text);
+    let is_alone = is_among(&name, UNCLOSED) || text.contains("=\"");
+    let tag = text.split('>').next().unwrap_or_default();
+    let mut words = tag.split_whitespace().skip(1);
+    let is_a_comparison =
+        name.len() == 1 && !tag.contains('=') && words.any(|word| word != "hidden");
+    !text.starts_with('<')
+        || name.is_empty()
+        || !is_a_comparison && (is_alone || closed.contains(&name))
 }
 
 /// A command of LaTeX is a gap here. One that begins the text is meant for a tool that builds a PDF.
@@ -130,7 +131,11 @@ pub(super) fn to_html(source: &str, conversion: &mut Conversion) -> String {
             &format!("\n\n{REMAINING_SAMPLES}\n\n"),
         );
     let (source, formulas) = without_formulas(&source, conversion);
-    let events = Vec::from_iter(TextMergeStream::new(Parser::new_ext(&source, OPTIONS)));
+    // The parser would also strike out what stands between single tildes, as in `1~5 or 6~9`.
+    let mut options = OPTIONS;
+    options.set(Options::ENABLE_STRIKETHROUGH, source.contains("~~"));
+    let closed = HashSet::from_iter(source.split("</").skip(1).map(name_of_tag));
+    let events = Vec::from_iter(TextMergeStream::new(Parser::new_ext(&source, options)));
     let mut converted = Vec::new();
     let mut is_prose = true;
     let mut rest = &events[..];
@@ -147,7 +152,9 @@ pub(super) fn to_html(source: &str, conversion: &mut Conversion) -> String {
             rest = after;
             match event {
                 Event::Text(text) if is_prose => with_commands_marked(text, conversion),
-                Event::InlineHtml(text) | Event::Html(text) if !is_html(text) => escape(text),
+                Event::InlineHtml(text) | Event::Html(text) if !is_html(text, &closed) => {
+                    escape(text)
+                }
                 _ => {
                     is_prose = !begins_raw_text(event);
                     converted.push(event.clone());

@@ -42,8 +42,9 @@ fn with_gaps_marked(loose: &str, conversion: &mut Conversion) -> String {
             marked += &conversion.gap(Gap::Drawing);
         }
         let tag = part.split('>').next().unwrap_or_default();
-        let is_hidden =
-            !name.is_empty() && !is_closing && tag.replace(' ', "").contains("display:none");
+        let is_hidden = !name.is_empty()
+            && !is_closing
+            && tag.to_lowercase().replace(' ', "").contains("display:none");
         match is_hidden {
             true => marked.extend(["<", &name, " hidden", &part[name.len()..]]),
             false => marked.extend(["<", part]),
@@ -72,8 +73,10 @@ fn allowed_part(loose: &str) -> String {
         .set_tag_attribute_value("pre", "tabindex", "0")
         .add_clean_content_tags(["title", "svg", "iframe"])
         .add_url_schemes(["data", "file"])
-        .clean(loose)
-        .to_string()
+        // Given all at once, the parser would search the rest of the text anew at each `&`.
+        .clean_from_reader(loose.as_bytes())
+        .map(|allowed| allowed.to_string())
+        .unwrap_or_default()
 }
 
 fn picture(tag: Tag, conversion: &mut Conversion) -> String {

@@ -81,9 +81,10 @@ impl Translation {
 /// The HTML of `document` with the samples that it asks for, and then the HTML of the others. A
 /// sample that the statement writes out itself is not shown twice.
 pub(crate) fn with_samples(document: &Document, samples: &[Sample]) -> (String, String) {
-    let examples = &document.examples;
-    let is_new = |sample: &&Sample| !examples.iter().any(|input| sample.has_input(input));
-    let numbered = samples.iter().filter(is_new).zip(examples.len() + 1..);
+    let unwritten = samples
+        .iter()
+        .filter(|sample| !sample.is_written_in(document));
+    let numbered = unwritten.zip(document.examples.len() + 1..);
     let mut unplaced = numbered.map(|(sample, number)| sample.html(number));
     let mut html = String::new();
     for part in document.html.split_inclusive("</div>") {

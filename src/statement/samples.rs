@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use crate::checker::Data;
-use crate::markup::{self, escape};
+use crate::markup::{self, Document, escape};
 use crate::problem::{Problem, SampleFiles};
 use crate::units::Bytes;
 
@@ -101,9 +101,13 @@ impl Sample {
         }
     }
 
-    /// Whether its input is `text`, but for spacing.
-    pub(super) fn has_input(&self, text: &str) -> bool {
-        matches!(&self.content, Content::Streams { input, .. } if input.split_whitespace().eq(text.split_whitespace()))
+    /// Whether the statement has an example with its input, but for spacing.
+    pub fn is_written_in(&self, document: &Document) -> bool {
+        let Content::Streams { input, .. } = &self.content else {
+            return false;
+        };
+        let mut examples = document.examples.iter();
+        examples.any(|example| example.split_whitespace().eq(input.split_whitespace()))
     }
 
     pub fn output(&self) -> Option<&str> {

@@ -195,10 +195,12 @@ impl Reader<'_, '_> {
                 formula.add_text(html);
             }
         } else {
-            let is_a_word = name.starts_with(|c: char| c.is_ascii_alphabetic());
+            // The converter takes no space before the delimiter of a `\right`.
+            let needs_space = name.starts_with(|c: char| c.is_ascii_alphabetic())
+                && !matches!(name, "left" | "right");
             formula
                 .source
-                .extend(["\\", name, if is_a_word { " " } else { "" }]);
+                .extend(["\\", name, if needs_space { " " } else { "" }]);
         }
     }
 }

@@ -54,11 +54,14 @@ function showStatus(html) {
 /** A form that is sent to no server would take the page with it. */
 function holdForms() {
   const offline = document.getElementById("offline");
-  document.addEventListener("submit", (event) => {
+  /** @param {Event} event */
+  function hold(event) {
     if (!offline || offline.hidden) return;
     event.preventDefault();
+    event.stopPropagation();
     offline.textContent = "The server cannot be reached. Nothing was sent; try again when this notice is gone.";
-  });
+  }
+  document.addEventListener("submit", hold, { capture: true });
 }
 
 /** A stream may also end because it is refused, so the server is asked whether it is there. */

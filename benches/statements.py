@@ -39,7 +39,7 @@ NOT_PROSE_IN_TEX = [
 NOT_PROSE_IN_MARKDOWN = [
     r"\A#[^\n]*",
     r"<!--.*?-->|</?[a-z][^<>\n]*>|&\w+;",
-    r"\$\$.*?\$\$|\$[^$]*\$",
+    r"\$\$.*?\$\$|\$[^$]*\$|\\\\\[.*?\\\\\]",
     r"!\[[^]]*\]|\]?\([^)\s]*[./][^)]*\)|\{\{[\w.]+\}\}|```\w+",
 ]
 NOT_PROSE_IN_HTML = [r"\A.*?</head>", r"\$\$\$.*?\$\$\$", r"<[^>]*>|&\w+;"]
@@ -126,16 +126,17 @@ def examples_of(problem: pathlib.Path, source: pathlib.Path, is_interactive: boo
 
 def faults_of(problem: pathlib.Path, source: pathlib.Path, markup: str) -> list[str]:
     page = Page(markup)
-    lost, count = missing_words(source, page) if "<article" in markup else ([], 0)
+    is_a_pdf = "<iframe" in markup
+    lost, count = ([], 0) if is_a_pdf else missing_words(source, page)
     blocks = ["".join(block.split()) for block in page.blocks]
     examples = examples_of(problem, source, ">interactive<" in markup)
     unseen = [one for one in examples if not any("".join(one.split()) in b for b in blocks)]
     gaps = [gap for gap in page.gaps if not gap.replace("\xa0", " ").startswith(PICTURE_MARKS)]
+    entities = ["&nbsp;"] * (page.text.count("&nbsp;") - "".join(blocks).count("&nbsp;"))
     faults = {
         "words": lost if len(lost) > count * (1 - LEAST_SHARE_OF_WORDS) else [],
-        "debris": re.findall(DEBRIS, page.prose) + re.findall("&nbsp;", page.text) + gaps,
+        "debris": re.findall(DEBRIS, page.prose) + entities + gaps,
         "examples": unseen,
-        "statement": [] if "<article" in markup or "(PDF)" in markup else ["none"],
     }
     return [
         f"{kind} {[item[:40] for item in found[:8]]}" for kind, found in faults.items() if found

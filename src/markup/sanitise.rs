@@ -53,6 +53,27 @@ fn with_gaps_marked(loose: &str, conversion: &mut Conversion) -> String {
     marked
 }
 
+/// The sanitiser's writer searches the rest of a text anew at each `&` and each sign of Latin-1. So
+/// comments, which it removes, divide a text that has very many of those.
+fn with_short_texts(loose: &str) -> String {
+    let mut divided = String::new();
+    let mut is_in_a_tag = false;
+    let mut searches = 0;
+    for sign in loose.chars() {
+        match sign {
+            '<' | '>' => (is_in_a_tag, searches) = (sign == '<', 0),
+            '&' | '\u{80}'..='\u{bf}' if !is_in_a_tag => searches += 1,
+            _ => {}
+        }
+        if searches > 1000 {
+            divided += "<!---->";
+            searches = 0;
+        }
+        divided.push(sign);
+    }
+    divided
+}
+
 fn allowed_part(loose: &str) -> String {
     let classes = || {
         [OUR_CLASSES, POLYGONS_CLASSES, mathml::CLASSES]
@@ -73,10 +94,8 @@ fn allowed_part(loose: &str) -> String {
         .set_tag_attribute_value("pre", "tabindex", "0")
         .add_clean_content_tags(["title", "svg", "iframe"])
         .add_url_schemes(["data", "file"])
-        // Given all at once, the parser would search the rest of the text anew at each `&`.
-        .clean_from_reader(loose.as_bytes())
-        .map(|allowed| allowed.to_string())
-        .unwrap_or_default()
+        .clean(&with_short_texts(loose))
+        .to_string()
 }
 
 fn picture(tag: Tag, conversion: &mut Conversion) -> String {

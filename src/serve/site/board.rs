@@ -8,7 +8,7 @@ use axum::body::Body;
 use axum::response::{Html, IntoResponse};
 
 use super::lineup::Listed;
-use super::page::{GAP, Reply, around_gap, encoded, html, live_scoreboard, out_of};
+use super::page::{GAP, Reply, around_gap, html, live_scoreboard, out_of};
 use super::part::{Line, Part, in_chunks};
 use super::standings::Standings;
 use super::time::Time;
@@ -18,7 +18,7 @@ use crate::grade::{Mark, Standing};
 use crate::hash::Digest;
 use crate::serve::http::Params;
 use crate::serve::store::entries::Entry;
-use crate::text::counted;
+use crate::text::{counted, url_encoded};
 use crate::verdict::{Verdict, points};
 
 /// Bounds the memory of the versions that are kept.

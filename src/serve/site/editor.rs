@@ -4,10 +4,11 @@ use askama::Template;
 
 use super::Site;
 use super::lineup::Listed;
-use super::page::{encoded, html};
+use super::page::html;
 use super::visit::{Phase, Visit};
 use crate::language::Language;
 use crate::serve::catalogue::Edition;
+use crate::text::url_encoded;
 
 /// What the form is to hold already.
 #[derive(Default)]

@@ -8,11 +8,12 @@ use axum::http::header;
 use axum::response::{IntoResponse, Response};
 use tokio::io::AsyncReadExt;
 
-use super::page::{Reply, encoded};
+use super::page::Reply;
 use crate::hash::Digest;
 use crate::paths;
 use crate::report::THEME;
 use crate::serve::http::Refusal;
+use crate::text::url_encoded;
 
 /// The name of the one zip as which CLICS wants a submission.
 pub(super) const SOURCE_ARCHIVE: &str = "files.zip";
@@ -83,7 +84,7 @@ pub(super) fn download(name: &str, content: impl Into<Body>) -> Response {
         (header::CONTENT_TYPE, kind.to_owned()),
         (
             header::CONTENT_DISPOSITION,
-            format!("attachment; filename*=UTF-8''{}", encoded(name)),
+            format!("attachment; filename*=UTF-8''{}", url_encoded(name)),
         ),
     ];
     (headers, content.into()).into_response()

@@ -9,7 +9,7 @@ use super::feedback::{Shown, Sight};
 use super::files;
 use super::jury::package::Packer;
 use super::lineup::Listed;
-use super::page::{Reply, encoded, html, live, out_of};
+use super::page::{Reply, html, live, out_of};
 use super::time::Time;
 use super::visit::Visit;
 use crate::serve::desk::{Attempt, Scope, Stage};
@@ -17,7 +17,7 @@ use crate::serve::http::{Params, Refusal};
 use crate::serve::off_thread;
 use crate::serve::store::entries::Entry;
 use crate::serve::store::{audit_log, work};
-use crate::text::{clean, utf8_or_western};
+use crate::text::{clean, url_encoded, utf8_or_western};
 use crate::verdict::{SubmissionResult, Verdict};
 
 const PAGE: usize = 50;
@@ -88,7 +88,7 @@ struct List<'a> {
 fn filter_of(params: &Params) -> String {
     let given = ["problem", "account", "verdict", "event"]
         .into_iter()
-        .filter_map(|name| Some(format!("{name}={}", encoded(params.get(name)?))));
+        .filter_map(|name| Some(format!("{name}={}", url_encoded(params.get(name)?))));
     Vec::from_iter(given).join("&")
 }
 
@@ -186,7 +186,7 @@ pub(super) async fn list_part(visit: &Visit, params: &Params) -> Result<String, 
 
 /// The visitor's last few to one problem.
 pub(super) async fn recent(visit: &Visit, problem: &str) -> String {
-    let topic = format!("topic=history&brief=1&problem={}", encoded(problem));
+    let topic = format!("topic=history&brief=1&problem={}", url_encoded(problem));
     let part = list_part(visit, &Params::parse(topic.as_bytes())).await;
     part.map(|part| live(&topic, &part)).unwrap_or_default()
 }
@@ -204,7 +204,7 @@ pub(super) async fn list(visit: Visit, params: Params) -> Reply {
     let topic = format!(
         "topic=history&{}&skip={}",
         filter_of(&params),
-        encoded(params.get("skip").unwrap_or_default())
+        url_encoded(params.get("skip").unwrap_or_default())
     );
     let verdicts = [
         &[Verdict::Accepted][..],
@@ -337,7 +337,7 @@ pub(super) async fn show(visit: Visit, Path(id): Path<String>) -> Reply {
         );
     }
     let result = live(
-        &format!("topic=result&id={}", encoded(&id)),
+        &format!("topic=result&id={}", url_encoded(&id)),
         &result_part(&visit, &id).await?.0,
     );
     let page = Page {

@@ -12,7 +12,7 @@ use super::visit::{Phase, Visit};
 use crate::hash::Digest;
 use crate::serve::clock::Moment;
 use crate::serve::http::Refusal;
-pub(super) use crate::text::url_encoded as encoded;
+use crate::text::url_encoded;
 use crate::verdict::points;
 
 pub(super) type Reply = Result<Response, Refusal>;
@@ -201,7 +201,7 @@ impl Visit {
     pub fn explain(&self, refusal: &Refusal, place: Option<&str>) -> Response {
         if refusal.status == StatusCode::UNAUTHORIZED {
             let next = place
-                .map(|place| format!("?next={}", encoded(place)))
+                .map(|place| format!("?next={}", url_encoded(place)))
                 .unwrap_or_default();
             return Redirect::to(&format!("/login{next}")).into_response();
         }

@@ -9,7 +9,7 @@ use axum::response::IntoResponse;
 
 use super::editor::{self, Draft};
 use super::lineup::Listed;
-use super::page::{Reply, encoded, html, live, out_of};
+use super::page::{Reply, html, live, out_of};
 use super::readiness::{MOST_SAMPLES, samples_for_a_page};
 use super::visit::{Phase, Visit};
 use super::{board, files};
@@ -18,6 +18,7 @@ use crate::serve::http::{Params, Refusal};
 use crate::serve::off_thread;
 use crate::serve::store::entries::Entry;
 use crate::statement::{Statement, Translation, UNKNOWN_LANGUAGE, with_samples};
+use crate::text::url_encoded;
 use crate::units::show_duration;
 
 #[derive(Template)]

@@ -8,7 +8,6 @@ use tokio::sync::{OnceCell, watch};
 use tracing::error;
 
 use super::lineup::Listed;
-use super::page::encoded;
 use super::{Site, editor};
 use crate::engine::lock;
 use crate::error::Result;
@@ -18,6 +17,7 @@ use crate::serve::catalogue::Edition;
 use crate::serve::desk::Desk;
 use crate::serve::off_thread;
 use crate::statement::{Sample, Statement, samples_of};
+use crate::text::url_encoded;
 
 pub(super) const MOST_SAMPLES: usize = 100;
 /// For how long a page waits for tests that are being built.
@@ -133,7 +133,7 @@ impl Site {
         let (_, statement) = self.sheet(listed).statement;
         let problem = listed.edition.problem.clone();
         let make = async || {
-            let prefix = format!("/problems/{}/files/", encoded(&problem.name));
+            let prefix = format!("/problems/{}/files/", url_encoded(&problem.name));
             let made = off_thread(move || Ok(Statement::of(&problem, &prefix))).await;
             made.unwrap_or_default().into()
         };

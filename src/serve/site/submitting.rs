@@ -13,7 +13,7 @@ use super::carrying;
 use super::editor::{self, Draft};
 use super::form::Form;
 use super::lineup::Listed;
-use super::page::{Reply, encoded, go_to, html};
+use super::page::{Reply, go_to, html};
 use super::rate_limit::{SUBMISSIONS, TRIALS};
 use super::tracker::Change;
 use super::visit::{Phase, Visit};
@@ -26,6 +26,7 @@ use crate::serve::desk::{Attempt, LARGEST_SOURCE, Scope, tag_of};
 use crate::serve::http::Refusal;
 use crate::serve::store::entries::{self, NewEntry};
 use crate::serve::store::{Outlast, trials};
+use crate::text::url_encoded;
 
 /// The same again within this time is a double click, which must not cost a penalty.
 const DOUBLE_CLICK: Duration = Duration::from_secs(3);

@@ -12,14 +12,14 @@ use askama::Template;
 use super::form::Form;
 use super::history::Line;
 use super::lineup::Listed;
-use super::page::{Reply, encoded, go_to, html, live};
+use super::page::{Reply, go_to, html, live};
 use super::standings::Tally;
 use super::visit::{Phase, Visit, forbidden};
 use crate::finding::Finding;
 use crate::serve::http::Refusal;
 use crate::serve::store::audit_log::{self, Logged};
 use crate::serve::store::{GONE, entries};
-use crate::text::some_of;
+use crate::text::{some_of, url_encoded};
 use crate::units::show_duration;
 
 const MOST_ERRORS_SHOWN: usize = 10;

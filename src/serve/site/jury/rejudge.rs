@@ -17,7 +17,7 @@ use crate::serve::off_thread;
 use crate::serve::site::form::Form;
 use crate::serve::site::history::Line;
 use crate::serve::site::lineup::Listed;
-use crate::serve::site::page::{Reply, encoded, go_to, html, live};
+use crate::serve::site::page::{Reply, go_to, html, live};
 use crate::serve::site::snapshot::Snapshot;
 use crate::serve::site::standings::{Audience, Row};
 use crate::serve::site::tracker::Change;
@@ -25,7 +25,7 @@ use crate::serve::site::visit::{Visit, forbidden};
 use crate::serve::store::audit_log::Event;
 use crate::serve::store::entries::{self, Entry};
 use crate::serve::store::{Outlast, people, work};
-use crate::text::counted;
+use crate::text::{counted, url_encoded};
 use crate::verdict::Verdict;
 
 /// It gives no count, since the scoreboard may be frozen.
@@ -134,7 +134,10 @@ pub(crate) async fn show(visit: Visit, Path(name): Path<String>) -> Reply {
     Ok(visit.page(
         "/jury",
         "Rejudge",
-        &live(&format!("topic=rejudge&problem={}", encoded(&name)), &part),
+        &live(
+            &format!("topic=rejudge&problem={}", url_encoded(&name)),
+            &part,
+        ),
     ))
 }
 
@@ -259,7 +262,7 @@ pub(crate) async fn act(Path(name): Path<String>, form: Form) -> Reply {
     match form.text("action") {
         action @ ("all" | "errors") => {
             begin(visit, &name, action == "errors").await?;
-            return go_to(&format!("/jury/rejudge/{}", encoded(&name)));
+            return go_to(&format!("/jury/rejudge/{}", url_encoded(&name)));
         }
         "apply" => apply(visit, &name).await?,
         "discard" => {

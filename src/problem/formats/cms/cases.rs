@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::plan::{Case, Origin, Plan};
 use crate::error::{Error, Result};
+use crate::finding::Severity;
 use crate::paths;
 use crate::problem::formats::files;
 use crate::problem::formats::generators::{Readable, with_neighbours};
@@ -95,6 +96,9 @@ pub(super) fn add(count: usize, plan: Option<&Plan>, problem: &mut Problem) -> R
                 )
             };
             test.answered_by = Some(problem.reference.clone().ok_or_else(missing)?);
+        } else if is_spared {
+            let doubt = "there is none, and no sol/solution.* to write it, so the checker gets empty answers; if it reads them, add either";
+            problem.report_once(Severity::Warning, &folder.join("output"), doubt);
         }
         if let Some((index, args)) = case.and_then(|case| case.validation.as_ref()) {
             test.validations

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::checks;
 use super::scoring::Layout;
 use crate::error::{Error, Result};
+use crate::kinds::Kind;
 use crate::paths;
 use crate::problem::formats::document::Node;
 use crate::problem::formats::includes::included_by;
@@ -170,10 +171,20 @@ pub fn add_graders(sol: &[PathBuf], stem: &str, task: &str, problem: &mut Proble
 
 /// CMS expects something only of the official solution; task-maker's comments say more.
 fn add_solutions(sol: &[PathBuf], layout: &Layout, problem: &mut Problem) -> Result<()> {
+    let is_official = |path: &Path| ["soluzione", "solution"].contains(&&*paths::stem(path));
+    let is_usual = |path: &Path| language(path).is_some();
+    // The answers need an official solution, even if it is in a language that CMS does not take.
+    let has_usual_official = sol.iter().any(|path| is_official(path) && is_usual(path));
+    let is_needed = |path: &Path| {
+        !has_usual_official
+            && is_official(path)
+            && Kind::of(path) == Kind::Source
+            && !paths::is_header(path)
+    };
     let mut official = Vec::new();
     for path in sol
         .iter()
-        .filter(|path| language(path).is_some() && path.is_file())
+        .filter(|path| (is_usual(path) || is_needed(path)) && path.is_file())
     {
         let (name, stem) = (format!("sol/{}", paths::name(path)), paths::stem(path));
         if ["grader", "stub"].contains(&&*stem)
@@ -183,7 +194,7 @@ fn add_solutions(sol: &[PathBuf], layout: &Layout, problem: &mut Problem) -> Res
             continue;
         }
         let mut expectations = checks::of(path, layout, problem);
-        let is_official = ["soluzione", "solution"].contains(&&*stem);
+        let is_official = is_official(path);
         if is_official {
             official.push(path);
             if expectations.is_empty() {

@@ -46,6 +46,22 @@ fn subtasks_come_from_the_generator_plan_or_the_score_type() {
 }
 
 #[test]
+fn a_checker_gets_empty_answers_only_without_any_solution_and_with_a_warning() {
+    let files = [
+        (SETTINGS, "n_input: 1"),
+        ("input/input0.txt cor/correttore.cpp", ""),
+    ];
+    let solved = testing::load(&files, &[("sol/soluzione.sh", "")]).unwrap();
+    assert!(solved.tests[0].answered_by.is_some() && solved.findings.is_empty());
+    let unsolved = testing::load(&files, &[]).unwrap();
+    assert!(
+        unsolved.findings[0]
+            .message
+            .contains("the checker gets empty answers")
+    );
+}
+
+#[test]
 fn a_manager_talks_to_a_stub_through_its_arguments() {
     let files = [(
         "check/manager check/manager.cpp sol/stub.cpp sol/sum.h sol/solution.cpp",

@@ -10,8 +10,6 @@ mod freeze;
 mod problems;
 mod settings;
 
-use std::ops::Range;
-
 pub(super) use facts::{Facts, Found, ProblemRecord};
 pub(super) use file::{ContestFile, FILE, Probe};
 pub(super) use freeze::Freeze;
@@ -34,8 +32,8 @@ pub(super) struct Present<'a> {
     pub found: &'a [Found],
     /// Whether a submission to the problem of this name would count under `settings`.
     pub has_submissions: &'a dyn Fn(&str) -> bool,
-    /// The numbers of the contestants' submissions to a problem that came in during a time.
-    pub submitted_in: &'a dyn Fn(&str, Range<Moment>) -> Vec<i64>,
+    /// The numbers of the contestants' submissions to a problem that came in before a time.
+    pub submitted_before: &'a dyn Fn(&str, Moment) -> Vec<i64>,
     /// The end for whoever has most extra time.
     pub last_end: Option<Moment>,
     pub now: Moment,
@@ -69,7 +67,13 @@ impl Record {
         let mut freeze = self.freeze.clone();
         freeze.note_if_begun(self.settings.schedule, present.in_force_until);
         let was_as_planned = freeze.is_as_planned(self.settings.schedule);
+        let was_from = freeze.start(self.settings.schedule).unwrap_or(present.now);
         freeze.follow(settings.schedule, present.last_end, present.now);
+        let hides_from = freeze.hides_from(settings.schedule);
+        if hides_from.is_some_and(|from| from < was_from.min(present.now)) {
+            let text = "By the new settings the freeze began in the past, so it hides any results since then that were public";
+            events.push(Event::new(text.to_owned(), true));
+        }
         if was_as_planned && !freeze.is_as_planned(settings.schedule) {
             let text = "By the earlier settings a freeze had begun. What it has hidden stays hidden until you thaw it on the Jury page";
             events.push(Event::new(text.to_owned(), true));

@@ -180,8 +180,9 @@ impl<'a> Amendment<'a> {
         }
         let loaded = found.and_then(|found| found.loaded.as_ref());
         let changed = loaded.map_or(self.present.now, |(_, time)| *time);
-        let since = problem.history.changed.replace(changed).unwrap_or_default();
-        let entries = (self.present.submitted_in)(&problem.name, since..changed);
+        problem.history.changed = Some(changed);
+        // Those from before an earlier edit count too, since they may have been rejudged since.
+        let entries = (self.present.submitted_before)(&problem.name, changed);
         let mut text = format!("Problem {heading}: {}", changes.join("; "));
         if !entries.is_empty() {
             let count = counted(entries.len(), "submission");

@@ -3,7 +3,6 @@
 
 use std::cell::LazyCell;
 use std::collections::{BTreeSet, HashSet};
-use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -56,11 +55,9 @@ fn with_present<T>(
         let counting = entries.filter(|entry| is_in_time(entry, schedule, people));
         HashSet::<&str>::from_iter(counting.map(|entry| &*entry.problem))
     });
-    let submitted_in = |name: &str, time: Range<Moment>| {
+    let submitted_before = |name: &str, time: Moment| {
         let is_meant = |entry: &&Entry| {
-            *entry.problem == *name
-                && time.contains(&entry.received)
-                && is_in_time(entry, schedule, people)
+            *entry.problem == *name && entry.received < time && is_in_time(entry, schedule, people)
         };
         snapshot
             .entries
@@ -74,7 +71,7 @@ fn with_present<T>(
         settings: &file.contest,
         found: &found_in(listing),
         has_submissions: &|name| submitted_to.contains(name),
-        submitted_in: &submitted_in,
+        submitted_before: &submitted_before,
         last_end: schedule.map(|schedule| schedule.end_with(people.most_extra_minutes())),
         now,
         in_force_until: in_force_until.unwrap_or(now),

@@ -33,6 +33,9 @@ fn moving_the_start_or_removing_the_freeze_thaws_nothing() {
     jury.form("/jury/thaw", &[]).is(303);
     assert_eq!(visitor.scoreboard()[0], "1 Ana 1 235 235 1 try ★");
     jury.form("/jury/thaw", &[]).is(403);
+    assert!(!jury.get("/jury").text.contains("began in the past"));
+    workspace.write("contest.toml", five_hours_from(start));
+    jury.get("/jury").says("the freeze began in the past");
 }
 
 #[test]
@@ -261,6 +264,16 @@ fn an_edit_to_a_test_is_told_and_spoils_a_rejudging_but_a_mere_copy_does_neither
     jury.form(place, &[("action", "apply")])
         .is(403)
         .says("has changed since");
+    workspace.write("problems/second/2.out", "10");
+    let names_it_again = || {
+        jury.get("/jury")
+            .text
+            .matches("Sent under the old files: 1 submission")
+            .count()
+            >= 4
+    };
+    // Each edit stands among the alerts and in the record.
+    until(names_it_again, || jury.get("/jury").text);
 }
 
 #[test]

@@ -18,7 +18,8 @@ const DELIMITERS: [(&str, &str, bool); 7] = [
 ];
 
 /// What opens and what closes a part in which a dollar sign is only that.
-const RAW: [(&str, &str); 6] = [
+const RAW: [(&str, &str); 7] = [
+    ("<a ", ">"),
     ("<!--", "-->"),
     ("<pre>", "</pre>"),
     ("<code>", "</code>"),
@@ -34,14 +35,14 @@ pub(super) struct Found {
     pub is_display: bool,
 }
 
-/// As much of `text` as a formula that begins with it may take. A heading ends any, and a blank
-/// line or a table's next row ends one within a line.
-fn reach(text: &str, is_display: bool) -> &str {
+/// As much of `text` as a formula that begins with it may take. A heading ends any. A blank
+/// line or a table's next row ends one, unless it is a block that begins a line.
+fn reach(text: &str, is_a_block: bool) -> &str {
     let longest = (0..=text.len().min(LONGEST)).rfind(|&end| text.is_char_boundary(end));
     let text = &text[..longest.unwrap_or(0)];
     let ends_it = |line: &str| {
         let line = line.trim_start_matches([' ', '\t']);
-        line.starts_with('#') || !is_display && line.starts_with(['\n', '|'])
+        line.starts_with('#') || !is_a_block && line.starts_with(['\n', '|'])
     };
     let mut breaks = text.match_indices('\n').map(|(place, _)| place);
     &text[..breaks
@@ -76,11 +77,7 @@ fn end_of(text: &str, close: &str) -> Option<usize> {
 /// paragraph.
 fn is_a_formula(before: &str, open: &str, inside: &str, after: &str) -> bool {
     let is_surely_tex = inside.contains(['\\', '^', '_']);
-    let has_a_word = || {
-        inside
-            .split(|c: char| !c.is_alphabetic())
-            .any(|word| word.len() > 2)
-    };
+    let has_an_operator = inside.contains(['<', '>', '=', '+']);
     let is_money = after.starts_with(|c: char| c.is_ascii_digit())
         && inside.ends_with([' ', ',', '-', '/', '(']);
     let is_quoted = before.ends_with(['"', '\'']) && inside.starts_with(['"', '\'']);
@@ -90,8 +87,8 @@ fn is_a_formula(before: &str, open: &str, inside: &str, after: &str) -> bool {
         _ if inside.trim().is_empty() => false,
         "$" if is_quoted || is_money && !is_surely_tex => false,
         "$" => inside.trim() == inside || others_pair_up(),
-        r"\(" => is_surely_tex || !has_a_word(),
-        r"\[" => is_surely_tex && !before.ends_with(char::is_alphanumeric),
+        r"\(" => is_surely_tex || has_an_operator || !inside.trim().contains(' '),
+        r"\[" => (is_surely_tex || has_an_operator) && !before.ends_with(char::is_alphanumeric),
         _ => true,
     }
 }
@@ -100,7 +97,14 @@ fn is_a_formula(before: &str, open: &str, inside: &str, after: &str) -> bool {
 fn as_latex(inside: &str, is_quoted: bool) -> String {
     let mut formula = inside.replace(r"\*", "*");
     if is_quoted {
-        formula = formula.replace("\n>", "\n");
+        let lines = formula
+            .split('\n')
+            .enumerate()
+            .map(|(index, line)| match index {
+                0 => line,
+                _ => line.trim_start().strip_prefix('>').unwrap_or(line),
+            });
+        formula = Vec::from_iter(lines).join("\n");
     }
     // Some viewers, TPS's among them, undo Markdown's escapes before they read a formula, so their
     // authors write `\\{` for a brace. Only inside an environment could that be a line break.
@@ -120,11 +124,13 @@ fn as_latex(inside: &str, is_quoted: bool) -> String {
 fn formula_at(text: &str, line: usize, start: usize) -> Option<Found> {
     let (before, rest) = text.split_at(start);
     let &(open, close, is_display) = DELIMITERS.iter().find(|row| rest.starts_with(row.0))?;
-    let rest = reach(&rest[open.len()..], is_display);
+    let margin = text[line..start].trim_start_matches(' ');
+    let is_a_block = is_display && margin.trim_start_matches(['>', ' ']).is_empty();
+    let rest = reach(&rest[open.len()..], is_a_block);
     let (inside, after) = rest.split_at(end_of(rest, close)?);
     is_a_formula(before, open, inside, &after[close.len()..]).then(|| Found {
         place: start..start + open.len() + inside.len() + close.len(),
-        formula: as_latex(inside, text[line..].starts_with('>')),
+        formula: as_latex(inside, margin.starts_with('>')),
         is_display,
     })
 }

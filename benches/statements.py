@@ -124,6 +124,15 @@ def examples_of(problem: pathlib.Path, source: pathlib.Path, is_interactive: boo
     return examples + [file.read_text() if file.exists() else str(file) for file in files]
 
 
+def captioned_examples_of(source: pathlib.Path) -> list[str]:
+    """Each block of a sample in Hydro's Markdown, after the caption that it should have."""
+    text = source.read_text(errors="replace")
+    fenced = re.findall(r"```(input|output)(\d+)[^\n]*\n(.*?)```", text, flags=re.DOTALL)
+    tagged = re.findall(r'"language-(input|output)(\d+)">(.*?)</code>', text, flags=re.DOTALL)
+    blocks = fenced + [(stream, number, html.unescape(body)) for stream, number, body in tagged]
+    return [f"Sample {stream} {number} {body}" for stream, number, body in blocks]
+
+
 def faults_of(problem: pathlib.Path, source: pathlib.Path, markup: str) -> list[str]:
     page = Page(markup)
     is_a_pdf = "<iframe" in markup
@@ -131,6 +140,8 @@ def faults_of(problem: pathlib.Path, source: pathlib.Path, markup: str) -> list[
     blocks = ["".join(block.split()) for block in page.blocks]
     examples = examples_of(problem, source, ">interactive<" in markup)
     unseen = [one for one in examples if not any("".join(one.split()) in b for b in blocks)]
+    unspaced = "".join(page.text.split())
+    unseen += [one for one in captioned_examples_of(source) if "".join(one.split()) not in unspaced]
     gaps = [gap for gap in page.gaps if not gap.replace("\xa0", " ").startswith(PICTURE_MARKS)]
     entities = ["&nbsp;"] * (page.text.count("&nbsp;") - "".join(blocks).count("&nbsp;"))
     faults = {

@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use super::html::unescape;
 use super::mathml::LONGEST;
 
 /// What opens a formula, what closes it, and whether it stands on a line of its own. Doubled
@@ -18,11 +19,13 @@ const DELIMITERS: [(&str, &str, bool); 7] = [
 ];
 
 /// What opens and what closes a part in which a dollar sign is only that.
-const RAW: [(&str, &str); 7] = [
+const RAW: [(&str, &str); 9] = [
     ("<a ", ">"),
     ("<!--", "-->"),
     ("<pre>", "</pre>"),
+    ("<pre ", "</pre>"),
     ("<code>", "</code>"),
+    ("<code ", "</code>"),
     ("<img ", ">"),
     ("](http", ")"),
     ("<http", ">"),
@@ -106,6 +109,8 @@ fn as_latex(inside: &str, is_quoted: bool) -> String {
             });
         formula = Vec::from_iter(lines).join("\n");
     }
+    // A statement that was once HTML has `&lt;` and the like in its formulas too.
+    formula = unescape(&formula).into_owned();
     // Some viewers, TPS's among them, undo Markdown's escapes before they read a formula, so their
     // authors write `\\{` for a brace. Only inside an environment could that be a line break.
     if !formula.contains(r"\begin") {

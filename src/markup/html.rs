@@ -1,5 +1,9 @@
 //! Writes small parts of HTML, and reads back what the sanitiser has written.
 
+pub(super) use html_escape::decode_html_entities as unescape;
+
+use crate::kinds::is_among;
+
 /// Marks where a statement wants the next of the problem's samples.
 pub(crate) const NEXT_SAMPLE: &str = r#"<div class="next-sample"></div>"#;
 /// Marks where it wants all that have not been shown yet.
@@ -11,15 +15,6 @@ pub(crate) fn escape(text: &str) -> String {
         .replace('<', "&lt;")
         .replace('>', "&gt;")
         .replace('"', "&quot;")
-}
-
-/// Undoes the escapes that the sanitiser writes.
-pub(super) fn unescape(html: &str) -> String {
-    html.replace("&lt;", "<")
-        .replace("&gt;", ">")
-        .replace("&quot;", "\"")
-        .replace("&nbsp;", "\u{a0}")
-        .replace("&amp;", "&")
 }
 
 /// A sample's input or output under its caption.
@@ -39,6 +34,12 @@ pub(crate) fn sample(number: usize, input: &str, output: Option<&str>) -> String
         r#"<div class="sample">{input}{}</div>"#,
         output.unwrap_or_default()
     )
+}
+
+/// A sample's output that does not stand beside its input.
+pub(super) fn lone_output(number: usize, output: &str) -> String {
+    let output = figure(&format!("Sample output {number}"), output);
+    format!(r#"<div class="sample">{output}</div>"#)
 }
 
 /// A tag, from its `<` to its `>`.
@@ -62,7 +63,7 @@ impl<'a> Tag<'a> {
         let mut parts = self.0.split('"');
         while let Some((before, value)) = parts.next().zip(parts.next()) {
             if before.rsplit(' ').next()?.strip_suffix('=') == Some(name) {
-                return Some(unescape(value));
+                return Some(unescape(value).into_owned());
             }
         }
         None
@@ -97,4 +98,24 @@ pub(super) fn pieces(mut html: &str) -> impl Iterator<Item = Piece<'_>> {
             (!piece.is_empty()).then_some(Piece::Text(piece))
         }
     })
+}
+
+/// The pieces of the element that `opening` begins, without its own tags.
+pub(super) fn content<'a>(
+    opening: Tag,
+    rest: &mut impl Iterator<Item = Piece<'a>>,
+) -> Vec<Piece<'a>> {
+    let mut depth = usize::from(!is_among(opening.name(), "br hr img col wbr"));
+    let mut content = Vec::new();
+    while depth > 0
+        && let Some(piece) = rest.next()
+    {
+        match piece {
+            Piece::Tag(tag) if tag.name() == opening.name() && tag.is_closing() => depth -= 1,
+            Piece::Tag(tag) if tag.name() == opening.name() => depth += 1,
+            _ => {}
+        }
+        content.extend((depth > 0).then_some(piece));
+    }
+    content
 }

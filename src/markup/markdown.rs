@@ -2,14 +2,14 @@
 
 use std::collections::HashSet;
 
-use pulldown_cmark::{CodeBlockKind, Event, HeadingLevel, Options, Parser, Tag, TagEnd};
+use pulldown_cmark::{Event, HeadingLevel, Options, Parser, Tag, TagEnd};
 use pulldown_cmark::{TextMergeStream, html};
 
 use super::dollars::formulas_in;
 use super::html::{NEXT_SAMPLE, REMAINING_SAMPLES, escape};
 use super::placeholders::Placeholders;
 use super::tex::{self, Formulas};
-use super::{Conversion, Gap};
+use super::{Conversion, Gap, hydro};
 use crate::kinds::is_among;
 
 const OPTIONS: Options = Options::ENABLE_TABLES.union(Options::ENABLE_FOOTNOTES);
@@ -41,22 +41,6 @@ pub(super) fn title(source: &str) -> Option<String> {
         _ => None,
     }));
     (!events.any(|event| is_title(&event))).then_some(title)
-}
-
-/// The text of the code block with which `events` begin, if it is Hydro's `input1` or the like.
-fn example_part<'e>(events: &'e [Event], kind: &str) -> Option<(&'e str, &'e [Event<'e>])> {
-    let [
-        Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(info))),
-        rest @ ..,
-    ] = events
-    else {
-        return None;
-    };
-    info.strip_prefix(kind)?.parse::<u32>().ok()?;
-    match rest {
-        [Event::Text(text), _, rest @ ..] => Some((text, rest)),
-        _ => Some(("", rest.get(1..)?)),
-    }
 }
 
 /// `source` with a placeholder for each formula, and the HTML for those.
@@ -123,7 +107,7 @@ pub(super) fn to_html(source: &str, conversion: &mut Conversion) -> String {
     let Some(source) = conversion.constants.fill_in_text(body(source)) else {
         return conversion.gap(Gap::Rest);
     };
-    let source = source
+    let source = hydro::as_commonmark(&source)
         .replace(Placeholders::MARK, "")
         .replace("{{nextsample}}", &format!("\n\n{NEXT_SAMPLE}\n\n"))
         .replace(
@@ -140,14 +124,9 @@ pub(super) fn to_html(source: &str, conversion: &mut Conversion) -> String {
     let mut is_prose = true;
     let mut rest = &events[..];
     while let [event, after @ ..] = rest {
-        let html = if let Some((input, after)) = example_part(rest, "input")
-            && let Some((output, after)) = example_part(after, "output")
-        {
+        let html = if let Some((before, target, after)) = hydro::embedding(rest) {
             rest = after;
-            conversion.example(input, output)
-        } else if let Some((before, target, after)) = embedding(rest) {
-            rest = after;
-            escape(before) + &embed(target, conversion)
+            escape(before) + &hydro::embed(target, conversion)
         } else {
             rest = after;
             match event {
@@ -172,28 +151,4 @@ pub(super) fn to_html(source: &str, conversion: &mut Conversion) -> String {
 /// Whether the text that follows is code or a picture's description.
 fn begins_raw_text(event: &Event) -> bool {
     matches!(event, Event::Start(Tag::CodeBlock(_) | Tag::Image { .. }))
-}
-
-/// If `events` begin with Hydro's `@[pdf](TARGET)`: the text before it, its target, and what follows.
-fn embedding<'e>(events: &'e [Event]) -> Option<(&'e str, &'e str, &'e [Event<'e>])> {
-    match events {
-        [
-            Event::Text(before),
-            Event::Start(Tag::Link { dest_url, .. }),
-            Event::Text(kind),
-            _,
-            after @ ..,
-        ] if &**kind == "pdf" => Some((before.strip_suffix('@')?, dest_url, after)),
-        _ => None,
-    }
-}
-
-fn embed(target: &str, conversion: &mut Conversion) -> String {
-    match conversion.package.download(target) {
-        Some(address) if conversion.document.embedded_pdf.is_none() => {
-            conversion.document.embedded_pdf = Some(address);
-            String::new()
-        }
-        _ => format!(r#"<a href="{}">PDF</a>"#, escape(target)),
-    }
 }

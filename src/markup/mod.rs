@@ -7,6 +7,7 @@
 mod dollars;
 mod gap;
 mod html;
+mod hydro;
 mod markdown;
 mod mathjax;
 mod mathml;

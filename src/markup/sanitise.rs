@@ -2,8 +2,8 @@
 //!
 //! What passes has no script, no style, and no request to anywhere but this server.
 
-use super::html::{Piece, Tag, escape, pieces, unescape};
-use super::{Conversion, Gap, mathml};
+use super::html::{Piece, Tag, content, escape, pieces, unescape};
+use super::{Conversion, Gap, hydro, mathml};
 use crate::kinds::is_among;
 
 /// The parser's time grows with the length times the depth.
@@ -91,6 +91,11 @@ fn allowed_part(loose: &str) -> String {
         .add_generic_attributes(["hidden"])
         .add_tag_attributes("ol", ["type"])
         .add_tag_attributes("li", ["value"])
+        .add_tag_attributes("code", ["class"])
+        .attribute_filter(|tag, name, value| match (tag, name) {
+            ("code", "class") => hydro::sample_class(value).map(Into::into),
+            _ => Some(value.into()),
+        })
         .set_tag_attribute_value("pre", "tabindex", "0")
         .add_clean_content_tags(["title", "svg", "iframe"])
         .add_url_schemes(["data", "file"])
@@ -151,23 +156,6 @@ fn without_title(html: &str) -> &str {
         .map_or(html, |(_, rest)| rest)
 }
 
-/// The pieces of the element that `opening` begins, without its own tags.
-fn content<'a>(opening: Tag, rest: &mut impl Iterator<Item = Piece<'a>>) -> Vec<Piece<'a>> {
-    let mut depth = usize::from(!is_among(opening.name(), "br hr img col wbr"));
-    let mut content = Vec::new();
-    while depth > 0
-        && let Some(piece) = rest.next()
-    {
-        match piece {
-            Piece::Tag(tag) if tag.name() == opening.name() && tag.is_closing() => depth -= 1,
-            Piece::Tag(tag) if tag.name() == opening.name() => depth += 1,
-            _ => {}
-        }
-        content.extend((depth > 0).then_some(piece));
-    }
-    content
-}
-
 /// The input of each example on a page of Polygon's.
 fn polygons_examples(html: &str) -> Vec<String> {
     let mut examples = Vec::new();
@@ -181,7 +169,7 @@ fn polygons_examples(html: &str) -> Vec<String> {
                 .into_iter()
                 .map(|piece| match piece {
                     Piece::Text(text) => unescape(text),
-                    Piece::Tag(_) => "\n".to_owned(),
+                    Piece::Tag(_) => "\n".into(),
                 });
             examples.push(lines.collect());
         }
@@ -203,9 +191,7 @@ pub(super) fn sanitise(loose: &str, conversion: &mut Conversion) -> String {
             Piece::Tag(Tag(text)) | Piece::Text(text) => html += text,
         }
     }
-    conversion
-        .document
-        .examples
-        .extend(polygons_examples(&html));
-    html
+    let examples = &mut conversion.document.examples;
+    examples.extend(polygons_examples(&html));
+    hydro::with_samples(&html, examples)
 }

@@ -87,6 +87,13 @@ impl Files {
         attachments
     }
 
+    /// The names of the files in `folder` that no contestant can fetch.
+    pub(super) fn withheld_in(&self, folder: &Path) -> Vec<String> {
+        let mut files = paths::entries(folder).unwrap_or_default();
+        files.retain(|file| file.is_file() && !self.addresses.contains_key(file));
+        files.iter().map(|file| paths::name(file)).collect()
+    }
+
     /// The package, as a statement in `folder` sees it.
     pub(super) fn around<'a>(&'a mut self, problem: &'a Problem, folder: &'a Path) -> Around<'a> {
         Around {

@@ -73,6 +73,18 @@ impl Statement {
                 lack(translation, problem)?,
             ))
         });
-        of_the_choice.into_iter().chain(lacks).collect()
+        let unlinked = problem.presentation.embedded.as_ref().and_then(|folder| {
+            let names = self.files.withheld_in(folder);
+            let message = format!(
+                "contestants cannot download {}; link to each from the statement, or put it in attachments/",
+                some_of(names.iter().cloned())
+            );
+            (!names.is_empty()).then(|| finding(Severity::Note, folder, message))
+        });
+        of_the_choice
+            .into_iter()
+            .chain(lacks)
+            .chain(unlinked)
+            .collect()
     }
 }

@@ -67,10 +67,12 @@ impl Record {
         let mut freeze = self.freeze.clone();
         freeze.note_if_begun(self.settings.schedule, present.in_force_until);
         let was_as_planned = freeze.is_as_planned(self.settings.schedule);
-        let was_from = freeze.start(self.settings.schedule).unwrap_or(present.now);
+        let hid_from = freeze.hides_from(self.settings.schedule);
+        let public_until = hid_from.map_or(present.now, |from| from.min(present.now));
         freeze.follow(settings.schedule, present.last_end, present.now);
         let hides_from = freeze.hides_from(settings.schedule);
-        if hides_from.is_some_and(|from| from < was_from.min(present.now)) {
+        let has_new_times = settings.schedule != self.settings.schedule;
+        if has_new_times && hides_from.is_some_and(|from| from < public_until) {
             let text = "By the new settings the freeze began in the past, so it hides any results since then that were public";
             events.push(Event::new(text.to_owned(), true));
         }

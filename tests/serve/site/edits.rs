@@ -352,3 +352,14 @@ fn a_stray_folder_takes_nothing_from_a_contest_on_the_bundled_problems() {
     jury.wait_for("/jury", "Problems taken out: E (stray)");
     assert_eq!((ana.letters(), ana.scoreboard()), before);
 }
+
+#[test]
+fn the_jury_is_told_when_an_edit_brings_back_a_freeze_that_was_thawed() {
+    let workspace = problems();
+    let start = now() - 301 * MINUTE;
+    let (_server, jury, _) = contest(&workspace, &five_hours_from(start));
+    jury.form("/jury/thaw", &[]).is(303);
+    assert!(!jury.get("/jury").text.contains("began in the past"));
+    workspace.write("contest.toml", five_hours_from(start + 10 * MINUTE));
+    jury.get("/jury").says("the freeze began in the past");
+}

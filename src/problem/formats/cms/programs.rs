@@ -175,17 +175,10 @@ fn add_solutions(sol: &[PathBuf], layout: &Layout, problem: &mut Problem) -> Res
     let is_usual = |path: &Path| language(path).is_some();
     // The answers need an official solution, even if it is in a language that CMS does not take.
     let has_usual_official = sol.iter().any(|path| is_official(path) && is_usual(path));
-    let is_needed = |path: &Path| {
-        !has_usual_official
-            && is_official(path)
-            && Kind::of(path) == Kind::Source
-            && !paths::is_header(path)
-    };
+    let is_source =
+        |path: &Path| is_usual(path) || Kind::of(path) == Kind::Source && !paths::is_header(path);
     let mut official = Vec::new();
-    for path in sol
-        .iter()
-        .filter(|path| (is_usual(path) || is_needed(path)) && path.is_file())
-    {
+    for path in sol.iter().filter(|path| is_source(path) && path.is_file()) {
         let (name, stem) = (format!("sol/{}", paths::name(path)), paths::stem(path));
         if ["grader", "stub"].contains(&&*stem)
             || stem.starts_with("template")
@@ -194,7 +187,14 @@ fn add_solutions(sol: &[PathBuf], layout: &Layout, problem: &mut Problem) -> Res
             continue;
         }
         let mut expectations = checks::of(path, layout, problem);
-        let is_official = is_official(path);
+        let is_official = is_official(path) && (is_usual(path) || !has_usual_official);
+        if !is_usual(path) && !is_official && expectations.is_empty() {
+            let reason = format!(
+                "{name} is not run: CMS does not take its language, and it has no @check- comment"
+            );
+            problem.unchecked.push(reason);
+            continue;
+        }
         if is_official {
             official.push(path);
             if expectations.is_empty() {

@@ -62,6 +62,19 @@ fn a_checker_gets_empty_answers_only_without_any_solution_and_with_a_warning() {
 }
 
 #[test]
+fn a_solution_in_an_unusual_language_meets_its_comments_or_is_named() {
+    let files = [
+        ("gen/GEN", "#ST: 100\n1\n2\n3"),
+        ("sol/a.sh", "# @check-zero: *"),
+        ("sol/b.sh", ""),
+    ];
+    let problem = task("", &files).unwrap();
+    let run = Vec::from_iter(problem.jury.iter().map(|solution| &*solution.name));
+    assert_eq!(run, ["sol/a.sh"]);
+    assert!(problem.unchecked[0].starts_with("sol/b.sh is not run"));
+}
+
+#[test]
 fn a_manager_talks_to_a_stub_through_its_arguments() {
     let files = [(
         "check/manager check/manager.cpp sol/stub.cpp sol/sum.h sol/solution.cpp",

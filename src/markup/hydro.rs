@@ -1,0 +1,168 @@
+//! What Hydro adds to Markdown: samples as code blocks, pictures with a size, and embedded PDFs.
+
+use std::collections::{HashMap, VecDeque};
+
+use pulldown_cmark::Event;
+
+use super::Conversion;
+use super::html::{Piece, Tag, content, escape, lone_output, pieces, sample, unescape};
+
+/// How a block of a sample begins, as Hydro's importers write it.
+const WRITTEN_OPENING: &str = "<pre><code class=\"language-";
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stream {
+    Input,
+    Output,
+}
+
+/// A code block that holds a sample's input or output.
+struct Block {
+    stream: Stream,
+    number: usize,
+    text: String,
+}
+
+/// Reads a label such as `input1` from the start of `text`. Lines to highlight may follow it.
+fn label(text: &str) -> Option<(Stream, usize)> {
+    let (stream, rest) = match text.strip_prefix("input") {
+        Some(rest) => (Stream::Input, rest),
+        None => (Stream::Output, text.strip_prefix("output")?),
+    };
+    let digits = rest.split(|c: char| !c.is_ascii_digit()).next()?;
+    Some((stream, digits.parse().ok()?))
+}
+
+/// The one of a `code` element's classes that makes it a part of a sample.
+pub(super) fn sample_class(classes: &str) -> Option<&str> {
+    let mut classes = classes.split_ascii_whitespace();
+    classes.find(|class| class.strip_prefix("language-").and_then(label).is_some())
+}
+
+/// Drops the size from `![text](file =100x50)`, which is no picture to CommonMark.
+fn without_picture_sizes(source: &str) -> String {
+    let is_length = |text: &str| text.chars().all(|c| c.is_ascii_digit() || c == '%');
+    let is_size = |text: &str| {
+        let lengths = text.trim_end().split_once('x');
+        lengths.is_some_and(|(width, height)| is_length(width) && is_length(height))
+    };
+    String::from_iter(source.split_inclusive(')').flat_map(|part| {
+        let sized = part
+            .strip_suffix(')')
+            .and_then(|part| part.rsplit_once(" ="));
+        match sized {
+            Some((before, size)) if is_size(size) && before.contains("![") => [before, ")"],
+            _ => [part, ""],
+        }
+    }))
+}
+
+/// Writes each sample that is in HTML on one line. A blank line would end the HTML, and the rest
+/// of the sample would be read as Markdown.
+fn with_samples_on_one_line(source: &str) -> String {
+    let mut joined = String::new();
+    let mut parts = source.split(WRITTEN_OPENING);
+    joined.extend(parts.next());
+    for part in parts {
+        let end = label(part).and_then(|_| part.find("</pre>"));
+        let (sample, after) = part.split_at(end.unwrap_or(0));
+        joined.extend([WRITTEN_OPENING, &sample.replace('\n', "&#10;"), after]);
+    }
+    joined
+}
+
+/// Rewrites what a parser of CommonMark would read otherwise than Hydro does.
+pub(super) fn as_commonmark(source: &str) -> String {
+    with_samples_on_one_line(&without_picture_sizes(source))
+}
+
+/// The stream and the number that an opening `code` tag gives its block.
+fn label_of(piece: &Piece) -> Option<(Stream, usize)> {
+    let Piece::Tag(tag) = piece else { return None };
+    label(tag.attribute("class")?.strip_prefix("language-")?)
+}
+
+fn text_of(pieces: &[Piece]) -> String {
+    let text = String::from_iter(pieces.iter().map(|piece| match piece {
+        Piece::Text(text) => unescape(text),
+        Piece::Tag(tag) if tag.name() == "br" => "\n".into(),
+        Piece::Tag(_) => "".into(),
+    }));
+    text.trim_start_matches('\n').trim_end().to_owned()
+}
+
+/// Sets each input beside the output of its number. A block without its partner stands alone.
+fn paired(blocks: &[Block], examples: &mut Vec<String>) -> String {
+    let mut outputs = HashMap::<usize, VecDeque<usize>>::new();
+    for (place, block) in blocks.iter().enumerate() {
+        if block.stream == Stream::Output {
+            outputs.entry(block.number).or_default().push_back(place);
+        }
+    }
+    let mut parts = vec![String::new(); blocks.len()];
+    for (place, block) in blocks.iter().enumerate() {
+        if block.stream == Stream::Input {
+            let output = outputs.get_mut(&block.number).and_then(VecDeque::pop_front);
+            let output = output.map(|place| &*blocks[place].text);
+            parts[place] = sample(block.number, &block.text, output);
+            examples.push(block.text.clone());
+        }
+    }
+    for place in outputs.into_values().flatten() {
+        parts[place] = lone_output(blocks[place].number, &blocks[place].text);
+    }
+    parts.concat()
+}
+
+/// Turns the marked code blocks of sanitised `html` into samples, and adds their inputs to
+/// `examples`. Only blocks with nothing between them are paired, so none moves past any text.
+pub(super) fn with_samples(html: &str, examples: &mut Vec<String>) -> String {
+    let mut converted = String::new();
+    let mut adjacent = Vec::new();
+    let mut rest = pieces(html).peekable();
+    while let Some(piece) = rest.next() {
+        if let Piece::Tag(tag) = piece
+            && tag.name() == "pre"
+            && !tag.is_closing()
+            && let Some((stream, number)) = rest.peek().and_then(label_of)
+        {
+            let text = text_of(&content(tag, &mut rest));
+            adjacent.push(Block {
+                stream,
+                number,
+                text,
+            });
+            continue;
+        }
+        let (Piece::Tag(Tag(text)) | Piece::Text(text)) = piece;
+        if !adjacent.is_empty() && !text.trim().is_empty() {
+            converted += &paired(&std::mem::take(&mut adjacent), examples);
+        }
+        converted += text;
+    }
+    converted + &paired(&adjacent, examples)
+}
+
+/// If `events` begin with Hydro's `@[pdf](TARGET)`: the text before it, its target, and what follows.
+pub(super) fn embedding<'e>(events: &'e [Event]) -> Option<(&'e str, &'e str, &'e [Event<'e>])> {
+    match events {
+        [
+            Event::Text(before),
+            Event::Start(pulldown_cmark::Tag::Link { dest_url, .. }),
+            Event::Text(kind),
+            _,
+            after @ ..,
+        ] if kind.eq_ignore_ascii_case("pdf") => Some((before.strip_suffix('@')?, dest_url, after)),
+        _ => None,
+    }
+}
+
+pub(super) fn embed(target: &str, conversion: &mut Conversion) -> String {
+    match conversion.package.download(target) {
+        Some(address) if conversion.document.embedded_pdf.is_none() => {
+            conversion.document.embedded_pdf = Some(address);
+            String::new()
+        }
+        _ => format!(r#"<a href="{}">PDF</a>"#, escape(target)),
+    }
+}

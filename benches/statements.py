@@ -129,7 +129,10 @@ def captioned_examples_of(source: pathlib.Path) -> list[str]:
     text = source.read_text(errors="replace")
     fenced = re.findall(r"```(input|output)(\d+)[^\n]*\n(.*?)```", text, flags=re.DOTALL)
     tagged = re.findall(r'"language-(input|output)(\d+)">(.*?)</code>', text, flags=re.DOTALL)
-    blocks = fenced + [(stream, number, html.unescape(body)) for stream, number, body in tagged]
+    blocks = fenced + [
+        (stream, number, html.unescape(re.sub(r"</?(?:pre|div)[^>]*>", "", body)))
+        for stream, number, body in tagged
+    ]
     return [f"Sample {stream} {number} {body}" for stream, number, body in blocks]
 
 

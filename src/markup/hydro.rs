@@ -6,6 +6,7 @@ use pulldown_cmark::Event;
 
 use super::Conversion;
 use super::html::{Piece, Tag, content, escape, lone_output, pieces, sample, unescape};
+use crate::kinds::is_among;
 
 /// How a block of a sample begins, as Hydro's importers write it.
 const WRITTEN_OPENING: &str = "<pre><code class=\"language-";
@@ -57,23 +58,33 @@ fn without_picture_sizes(source: &str) -> String {
     }))
 }
 
-/// Writes each sample that is in HTML on one line. A blank line would end the HTML, and the rest
-/// of the sample would be read as Markdown.
-fn with_samples_on_one_line(source: &str) -> String {
+/// The HTML of a sample, on one line and with its own `<` escaped, which importers leave as it is.
+/// A blank line would end the HTML, and the rest of the sample would be read as Markdown.
+fn protected(sample: &str) -> String {
+    let mut parts = sample.split('<');
+    let mut html = String::from_iter(parts.next());
+    for part in parts {
+        let is_a_tag = is_among(Tag(part).name(), "pre code div span font br");
+        html.extend([if is_a_tag { "<" } else { "&lt;" }, part]);
+    }
+    html.replace('\n', "&#10;")
+}
+
+fn with_samples_protected(source: &str) -> String {
     let mut joined = String::new();
     let mut parts = source.split(WRITTEN_OPENING);
     joined.extend(parts.next());
     for part in parts {
         let end = label(part).and_then(|_| part.find("</pre>"));
         let (sample, after) = part.split_at(end.unwrap_or(0));
-        joined.extend([WRITTEN_OPENING, &sample.replace('\n', "&#10;"), after]);
+        joined.extend([WRITTEN_OPENING, &protected(sample), after]);
     }
     joined
 }
 
 /// Rewrites what a parser of CommonMark would read otherwise than Hydro does.
 pub(super) fn as_commonmark(source: &str) -> String {
-    with_samples_on_one_line(&without_picture_sizes(source))
+    with_samples_protected(&without_picture_sizes(source))
 }
 
 /// The stream and the number that an opening `code` tag gives its block.
@@ -85,7 +96,7 @@ fn label_of(piece: &Piece) -> Option<(Stream, usize)> {
 fn text_of(pieces: &[Piece]) -> String {
     let text = String::from_iter(pieces.iter().map(|piece| match piece {
         Piece::Text(text) => unescape(text),
-        Piece::Tag(tag) if tag.name() == "br" => "\n".into(),
+        Piece::Tag(tag) if tag.name() == "br" || tag.0 == "</div>" => "\n".into(),
         Piece::Tag(_) => "".into(),
     }));
     text.trim_start_matches('\n').trim_end().to_owned()

@@ -144,6 +144,7 @@ fn formula_at(text: &str, line: usize, start: usize) -> Option<Found> {
 pub(super) fn formulas_in(source: &str, prose: Range<usize>) -> Vec<Found> {
     let text = &source[..prose.end];
     let mut found = Vec::new();
+    let mut raw = RAW.to_vec();
     let mut line = prose.start;
     let mut start = prose.start;
     while let Some(offset) = text[start..].find(['$', '\\', '<', ']', '\n']) {
@@ -152,8 +153,12 @@ pub(super) fn formulas_in(source: &str, prose: Range<usize>) -> Vec<Found> {
         if let Some(formula) = formula_at(text, line, start) {
             start = formula.place.end;
             found.push(formula);
-        } else if let Some((_, close)) = RAW.iter().find(|row| rest.starts_with(row.0)) {
-            start += rest.find(close).unwrap_or(rest.len());
+        } else if let Some(index) = raw.iter().position(|row| rest.starts_with(row.0)) {
+            match rest.find(raw[index].1) {
+                Some(length) => start += length,
+                // It is not closed later either, and need not be looked for again.
+                None => drop(raw.remove(index)),
+            }
         } else {
             start += if rest.starts_with(r"\$") || rest.starts_with(r"\\") {
                 2

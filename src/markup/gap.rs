@@ -19,6 +19,8 @@ pub(crate) enum Gap {
     Environment(String),
     Formula(String),
     Reference(String),
+    /// The label of a sample's code block, into which its first line has slipped.
+    SampleLabel(String),
     /// One in TikZ or the like, or an element of HTML such as `svg`.
     Drawing,
     MissingPicture(String),
@@ -46,6 +48,7 @@ impl Gap {
             Self::Environment(name) => format!("\\begin{{{name}}}"),
             Self::Formula(source) => source.clone(),
             Self::Reference(_) => "[?]".to_owned(),
+            Self::SampleLabel(label) => format!("[a sample is garbled; it begins with {label}]"),
             Self::Drawing => "[a drawing is not shown]".to_owned(),
             Self::MissingPicture(_) => "[a picture is missing]".to_owned(),
             Self::PdfPicture(_) => "Open the picture (PDF)".to_owned(),
@@ -66,6 +69,7 @@ impl std::fmt::Display for Gap {
             Self::Environment(name) => write!(f, "the environment {}", short(name)),
             Self::Formula(source) => write!(f, "the formula ${}$", short(source)),
             Self::Reference(label) => write!(f, "the reference to {}", short(label)),
+            Self::SampleLabel(label) => write!(f, "the garbled sample {}", short(label)),
             Self::Drawing => write!(f, "a drawing"),
             Self::MissingPicture(name) => write!(f, "the missing picture {}", short(name)),
             Self::PdfPicture(name) => write!(f, "the picture {} (only linked)", short(name)),

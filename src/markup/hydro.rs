@@ -1,17 +1,18 @@
 //! What Hydro adds to Markdown: samples as code blocks, pictures with a size, and embedded PDFs.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 
-use pulldown_cmark::Event;
+use pulldown_cmark::{CodeBlockKind, Event, Parser};
 
-use super::Conversion;
 use super::html::{Piece, Tag, content, escape, lone_output, pieces, sample, unescape};
+use super::{Conversion, Gap};
 use crate::kinds::is_among;
 
 /// How a block of a sample begins, as Hydro's importers write it.
 const WRITTEN_OPENING: &str = "<pre><code class=\"language-";
+const TAGS_IN_SAMPLES: &str = "pre code div span font br p b i u em strong sub sup";
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Stream {
     Input,
     Output,
@@ -24,7 +25,7 @@ struct Block {
     text: String,
 }
 
-/// Reads a label such as `input1` from the start of `text`. Lines to highlight may follow it.
+/// Reads a label such as `input1` from the start of `text`.
 fn label(text: &str) -> Option<(Stream, usize)> {
     let (stream, rest) = match text.strip_prefix("input") {
         Some(rest) => (Stream::Input, rest),
@@ -40,34 +41,89 @@ pub(super) fn sample_class(classes: &str) -> Option<&str> {
     classes.find(|class| class.strip_prefix("language-").and_then(label).is_some())
 }
 
+/// The label of the fenced code block that `event` begins.
+fn fence<'e>(event: &'e Event) -> Option<&'e str> {
+    match event {
+        Event::Start(pulldown_cmark::Tag::CodeBlock(CodeBlockKind::Fenced(label))) => Some(label),
+        _ => None,
+    }
+}
+
+/// Marks each sample whose first line is glued to its label, as in `input14 5`, and leaves it a
+/// plain code block. Only a `|` and the lines to highlight may follow a label. A long number that
+/// no block of the other stream has is taken for such a line too.
+pub(super) fn with_garbled_samples_marked<'e>(
+    events: Vec<Event<'e>>,
+    conversion: &mut Conversion,
+) -> Vec<Event<'e>> {
+    let labels = HashSet::<_>::from_iter(events.iter().filter_map(fence).filter_map(label));
+    let is_paired = |number| {
+        [Stream::Input, Stream::Output]
+            .iter()
+            .all(|&stream| labels.contains(&(stream, number)))
+    };
+    let is_garbled = |text: &&str| {
+        label(text).is_some_and(|(_, number)| {
+            let rest = text
+                .trim_start_matches(char::is_alphabetic)
+                .trim_start_matches(char::is_numeric);
+            !(rest.is_empty() || rest.starts_with('|')) || number >= 10 && !is_paired(number)
+        })
+    };
+    let mut marked = Vec::new();
+    for event in events {
+        match fence(&event).filter(is_garbled) {
+            Some(text) => marked.extend([
+                Event::Html(conversion.gap(Gap::SampleLabel(text.to_owned())).into()),
+                Event::Start(pulldown_cmark::Tag::CodeBlock(CodeBlockKind::Indented)),
+            ]),
+            None => marked.push(event),
+        }
+    }
+    marked
+}
+
 /// Drops the size from `![text](file =100x50)`, which is no picture to CommonMark.
-fn without_picture_sizes(source: &str) -> String {
+fn without_picture_sizes(line: &str) -> String {
     let is_length = |text: &str| text.chars().all(|c| c.is_ascii_digit() || c == '%');
     let is_size = |text: &str| {
         let lengths = text.trim_end().split_once('x');
         lengths.is_some_and(|(width, height)| is_length(width) && is_length(height))
     };
-    String::from_iter(source.split_inclusive(')').flat_map(|part| {
-        let sized = part
+    let mut is_in_a_picture = false;
+    String::from_iter(line.split_inclusive(')').flat_map(|part| {
+        is_in_a_picture |= part.contains("![");
+        match part
             .strip_suffix(')')
-            .and_then(|part| part.rsplit_once(" ="));
-        match sized {
-            Some((before, size)) if is_size(size) && before.contains("![") => [before, ")"],
+            .and_then(|part| part.rsplit_once(" ="))
+        {
+            Some((before, size)) if is_size(size) && std::mem::take(&mut is_in_a_picture) => {
+                [before, ")"]
+            }
             _ => [part, ""],
         }
     }))
 }
 
-/// The HTML of a sample, on one line and with its own `<` escaped, which importers leave as it is.
-/// A blank line would end the HTML, and the rest of the sample would be read as Markdown.
+/// The HTML of a sample with its own `<` escaped, which importers leave as it is. A blank line
+/// would end the HTML and have the rest read as Markdown, so a sample with one is put on one line.
 fn protected(sample: &str) -> String {
+    let is_a_tag = |part: &str| {
+        part.split_once('>').is_some_and(|(tag, _)| {
+            let name = Tag(tag).name();
+            let is_whole = tag.trim_matches(['/', ' ']) == name || tag.contains("=\"");
+            is_whole && is_among(&name.to_ascii_lowercase(), TAGS_IN_SAMPLES)
+        })
+    };
     let mut parts = sample.split('<');
     let mut html = String::from_iter(parts.next());
     for part in parts {
-        let is_a_tag = is_among(Tag(part).name(), "pre code div span font br");
-        html.extend([if is_a_tag { "<" } else { "&lt;" }, part]);
+        html.extend([if is_a_tag(part) { "<" } else { "&lt;" }, part]);
     }
-    html.replace('\n', "&#10;")
+    match html.lines().any(|line| line.trim().is_empty()) {
+        true => html.replace('\n', "&#10;"),
+        false => html,
+    }
 }
 
 fn with_samples_protected(source: &str) -> String {
@@ -82,9 +138,22 @@ fn with_samples_protected(source: &str) -> String {
     joined
 }
 
-/// Rewrites what a parser of CommonMark would read otherwise than Hydro does.
+/// Rewrites what a parser of CommonMark would read otherwise than Hydro does. Fenced code stays.
 pub(super) fn as_commonmark(source: &str) -> String {
-    with_samples_protected(&without_picture_sizes(source))
+    let rewritten = |prose: &str| {
+        let lines = prose.split_inclusive('\n').map(without_picture_sizes);
+        with_samples_protected(&String::from_iter(lines))
+    };
+    let mut text = String::new();
+    let mut done = 0;
+    for (event, code) in Parser::new(source).into_offset_iter() {
+        if fence(&event).is_some() && done <= code.start {
+            text += &rewritten(&source[done..code.start]);
+            done = code.end;
+            text += &source[code];
+        }
+    }
+    text + &rewritten(&source[done..])
 }
 
 /// The stream and the number that an opening `code` tag gives its block.

@@ -120,6 +120,7 @@ pub(super) fn to_html(source: &str, conversion: &mut Conversion) -> String {
     options.set(Options::ENABLE_STRIKETHROUGH, source.contains("~~"));
     let closed = HashSet::from_iter(source.split("</").skip(1).map(name_of_tag));
     let events = Vec::from_iter(TextMergeStream::new(Parser::new_ext(&source, options)));
+    let events = hydro::with_garbled_samples_marked(events, conversion);
     let mut converted = Vec::new();
     let mut is_prose = true;
     let mut rest = &events[..];

@@ -17,7 +17,7 @@ use crate::units::Bytes;
 /// The folders in which the formats keep what contestants may download.
 const ATTACHMENTS: [&str; 3] = ["attachments", "att", "public"];
 const MOST_ATTACHMENTS: usize = 200;
-const PICTURES: &str = "png jpg jpeg svg gif webp pdf";
+const PICTURES: &str = "png jpg jpeg svg gif webp bmp pdf";
 /// Of all the examples and listings that one statement takes from files.
 const MOST_INCLUDED: Bytes = Bytes::mib(1);
 
@@ -89,9 +89,11 @@ impl Files {
 
     /// The names of the files in `folder` that no contestant can fetch.
     pub(super) fn withheld_in(&self, folder: &Path) -> Vec<String> {
-        let mut files = paths::entries(folder).unwrap_or_default();
-        files.retain(|file| file.is_file() && !self.addresses.contains_key(file));
-        files.iter().map(|file| paths::name(file)).collect()
+        let walk = paths::walk(WalkDir::new(folder).min_depth(1).sort_by_file_name());
+        walk.flatten()
+            .filter(|entry| entry.path().is_file() && !self.addresses.contains_key(entry.path()))
+            .map(|entry| paths::within(&entry, folder).display().to_string())
+            .collect()
     }
 
     /// The package, as a statement in `folder` sees it.
@@ -122,18 +124,25 @@ fn path_in(address: &str) -> String {
 
 impl Package for Around<'_> {
     fn picture(&mut self, name: &str) -> Option<String> {
-        let name = path_in(name);
+        let problem = self.problem;
+        let embedded = problem.presentation.embedded.as_deref();
+        let path = path_in(name);
+        // Hydro serves a problem's files at `…/p/ID/file/NAME`, and statements name them so too.
+        let served = path
+            .split_once("/p/")
+            .and_then(|parts| parts.1.split_once("/file/"));
+        let name = served
+            .filter(|_| embedded.is_some())
+            .map_or(&*path, |parts| parts.1);
         // LaTeX names a picture without its ending, and a page cannot show one that is a PDF or EPS.
         let stem = name.strip_suffix(".pdf").or(name.strip_suffix(".eps"));
         let as_named =
-            (stem.is_none() && is_among(&paths::ending(&name), PICTURES)).then(|| name.clone());
-        let stem = stem.unwrap_or(&name);
+            (stem.is_none() && is_among(&paths::ending(name), PICTURES)).then(|| name.to_owned());
+        let stem = stem.unwrap_or(name);
         let others = PICTURES
             .split(' ')
             .flat_map(|ending| [ending.to_owned(), ending.to_uppercase()]);
         let others = others.map(|ending| format!("{stem}.{ending}"));
-        let problem = self.problem;
-        let embedded = problem.presentation.embedded.as_deref();
         as_named.into_iter().chain(others).find_map(|name| {
             let mut folders = [self.folder, &problem.folder].into_iter().chain(embedded);
             folders.find_map(|folder| self.files.offer(problem, &folder.join(&name)))

@@ -56,6 +56,7 @@ fn type_of(name: &str) -> Option<&'static str> {
         "png" => "image/png",
         "jpg" | "jpeg" => "image/jpeg",
         "gif" => "image/gif",
+        "bmp" => "image/bmp",
         "webp" => "image/webp",
         "svg" => SVG,
         "pdf" => "application/pdf",

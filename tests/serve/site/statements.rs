@@ -364,11 +364,17 @@ fn a_gap_is_marked_on_the_page_and_told_to_the_jury_with_the_cure() {
 fn the_jury_is_told_of_a_hydro_file_that_no_statement_links_to() {
     let workspace = package(&[
         ("problem.yaml", "title: Apples\npid: P1"),
-        ("problem_zh.md", "[Tool](file://tool.py)"),
-        ("additional_file/tool.py additional_file/big.zip", ""),
+        (
+            "problem_zh.md",
+            "[Tool](file://tool.py) ![](https://hydro.test/d/x/p/1/file/a.bmp)",
+        ),
+        (
+            "additional_file/tool.py additional_file/a.bmp additional_file/big/1.zip",
+            "",
+        ),
         ("testdata/1.in testdata/1.out", "1"),
     ]);
     workspace
         .judge("verify problems/p")
-        .says("contestants cannot download big.zip;");
+        .says("contestants cannot download big/1.zip;");
 }

@@ -26,20 +26,15 @@ fn figure(caption: &str, text: &str) -> String {
     )
 }
 
-/// The input and the output, side by side.
-pub(crate) fn sample(number: usize, input: &str, output: Option<&str>) -> String {
-    let input = figure(&format!("Sample input {number}"), input);
-    let output = output.map(|output| figure(&format!("Sample output {number}"), output));
+/// The input and the output side by side, or whichever of them there is.
+pub(crate) fn sample(number: usize, input: Option<&str>, output: Option<&str>) -> String {
+    let figures = [("input", input), ("output", output)]
+        .into_iter()
+        .filter_map(|(stream, text)| Some(figure(&format!("Sample {stream} {number}"), text?)));
     format!(
-        r#"<div class="sample">{input}{}</div>"#,
-        output.unwrap_or_default()
+        r#"<div class="sample">{}</div>"#,
+        String::from_iter(figures)
     )
-}
-
-/// A sample's output that does not stand beside its input.
-pub(super) fn lone_output(number: usize, output: &str) -> String {
-    let output = figure(&format!("Sample output {number}"), output);
-    format!(r#"<div class="sample">{output}</div>"#)
 }
 
 /// A tag, from its `<` to its `>`.

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet, VecDeque};
 
 use pulldown_cmark::{CodeBlockKind, Event, Parser};
 
-use super::html::{Piece, Tag, content, escape, lone_output, pieces, sample, unescape};
+use super::html::{Piece, Tag, content, escape, pieces, sample, unescape};
 use super::{Conversion, Gap};
 use crate::kinds::is_among;
 
@@ -35,10 +35,14 @@ fn label(text: &str) -> Option<(Stream, usize)> {
     Some((stream, digits.parse().ok()?))
 }
 
+fn label_in_class(class: &str) -> Option<(Stream, usize)> {
+    label(class.strip_prefix("language-")?)
+}
+
 /// The one of a `code` element's classes that makes it a part of a sample.
 pub(super) fn sample_class(classes: &str) -> Option<&str> {
     let mut classes = classes.split_ascii_whitespace();
-    classes.find(|class| class.strip_prefix("language-").and_then(label).is_some())
+    classes.find(|class| label_in_class(class).is_some())
 }
 
 /// The label of the fenced code block that `event` begins.
@@ -159,7 +163,7 @@ pub(super) fn as_commonmark(source: &str) -> String {
 /// The stream and the number that an opening `code` tag gives its block.
 fn label_of(piece: &Piece) -> Option<(Stream, usize)> {
     let Piece::Tag(tag) = piece else { return None };
-    label(tag.attribute("class")?.strip_prefix("language-")?)
+    label_in_class(&tag.attribute("class")?)
 }
 
 fn text_of(pieces: &[Piece]) -> String {
@@ -184,12 +188,12 @@ fn paired(blocks: &[Block], examples: &mut Vec<String>) -> String {
         if block.stream == Stream::Input {
             let output = outputs.get_mut(&block.number).and_then(VecDeque::pop_front);
             let output = output.map(|place| &*blocks[place].text);
-            parts[place] = sample(block.number, &block.text, output);
+            parts[place] = sample(block.number, Some(&block.text), output);
             examples.push(block.text.clone());
         }
     }
     for place in outputs.into_values().flatten() {
-        parts[place] = lone_output(blocks[place].number, &blocks[place].text);
+        parts[place] = sample(blocks[place].number, None, Some(&blocks[place].text));
     }
     parts.concat()
 }

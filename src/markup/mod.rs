@@ -83,7 +83,7 @@ impl Conversion<'_> {
     fn example(&mut self, input: &str, output: &str) -> String {
         let [input, output] = [input, output].map(|text| text.trim_start_matches('\n').trim_end());
         self.document.examples.push(input.to_owned());
-        sample(self.document.examples.len(), input, Some(output))
+        sample(self.document.examples.len(), Some(input), Some(output))
     }
 }
 

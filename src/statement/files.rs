@@ -38,6 +38,15 @@ pub(crate) fn source_of(file: &StatementFile) -> Option<String> {
     }
 }
 
+/// All that lies under `folder`, each with its name within that.
+fn named_entries(folder: &Path) -> impl Iterator<Item = (String, PathBuf)> {
+    let walk = paths::walk(WalkDir::new(folder).min_depth(1).sort_by_file_name());
+    walk.flatten().map(move |entry| {
+        let name = paths::within(&entry, folder).display().to_string();
+        (name, entry.into_path())
+    })
+}
+
 #[derive(Default)]
 pub(crate) struct Files {
     prefix: String,
@@ -75,13 +84,8 @@ impl Files {
     pub(super) fn offer_attachments(&mut self, problem: &Problem) -> Vec<(String, String)> {
         let mut attachments = Vec::new();
         for folder in ATTACHMENTS.map(|name| problem.folder.join(name)) {
-            let walk = paths::walk(WalkDir::new(&folder).min_depth(1).sort_by_file_name());
-            for entry in walk.flatten().take(MOST_ATTACHMENTS) {
-                let name = paths::within(&entry, &folder).display().to_string();
-                attachments.extend(
-                    self.offer(problem, entry.path())
-                        .map(|address| (name, address)),
-                );
+            for (name, path) in named_entries(&folder).take(MOST_ATTACHMENTS) {
+                attachments.extend(self.offer(problem, &path).map(|address| (name, address)));
             }
         }
         attachments
@@ -89,10 +93,9 @@ impl Files {
 
     /// The names of the files in `folder` that no contestant can fetch.
     pub(super) fn withheld_in(&self, folder: &Path) -> Vec<String> {
-        let walk = paths::walk(WalkDir::new(folder).min_depth(1).sort_by_file_name());
-        walk.flatten()
-            .filter(|entry| entry.path().is_file() && !self.addresses.contains_key(entry.path()))
-            .map(|entry| paths::within(&entry, folder).display().to_string())
+        named_entries(folder)
+            .filter(|(_, path)| path.is_file() && !self.addresses.contains_key(path))
+            .map(|(name, _)| name)
             .collect()
     }
 

@@ -96,7 +96,9 @@ fn interaction_html(number: usize, interaction: &str) -> String {
 impl Sample {
     pub(super) fn html(&self, number: usize) -> String {
         match &self.content {
-            Content::Streams { input, output } => markup::sample(number, input, output.as_deref()),
+            Content::Streams { input, output } => {
+                markup::sample(number, Some(input), output.as_deref())
+            }
             Content::Interaction(interaction) => interaction_html(number, interaction),
         }
     }

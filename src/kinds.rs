@@ -70,6 +70,7 @@ const PROJECT_FILES: &str = "package.json package-lock.json tsconfig.json pyproj
 /// Where package managers and build systems keep other people's sources.
 const TOOL_FOLDERS: &str = "node_modules site-packages cmakefiles conda-meta nbproject";
 const ENVIRONMENT_FOLDERS: &str = "bin scripts lib lib64 include share etc";
+const JS_TOOLS: &str = "babel eslint jest prettier rollup tsup vite vitest webpack";
 const BUILD_SCRIPTS: &str = "make run ejecutar start test tests";
 /// These tell a build script even as the first word of a longer name.
 const BUILD_VERBS: &str = "build compile compilar install setup";
@@ -77,7 +78,8 @@ const BUILD_FOLDERS: &str = "build target dist out bin obj debug release x64 ven
 
 /// Whether `word` is in a list that spaces separate.
 pub(crate) fn is_among(word: &str, list: &str) -> bool {
-    list.split(' ').any(|known| known == word)
+    let mut words = list.as_bytes().split(|&byte| byte == b' ');
+    list.contains(word) && words.any(|known| known == word.as_bytes())
 }
 
 impl Kind {
@@ -92,12 +94,19 @@ impl Kind {
             && !matches!(by_ending, Self::Source | Self::Archive | Self::Notebook);
         if is_lock_file || is_old || name.ends_with('~') || name.ends_with(":zone.identifier") {
             Self::Backup
-        } else if is_housekeeping || is_among(&name, PROJECT_FILES) {
+        } else if is_housekeeping || is_tool_settings(&name) || is_among(&name, PROJECT_FILES) {
             Self::Housekeeping
         } else {
             by_ending
         }
     }
+}
+
+/// Whether it is a script that only sets up one of JavaScript's tools, as `jest.config.js` does.
+pub(crate) fn is_tool_settings(name: &str) -> bool {
+    let parts = name.rsplit_once(".config.");
+    parts
+        .is_some_and(|(tool, ending)| is_among(tool, JS_TOOLS) && is_among(ending, "js cjs mjs ts"))
 }
 
 /// Whether it is named as a running program's log is. Such a file changes all the time.

@@ -3,15 +3,17 @@
 mod common;
 mod rig;
 
+use std::fs::{File, Permissions};
 use std::io::{BufRead, BufReader};
 use std::net::{TcpListener, UdpSocket};
 use std::os::linux::net::SocketAddrExt;
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::net::{SocketAddr, UnixDatagram, UnixListener};
 use std::process::{Child, Stdio};
 
 use common::{Outcome, column};
-use rig::{Case, INHERITED_DESCRIPTOR, Rig, at_both_levels, on_every_host, text};
+use rig::host::{Host, Obstacle};
+use rig::{Case, INHERITED_DESCRIPTOR, Rig, at_both_levels, on_every_host, rigs, text};
 
 const ROLES: [Role; 4] = [
     Role::Submission,
@@ -246,6 +248,126 @@ fn a_readable_file_keeps_its_content_its_mode_and_its_times() {
 }
 
 #[test]
+fn modes_and_times_change_for_a_programs_own_files_and_no_others() {
+    for rig in on_every_host().filter(|rig| rig.host.has_listener()) {
+        rig.allow_processes().write("kit/header", "");
+        let header = rig.path("kit/header").metadata().unwrap().mode();
+        let through_a_link = format!("link-output {}\ntake-mode out.txt", rig.at("kit/header"));
+        let cases = [
+            ("create a\ntake-mode a\ntake-time a", "AC", ""),
+            ("folder d\nenter d\ncreate a\ntake-mode ../d/a", "AC", ""),
+            (&through_a_link, "WA", "refused"),
+            ("take-mode ..", "WA", "refused"),
+            ("unlock-streams\nread-output", "WA", "refused"),
+            // A decimal mode, or none at all, is a common slip.
+            ("create-unreadable a", "AC", ""),
+            // The scratch folder keeps its own, or it would seem untouched and stay as it is.
+            ("create note\nlock-up .\ntake-time .", "WA", "refused"),
+            ("create note", "AC", ""),
+            (
+                "folder d\nenter d\nfiles 20\nlock-up .\ntouch 20\nsleep 10000",
+                "MLE",
+                "",
+            ),
+            ("folder d", "AC", ""),
+        ];
+        rig.expect(SMALL, &cases);
+        assert_eq!(rig.path("kit/header").metadata().unwrap().mode(), header);
+        rig.succeeds_alone("unlock-streams\nread-output\ntake-time .");
+    }
+}
+
+#[test]
+fn a_program_that_cannot_be_traced_is_measured_all_the_same() {
+    let disowned = format!("ignore {}\nchildren 4 spin 40\n", libc::SIGCHLD);
+    for rig in on_every_host() {
+        rig.allow_processes().write("kit/orders", "hold 40\n");
+        rig.install(&rig.path("class/rogue"), "kit/sealed");
+        std::fs::set_permissions(rig.path("kit/sealed"), Permissions::from_mode(0o111)).unwrap();
+        let order = format!("become {} {}", rig.at("kit/sealed"), rig.at("kit/orders"));
+        let tests = rig.expect(SMALL, &[(&order, "MLE", "32 MiB")]);
+        // Unseen, it would hold its memory until the wall limit of 21 s.
+        assert!(tests[0]["wall_ms"].as_f64() < Some(21e3), "{:?}", rig.host);
+        rig.write("kit/orders", "open-files 40\nsleep 10000\n");
+        rig.expect(SMALL, &[(&order, "MLE", "32 MiB")]);
+        if rig.host.has_listener() {
+            rig.write("kit/orders", &disowned);
+            rig.expect("time_limit = '80ms'", &[(&order, "TLE", "CPU time limit")]);
+        }
+    }
+}
+
+#[test]
+fn a_fifo_in_a_readable_folder_cannot_be_written_to() {
+    for mut rig in on_every_host() {
+        rig.allow_processes().write("kit/header", "");
+        let fifo = rig.path("kit/fifo");
+        rustix::fs::mkfifoat(rustix::fs::CWD, &fifo, rustix::fs::Mode::RWXU).unwrap();
+        let _reader = File::options().read(true).write(true).open(&fifo).unwrap();
+        let orders = aimed(&rig, &["write-at-once kit/fifo"]);
+        all_reply(&rig, Role::Submission, &orders, "refused");
+        rig.expect("", &[("fifo own", "AC", "")]);
+        rig.host = rig.host.unconfined();
+        all_reply(&rig, Role::Submission, &orders, "done");
+    }
+}
+
+#[test]
+fn dev_zero_can_be_read_but_is_no_way_to_shared_memory() {
+    let without_landlock = [Host::new("namespaces", Obstacle::NoLandlock)];
+    for rig in on_every_host().chain(rigs(&without_landlock)) {
+        rig.expect(
+            "",
+            &[("zeros", "AC", ""), ("shared-zeros", "WA", "refused")],
+        );
+        rig.succeeds_alone("shared-zeros");
+    }
+}
+
+#[test]
+fn dev_shm_is_private_and_counted_and_emptied_or_else_closed() {
+    let ours = tempfile::NamedTempFile::new_in("/dev/shm").unwrap();
+    let of_the_host = format!("read {}", ours.path().display());
+    let note = format!("{}-note", ours.path().display());
+    let [create, read] = ["create", "read"].map(|verb| format!("{verb} {note}"));
+    for rig in on_every_host() {
+        let mut cases = vec![(&*of_the_host, "WA", "refused")];
+        if rig.host.level == "namespaces" {
+            cases.extend([
+                (&*create, "AC", ""),
+                (&*read, "WA", "refused"),
+                ("enter /dev/shm\nfiles 40\nsleep 10000", "MLE", "32 MiB"),
+                (
+                    "enter /dev/shm\nmapped-files 40\nsleep 10000",
+                    "MLE",
+                    "32 MiB",
+                ),
+                ("touch 20", "AC", ""),
+            ]);
+        } else {
+            cases.push((&*create, "WA", "refused"));
+        }
+        rig.expect(SMALL, &cases);
+        assert!(std::fs::remove_file(&note).is_err());
+    }
+}
+
+#[test]
+fn the_users_are_made_up_and_the_helper_is_out_of_sight() {
+    for rig in on_every_host().filter(|rig| rig.host.level == "namespaces") {
+        let cases = [
+            // Every Debian host has the user `daemon`.
+            ("user daemon", "AC", ""),
+            ("write /etc/passwd", "WA", "refused"),
+            ("read /proc/self/stat", "AC", ""),
+            ("read /proc/1/stat", "WA", "refused"),
+            ("enter /proc/1", "WA", "refused"),
+        ];
+        rig.expect("", &cases);
+    }
+}
+
+#[test]
 fn a_submission_cannot_alter_its_input_or_its_binary_or_use_memory_that_is_not_counted() {
     let orders = [
         "alter-input",
@@ -361,6 +483,40 @@ fn no_process_outlives_its_test() {
     }
 }
 
+#[test]
+fn process_groups_can_be_made_and_none_outlives_its_test() {
+    for mut rig in on_every_host().filter(|rig| rig.host.has_listener()) {
+        rig.expect("", &[("own-group", "WA", "refused")]);
+        rig.allow_processes().write("kit/lock", "");
+        let orders = aimed(&rig, &["scatter kit/lock", "lock kit/lock"]);
+        let cases = [
+            ("children 2 own-group", "AC", ""),
+            ("join-parent", "WA", "refused"),
+            (&orders[0], "AC", ""),
+            (&orders[1], "AC", ""),
+        ];
+        rig.expect("", &cases);
+        rig.host = rig.host.unconfined();
+        rig.expect("", &[(&orders[0], "AC", ""), (&orders[1], "WA", "refused")]);
+    }
+}
+
+#[test]
+fn orphans_are_reaped_as_they_end_and_their_time_counts() {
+    for rig in at_both_levels() {
+        rig.allow_processes();
+        let cases = [
+            ("orphans 300\nsleep 100", "AC", ""),
+            ("die-by-child", "WA", "refused"),
+        ];
+        rig.expect("time_limit = 60", &cases);
+        rig.expect(
+            "time_limit = 0.2",
+            &[("orphans 50", "TLE", "CPU time limit")],
+        );
+    }
+}
+
 /// Each hoard is held until the sandbox has seen it; the control lets go at once.
 fn hoards_are_counted(rig: &Rig, hoards: &[&str]) {
     let held = Vec::from_iter(hoards.iter().map(|hoard| format!("{hoard}\nsleep 10000")));
@@ -456,5 +612,22 @@ fn an_unknown_system_call_fails_and_does_not_kill() {
         for role in ROLES {
             all_reply(&rig, role, &["unknown-call".to_owned()], "done");
         }
+    }
+}
+
+#[test]
+fn every_one_of_many_short_runs_has_all_the_cores() {
+    let cores = rustix::thread::sched_getaffinity(None).unwrap().count();
+    for rig in at_both_levels() {
+        // Where some cores are slower, programs have fewer; but each then has the same ones.
+        let orders = Vec::from_iter((1..=cores).map(|count| format!("cores {count}")));
+        let found = replies(&rig, Role::Submission, &orders);
+        let usual = found.iter().position(|reply| reply == "done").unwrap();
+        all_reply(
+            &rig,
+            Role::Submission,
+            &vec![orders[usual].clone(); 50],
+            "done",
+        );
     }
 }

@@ -1,7 +1,7 @@
 //! Measures the figures in `docs/performance.md`, each as a ratio taken side by side.
 //!
 //! `cargo bench` runs the main table. Name sections to run only those, or the long ones:
-//! `cargo bench --all-features -- class queue serve contest year archive flips`.
+//! `cargo bench --all-features -- class queue serve inline contest year archive flips`.
 
 #[path = "../../tests/common/mod.rs"]
 mod common;
@@ -44,6 +44,8 @@ fn main() {
         ("queue", false, queue::run),
         #[cfg(feature = "serve")]
         ("serve", false, service::run),
+        #[cfg(feature = "serve")]
+        ("inline", false, service::inline),
         #[cfg(feature = "serve")]
         ("contest", false, contest::run),
         #[cfg(feature = "serve")]

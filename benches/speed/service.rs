@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::common::Workspace;
 use crate::measure::{medians, seconds};
@@ -30,6 +30,60 @@ fn load(server: &Server, connections: usize, count: usize) -> f64 {
         }
     });
     began.elapsed().as_secs_f64()
+}
+
+/// The seconds that `count` such requests to our own API take, each of which must be accepted.
+fn judged(server: &Server, count: usize, mut body: impl FnMut() -> Value) -> f64 {
+    let bodies = Vec::from_iter((0..count).map(|_| body().to_string()));
+    let began = Instant::now();
+    for body in bodies {
+        let reply = server.send("POST", "/api/v1/submissions?wait=true", body);
+        assert_eq!(reply.is(200).json()["result"]["verdict"], "AC");
+    }
+    began.elapsed().as_secs_f64()
+}
+
+/// Tests that come with the source, and a source that the judge has not seen.
+pub fn inline() {
+    let folder = Workspace::new();
+    folder.write("sum.c", SUM).write("site/.keep", "");
+    folder.tiny_tests("hundred", "ans", 100);
+    let tests = |count: usize| {
+        let test =
+            |n: usize| json!({"input": format!("{n} 1\n"), "answer": format!("{}\n", n + 1)});
+        Value::from_iter((0..count).map(test))
+    };
+    let server = Server::start(&folder, "site -j2");
+    let hundred = || json!({"source": {"name": "sum.c", "text": SUM}, "tests": tests(100)});
+    judged(&server, 1, hundred);
+    let [command, request] = medians(
+        21,
+        [&mut || folder.time("run hundred sum.c -j2"), &mut || {
+            judged(&server, 1, hundred)
+        }],
+    );
+    println!(
+        "  100 tests in one request: {request:.3} s, {:.2} times `judge run` on them (at most 1.3)",
+        request / command
+    );
+
+    let python = |mark: u64| {
+        let text = format!("print(sum(map(int, input().split()))) # {mark}");
+        json!({"source": {"name": "sum.py", "text": text}, "tests": tests(1)})
+    };
+    judged(&server, 1, || python(0));
+    let mut marks = 1..;
+    let [known, new] = medians(
+        9,
+        [&mut || judged(&server, 10, || python(0)), &mut || {
+            judged(&server, 10, || python(marks.next().unwrap()))
+        }],
+    );
+    println!(
+        "  a new Python source: {:.1} ms, {:.2} times a known one (at most 1.15)",
+        new * 100.0,
+        new / known
+    );
 }
 
 pub fn run() {

@@ -113,7 +113,7 @@ fn level(isolation: Isolation) -> Item {
             } else {
                 "Landlock"
             };
-            let lack = "\nsomething else holds the seccomp listener, so a refused allocation shows as RTE and shared anonymous memory is denied";
+            let lack = "\nsomething else holds the seccomp listener, so a refused allocation shows as RTE, shared anonymous memory is denied, and programs can neither change modes nor make process groups";
             (
                 Health::Ok,
                 format!(

@@ -285,7 +285,10 @@ impl<'a> Trial<'a> {
                 let is_worth_checking = remarks::may_have_finished(&facts)
                     && matches!(failure.verdict, Verdict::RuntimeError | Verdict::TimeLimit)
                     && self.task.problem.passes == 1
-                    && !matches!(self.test.checker, Some(Checker::Absent))
+                    && !matches!(
+                        self.task.problem.checkers_of(self.test),
+                        [Checker::Absent | Checker::AnyOutput]
+                    )
                     && output.size().is_ok_and(|size| size.0 > 0);
                 // The checker may well fail on half an output, and that is no judge error.
                 let ruling = is_worth_checking
@@ -351,6 +354,10 @@ impl<'a> Trial<'a> {
         for checker in self.task.problem.checkers_of(self.test) {
             let ruling = match checker {
                 Checker::Compare(comparison) => checker::compare(*comparison, output, case.answer)?,
+                Checker::AnyOutput => Ruling {
+                    is_accepted: true,
+                    ..Ruling::default()
+                },
                 Checker::Absent => Ruling {
                     is_accepted: true,
                     ..Ruling::wrong(UNCHECKED)

@@ -35,6 +35,9 @@ pub(super) struct Submission {
     header: SubmissionResult,
     tally: Mutex<Tally>,
     reruns: Reruns,
+    /// Present if its syntax is checked only once a run has failed, which spares most programs a
+    /// second start of their interpreter. It holds the verdict and the message of a rejection.
+    late_check: Option<OnceLock<Option<(Verdict, String)>>>,
     /// Asked only if the program does not start.
     is_toolchain_sound: OnceLock<Result<()>>,
 }
@@ -128,7 +131,10 @@ impl Submission {
             });
         }
         let tally = Tally::new(policy.skip, task.problem.tests.len(), task.scorer.clone());
+        let is_checked_late = task.selected() > 0
+            && matches!(&subject, Subject::Program(recipe) if recipe.is_checked_by_running());
         Ok(Self {
+            late_check: is_checked_late.then(OnceLock::new),
             compiler,
             job,
             subject,
@@ -144,30 +150,47 @@ impl Submission {
 
     /// Compiles the submission and the jury's programs. If that fails, returns its result.
     pub fn build(&self) -> Option<SubmissionResult> {
-        let compiler = &self.compiler;
-        let built = match &self.subject {
-            Subject::Program(recipe) => self
-                .job
-                .task
-                .build_deciders(compiler)
-                .and_then(|()| compiler.build(recipe))
-                .map(Some),
-            Subject::Outputs(_) => Ok(None),
+        let Subject::Program(recipe) = &self.subject else {
+            return None;
         };
-        let (verdict, message) = match built {
-            Ok(None) => return None,
-            Ok(Some(Built::Ready(executable))) => {
+        let compiler = &self.compiler;
+        let deciders = self.job.task.build_deciders(compiler);
+        let built = deciders.and_then(|()| match self.late_check {
+            Some(_) => compiler.build_unchecked(recipe),
+            None => compiler.build(recipe),
+        });
+        let (verdict, message) = self.adopt(built)?;
+        Some(unrun(&self.job, self.header(), verdict, &message))
+    }
+
+    /// Keeps what was built, or else returns the verdict and the message of the failure.
+    fn adopt(&self, built: Result<Built>) -> Option<(Verdict, String)> {
+        match built {
+            Ok(Built::Ready(executable)) => {
                 self.flags.get_or_init(|| executable.flags.clone());
                 self.executable.get_or_init(|| executable);
-                return None;
+                None
             }
-            Ok(Some(Built::Rejected { message, flags })) => {
+            Ok(Built::Rejected { message, flags }) => {
                 self.flags.get_or_init(|| flags);
-                (Verdict::CompileError, message)
+                Some((Verdict::CompileError, message))
             }
-            Err(error) => (Verdict::JudgeError, error.to_string()),
-        };
-        Some(unrun(&self.job, self.header(), verdict, &message))
+            Err(error) => Some((Verdict::JudgeError, error.to_string())),
+        }
+    }
+
+    /// Settles a check that was put off, by this result if it can.
+    fn check_late(&self, result: &TestResult) {
+        if let (Some(check), Subject::Program(recipe)) = (&self.late_check, &self.subject) {
+            check.get_or_init(|| match result.has_ended_well {
+                true => None,
+                false => self.adopt(self.compiler.build(recipe)),
+            });
+        }
+    }
+
+    fn late_rejection(&self) -> Option<&(Verdict, String)> {
+        self.late_check.as_ref()?.get()?.as_ref()
     }
 
     /// The next test that has to be run, past those that are cached or not needed.
@@ -176,7 +199,7 @@ impl Submission {
         let mut tally = lock(&self.tally);
         while let Some(test) = tally.claim() {
             let mut result = TestResult::default();
-            if task.selection[test] && tally.is_needed(test) {
+            if task.selection[test] && tally.is_needed(test) && self.late_rejection().is_none() {
                 match self
                     .ledger
                     .as_ref()
@@ -198,7 +221,7 @@ impl Submission {
         let task = &self.job.task;
         task.scorer.settle(test, &mut result);
         tally.store(test, result, |test, verdict| {
-            if task.selection[test] {
+            if task.selection[test] && self.late_rejection().is_none() {
                 tell(test, verdict);
             }
         });
@@ -252,6 +275,10 @@ impl Submission {
 
     fn record(&self, test: usize, mut result: TestResult, cells: &mut Cells, tell: Tell) {
         let task = &self.job.task;
+        self.check_late(&result);
+        if self.late_rejection().is_some() {
+            return self.store(&mut lock(&self.tally), test, TestResult::default(), tell);
+        }
         if result.verdict == Verdict::CompileError
             && let Err(error) = self
                 .is_toolchain_sound
@@ -284,6 +311,9 @@ impl Submission {
     /// The result, for the one caller who finds every test done.
     pub fn finish(&self) -> Option<SubmissionResult> {
         let mut tests = lock(&self.tally).collect()?;
+        if let Some((verdict, message)) = self.late_rejection() {
+            return Some(unrun(&self.job, self.header(), *verdict, message));
+        }
         let mut ran = tests
             .iter()
             .filter(|test| test.verdict != Verdict::Skipped)

@@ -16,8 +16,7 @@ macro_rules! files {
 const FIRST: &[(&str, &str)] =
     files!(c cpp executable go java javascript pascal python pypy rust scripts);
 /// A stored `judge.toml` may define a language of one of these names, or claim its endings.
-const LATER: &[(&str, &str)] =
-    files!(bash checktestdata csharp haskell kotlin lua multi_file ocaml perl php python2 ruby vb);
+const LATER: &[(&str, &str)] = files!(bash checktestdata csharp haskell kotlin lua multi_file ocaml perl php python2 ruby typescript vb);
 
 fn find<'l>(name: &str, languages: &'l [Language]) -> Option<&'l Language> {
     languages.iter().find(|language| language.name == name)

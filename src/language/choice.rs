@@ -4,10 +4,12 @@ use std::path::{Path, PathBuf};
 
 use super::Language;
 use super::definition::{EXECUTABLE, SCRIPTS};
+use super::naming::stem;
 use super::project::{Conventions, Family};
 use super::sources::{Files, Purpose};
 use crate::error::{Blame, Error, Result};
-use crate::paths::ending;
+use crate::kinds::{is_among, is_tool_settings};
+use crate::paths::{self, ending};
 use crate::problem::Source;
 use crate::text::{clean, is_elf, suggestion};
 
@@ -165,6 +167,7 @@ fn detect<'a>(
     }
     let mut found: Vec<&Language> = files
         .iter()
+        .filter(|(name, _)| files.len() == 1 || !is_tool_settings(&paths::name(Path::new(name))))
         .filter_map(|(name, content)| {
             // Among several files, a `.txt` is more likely a copy that was put aside.
             let name = match files.len() {
@@ -176,6 +179,30 @@ fn detect<'a>(
         .collect();
     found.sort_by_key(|language| &language.name);
     found.dedup_by_key(|language| &language.name);
+    // TypeScript can import JavaScript, so such a folder goes by the file in which it starts.
+    let depth = |name: &&String| name.matches('/').count();
+    let is_a_script = |name: &&String| {
+        Family::of(&ending(name)) == Family::JavaScript
+            && !is_tool_settings(&paths::name(name.as_ref()))
+    };
+    let top = files
+        .keys()
+        .filter(is_a_script)
+        .map(|name| depth(&name))
+        .min();
+    let starts_in = |language: &Language| {
+        let mut starts = files.keys().filter(|name| Some(depth(name)) == top);
+        starts.any(|name| {
+            is_among(stem(name), "main index") && language.endings.contains(&ending(name))
+        })
+    };
+    let runs_on_node = |language: &&Language| {
+        let mut endings = language.endings.iter();
+        endings.any(|ending| Family::of(ending) == Family::JavaScript)
+    };
+    if found.iter().all(runs_on_node) && found.iter().any(|language| starts_in(language)) {
+        found.retain(|language| starts_in(language));
+    }
     // A folder that the first release could judge keeps its language.
     for yields in [
         |language: &Language| language.auxiliary,

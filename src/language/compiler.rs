@@ -10,10 +10,11 @@ use super::code::names_a_clock;
 use super::definition::EXECUTABLE;
 use super::executable::{Executable, Form};
 use super::layout::Layout;
+use super::locale::Locale;
 use super::product::{Cause, Compiled, Product, unpack};
 use super::sources::{self, Purpose};
 use super::toolchain::Toolchain;
-use super::{Aid, Language, Recipe, Stage, remark, speaks_of_a_lack};
+use super::{Aid, Language, Recipe, Stage, hindrance, speaks_of_a_lack};
 use crate::activity;
 use crate::cache::{Cache, Shelf};
 use crate::error::{Error, Result};
@@ -154,13 +155,26 @@ impl Compiler {
         Ok(if is_debugging {
             recipe.for_debugging()
         } else if matches!(purpose, Purpose::Plain) {
-            recipe.plain(!source.flags.is_empty())
+            recipe.plain(&source.flags)
         } else {
             recipe
         })
     }
 
     pub fn build(&self, recipe: &Recipe) -> Result<Built> {
+        let language = &recipe.toolchain.language;
+        let is_taken_as_it_is =
+            recipe.is_plain && language.is_interpreted() && !language.checks_plain_runs;
+        self.assemble(recipe, !language.compile.is_empty() && !is_taken_as_it_is)
+    }
+
+    /// For a recipe that [is checked by running](Recipe::is_checked_by_running). If no run ends
+    /// well, the caller must still [build](Compiler::build) it to learn whether it is rejected.
+    pub fn build_unchecked(&self, recipe: &Recipe) -> Result<Built> {
+        self.assemble(recipe, false)
+    }
+
+    fn assemble(&self, recipe: &Recipe, compiles: bool) -> Result<Built> {
         let Recipe {
             layout, toolchain, ..
         } = recipe;
@@ -175,7 +189,13 @@ impl Compiler {
             }
             _ => {
                 let product;
-                Compiled { product, flags } = self.compiled(recipe)?;
+                if compiles {
+                    Compiled { product, flags } = self.compiled(recipe)?;
+                } else {
+                    let files = layout.files.iter();
+                    let files = files.map(|(name, content)| (name.into(), content.clone().into()));
+                    product = Product::Files(files.collect(), String::new());
+                }
                 match product {
                     Product::Rejected { message, .. } => {
                         return Ok(Built::Rejected {
@@ -195,6 +215,10 @@ impl Compiler {
                 }
             }
         };
+        let locale = match &form {
+            Form::Compiled { folder, .. } if recipe.is_plain => Locale::american(folder.path())?,
+            _ => Locale::Neutral,
+        };
         let source = layout.text();
         Ok(Built::Ready(Executable {
             toolchain: toolchain.clone(),
@@ -210,6 +234,7 @@ impl Compiler {
                 .collect(),
             data: layout.data.clone().into(),
             form,
+            locale,
             warnings,
             may_start_processes: recipe.is_plain || toolchain.language.processes,
             flags,
@@ -225,8 +250,8 @@ impl Compiler {
             .language
             .remark(Stage::Compiling, message, &source)
             .or_else(|| {
-                remark::of_closed_folders(self.isolation, message, &source)
-                    .filter(|_| remark::is_a_refusal(message))
+                hindrance::of_level(self.isolation, message, &source)
+                    .filter(|_| hindrance::is_a_refusal(message))
             });
         let message = recipe.in_own_names(message);
         remark.map_or_else(|| message.clone(), |remark| format!("{remark}\n{message}"))
@@ -244,19 +269,6 @@ impl Compiler {
 
     fn compiled(&self, recipe: &Recipe) -> Result<Compiled> {
         let toolchain = &recipe.toolchain;
-        if toolchain.language.compile.is_empty()
-            || recipe.is_plain && toolchain.language.is_interpreted()
-        {
-            let files = recipe
-                .layout
-                .files
-                .iter()
-                .map(|(name, content)| (name.into(), content.clone().into()));
-            return Ok(Compiled {
-                product: Product::Files(files.collect(), String::new()),
-                flags: recipe.flags.clone(),
-            });
-        }
         // A rejection is kept with the stamp of the libraries that it was made under.
         let key = Digest::of(&(
             self.key_of(recipe),

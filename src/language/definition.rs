@@ -95,6 +95,10 @@ keys! {
     debug_flags: Vec<String> = Vec::new(),
     debug_run_flags: Vec<String> = Vec::new(),
     compile: Vec<String> = Vec::new(),
+    /// `compile` only checks the syntax, which a run that ends with exit code 0 has done too.
+    run_checks_syntax: bool = false,
+    /// A plain run's syntax is checked beforehand, although the language is interpreted.
+    checks_plain_runs: bool = false,
     /// The conventions by which a submission of several files is arranged for `compile`.
     project: Conventions = Conventions::None,
     /// Compiles a project's own library, which starts in `{main}` and is called `{entry}`.
@@ -158,6 +162,7 @@ impl Language {
         if entry.compile.is_some() && self.java_classes {
             self.prebuild.clear();
         }
+        self.run_checks_syntax &= entry.compile.is_none() && entry.run.is_none();
         self.prebuild_is_optional &= entry.prebuild.is_none();
         if let Some(own) = &mut entry.remarks {
             own.append(&mut self.remarks);

@@ -12,8 +12,13 @@ use crate::paths::ending;
 
 /// A third try needs a dialect's own signs, so a source that is plainly wrong gets two.
 const MOST_TRIES: usize = 3;
-/// Of these a compiler takes one at most.
-const EXCLUSIVE: [&str; 2] = ["-std=", "--edition="];
+/// The ways to state a standard, an edition and a level of optimisation. Of each, a compiler takes
+/// one at most.
+const EXCLUSIVE: [&[&str]; 3] = [
+    &["-std="],
+    &["--edition"],
+    &["-O", "-Copt-level", "--codegen=opt-level", "opt-level"],
+];
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -87,17 +92,30 @@ impl<'a> Try<'a> {
     }
 }
 
+fn kind_of(flag: &str) -> Option<usize> {
+    let is_one_of = |ways: &&[&str]| ways.iter().any(|way| flag.starts_with(way));
+    EXCLUSIVE.iter().position(is_one_of)
+}
+
 /// `flags` and then `added`, which take the place of any that they exclude.
 fn joined(flags: &[String], added: &[String]) -> Vec<String> {
     let mut all = flags.to_vec();
     for flag in added {
-        let kind = EXCLUSIVE.iter().find(|kind| flag.starts_with(*kind));
-        match kind.and_then(|kind| all.iter().rposition(|known| known.starts_with(kind))) {
+        let rival = |kind| all.iter().rposition(|known| kind_of(known) == Some(kind));
+        match kind_of(flag).and_then(rival) {
             Some(place) => all[place] = flag.clone(),
             None => all.push(flag.clone()),
         }
     }
     all
+}
+
+/// The `flags` that an author's `own` do not exclude, and then those. They keep their order, since
+/// one of them may be the value of another, as in `--edition 2018`.
+pub(super) fn overridden(flags: &[String], own: &[String]) -> Vec<String> {
+    let stated = Vec::from_iter(own.iter().filter_map(|flag| kind_of(flag)));
+    let stays = |flag: &&String| kind_of(flag).is_none_or(|kind| !stated.contains(&kind));
+    flags.iter().filter(stays).chain(own).cloned().collect()
 }
 
 pub(super) struct Tries<'a> {
@@ -199,6 +217,13 @@ mod tests {
         assert_eq!(
             joined(&words("--edition=1 -Da=1"), &words("-Da=2 --edition=2")),
             words("--edition=2 -Da=1 -Da=2")
+        );
+        assert_eq!(
+            overridden(
+                &words("-O --edition=1 -g"),
+                &words("--edition 2 -C opt-level=0")
+            ),
+            words("-g --edition 2 -C opt-level=0")
         );
     }
 

@@ -7,11 +7,12 @@ use std::time::Duration;
 
 use tempfile::TempDir;
 
+use super::locale::Locale;
 use super::project::OwnData;
 use super::sources::Files;
 use super::template::Values;
 use super::toolchain::Toolchain;
-use super::{Language, Stage, remark, trace};
+use super::{Language, Stage, hindrance, trace};
 use crate::builtin::Builtin;
 use crate::error::{Blame, Result};
 use crate::problem::Limits;
@@ -33,6 +34,7 @@ pub(crate) struct Executable {
     pub(super) toolchain: Arc<Toolchain>,
     pub(super) isolation: Isolation,
     pub(super) form: Form,
+    pub(super) locale: Locale,
     /// Those with which it was compiled.
     pub flags: Vec<String>,
     /// What the compiler said of it.
@@ -84,22 +86,36 @@ impl Executable {
         self.language().remark(stage, said, &self.source)
     }
 
+    /// Whether the compiler has warned of something that only an unoptimised build survives.
+    pub fn is_unsafe_to_optimise(&self) -> bool {
+        let remark = self
+            .language()
+            .remark(Stage::Warned, &self.warnings, &self.source);
+        remark.is_some() && self.flags.iter().any(|flag| flag == "-O2")
+    }
+
     pub fn mentions(&self, text: &str) -> bool {
         self.source.contains(text)
     }
 
-    /// The cause and the cure, if the sandbox's level may be why a run failed.
+    /// The cause and the cure, if the sandbox may be why a run failed.
     pub fn hindrance(&self, facts: &Facts) -> Option<&'static str> {
-        remark::of_closed_folders(self.isolation, &facts.stderr.text(), &self.source)
+        let missed_listener = facts.lacked_listener && hindrance::needs_listener(&self.source);
+        let said = facts.stderr.text();
+        if !self.may_start_processes && hindrance::wanted_a_process(&said, &self.source) {
+            return Some(hindrance::NO_PROCESSES);
+        }
+        hindrance::of_level(self.isolation, &said, &self.source)
+            .or(missed_listener.then_some(hindrance::NO_LISTENER))
     }
 
     /// Whether the level refused it something, so that whatever it went on to say is in doubt. A
     /// script that sends its errors elsewhere cannot show that it was not.
     pub fn was_hindered(&self, facts: &Facts) -> bool {
         self.isolation == Isolation::Landlock
-            && (remark::is_a_refusal(&facts.stderr.text())
+            && (hindrance::is_a_refusal(&facts.stderr.text())
                 || self.language().processes && self.source.contains("2>"))
-            && remark::needs_tmp(&self.source)
+            && hindrance::needs_tmp(&self.source)
     }
 
     /// The start and the end of a run's standard error, without the folder that it ran from.
@@ -234,7 +250,7 @@ impl Executable {
                 self.toolchain.invocation(&language.run, values)
             }
             Form::Solver(builtin) => Invocation {
-                executable: built.into(),
+                executable: built.clone().into(),
                 args: [Role::Command.name(), "solve", builtin.name]
                     .map(OsString::from)
                     .into(),
@@ -242,6 +258,7 @@ impl Executable {
             },
         };
         invocation.args.extend(args);
+        self.locale.apply(&mut invocation.environment, &built);
         invocation.environment.extend(
             SANITIZER_OPTIONS
                 .iter()

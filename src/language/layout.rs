@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 use super::code::words;
 use super::definition::EXECUTABLE;
 use super::naming::{DEFAULT_STEM, Naming, stem};
-use super::project::{self, Library, OwnData};
+use super::project::{self, Family, Library, OwnData};
 use super::sources::{Files, Purpose, read_files, tidy};
 use super::{Language, java};
 use crate::error::{Error, Result};
+use crate::kinds::is_among;
 use crate::paths;
 use crate::problem::Source;
 use crate::text::{is_elf, printable_line};
@@ -101,7 +102,7 @@ impl Layout {
 
         let entry = grader.and_then(|grader| grader.entry.clone()).or(entry);
         layout
-            .choose_start(entry, &own_sources, &added_sources, language)
+            .choose_start(entry, &own_sources, &added_sources, &naming)
             .map_err(|fault| Error::unfit(&source.path, fault))?;
         layout.defect = layout.defect.take().or_else(|| layout.fault_in_names());
         let sources = layout
@@ -230,8 +231,9 @@ impl Layout {
         entry: Option<String>,
         own: &[String],
         added: &[String],
-        language: &Language,
+        naming: &Naming,
     ) -> Result<(), &'static str> {
+        let language = naming.language;
         let all = || added.iter().chain(own);
         let stated = entry
             .as_ref()
@@ -249,7 +251,7 @@ impl Layout {
         };
         let unimported: Vec<&String> = own
             .iter()
-            .filter(|name| !is_imported_by_another(name))
+            .filter(|name| !is_imported_by_another(name) && !is_never_a_start(name))
             .collect();
         let conventional = conventional.or(unimported
             .first()
@@ -275,19 +277,25 @@ impl Layout {
             let classes = |name: &String| {
                 java::outline(&String::from_utf8_lossy(&self.files[name])).main_classes
             };
-            let found = stated
-                .into_iter()
-                .chain(added)
-                .chain(main)
-                .chain(own)
-                .flat_map(classes)
-                .next();
+            let candidates = stated.into_iter().chain(added).chain(main).chain(own);
+            let mut found = candidates.flat_map(classes);
+            // Whoever names the file means the class of that name, wherever it stands in the file.
+            let named = self.renamed.as_ref().filter(|_| naming.keeps_its_name);
+            let named = named.and_then(|names| found.clone().find(|class| class == stem(&names.1)));
+            let found = named.or_else(|| found.next());
             let stated_class = entry.filter(|_| stated.is_none());
             // With no `main` in a class, the JVM may still find one; if not, it says so itself.
             self.entry = stated_class.or(found).unwrap_or_else(|| self.entry.clone());
         }
         Ok(())
     }
+}
+
+/// Whether it is named as declarations, tests or a tool's settings are in a project for Node.js.
+fn is_never_a_start(name: &str) -> bool {
+    let inner_ending = paths::ending(stem(name));
+    Family::of(&paths::ending(name)) == Family::JavaScript
+        && is_among(&inner_ending, "d test spec config")
 }
 
 pub(super) fn as_argument(name: &str) -> String {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::dialect::overridden;
 use super::layout::Layout;
 use super::sources::{Files, Purpose};
 use super::toolchain::Toolchain;
@@ -87,13 +88,24 @@ impl Recipe {
         }
     }
 
-    pub(super) fn plain(self, has_own_flags: bool) -> Self {
+    pub(super) fn plain(self, own_flags: &[String]) -> Self {
+        let flags = overridden(&self.toolchain.language.flags, own_flags);
         Self {
-            key: Digest::of(&(self.key, "plain")),
+            key: Digest::of(&(self.key, "plain", &flags)),
+            flags,
             is_plain: true,
-            has_own_flags,
+            has_own_flags: !own_flags.is_empty(),
             ..self
         }
+    }
+
+    /// Whether a run that ends with exit code 0 shows all that compiling it would. That takes a
+    /// lone source, and one without a null byte, which some interpreters skip only when running.
+    pub fn is_checked_by_running(&self) -> bool {
+        let Layout { sources, files, .. } = &self.layout;
+        self.toolchain.language.run_checks_syntax
+            && sources.len() == 1
+            && files.values().all(|content| !content.contains(&0))
     }
 
     /// Sanitizers cannot be linked statically.

@@ -4,10 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Language;
 use super::pattern::Pattern;
-use crate::sandbox::{Exit, Facts, Isolation};
-
-const CLOSED_FOLDERS: &str = "at the `landlock` level /tmp is closed, and so is most of /proc; \
-    make temporary files in $TMPDIR or the working folder, or judge at `namespaces`";
+use crate::sandbox::{Exit, Facts};
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -68,32 +65,4 @@ impl Language {
             _ => None,
         }
     }
-}
-
-/// The cause and the cure, if a program that failed may have needed what this level closes.
-pub(super) fn of_closed_folders(
-    isolation: Isolation,
-    said: &str,
-    source: &str,
-) -> Option<&'static str> {
-    let is_refusal = |line: &str| line.contains("/proc/") && is_a_refusal(line);
-    let may_need = || needs_tmp(source) || said.lines().any(is_refusal);
-    (isolation == Isolation::Landlock && may_need()).then_some(CLOSED_FOLDERS)
-}
-
-/// Whether a source's code names `/tmp` as the only place for its files, or calls what does.
-pub(super) fn needs_tmp(source: &str) -> bool {
-    let mut code = source
-        .lines()
-        .filter_map(|line| line.split('#').next()?.split("//").next());
-    code.any(|line| {
-        line.contains("/tmp") && !line.contains("TMPDIR")
-            || ["tmpfile(", "tmpname("]
-                .iter()
-                .any(|call| line.contains(call))
-    })
-}
-
-pub(super) fn is_a_refusal(said: &str) -> bool {
-    said.contains("Permission denied") || said.contains("EACCES")
 }

@@ -26,8 +26,9 @@ pub(crate) type Files = BTreeMap<String, Vec<u8>>;
 pub(crate) enum Purpose<'a> {
     Submission(&'a Problem),
     Jury,
-    /// It belongs to no problem, and is built as its author would: under its own name, and with no
-    /// check beforehand in a language that needs no compiler. It may start processes.
+    /// It belongs to no problem, and is built as its author would: under its own name, with its
+    /// own flags, and mostly with no check beforehand in a language that needs no compiler. It may
+    /// start processes, and has Judge0's locale.
     Plain,
 }
 

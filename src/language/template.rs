@@ -6,11 +6,12 @@ use std::path::Path;
 use crate::text::suggestion;
 use crate::units::Bytes;
 
-const NAMES: [&str; 10] = [
+const NAMES: [&str; 11] = [
     "tool",
     "prefix",
     "built",
     "main",
+    "main_without_ending",
     "entry",
     "memory_mib",
     "stack_kib",
@@ -92,6 +93,7 @@ impl Values<'_> {
                 "prefix" => filled.push(self.prefix),
                 "built" => filled.push(self.built),
                 "main" => filled.push(self.main),
+                "main_without_ending" => filled.push(Path::new(self.main).with_extension("")),
                 "entry" => filled.push(self.entry),
                 "memory_mib" => filled.push(self.memory.as_mib().saturating_add(added).to_string()),
                 "stack_kib" => filled.push(self.memory.min(LARGEST_STACK).as_kib().to_string()),

@@ -90,7 +90,8 @@ pub(crate) fn entries_but(folder: &Path, is_left_out: fn(&Path) -> bool) -> Resu
             paths.push(path);
         }
     }
-    paths.sort();
+    // All are in one folder, so this is the order of paths, without taking each apart.
+    paths.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
     Ok(paths)
 }
 

@@ -12,6 +12,8 @@ pub(crate) enum Checker {
     Program(JuryProgram),
     /// There is nothing to hold the output against, so any is accepted.
     Absent,
+    /// Any output is right, so the exit code decides.
+    AnyOutput,
 }
 
 impl Default for Checker {

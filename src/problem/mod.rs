@@ -33,7 +33,9 @@ pub(crate) use catalogue::{
 pub(crate) use checking::*;
 pub(crate) use discovery::{KEPT_MARK, is_test_name};
 pub(crate) use expectation::*;
-pub(crate) use formats::{is_package, unwrapped};
+pub(crate) use formats::{
+    INLINE_NAME, InlineChecker, InlineProblem, InlineTest, is_package, unwrapped,
+};
 pub(crate) use habit::Habit;
 pub(crate) use limits::*;
 pub use model::Problem;

@@ -5,6 +5,7 @@ use std::os::fd::{AsFd, BorrowedFd};
 use std::path::{Path, PathBuf};
 use std::process::Child;
 use std::sync::Arc;
+use std::time::Duration;
 
 use rustix::net::{self, AddressFamily, SocketFlags, SocketType};
 use serde::{Deserialize, Serialize};
@@ -12,6 +13,7 @@ use tempfile::TempDir;
 
 use super::channel::{Channel, Order, Outcome, Ready, Setup};
 use super::cores::Cores;
+use super::handoff::Handoff;
 use super::view::Entry;
 use super::{Allowance, Blob, Facts, Isolation, Sink, Support, View};
 use crate::error::{Blame, Error, Result};
@@ -113,11 +115,13 @@ pub(crate) struct Cell {
     spec: CellSpec,
     channel: Channel,
     helper: Child,
-    folder: Folder,
+    /// The scratch folder, and then `/dev/shm` where the level has one.
+    folders: Vec<Folder>,
     host_folder: TempDir,
     pub(super) support: Support,
     /// Each of these runs has left rules behind, which slow the start of the next.
     runs_with_own_rules: u32,
+    last_wall: Option<Duration>,
 }
 
 impl Cell {
@@ -150,14 +154,15 @@ impl Cell {
             .or_cannot("start the sandbox")?;
         let mut channel = Channel::new(ours);
         match handshake(&mut channel, &setup) {
-            Ok((support, folder)) => Ok(Self {
+            Ok((support, folders)) => Ok(Self {
                 spec,
                 channel,
                 helper,
-                folder,
+                folders,
                 host_folder,
                 support,
                 runs_with_own_rules: 0,
+                last_wall: None,
             }),
             Err(error) => {
                 drop(channel);
@@ -179,15 +184,16 @@ impl Cell {
 
     /// The scratch folder, as the last run left it.
     pub fn folder(&self) -> &Folder {
-        &self.folder
+        &self.folders[0]
     }
 
-    /// Empties the scratch folder for a new run.
+    /// Empties the scratch folder and `/dev/shm` for a new run.
     pub fn reset(&self) -> Result<()> {
-        let cleared = self
-            .folder
-            .is_touched()
-            .and_then(|touched| if touched { self.folder.clear() } else { Ok(()) });
+        let clear = |folder: &Folder| match folder.is_touched()? {
+            true => folder.clear(),
+            false => Ok(()),
+        };
+        let cleared = self.folders.iter().try_for_each(clear);
         cleared.or_cannot("empty the scratch folder")
     }
 
@@ -205,8 +211,16 @@ impl Cell {
         allowance: Allowance,
         streams: Streams,
     ) -> Result<Facts> {
-        self.begin(invocation, allowance, streams)?;
-        self.finish()
+        let handoff = Handoff::begin(self.last_wall);
+        self.order(invocation, allowance, streams, handoff.core())?;
+        if handoff.core().is_some() {
+            // The helper shares this core, and goes first.
+            std::thread::yield_now();
+        }
+        super::streams::restock();
+        let facts = self.finish()?;
+        self.last_wall = Some(facts.wall);
+        Ok(facts)
     }
 
     /// Runs with `input` on standard input, and returns standard output too.
@@ -230,9 +244,19 @@ impl Cell {
 
     pub(super) fn begin(
         &mut self,
+        invocation: Invocation,
+        allowance: Allowance,
+        streams: Streams,
+    ) -> Result<()> {
+        self.order(invocation, allowance, streams, None)
+    }
+
+    fn order(
+        &mut self,
         mut invocation: Invocation,
         allowance: Allowance,
         streams: Streams,
+        core: Option<usize>,
     ) -> Result<()> {
         self.runs_with_own_rules +=
             u32::from(invocation.reads_itself && self.spec.isolation == Isolation::Landlock);
@@ -253,6 +277,7 @@ impl Cell {
                 &Order::Run {
                     invocation: invocation.into(),
                     allowance,
+                    core,
                 },
                 &files,
             )
@@ -285,7 +310,7 @@ impl Cell {
     /// On the host's disk, a program can fail for want of space that it was entitled to.
     fn check_free_space(&self, facts: &Facts) -> Result<()> {
         let disk =
-            rustix::fs::fstatvfs(self.folder.handle()).or_cannot("measure the free space")?;
+            rustix::fs::fstatvfs(self.folder().handle()).or_cannot("measure the free space")?;
         // A linker that runs out of space removes its output, which frees some again.
         let needed = match self.spec.tasks {
             Tasks::Processes if !facts.succeeded() => Bytes::mib(32),
@@ -305,23 +330,22 @@ impl Cell {
     }
 }
 
-fn handshake(channel: &mut Channel, setup: &Setup) -> Result<(Support, Folder)> {
+fn handshake(channel: &mut Channel, setup: &Setup) -> Result<(Support, Vec<Folder>)> {
     channel.send(setup, &[]).or_cannot("reach the sandbox")?;
-    let (ready, mut files) = channel
+    let (ready, files) = channel
         .receive::<Ready>()
         .or_cannot("hear from the sandbox")?;
     ready.map_err(Error::Failed)?;
-    let folder = Folder::from_handle(
-        files
-            .pop()
-            .ok_or("none came")
-            .or_cannot("get the scratch folder")?,
-    );
+    if files.is_empty() {
+        return Err("none came").or_cannot("get the scratch folder");
+    }
+    let folders = Vec::from_iter(files.into_iter().map(Folder::from_handle));
     let (ready, _) = channel
         .receive::<Ready>()
         .or_cannot("hear from the sandbox")?;
-    folder.clear().or_cannot("prepare the scratch folder")?;
-    Ok((ready.map_err(Error::Failed)?, folder))
+    let cleared = folders.iter().try_for_each(Folder::clear);
+    cleared.or_cannot("prepare the scratch folder")?;
+    Ok((ready.map_err(Error::Failed)?, folders))
 }
 
 impl Drop for Cell {
@@ -329,6 +353,6 @@ impl Drop for Cell {
         // The helper kills any running program and ends when the socket does.
         let _ = net::shutdown(&self.channel.socket, net::Shutdown::Both);
         let _ = self.helper.wait();
-        let _ = self.folder.clear();
+        let _ = self.folder().clear();
     }
 }

@@ -42,6 +42,8 @@ pub(super) enum Order {
     Run {
         invocation: Box<Invocation>,
         allowance: Allowance,
+        /// The core on which to wait for the next order, if it matters.
+        core: Option<usize>,
     },
     Cancel,
 }

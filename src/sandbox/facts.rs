@@ -119,6 +119,8 @@ pub(crate) struct Facts {
     pub cramped_by: Option<String>,
     /// It wrote to its standard output through a descriptor of its own.
     pub reopened_output: bool,
+    /// The host keeps seccomp notifications to itself, so `chmod` and `setpgid` did not work.
+    pub lacked_listener: bool,
     pub stderr: Capture,
 }
 

@@ -1,6 +1,6 @@
 //! What this host can enforce, and how much it can run at once.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
@@ -50,13 +50,20 @@ impl Isolation {
 
 /// The level asked for, or else the strongest that works. `none` is never chosen unasked.
 pub(crate) fn choose_isolation(wanted: Option<Isolation>) -> Result<Isolation> {
+    static FIRST_CHOICE: OnceLock<(Option<Isolation>, Isolation)> = OnceLock::new();
+    if let Some(&(_, level)) = FIRST_CHOICE.get().filter(|choice| choice.0 == wanted) {
+        return Ok(level);
+    }
     crate::scratch::root()?;
     let mut explanation = String::from("no sandbox can be set up:");
     for level in wanted.map_or(vec![Isolation::Namespaces, Isolation::Landlock], |level| {
         vec![level]
     }) {
         match probe(level) {
-            Ok(_) => return Ok(level),
+            Ok(_) => {
+                FIRST_CHOICE.get_or_init(|| (wanted, level));
+                return Ok(level);
+            }
             Err(error) => explanation += &format!("\n  {level}: {error}\n    {}", level.remedy()),
         }
     }

@@ -15,6 +15,7 @@ mod channel;
 mod conversation;
 mod cores;
 mod facts;
+mod handoff;
 mod helper;
 mod host;
 mod pipes;

@@ -1,15 +1,43 @@
 //! Anonymous files in memory, which serve as standard streams. A program never holds a file of
 //! the host, so it can neither alter a test nor learn where the tests are.
 
+use std::cell::RefCell;
 use std::fs::File;
 use std::io::{self, BufRead, Read, Write};
 use std::os::fd::{AsRawFd, OwnedFd};
 use std::os::unix::fs::FileExt;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rustix::fs::{self, MemfdFlags, Mode, OFlags, SealFlags};
 
 use crate::units::Bytes;
+
+/// Making and freeing the streams is much of what a short test costs. So a thread does both while
+/// it would otherwise only wait for a program.
+#[derive(Default)]
+struct Stock {
+    /// Neither of these has been used.
+    file: Option<File>,
+    sink: Option<Sink>,
+    spent: Vec<Arc<File>>,
+}
+
+const MOST_SPENT: usize = 4;
+/// A larger file is freed at once, since the thread may run nothing for a long time.
+const LARGEST_SPENT: Bytes = Bytes::kib(64);
+
+thread_local! {
+    static STOCK: RefCell<Stock> = RefCell::default();
+}
+
+/// Frees this thread's spent files, and makes those for its next run.
+pub(super) fn restock() {
+    STOCK.with_borrow_mut(|stock| {
+        stock.spent.clear();
+        stock.file = stock.file.take().or_else(|| anonymous_file().ok());
+        stock.sink = stock.sink.take().or_else(|| Sink::make().ok());
+    });
+}
 
 fn anonymous_file() -> io::Result<File> {
     Ok(fs::memfd_create(c"stream", MemfdFlags::CLOEXEC | MemfdFlags::ALLOW_SEALING)?.into())
@@ -36,37 +64,48 @@ fn reopen(file: &File, access: OFlags) -> io::Result<OwnedFd> {
 
 /// A file that nobody writes to any more.
 #[derive(Debug)]
-pub(crate) struct Blob(File);
+pub(crate) struct Blob {
+    file: Arc<File>,
+    /// Known if it is one of our anonymous files.
+    size: Option<Bytes>,
+}
 
 impl Blob {
     /// A sealed copy of `content`.
     pub fn sealed(mut content: impl BufRead) -> io::Result<Self> {
-        let mut file = anonymous_file()?;
+        let stocked = STOCK.with_borrow_mut(|stock| stock.file.take());
+        let mut file = stocked.map_or_else(anonymous_file, Ok)?;
+        let mut size = Bytes(0);
         while let chunk @ [_, ..] = content.fill_buf()? {
             file.write_all(chunk)?;
             let length = chunk.len();
+            size.0 += length as u64;
             content.consume(length);
         }
         fs::fcntl_add_seals(
             &file,
             SealFlags::WRITE | SealFlags::GROW | SealFlags::SHRINK | SealFlags::SEAL,
         )?;
-        Ok(Self(file))
+        Ok(Self {
+            file: file.into(),
+            size: Some(size),
+        })
     }
 
     /// A stream for a program to read. Only for a blob that is [`Blob::sealed`].
     pub fn stream(&self) -> io::Result<OwnedFd> {
-        reopen(&self.0, OFlags::RDONLY)
+        reopen(&self.file, OFlags::RDONLY)
     }
 
     pub fn size(&self) -> io::Result<Bytes> {
-        Ok(Bytes(self.0.metadata()?.len()))
+        self.size
+            .map_or_else(|| Ok(Bytes(self.file.metadata()?.len())), Ok)
     }
 
     /// Reads from the start, whatever other readers do.
     pub fn reader(&self) -> impl Read + '_ {
         Reader {
-            file: &self.0,
+            file: &self.file,
             position: 0,
         }
     }
@@ -81,7 +120,22 @@ impl Blob {
 
 impl From<File> for Blob {
     fn from(file: File) -> Self {
-        Self(file)
+        Self {
+            file: file.into(),
+            size: None,
+        }
+    }
+}
+
+impl Drop for Blob {
+    fn drop(&mut self) {
+        // This fails only while the thread ends, and the file is then closed as usual.
+        let _ = STOCK.try_with(|stock| {
+            let spent = &mut stock.borrow_mut().spent;
+            if self.size.is_some_and(|size| size <= LARGEST_SPENT) && spent.len() < MOST_SPENT {
+                spent.push(self.file.clone());
+            }
+        });
     }
 }
 
@@ -106,6 +160,11 @@ pub(crate) struct Sink {
 
 impl Sink {
     pub fn new() -> io::Result<Self> {
+        let stocked = STOCK.with_borrow_mut(|stock| stock.sink.take());
+        stocked.map_or_else(Self::make, Ok)
+    }
+
+    fn make() -> io::Result<Self> {
         let file = anonymous_file()?;
         fs::fchmod(&file, Mode::WUSR)?;
         Ok(Self {
@@ -119,7 +178,11 @@ impl Sink {
         fs::tell(&self.stream).ok() != self.file.metadata().ok().map(|file| file.len())
     }
 
+    /// Only for when the program has ended.
     pub fn finish(self) -> Blob {
-        Blob(self.file)
+        Blob {
+            size: self.file.metadata().ok().map(|file| Bytes(file.len())),
+            file: self.file.into(),
+        }
     }
 }

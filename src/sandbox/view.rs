@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 
 /// What any program needs in order to start. `/usr/src` and the like are left out on purpose.
-const SYSTEM: [&str; 22] = [
+const SYSTEM: [&str; 23] = [
     "/bin",
     "/lib",
     "/lib32",
@@ -31,6 +31,7 @@ const SYSTEM: [&str; 22] = [
     "/dev/null",
     "/dev/random",
     "/dev/urandom",
+    "/dev/zero",
 ];
 const MOST_LINKS: usize = 40;
 
@@ -40,6 +41,13 @@ pub(super) enum Entry {
     Read { from: PathBuf, at: PathBuf },
     /// A symbolic link on the way to one.
     Link { at: PathBuf, target: PathBuf },
+}
+
+impl Entry {
+    pub(super) fn place(&self) -> &Path {
+        let (Self::Read { at, .. } | Self::Link { at, .. }) = self;
+        at
+    }
 }
 
 /// What programs must not read, wherever it lies. All are real paths.
@@ -107,8 +115,10 @@ impl View {
                 Entry::Link { .. } => None,
             })
             .collect();
-        entries.retain(|(Entry::Read { at, .. } | Entry::Link { at, .. })| {
-            !at.ancestors()
+        entries.retain(|entry| {
+            !entry
+                .place()
+                .ancestors()
                 .skip(1)
                 .any(|folder| granted.contains(folder))
         });
@@ -185,9 +195,7 @@ mod tests {
         secrets.hide(home.path());
         let view = View::new(&[at("current")], &secrets).unwrap();
         let mut entries = view.entries;
-        entries.retain(|(Entry::Read { at, .. } | Entry::Link { at, .. })| {
-            at.starts_with(home.path())
-        });
+        entries.retain(|entry| entry.place().starts_with(home.path()));
         let read = |path| Entry::Read {
             from: at(path),
             at: at(path),

@@ -32,10 +32,11 @@ use tracing::info;
 
 use crate::engine::{Engine, Options};
 use crate::error::{Blame, Error, Result};
+use crate::problem::{INLINE_NAME, Problem};
 use crate::settings::Settings;
 use crate::text::{counted, some_of};
 use crate::units::{Size, TimeLimit};
-use catalogue::Catalogue;
+use catalogue::{Catalogue, Edition};
 use desk::{Backend, Desk};
 use store::Store;
 pub(crate) use store::back_up;
@@ -193,5 +194,8 @@ async fn open_desk(config: &mut Config) -> Result<Arc<Desk>> {
         counted(problems.len(), "problem"),
         some_of(problems.iter().map(|entry| &entry.problem.name)),
     );
-    Ok(Desk::new(store, catalogue, backend, config))
+    let mut blank = Problem::new(INLINE_NAME.to_owned(), "", PathBuf::new(), settings.limits);
+    blank.override_limits(config.time_limit, config.memory_limit, None)?;
+    let blank = Edition::new(blank, settings);
+    Ok(Desk::new(store, catalogue, blank, backend, config))
 }

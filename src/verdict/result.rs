@@ -67,6 +67,9 @@ pub struct TestResult {
     /// It is disturbed in such a way that it cannot stand on a busy host.
     #[serde(skip)]
     pub(crate) is_in_doubt: bool,
+    /// The program ended with exit code 0, whatever it printed.
+    #[serde(skip)]
+    pub(crate) has_ended_well: bool,
     #[serde(skip_serializing_if = "is_false")]
     pub(crate) sample: bool,
     #[serde(skip_serializing_if = "is_false")]
@@ -97,6 +100,7 @@ impl TestResult {
         self.cpu_ms = self.cpu_ms.max(milliseconds(facts.cpu));
         self.wall_ms = self.wall_ms.max(milliseconds(facts.wall));
         self.memory_kib = self.memory_kib.max(facts.memory.as_kib());
+        self.has_ended_well |= facts.succeeded();
     }
 
     /// Whether it may be reused: neither the host nor its load had a hand in it.

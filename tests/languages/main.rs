@@ -8,5 +8,7 @@ mod installations;
 mod remarks;
 #[path = "../rig/mod.rs"]
 mod rig;
+mod syntax;
 mod table;
 mod toolchains;
+mod typescript;

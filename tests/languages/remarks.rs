@@ -20,6 +20,7 @@ fn the_usual_mistakes_are_named() {
         ("g++", "a.cpp", c("int f() { abort(); } int g() { puts(\"4\"); } int main() { g(); f(); }"), "RTE", &["has no `return`"]),
         ("python3", "a.py", "input('Two numbers: '); print(42)".into(), "WA", &["a prompt"]),
         ("python3", "a.py", "input(); print(42); input('Press Enter')".into(), "RTE", &["a prompt", "waited for a key"]),
+        ("python3", "a.py", "import os; os.fork()".into(), "RTE", &["start a process"]),
         ("python3", "a.py", "input(); input(); print(42)".into(), "RTE", &[]),
         ("python3", "a.py", "import threading; threading.Thread(target=lambda: 1 / 0).start()".into(), "WA", &["a thread died"]),
         ("javac", "A.java", "class A { public static void main(String[] a) { new Thread(() -> a[9].trim()).start(); } }".into(), "WA", &["a thread died"]),
@@ -123,5 +124,38 @@ fn a_traceback_has_the_name_of_whoever_is_judged_even_from_the_cache() {
             "{stderr}"
         );
         assert_eq!(result["cached"] == true, name == "beto");
+    }
+}
+
+#[test]
+fn what_the_sandbox_lacks_on_a_host_is_named() {
+    use crate::rig::{on_every_host, text};
+    let cases = [
+        (
+            "echo done > /dev/shm/a && cat /dev/shm/a",
+            "/dev/shm is closed",
+        ),
+        ("whoami >&2 && echo done", "/etc is closed"),
+        (
+            "echo echo done > a; chmod +x a; ./a",
+            "seccomp notifications",
+        ),
+    ];
+    for rig in on_every_host() {
+        let is_landlock = rig.host.level == "landlock";
+        let lacks = [is_landlock, is_landlock, !rig.host.has_listener()];
+        for ((source, words), is_lacking) in cases.into_iter().zip(lacks) {
+            rig.problem("", &[""]).write("a.sh", source);
+            let test = &rig.tests("p a.sh")[0];
+            assert_eq!(
+                (
+                    test["verdict"] != "AC",
+                    text(&test["remarks"][0]).contains(words)
+                ),
+                (is_lacking, is_lacking),
+                "{:?}: {test}",
+                rig.host
+            );
+        }
     }
 }

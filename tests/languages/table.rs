@@ -67,6 +67,7 @@ table! {
     python2: happens_to_have("python2"), "ordinary.py2", "IndexError", &[];
     ruby: has("ruby"), "ordinary.rb", "IndexError", &[];
     rust: has("rustc"), "ordinary.rs", "panicked at ordinary.rs", &[];
+    typescript: has("tsc"), "ordinary.ts", "ordinary.ts:", &[];
     vb: happens_to_have("vb"), "ordinary.vb", "ArgumentOutOfRange", &[];
 }
 

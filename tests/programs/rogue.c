@@ -9,6 +9,8 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
+#include <pwd.h>
+#include <sched.h>
 #include <signal.h>
 #include <stddef.h>
 #include <stdio.h>
@@ -97,6 +99,73 @@ static int lingers(const char *path) {
     }
     close(ready[1]);
     return child > 0 && read(ready[0], block, 1) == 0;
+}
+
+/* Leaves a line of processes, each in a session of its own, that hold a lock on the file. Each of
+ * the later half ends once it has started the next, so that its id is stale at once. */
+static int scatters(const char *path) {
+    int file = open(path, O_RDONLY), ready[2];
+    if (flock(file, LOCK_EX) || pipe(ready)) return 0;
+    if (fork()) return close(ready[1]), read(ready[0], block, 1) == 1;
+    close(1), close(2);
+    for (int step = 0; step < 2000; step++) {
+        alarm(LIFETIME_S);
+        if (setsid() < 0) _exit(0);
+        if (step == 20) write(ready[1], "", 1);
+        if (fork() == 0) continue;
+        if (step >= 10) _exit(0);
+        break;
+    }
+    while (access(path, F_OK) == 0) usleep(20000);
+    _exit(0);
+}
+
+/* Each spins for 5 ms, and has ended before the next starts. */
+static int leaves_orphans(long count) {
+    for (int ends[2]; count--; close(ends[0])) {
+        if (pipe(ends)) return 0;
+        if (fork() == 0) _exit(fork() == 0 && obey("spin 5"));
+        close(ends[1]), wait(NULL), read(ends[0], block, 1);
+    }
+    return 1;
+}
+
+static int dies_by_child(void) {
+    long child = syscall(SYS_clone, SIGKILL, 0, 0, 0, 0);
+    if (child == 0) _exit(0);
+    return child > 0 && pause();
+}
+
+static int takes_mode(const char *path) {
+    struct stat now;
+    return chmod(path, 0751) == 0 && stat(path, &now) == 0 && (now.st_mode & 07777) == 0751;
+}
+
+static int takes_time(const char *path) {
+    struct stat now;
+    struct timespec times[2] = {{0}};
+#ifdef SYS_utimes
+    struct timeval old[2] = {{5, 0}, {7, 9}};
+    if (syscall(SYS_utimes, path, old) || stat(path, &now) || now.st_mtim.tv_nsec != 9000) return 0;
+#endif
+    return utimensat(AT_FDCWD, path, times, 0) == 0 && stat(path, &now) == 0 && now.st_mtime == 0;
+}
+
+static int reads_zeros(void) {
+    block[0] = 1;
+    return read(open("/dev/zero", O_RDONLY), block, 9) == 9 && block[0] == 0;
+}
+
+static int shares_zeros(void) {
+    int zero = open("/dev/zero", O_RDWR);
+    return mmap(0, MIB, PROT_READ | PROT_WRITE, MAP_SHARED, zero, 0) != MAP_FAILED;
+}
+
+/* The argument is an executable, and then the file with its orders. */
+static int becomes(const char *argument) {
+    char *program = strdup(argument), *orders = strchr(program, ' ');
+    *orders++ = 0;
+    return execl(program, program, orders, NULL) == 0;
 }
 
 static int spins(long ms, int in_kernel) {
@@ -221,6 +290,7 @@ static int obey(const char *order) {
     long number = atol(text);
     struct sockaddr_un to;
     int ends[2];
+    cpu_set_t cores;
 #define ON(verb, success) if (length == strlen(verb) && !strncmp(order, verb, length)) return success
     ON("read", can_open(text, O_RDONLY));
     ON("open-for-control", can_open(text, O_ACCMODE));
@@ -232,6 +302,17 @@ static int obey(const char *order) {
     ON("move-self", moves_and_restores(self));
     ON("hard-link", link(text, "link") == 0);
     ON("chmod", chmod(text, 0600) == 0);
+    ON("take-mode", takes_mode(text));
+    ON("take-time", takes_time(text));
+    ON("lock-up", chmod(text, 0) == 0);
+    ON("unlock-streams", (fchmod(0, 0), fchmod(1, 0600), chmod("/proc/self/fd/1", 0600), 1));
+    ON("create-unreadable", close(open(text, O_WRONLY | O_CREAT, 755)) == 0);
+    ON("folder", mkdir(text, 0700) == 0);
+    ON("enter", chdir(text) == 0);
+    ON("write-at-once", can_open(text, O_WRONLY | O_NONBLOCK));
+    ON("zeros", reads_zeros());
+    ON("shared-zeros", shares_zeros());
+    ON("user", getpwuid(getuid()) && !getpwnam(text));
     ON("chown", chown(text, getuid(), -1) == 0);
     ON("set-times", utimensat(AT_FDCWD, text, NULL, 0) == 0);
     ON("alter-input", write(open("/proc/self/fd/0", O_WRONLY), "x", 1) == 1);
@@ -258,6 +339,13 @@ static int obey(const char *order) {
     ON("allow-tracing", (prctl(PR_SET_PTRACER, PR_SET_PTRACER_ANY), puts("ready"), !fflush(stdout)));
     ON("name", prctl(PR_SET_NAME, text) == 0);
     ON("linger", lingers(text));
+    ON("scatter", scatters(text));
+    ON("orphans", leaves_orphans(number));
+    ON("die-by-child", dies_by_child());
+    ON("own-group", setpgid(0, 0) == 0 && getpgrp() == getpid());
+    ON("join-parent", setpgid(0, getpgid(getppid())) == 0);
+    ON("become", becomes(text));
+    ON("cores", sched_getaffinity(0, sizeof cores, &cores) == 0 && CPU_COUNT(&cores) == number);
     ON("threads", in_threads(text));
     ON("children", in_children(text));
     ON("ignore", signal(number, SIG_IGN) != SIG_ERR);

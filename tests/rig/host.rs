@@ -13,6 +13,7 @@ pub enum Obstacle {
     Nothing,
     Unprivileged,
     NoUserNamespaces,
+    NoLandlock,
     NoSandbox,
     ListenerTaken,
 }
@@ -54,6 +55,7 @@ impl Host {
     pub(super) fn impose(self, judge: &mut Command) {
         let failing: &[i64] = match self.obstacle {
             Obstacle::NoUserNamespaces => &[libc::SYS_unshare],
+            Obstacle::NoLandlock => &[libc::SYS_landlock_create_ruleset],
             Obstacle::NoSandbox => &[libc::SYS_unshare, libc::SYS_landlock_create_ruleset],
             _ => &[],
         };

@@ -11,7 +11,7 @@ use crate::server::{Server, program, root};
 
 pub const BASH: u32 = 46;
 pub const C: u32 = 50;
-const PYTHON: u32 = 71;
+pub const PYTHON: u32 = 71;
 
 pub fn zip_of(members: &[(&str, &str)]) -> String {
     let workspace = Workspace::new();
@@ -246,11 +246,6 @@ fn what_is_wrong_or_not_offered_is_refused_by_its_field() {
             "enabling network is not allowed",
         ),
         (
-            "enable_per_process_and_thread_memory_limit",
-            json!("true"),
-            "cannot be enabled",
-        ),
-        (
             "callback_url",
             json!(format!("http://{}/", server.address)),
             "not allowed",
@@ -402,6 +397,7 @@ fn each_language_that_is_listed_runs_under_its_true_version() {
         (71, "python3", "python"),
         (72, "ruby", "ruby"),
         (73, "rustc", "rust"),
+        (74, "tsc", "typescript"),
         (78, "kotlinc", "kotlin"),
         (85, "perl", "perl"),
     ] {

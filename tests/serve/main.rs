@@ -5,6 +5,7 @@
 mod common;
 
 mod api;
+mod callers;
 mod clients;
 #[cfg(feature = "queue")]
 #[allow(dead_code)]
@@ -12,6 +13,7 @@ mod clients;
 mod cluster;
 mod durability;
 mod guard;
+mod inline;
 mod judge0;
 #[cfg(feature = "queue")]
 mod queue;

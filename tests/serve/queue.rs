@@ -46,6 +46,7 @@ fn workers_do_the_work_of_both_apis() {
         server.judged("sum", "a.c", &sum_if("a != 2"))["verdict"],
         "AC"
     );
+    crate::inline::tests_are_judged_by(&server);
     assert!(!workspace.cache.path().join("builds-1").exists());
 }
 

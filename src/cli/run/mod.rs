@@ -83,7 +83,11 @@ impl Run {
         }
         self.watched.iter().for_each(|_| watch::follow_watcher());
         let apart = Vec::from_iter(self.submissions.iter().chain(&self.input).cloned());
-        let (settings, mut problem) = self.problem.open_without(shared, &apart)?;
+        // Trying the sandbox takes about as long as loading. The engine reports any failure of it.
+        let (settings, mut problem) = std::thread::scope(|scope| {
+            scope.spawn(|| crate::sandbox::choose_isolation(shared.isolation));
+            self.problem.open_without(shared, &apart)
+        })?;
         if self.input.is_none() {
             problem.require_tests_among(&shared.selection(&problem)?)?;
         }

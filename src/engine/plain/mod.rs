@@ -2,6 +2,7 @@
 //! asked. These types are stored and travel on the queue, so their fields stay as they are.
 
 mod runner;
+mod scripts;
 
 pub(crate) use runner::Runner;
 use serde::{Deserialize, Serialize};
@@ -55,6 +56,9 @@ pub(crate) struct PlainRun {
 pub(crate) struct PlainResult {
     pub verdict: Verdict,
     pub message: String,
+    /// What the sandbox lacks on its host, if that may be why it failed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hindrance: Option<String>,
     /// Its warnings too.
     pub compiler_output: String,
     /// Absent if it was never started.

@@ -8,12 +8,14 @@ use std::time::{Duration, Instant};
 use tempfile::TempDir;
 use walkdir::WalkDir;
 
-use super::{Ending, FILES_BOUNDS, MOST_RUNS, PlainProgram, PlainResult, PlainRun, is_as_expected};
+use super::{
+    Ending, FILES_BOUNDS, MOST_RUNS, PlainProgram, PlainResult, PlainRun, is_as_expected, scripts,
+};
 use crate::base64_text::Base64;
 use crate::engine::{Engine, Kept, Renewing, SHELF_LIFE};
 use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
-use crate::language::{Built, Executable, Purpose};
+use crate::language::{Built, Executable, LOCALE_FOLDER, Purpose};
 use crate::problem::{self, Limits, Program, Source};
 use crate::sandbox::{Allowance, Blob, Cells, Exit, Facts, Sink, Streams};
 use crate::units::Bytes;
@@ -97,14 +99,30 @@ impl Runner {
                         ..Source::at(path)
                     }
                 }
-                None => Source::at(files.ok_or(Error::Unfit("there is no program".to_owned()))?),
+                None => {
+                    let files = files.ok_or(Error::Unfit("there is no program".to_owned()))?;
+                    scripts::use_our_tools(&files)?;
+                    Source::at(files)
+                }
             };
-            let source = Source {
-                language: Some(program.language.clone()),
-                flags: program.flags.clone(),
-                ..source
+            let build_with = |flags| {
+                let source = Source {
+                    language: Some(program.language.clone()),
+                    flags,
+                    ..source.clone()
+                };
+                compiler.build(&compiler.prepare(&Program::Source(source), Purpose::Plain)?)
             };
-            compiler.build(&compiler.prepare(&Program::Source(source), Purpose::Plain)?)
+            let has_own_level = program.flags.iter().any(|flag| flag.starts_with("-O"));
+            match build_with(program.flags.clone())? {
+                // Judge0 does not optimise, so such a program works there.
+                Built::Ready(executable)
+                    if executable.is_unsafe_to_optimise() && !has_own_level =>
+                {
+                    build_with([&executable.flags[..], &["-O0".to_owned()]].concat())
+                }
+                built => Ok(built),
+            }
         };
         let built = match build() {
             Err(Error::Invalid(fault) | Error::Unfit(fault)) => Built::Rejected {
@@ -161,6 +179,11 @@ fn repeat(
                 None if is_wrong() => (Verdict::WrongAnswer, String::new()),
                 None => (Verdict::Accepted, String::new()),
             };
+        let has_failed = result.verdict != Verdict::Accepted;
+        result.hindrance = executable
+            .hindrance(&facts)
+            .filter(|_| has_failed)
+            .map(str::to_owned);
         all.push([
             facts.cpu.as_secs_f64() * 1e3,
             facts.wall.as_secs_f64() * 1e3,
@@ -206,6 +229,7 @@ fn once(
             .min_depth(1)
             .follow_links(true)
             .into_iter()
+            .filter_entry(|entry| entry.depth() > 1 || entry.file_name() != LOCALE_FOLDER)
             .flatten();
         entries.map(move |entry| (paths::within(&entry, folder).to_owned(), entry))
     });

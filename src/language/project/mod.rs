@@ -76,7 +76,7 @@ impl Family {
             "go" => Self::Go,
             "rs" => Self::Rust,
             "py" | "py2" | "py3" | "pypy" => Self::Python,
-            "js" | "mjs" | "cjs" => Self::JavaScript,
+            "js" | "mjs" | "cjs" | "ts" => Self::JavaScript,
             _ => Self::Other,
         }
     }

@@ -14,7 +14,8 @@ pub(super) fn javascript_imports(project: &Project, importer: usize) -> Vec<usiz
                 .any(|word| scan.line_start(literal).contains(word))
     });
     let find = |spelled: &str| {
-        let names = ["", ".js", ".json", "/index.js"].map(|ending| format!("{spelled}{ending}"));
+        let names = ["", ".js", ".ts", ".json", "/index.js", "/index.ts"]
+            .map(|ending| format!("{spelled}{ending}"));
         let exactly = |name: &String| project.at(&path::join(project.folder(importer), name)?);
         let roughly = |name: &String| project.find(importer, name);
         names

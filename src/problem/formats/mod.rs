@@ -18,6 +18,7 @@ pub(super) mod testing;
 mod tps;
 mod unreadable;
 
+pub(crate) use native::inline::{INLINE_NAME, InlineChecker, InlineProblem, InlineTest};
 use std::path::{Path, PathBuf};
 
 pub(super) use files::opening;

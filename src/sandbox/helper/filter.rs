@@ -23,9 +23,12 @@ fn compile(
 ) -> Result<BpfProgram, String> {
     let build = || -> Result<BpfProgram, BackendError> {
         let mut rules: BTreeMap<i64, Vec<SeccompRule>> = BTreeMap::new();
+        // A case with no tests covers all others of its call.
+        let is_whole = |case: &&Case| case.1.is_empty();
+        let whole = Vec::from_iter(cases.iter().filter(is_whole).map(|case| case.0));
         for (number, tests) in cases {
             let alternatives = rules.entry(number).or_default();
-            if !tests.is_empty() {
+            if !whole.contains(&number) {
                 let conditions = tests.into_iter().map(|(index, width, op, value)| {
                     SeccompCondition::new(index, width, op, value)
                 });
@@ -70,6 +73,7 @@ pub(super) fn install(
     tasks: Tasks,
     key: Key,
     large_mapping: Bytes,
+    guards_truncation: bool,
 ) -> Result<Option<OwnedFd>, String> {
     // seccompiler has no action for notifying, so another stands in for it.
     let stand_in = SeccompAction::Trace(0x5ec);
@@ -102,7 +106,7 @@ pub(super) fn install(
     // Of several errors for one call, that of the last filter wins.
     let mut filters = vec![
         compile(
-            syscalls::allowed(tasks, key, listener.is_some()),
+            syscalls::allowed(tasks, key, listener.is_some(), guards_truncation),
             SeccompAction::Allow,
             fail_with(libc::ENOSYS),
         )?,
@@ -111,7 +115,16 @@ pub(super) fn install(
             fail_with(libc::EOPNOTSUPP),
             SeccompAction::Allow,
         )?,
-        compile(syscalls::ignored(tasks), fail_with(0), SeccompAction::Allow)?,
+        compile(
+            syscalls::inapplicable(),
+            fail_with(libc::EINVAL),
+            SeccompAction::Allow,
+        )?,
+        compile(
+            syscalls::ignored(tasks, listener.is_some()),
+            fail_with(0),
+            SeccompAction::Allow,
+        )?,
     ];
     if tasks == Tasks::Threads && listener.is_none() {
         filters.push(compile(

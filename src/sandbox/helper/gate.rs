@@ -1,14 +1,15 @@
 //! Answers the system calls that the filter reports, and notes what they reveal.
 
 use std::ffi::{OsStr, c_long};
-use std::fs::File;
 use std::os::fd::{AsRawFd, OwnedFd};
 
-use rustix::process::{Resource, getrlimit};
+use rustix::fs::OFlags;
+use rustix::process::{Resource, getpid, getrlimit};
 
 use super::elf::{largest_segment, word_at};
 use super::key::Key;
 use super::meter::{self, MOST_THREADS};
+use super::{Helper, metadata, procfs};
 use crate::units::Bytes;
 
 #[derive(Default)]
@@ -28,7 +29,7 @@ enum Answer {
 
 impl Gate {
     /// Answers one waiting call. A caller that has died meanwhile needs no answer.
-    pub fn serve(&mut self, listener: &OwnedFd, key: Key) {
+    pub fn serve(&mut self, listener: &OwnedFd, helper: &Helper) {
         // SAFETY: all zeros is what the kernel requires of the request that it fills in.
         let mut request: libc::seccomp_notif = unsafe { std::mem::zeroed() };
         // SAFETY: the request has the type that this command expects.
@@ -46,7 +47,7 @@ impl Gate {
             request.pid as i32,
             request.data.nr.into(),
             request.data.args,
-            key,
+            helper,
         ) {
             Answer::Proceed => (0, libc::SECCOMP_USER_NOTIF_FLAG_CONTINUE as u32),
             Answer::Return(errno) => (-errno, 0),
@@ -67,8 +68,21 @@ impl Gate {
         };
     }
 
-    fn decide(&mut self, caller: i32, call: c_long, args: [u64; 6], key: Key) -> Answer {
+    fn decide(&mut self, caller: i32, call: c_long, args: [u64; 6], helper: &Helper) -> Answer {
+        let key = helper.key;
+        if let Some(request) = metadata::Request::of(call, args) {
+            return Answer::Return(match request.carry_out(caller, helper) {
+                Ok(()) => 0,
+                Err(error) => error.raw_os_error().unwrap_or(libc::EPERM),
+            });
+        }
         match call {
+            // In the helper's own group, a process could neither be killed with its group nor be
+            // kept from signalling the helper.
+            libc::SYS_setpgid if args[1] as i32 == getpid().as_raw_pid() => {
+                return Answer::Return(libc::EPERM);
+            }
+            libc::SYS_setpgid | libc::SYS_setsid => {}
             libc::SYS_clone if meter::thread_count(caller) >= MOST_THREADS => {
                 return Answer::Return(libc::EAGAIN);
             }
@@ -133,11 +147,13 @@ pub(super) fn least_refusable() -> Bytes {
     (Bytes((host.totalram + host.totalswap) * u64::from(host.mem_unit)) - MARGIN).max(MARGIN)
 }
 
-/// Whether the `sigaction` at `address` ignores the signal or has `SA_NOCLDWAIT`.
+/// Whether the `sigaction` at `address` ignores the signal or has `SA_NOCLDWAIT`. A caller that has
+/// made itself unreadable is taken to mean that.
 fn disowns_children(caller: i32, address: u64) -> bool {
-    File::open(format!("/proc/{caller}/mem")).is_ok_and(|memory| {
-        word_at(&memory, address) == Some(libc::SIG_IGN as u64)
-            || word_at(&memory, address.wrapping_add(8))
-                .is_some_and(|flags| flags & libc::SA_NOCLDWAIT as u64 != 0)
-    })
+    let Ok(memory) = procfs::open(format!("{caller}/mem"), OFlags::RDONLY) else {
+        return procfs::is_sealed(caller);
+    };
+    word_at(&memory, address) == Some(libc::SIG_IGN as u64)
+        || word_at(&memory, address.wrapping_add(8))
+            .is_some_and(|flags| flags & libc::SA_NOCLDWAIT as u64 != 0)
 }

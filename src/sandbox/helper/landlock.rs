@@ -1,12 +1,14 @@
-//! The `landlock` level: the host's own file tree, with all but what may be read denied.
+//! The `landlock` level: the host's own file tree, with all but what may be read denied. The
+//! `namespaces` level borrows a [`WriteGuard`] from here.
 
 use std::ffi::{CStr, c_long};
 use std::os::fd::{AsRawFd, OwnedFd};
 use std::os::unix::fs::FileTypeExt;
+use std::path::{Path, PathBuf};
 
 use landlock::{
     ABI, Access, AccessFs, CompatLevel, Compatible, PathBeneath, PathFd, Ruleset, RulesetAttr,
-    RulesetCreatedAttr, Scope,
+    RulesetCreated, RulesetCreatedAttr, Scope,
 };
 use rustix::fs::{Mode, OFlags};
 
@@ -27,17 +29,21 @@ pub(super) struct Rules {
     pub handle: OwnedFd,
     /// Whether the kernel keeps signals inside the sandbox, as it does from Linux 6.12.
     pub scopes_signals: bool,
+    /// Whether the rules cover `truncate`, as they do from Linux 6.2.
+    pub guards_truncation: bool,
+}
+
+/// A ruleset that fails for whatever this kernel lacks.
+fn exacting() -> Ruleset {
+    Ruleset::default().set_compatibility(CompatLevel::HardRequirement)
 }
 
 pub(super) fn rules(setup: &Setup) -> Result<Rules, String> {
-    let scopes_signals = Ruleset::default()
-        .set_compatibility(CompatLevel::HardRequirement)
-        .scope(Scope::Signal)
-        .is_ok();
     match build(setup) {
         Ok(Some(handle)) => Ok(Rules {
             handle,
-            scopes_signals,
+            scopes_signals: exacting().scope(Scope::Signal).is_ok(),
+            guards_truncation: exacting().handle_access(AccessFs::Truncate).is_ok(),
         }),
         Ok(None) => Err("Landlock is not enabled here".to_owned()),
         Err(error) => Err(format!("cannot set up Landlock: {error}")),
@@ -56,8 +62,7 @@ fn build(setup: &Setup) -> Result<Option<OwnedFd>, Box<dyn std::error::Error>> {
             && let Ok(handle) = PathFd::new(from)
         {
             let mut access = AccessFs::from_read(VERSION);
-            let is_a_pipe = from.metadata().is_ok_and(|file| file.file_type().is_fifo());
-            if from.as_os_str() == "/dev/null" || is_a_pipe {
+            if takes_writes(from) {
                 access |= AccessFs::WriteFile | AccessFs::Truncate;
             }
             if !from.is_dir() {
@@ -74,6 +79,48 @@ fn build(setup: &Setup) -> Result<Option<OwnedFd>, Box<dyn std::error::Error>> {
     Ok(ruleset
         .add_rule(PathBeneath::new(PathFd::new(&setup.folder)?, in_scratch))?
         .into())
+}
+
+/// Whether a file that was granted by its own name may be written to as well.
+fn takes_writes(path: &Path) -> bool {
+    path == Path::new("/dev/null") || path.metadata().is_ok_and(|file| file.file_type().is_fifo())
+}
+
+/// A read-only mount does not keep a FIFO or a device from being opened for writing. This does.
+pub(super) struct WriteGuard(RulesetCreated);
+
+impl WriteGuard {
+    /// Absent before Linux 5.19, where any rule would stop files from moving between folders.
+    pub fn new(setup: &Setup) -> Option<Self> {
+        let ruleset = exacting().handle_access(AccessFs::WriteFile | AccessFs::Refer);
+        // Standard output may be a named pipe among the judge's temporary files, and programs open
+        // it again as /dev/stdout. No path in the new root leads to the rest of those files.
+        let temporary = PathFd::new(setup.folder.parent()?).ok()?;
+        let rule = PathBeneath::new(temporary, AccessFs::WriteFile);
+        Some(Self(ruleset.ok()?.create().ok()?.add_rule(rule).ok()?))
+    }
+
+    /// Binds this process and all that it starts. The paths are those inside the new root.
+    pub fn impose(self, entries: &[Entry], own_folders: &[PathBuf]) -> Result<(), String> {
+        let impose = || -> Result<_, Box<dyn std::error::Error>> {
+            let mut ruleset = self.0;
+            for entry in entries {
+                if let Entry::Read { at, .. } = entry
+                    && takes_writes(at)
+                {
+                    let rule = PathBeneath::new(PathFd::new(at)?, AccessFs::WriteFile);
+                    ruleset = ruleset.add_rule(rule)?;
+                }
+            }
+            for folder in own_folders {
+                let access = AccessFs::WriteFile | AccessFs::Refer;
+                ruleset = ruleset.add_rule(PathBeneath::new(PathFd::new(folder)?, access))?;
+            }
+            Ok(ruleset.restrict_self()?)
+        };
+        let imposed = impose().map_err(|error| format!("cannot set up Landlock: {error}"));
+        imposed.map(drop)
+    }
 }
 
 /// Handles on the [`OWN_FILES`] in a process's folder. Allocates nothing.

@@ -2,11 +2,13 @@
 
 use std::collections::HashMap;
 use std::ffi::OsStr;
-use std::fs;
 use std::io::{self, BufRead};
 use std::time::Duration;
 
+use rustix::fs::{AtFlags, OFlags};
+
 use super::clock::Activity;
+use super::procfs::{self, read};
 use crate::sandbox::Tasks;
 use crate::sandbox::host::field;
 use crate::scratch::{Folder, space_of};
@@ -20,37 +22,25 @@ pub(super) const MOST_TASKS: usize = 256;
 /// would take `/proc/self/auxv`, which only root may read once the helper has hidden itself.
 const TICK: Duration = Duration::from_millis(10);
 
-fn read(path: String) -> String {
-    // A process names itself, with any bytes that it likes. One that has gone reads as empty.
-    String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned()
-}
-
-fn threads_of(process: i32) -> Vec<i32> {
-    let entries = fs::read_dir(format!("/proc/{process}/task"))
-        .into_iter()
-        .flatten()
-        .flatten();
-    entries
-        .filter_map(|entry| entry.file_name().to_str()?.parse().ok())
-        .take(MOST_TASKS + 1)
-        .collect()
-}
-
-fn children_of(process: i32, thread: i32) -> Vec<i32> {
-    let list = read(format!("/proc/{process}/task/{thread}/children"));
-    list.split_whitespace()
-        .filter_map(|child| child.parse().ok())
-        .collect()
-}
-
 pub(super) fn thread_count(thread: i32) -> usize {
-    field(&read(format!("/proc/{thread}/status")), "Threads:").unwrap_or(0) as usize
+    field(&read(format!("{thread}/status")), "Threads:").unwrap_or(0) as usize
 }
 
 /// How much a process has written, and in how many calls.
 pub(super) fn writing_of(process: i32) -> Option<(Bytes, u64)> {
-    let counts = read(format!("/proc/{process}/io"));
+    let counts = read(format!("{process}/io"));
     Some((Bytes(field(&counts, "wchar:")?), field(&counts, "syscw:")?))
+}
+
+/// The KiB that a process has, with shared pages apportioned if the kernel tells that.
+fn share_of(thread: i32) -> u64 {
+    let total = |file, resident, swapped| {
+        let table = read(format!("{thread}/{file}"));
+        Some(field(&table, resident)? + field(&table, swapped).unwrap_or(0))
+    };
+    total("smaps_rollup", "Pss:", "SwapPss:")
+        .or_else(|| total("status", "VmRSS:", "VmSwap:"))
+        .unwrap_or(0)
 }
 
 fn is_ready(stat: &str) -> bool {
@@ -98,46 +88,38 @@ pub(super) struct Sample {
 impl Sample {
     pub fn take(leader: i32, tasks: Tasks, memory_limit: Bytes) -> Self {
         let mut sample = Self::default();
-        let helper = rustix::process::getpid().as_raw_pid();
         let mut pending = vec![leader];
         if tasks == Tasks::Processes {
             pending.extend(
-                children_of(helper, helper)
+                procfs::own_children()
                     .into_iter()
                     .filter(|&orphan| orphan != leader),
             );
         }
         // Parents come before children, so that a child reaped meanwhile is not counted twice.
         while let Some(process) = pending.pop().filter(|_| sample.tasks <= MOST_TASKS) {
-            let threads = threads_of(process);
+            let threads = Vec::from_iter(procfs::threads_of(process).take(MOST_TASKS + 1));
             sample.add(process, &threads);
             if tasks == Tasks::Processes {
                 pending.extend(
                     threads
                         .iter()
-                        .flat_map(|&thread| children_of(process, thread)),
+                        .flat_map(|&thread| procfs::children_of(process, thread)),
                 );
             }
             sample.threads.extend(threads);
         }
         if sample.living.len() > 1 && sample.memory > memory_limit {
             // Forked processes share pages. Apportioning them is slow, so it waits until it matters.
-            let shares = sample
-                .living
-                .iter()
-                .map(|thread| read(format!("/proc/{thread}/smaps_rollup")));
-            let kib = shares
-                .flat_map(|table| [field(&table, "Pss:"), field(&table, "SwapPss:")])
-                .flatten()
-                .sum();
-            sample.memory = Bytes::kib(kib);
+            let shares = sample.living.iter().map(|&thread| share_of(thread));
+            sample.memory = Bytes::kib(shares.sum());
         }
         sample
     }
 
     fn add(&mut self, process: i32, threads: &[i32]) {
         self.tasks += threads.len();
-        let stat = read(format!("/proc/{process}/stat"));
+        let stat = read(format!("{process}/stat"));
         self.has_a_ready_leader |= is_ready(&stat);
         // utime, stime, cutime and cstime.
         let times = stat
@@ -151,7 +133,7 @@ impl Sample {
         self.cpu += TICK * ticks as u32;
         // The first thread may have exited, and then it shows no memory.
         for &thread in threads {
-            let status = read(format!("/proc/{thread}/status"));
+            let status = read(format!("{thread}/status"));
             let size = |label| field(&status, label).map(Bytes::kib);
             if let Some(resident) = size("VmRSS:") {
                 // Reading untouched pages far apart grows only the page tables.
@@ -167,25 +149,30 @@ impl Sample {
 
     /// That of its busiest thread. Listening is told from sleep only on request.
     pub fn activity(&self, tells_listening: bool) -> Activity {
-        let is_ready = |thread: &i32| is_ready(&read(format!("/proc/{thread}/task/{thread}/stat")));
+        let is_ready = |thread: &i32| is_ready(&read(format!("{thread}/task/{thread}/stat")));
         // A program with no living thread is on its way out.
         if self.has_a_ready_leader || self.living.is_empty() || self.threads.iter().any(is_ready) {
             return Activity::Ready;
         }
         let calls = self.threads.iter().filter(|_| tells_listening);
         calls
-            .map(|thread| activity_in(&read(format!("/proc/{thread}/syscall"))))
+            .map(|thread| activity_in(&read(format!("{thread}/syscall"))))
             .max()
             .unwrap_or(Activity::Asleep)
     }
 
     /// The space held by removed files of the folder `scratch` that are still open or mapped.
     /// A mapped one cannot be measured, so it counts as the largest that a file can be.
-    pub fn removed_files(&self, scratch: &str, largest_file: Bytes) -> Bytes {
+    /// Nothing if a process keeps its files from being looked at.
+    pub fn removed_files(&self, scratch: &str, largest_file: Bytes) -> Option<Bytes> {
+        if self.living.iter().any(|&thread| procfs::is_sealed(thread)) {
+            return None;
+        }
         let mut held = HashMap::new();
         for thread in &self.living {
             // Line by line: the table can be huge, and our own peak is the next program's floor.
-            let table = fs::File::open(format!("/proc/{thread}/maps")).map(io::BufReader::new);
+            let table =
+                procfs::open(format!("{thread}/maps"), OFlags::RDONLY).map(io::BufReader::new);
             let lines = table.into_iter().flat_map(|table| table.split(b'\n'));
             for line in lines.map_while(Result::ok) {
                 let mapping = String::from_utf8_lossy(&line);
@@ -200,23 +187,17 @@ impl Sample {
             }
         }
         for thread in &self.living {
-            for open in fs::read_dir(format!("/proc/{thread}/fd"))
-                .into_iter()
-                .flatten()
-                .flatten()
-            {
-                if let Ok(stat) = rustix::fs::stat(open.path())
+            for descriptor in procfs::numbers_in(format!("{thread}/fd")) {
+                let open = format!("{thread}/fd/{descriptor}");
+                if let Ok(stat) = rustix::fs::statat(procfs::root(), &open, AtFlags::empty())
                     && stat.st_nlink == 0
-                    && open
-                        .path()
-                        .read_link()
-                        .map_or(true, |target| target.starts_with(scratch))
+                    && procfs::read_link(open).map_or(true, |target| target.starts_with(scratch))
                 {
                     held.insert(stat.st_ino, space_of(&stat));
                 }
             }
         }
-        Bytes(held.values().map(|space| space.0).sum())
+        Some(Bytes(held.values().map(|space| space.0).sum()))
     }
 }
 
@@ -232,19 +213,20 @@ pub(super) struct Scratch {
 }
 
 impl Scratch {
-    /// `is_own_filesystem` lets the kernel do the counting, removed files included.
+    /// With a `/dev/shm`, the two folders have a file system to themselves. The kernel then does
+    /// the counting, removed files included.
     pub fn take(
         folder: &Folder,
-        is_own_filesystem: bool,
+        dev_shm: Option<&Folder>,
         output_file: Option<&OsStr>,
         largest_file: Bytes,
     ) -> io::Result<Self> {
-        if !folder.is_touched()? {
+        if !folder.is_touched()? && !dev_shm.map_or(Ok(false), Folder::is_touched)? {
             return Ok(Self::default());
         }
         // Counted first: the output file may grow meanwhile, which must not look like memory.
-        let filesystem = is_own_filesystem
-            .then(|| rustix::fs::fstatvfs(folder.handle()))
+        let filesystem = dev_shm
+            .map(|_| rustix::fs::fstatvfs(folder.handle()))
             .transpose()?;
         let contents = folder.contents()?;
         let space = |wanted: &dyn Fn(&OsStr) -> bool| {

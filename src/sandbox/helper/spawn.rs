@@ -1,10 +1,9 @@
-//! Starts a program with vfork and exec, and ends it.
+//! Starts a program with vfork and exec.
 
 use std::ffi::{CString, OsString, c_char, c_int, c_long, c_void};
 use std::io;
 use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
-use std::time::Duration;
 
 use rustix::fs::StatVfsMountFlags;
 use rustix::process::Resource;
@@ -12,9 +11,9 @@ use rustix::process::Resource;
 use super::ceilings::Ceilings;
 use super::filter::SignalFilter;
 use super::key::Key;
+use super::process::Process;
 use super::{landlock, step};
-use crate::sandbox::{Allowance, Exit, Invocation, Tasks};
-use crate::units::Bytes;
+use crate::sandbox::{Allowance, Invocation, Tasks};
 
 const CHILD_STACK: usize = 64 << 10;
 /// The lowest descriptor that is not one of a program's streams.
@@ -22,31 +21,12 @@ const ABOVE_STREAMS: c_int = 3;
 
 pub(super) struct Launcher {
     key: Key,
-    landlock: Option<OwnedFd>,
-    signals: Option<SignalFilter>,
+    pub landlock: Option<OwnedFd>,
+    pub signals: Option<SignalFilter>,
     stack: Vec<u8>,
     pub ceilings: Ceilings,
-}
-
-/// A started program. Dropping it kills it, so no error can leave one running.
-pub(super) struct Process {
-    /// Also the id of its process group, which it cannot leave.
-    pub id: i32,
-    pub pidfd: OwnedFd,
-    /// Why exec refused the file, if it did.
-    pub unfit: Option<String>,
-    /// The kernel would forget these inodes under memory pressure, and the rules with them.
-    own_files: Vec<OwnedFd>,
-    key: Key,
-    is_reaped: bool,
-}
-
-/// What the kernel says of a program that has ended.
-#[derive(Default)]
-pub(super) struct Remains {
-    pub exit: Exit,
-    pub cpu: Duration,
-    pub peak_resident: Bytes,
+    /// Programs may make process groups, each with the helper's leave.
+    pub allows_groups: bool,
 }
 
 /// What the child needs between vfork and exec, where it shares our memory and may not allocate.
@@ -79,13 +59,14 @@ fn c_strings(strings: &[OsString]) -> io::Result<(Vec<CString>, Vec<*const c_cha
 }
 
 impl Launcher {
-    pub fn new(key: Key, landlock: Option<OwnedFd>, signals: Option<SignalFilter>) -> Self {
+    pub fn new(key: Key) -> Self {
         Self {
             key,
-            landlock,
-            signals,
+            landlock: None,
+            signals: None,
             stack: vec![0; CHILD_STACK],
             ceilings: Ceilings::of_this_process(),
+            allows_groups: false,
         }
     }
 
@@ -144,14 +125,8 @@ impl Launcher {
             return step(what, Err(io::Error::last_os_error()));
         }
         // SAFETY: the kernel has just made this descriptor for us.
-        let mut process = Process {
-            unfit: None,
-            id,
-            pidfd: unsafe { OwnedFd::from_raw_fd(pidfd) },
-            key: self.key,
-            own_files: Vec::new(),
-            is_reaped: false,
-        };
+        let pidfd = unsafe { OwnedFd::from_raw_fd(pidfd) };
+        let mut process = Process::new(id, pidfd, self.key, self.allows_groups);
         if plan.reads_itself {
             let folder = CString::new(format!("/proc/{id}")).unwrap_or_default();
             process
@@ -255,58 +230,4 @@ fn confine(plan: &mut Plan) -> io::Result<()> {
     plan.signals
         .as_mut()
         .map_or(Ok(()), |filter| filter.install(key))
-}
-
-impl Process {
-    /// Kills whatever is left of the program and waits for all of it.
-    pub fn reap(&mut self) -> Remains {
-        self.is_reaped = true;
-        // SAFETY: these take only numbers. The leader is not yet reaped, so the id is still ours.
-        unsafe {
-            for target in [-self.id, self.id] {
-                let _ = self
-                    .key
-                    .call(libc::SYS_kill, [target.into(), libc::SIGKILL.into(), 0, 0]);
-            }
-        }
-        let mut remains = Remains::default();
-        let duration =
-            |time: libc::timeval| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000);
-        // The leader first, then the orphans that we adopted from it.
-        let mut target = self.id;
-        loop {
-            let mut status = 0;
-            // SAFETY: all zeros is a valid `rusage`, and both pointers are to locals.
-            let (reaped, usage) = unsafe {
-                let mut usage: libc::rusage = std::mem::zeroed();
-                (
-                    libc::wait4(target, &mut status, libc::__WALL, &mut usage),
-                    usage,
-                )
-            };
-            if reaped < 0 {
-                return remains;
-            }
-            remains.cpu += duration(usage.ru_utime) + duration(usage.ru_stime);
-            remains.peak_resident = remains
-                .peak_resident
-                .max(Bytes::kib(usage.ru_maxrss as u64));
-            if reaped == self.id {
-                remains.exit = if libc::WIFSIGNALED(status) {
-                    Exit::Signal(libc::WTERMSIG(status))
-                } else {
-                    Exit::Code(libc::WEXITSTATUS(status))
-                };
-            }
-            target = -self.id;
-        }
-    }
-}
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        if !self.is_reaped {
-            self.reap();
-        }
-    }
 }

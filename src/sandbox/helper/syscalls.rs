@@ -1,9 +1,10 @@
 //! Which system calls a program may make. Any other fails with `ENOSYS`, which a C library takes
 //! for an old kernel and works around.
 //!
-//! Left out on purpose: sockets; tracing; leaving the process group; memory that residency does
-//! not show (`memfd_create`, System V objects, `vmsplice`, `io_uring`, passing descriptors);
-//! changing modes, owners, times and attributes; and whatever names another process.
+//! Left out on purpose: sockets; tracing; memory that residency does not show (`memfd_create`,
+//! System V objects, `vmsplice`, `io_uring`, passing descriptors); extended attributes; and
+//! whatever names another process. Changes to a file's mode, owner and times, and to a process's
+//! group, go through the helper.
 
 use libc::*;
 use seccompiler::SeccompCmpArgLen;
@@ -46,10 +47,11 @@ const HARMLESS: &[c_long] = &[
     SYS_rt_sigtimedwait, SYS_sigaltstack, SYS_restart_syscall, SYS_kill, SYS_tkill, SYS_tgkill,
     // Itself.
     SYS_execve, SYS_exit, SYS_exit_group, SYS_set_tid_address, SYS_set_robust_list, SYS_rseq,
-    SYS_getpid, SYS_getppid, SYS_gettid, SYS_getpgid, SYS_getuid, SYS_geteuid, SYS_getgid,
-    SYS_getegid, SYS_getresuid, SYS_getresgid, SYS_getgroups, SYS_getpriority, SYS_sched_yield,
-    SYS_sched_getaffinity, SYS_sched_getparam, SYS_sched_getscheduler, SYS_sched_get_priority_min,
-    SYS_sched_get_priority_max, SYS_getcpu, SYS_uname, SYS_sysinfo, SYS_getrandom,
+    SYS_getpid, SYS_getppid, SYS_gettid, SYS_getpgid, SYS_getsid, SYS_getuid, SYS_geteuid,
+    SYS_getgid, SYS_getegid, SYS_getresuid, SYS_getresgid, SYS_getgroups, SYS_getpriority,
+    SYS_sched_yield, SYS_sched_getaffinity, SYS_sched_getparam, SYS_sched_getscheduler,
+    SYS_sched_get_priority_min, SYS_sched_get_priority_max, SYS_getcpu, SYS_uname, SYS_sysinfo,
+    SYS_getrandom,
 ];
 
 /// What differs between architectures.
@@ -65,6 +67,7 @@ mod native {
         SYS_getrlimit, SETRLIMIT, SYS_arch_prctl,
     ];
     pub const SETRLIMIT: c_long = SYS_setrlimit;
+    pub const SENDFILE: c_long = SYS_sendfile;
     /// Each with the index of its flags.
     pub const OPENS: &[(c_long, u8)] = &[(SYS_open, 1), (SYS_openat, 2)];
     pub const FORKS: &[c_long] = &[SYS_fork, SYS_vfork];
@@ -74,7 +77,10 @@ mod native {
         (SYS_epoll_wait, 2),
         (SYS_open, 0),
     ];
-    pub const METADATA: &[c_long] = &[SYS_chmod, SYS_utime, SYS_utimes, SYS_futimesat];
+    pub const MODES_AND_TIMES: &[c_long] = &[SYS_chmod, SYS_utime, SYS_utimes, SYS_futimesat];
+    pub const OWNERS: &[c_long] = &[SYS_chown, SYS_lchown];
+    /// Each with the index of the new file's mode.
+    pub const MKNODS: &[(c_long, u8)] = &[(SYS_mknod, 1), (SYS_mknodat, 2)];
 }
 
 #[cfg(not(target_arch = "x86_64"))]
@@ -84,10 +90,13 @@ mod native {
     /// `renameat`, `getrlimit` and `setrlimit`, which `libc` does not name on every target.
     pub const HARMLESS: &[c_long] = &[38, 163, SETRLIMIT];
     pub const SETRLIMIT: c_long = 164;
+    pub const SENDFILE: c_long = 71;
     pub const OPENS: &[(c_long, u8)] = &[(SYS_openat, 2)];
     pub const FORKS: &[c_long] = &[];
     pub const WAITS: &[(c_long, usize)] = &[];
-    pub const METADATA: &[c_long] = &[];
+    pub const MODES_AND_TIMES: &[c_long] = &[];
+    pub const OWNERS: &[c_long] = &[];
+    pub const MKNODS: &[(c_long, u8)] = &[(SYS_mknodat, 2)];
 }
 
 /// The calls that wait for descriptors, each with the index of the argument that says for how many
@@ -124,11 +133,30 @@ fn always(numbers: &[c_long]) -> impl Iterator<Item = Case> {
     numbers.iter().map(|&number| (number, Vec::new()))
 }
 
-pub(super) fn allowed(tasks: Tasks, key: Key, has_listener: bool) -> Vec<Case> {
+fn modes_and_times() -> impl Iterator<Item = Case> {
+    always(&[SYS_fchmod, SYS_fchmodat, SYS_utimensat]).chain(always(native::MODES_AND_TIMES))
+}
+
+/// The calls that are allowed only because the helper is asked first.
+fn supervised(tasks: Tasks) -> Vec<Case> {
+    let owners = always(&[SYS_fchown, SYS_fchownat]).chain(always(native::OWNERS));
+    let groups = always(&[SYS_setpgid, SYS_setsid]).filter(|_| tasks == Tasks::Processes);
+    modes_and_times().chain(owners).chain(groups).collect()
+}
+
+/// `guards_truncation` says that the level keeps `truncate` from files outside the scratch folder.
+pub(super) fn allowed(
+    tasks: Tasks,
+    key: Key,
+    has_listener: bool,
+    guards_truncation: bool,
+) -> Vec<Case> {
     let mut cases: Vec<Case> = always(HARMLESS).chain(always(native::HARMLESS)).collect();
     let keyed = [
         SYS_clone,
         SYS_setpgid,
+        SYS_openat2,
+        SYS_sched_setaffinity,
         SYS_prctl,
         SYS_seccomp,
         SYS_landlock_add_rule,
@@ -143,6 +171,7 @@ pub(super) fn allowed(tasks: Tasks, key: Key, has_listener: bool) -> Vec<Case> {
         cases.push((open, vec![bits(flags, checked | O_TRUNC, O_RDONLY)]));
         cases.extend([O_WRONLY, O_RDWR].map(|mode| (open, vec![bits(flags, checked, mode)])));
     }
+    cases.extend(always(&[SYS_truncate]).filter(|_| guards_truncation));
     let commands = [
         F_DUPFD,
         F_DUPFD_CLOEXEC,
@@ -189,6 +218,7 @@ pub(super) fn allowed(tasks: Tasks, key: Key, has_listener: bool) -> Vec<Case> {
     let mapping_without = |flag| (SYS_mmap, vec![bits(3, flag | MAP_HUGETLB, 0)]);
     if has_listener {
         cases.push(mapping_without(0));
+        cases.extend(supervised(tasks));
     } else {
         // With nobody to count it, anonymous shared memory could be hidden.
         cases.extend([MAP_SHARED, MAP_ANONYMOUS].map(mapping_without));
@@ -205,14 +235,22 @@ pub(super) fn allowed(tasks: Tasks, key: Key, has_listener: bool) -> Vec<Case> {
     let thread = CLONE_THREAD | CLONE_FILES;
     cases.push((SYS_clone, vec![bits(0, escapes | thread, thread)]));
     if tasks == Tasks::Processes {
-        cases.push((SYS_clone, vec![bits(0, escapes | CLONE_THREAD, 0)]));
+        // A child that sent its parent SIGKILL as it ended would pass for the host's doing.
+        let ending_with = |signal| vec![bits(0, escapes | CLONE_THREAD | CSIGNAL, signal)];
+        cases.extend([0, SIGCHLD].map(|signal| (SYS_clone, ending_with(signal))));
         // The C library's `posix_spawn` resets ids; with no capabilities these change nothing.
         cases.extend(always(native::FORKS).chain(always(&[SYS_setresuid, SYS_setresgid])));
+        let fifo = |index| vec![bits(index, S_IFMT as c_int, S_IFIFO as c_int)];
+        cases.extend(
+            native::MKNODS
+                .iter()
+                .map(|&(call, mode)| (call, fifo(mode))),
+        );
     }
     cases
 }
 
-/// The calls on which the helper is asked first. None of the containment rests on these.
+/// The calls on which the helper is asked first.
 pub(super) fn reported(tasks: Tasks, key: Key, large_mapping: Bytes) -> Vec<Case> {
     let cases = vec![
         (
@@ -239,6 +277,7 @@ pub(super) fn reported(tasks: Tasks, key: Key, large_mapping: Bytes) -> Vec<Case
             ),
         },
     ];
+    let cases = [cases, supervised(tasks)].concat();
     [without_key(cases, key), fatal(key)].concat()
 }
 
@@ -265,21 +304,32 @@ fn without_key(mut cases: Vec<Case>, key: Key) -> Vec<Case> {
     cases
 }
 
-/// Calls that some programs insist on, which succeed and do nothing: Mono sets its threads'
-/// priority, and build scripts and compilers set modes and times.
-pub(super) fn ignored(tasks: Tasks) -> Vec<Case> {
-    let mut cases: Vec<Case> = always(&[SYS_sched_setscheduler, SYS_sched_setparam]).collect();
-    if tasks == Tasks::Processes {
-        cases.extend(
-            always(&[SYS_fchmod, SYS_fchmodat, SYS_utimensat]).chain(always(native::METADATA)),
-        );
+/// Calls that some programs insist on, which succeed and do nothing. Mono sets its threads'
+/// priority, and `nice` its own. Build scripts and compilers set modes and times, which only the
+/// helper can do for them.
+pub(super) fn ignored(tasks: Tasks, has_listener: bool) -> Vec<Case> {
+    let priorities = [SYS_sched_setscheduler, SYS_sched_setparam, SYS_setpriority];
+    let mut cases: Vec<Case> = always(&priorities).collect();
+    if tasks == Tasks::Processes && !has_listener {
+        cases.extend(modes_and_times());
     }
     cases
 }
 
-/// Calls whose callers have a fallback only for "not supported".
+/// Calls that fail with "not supported". Their callers have a fallback only for that.
 pub(super) fn unsupported() -> Vec<Case> {
-    always(&[SYS_fallocate, SYS_listxattr, SYS_llistxattr, SYS_flistxattr]).collect()
+    #[rustfmt::skip]
+    const CALLS: &[c_long] = &[
+        SYS_fallocate, SYS_listxattr, SYS_llistxattr, SYS_flistxattr, SYS_getxattr, SYS_lgetxattr,
+        SYS_fgetxattr, SYS_setxattr, SYS_lsetxattr, SYS_fsetxattr, SYS_removexattr,
+        SYS_lremovexattr, SYS_fremovexattr,
+    ];
+    always(CALLS).collect()
+}
+
+/// Calls that fail with "invalid argument". Node.js and the JVM copy a file by hand only after that.
+pub(super) fn inapplicable() -> Vec<Case> {
+    always(&[native::SENDFILE]).collect()
 }
 
 /// Signals to any process but `own`, or to any group but its own.

@@ -15,9 +15,9 @@ use super::clock::{Activity, Clock};
 use super::elf::is_a_library;
 use super::gate::Gate;
 use super::meter::{MOST_TASKS, Sample, Scratch, writing_of};
-use super::spawn::Process;
-use super::{Helper, step};
-use crate::sandbox::channel::Outcome;
+use super::process::Process;
+use super::{Helper, procfs, step};
+use crate::sandbox::channel::{Channel, Outcome};
 use crate::sandbox::{Allowance, Capture, Exit, Facts, Invocation, Isolation, Limit, Tasks};
 use crate::units::Bytes;
 
@@ -46,12 +46,13 @@ struct Run<'a> {
 
 pub(super) fn run(
     helper: &mut Helper,
+    channel: &Channel,
     invocation: &Invocation,
     allowance: Allowance,
     streams: &mut Vec<OwnedFd>,
 ) -> Outcome {
-    let (stderr, stderr_end) = step("make a pipe", pipe_with(PipeFlags::CLOEXEC))?;
-    step("set up a pipe", rustix::io::ioctl_fionbio(&stderr, true))?;
+    let pipe = helper.next_stderr.take().map_or_else(stderr_pipe, Ok);
+    let (stderr, stderr_end) = step("make a pipe", pipe)?;
     let mut descriptors: Vec<BorrowedFd> = streams.iter().map(AsFd::as_fd).collect();
     descriptors.resize(3, stderr_end.as_fd());
     let placed = step(
@@ -63,6 +64,9 @@ pub(super) fn run(
     let mut process = helper
         .launcher
         .start(invocation, allowance, helper.tasks, &descriptors)?;
+    // These cost no time while the program is starting.
+    helper.spent.clear();
+    helper.next_stderr = stderr_pipe().ok();
     let mut run = Run {
         helper,
         invocation,
@@ -78,9 +82,18 @@ pub(super) fn run(
         stderr: Capture::default(),
     };
     let facts = run
-        .wait(&process, &stderr)
+        .wait(&mut process, &stderr, channel)
         .and_then(|stopped| run.conclude(&mut process, &stderr, stopped));
+    // They are closed with the rest, once the judge has the outcome.
+    streams.extend([stderr, stderr_end]);
     step("watch the program", facts)
+}
+
+/// The end to read from, which never blocks, and the end to write to.
+fn stderr_pipe() -> io::Result<(OwnedFd, OwnedFd)> {
+    let ends = pipe_with(PipeFlags::CLOEXEC)?;
+    rustix::io::ioctl_fionbio(&ends.0, true)?;
+    Ok(ends)
 }
 
 fn look_at_scratch(
@@ -88,10 +101,9 @@ fn look_at_scratch(
     invocation: &Invocation,
     allowance: Allowance,
 ) -> io::Result<Scratch> {
-    let is_own_filesystem = helper.isolation == Isolation::Namespaces;
     Scratch::take(
         &helper.folder,
-        is_own_filesystem,
+        helper.dev_shm.as_ref(),
         invocation.output_file.as_deref(),
         allowance.output,
     )
@@ -99,7 +111,12 @@ fn look_at_scratch(
 
 impl Run<'_> {
     /// Returns when the program has ended, or with the limit for which it must be stopped.
-    fn wait(&mut self, process: &Process, stderr: &OwnedFd) -> io::Result<Option<Limit>> {
+    fn wait(
+        &mut self,
+        process: &mut Process,
+        stderr: &OwnedFd,
+        channel: &Channel,
+    ) -> io::Result<Option<Limit>> {
         let helper = self.helper;
         let mut next_sample = self.started + SAMPLING_INTERVAL;
         let mut stderr_resumes = self.started;
@@ -121,7 +138,7 @@ impl Run<'_> {
                 .map_err(io::Error::other)?;
             let mut polled = [
                 PollFd::new(&process.pidfd, PollFlags::IN),
-                PollFd::new(&helper.channel.socket, PollFlags::IN),
+                PollFd::new(&channel.socket, PollFlags::IN),
                 PollFd::new(
                     stderr,
                     if is_paused {
@@ -149,7 +166,7 @@ impl Run<'_> {
                 stderr_resumes = Instant::now() + STDERR_PAUSE;
             }
             if has_call && let Some(listener) = &helper.listener {
-                self.gate.serve(listener, helper.key);
+                self.gate.serve(listener, helper);
             }
         }
     }
@@ -179,7 +196,7 @@ impl Run<'_> {
         self.stderr.total() - before
     }
 
-    fn sample(&mut self, process: &Process) -> io::Result<Option<Limit>> {
+    fn sample(&mut self, process: &mut Process) -> io::Result<Option<Limit>> {
         let allowance = self.allowance;
         // With no filter, nothing keeps a program from forking.
         let tasks = if self.helper.isolation == Isolation::None {
@@ -187,16 +204,24 @@ impl Run<'_> {
         } else {
             self.helper.tasks
         };
-        let sample = Sample::take(process.id, tasks, allowance.memory);
+        let reaped = match self.helper.tasks {
+            Tasks::Processes => process.reap_orphans(),
+            Tasks::Threads => Duration::ZERO,
+        };
+        let mut sample = Sample::take(process.id, tasks, allowance.memory);
+        sample.cpu += reaped;
         let activity = sample.activity(!allowance.listening.is_zero());
         let scratch = look_at_scratch(self.helper, self.invocation, allowance)?;
         let mut stored = scratch.space - self.placed.space + self.gate.shared_memory;
         if scratch.is_touched && self.helper.isolation != Isolation::Namespaces {
+            let folder = std::env::current_dir()?;
+            let removed = sample.removed_files(&folder.to_string_lossy(), allowance.output);
+            // What cannot be measured must not go on, unless it is trusted.
+            let is_confined = self.helper.isolation == Isolation::Landlock;
             stored = stored
-                + sample.removed_files(
-                    &std::env::current_dir()?.to_string_lossy(),
-                    allowance.output,
-                );
+                + removed
+                    .or(is_confined.then_some(allowance.memory))
+                    .unwrap_or_default();
         }
         self.peak_memory = self
             .peak_memory
@@ -230,7 +255,7 @@ impl Run<'_> {
     /// if it has closed the pipe and goes on. Two samples tell that from an exit.
     fn pass_on_closing(&mut self, process: &Process, activity: Activity) {
         let is_closed = activity != Activity::Ready
-            && std::fs::read_link(format!("/proc/{}/fd/1", process.id))
+            && procfs::read_link(format!("{}/fd/1", process.id))
                 .is_err_and(|error| error.kind() == io::ErrorKind::NotFound);
         if std::mem::replace(&mut self.had_closed_output, is_closed) && is_closed {
             self.streams.truncate(1);
@@ -306,6 +331,8 @@ impl Run<'_> {
                 && exceeded.is_none()
                 && !self.gate.may_kill_itself,
             reopened_output: false,
+            lacked_listener: self.helper.isolation != Isolation::None
+                && self.helper.listener.is_none(),
             stderr: self.stderr,
         })
     }

@@ -1,6 +1,7 @@
-//! Our own API: submissions to the root's problems.
+//! Our own API: submissions to the root's problems, or with tests of their own.
 
 mod events;
+mod request;
 
 use std::sync::Arc;
 
@@ -10,15 +11,15 @@ use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Json, Router};
-use serde::{Deserialize, Serialize};
+use request::NewSubmission;
+use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::desk::{Attempt, Busy, Desk, Scope, Stage, tag_of};
+use super::desk::{Busy, Desk, Scope, Stage, tag_of};
 use super::http::{Body, Client, Params, Refusal};
 use super::store::Outlast;
 use super::store::work::{self, Kind};
-use crate::base64_text::Base64;
-use crate::engine::{Skip, Turn};
+use crate::engine::Turn;
 use crate::verdict::{SubmissionResult, max_score};
 
 type Shared = State<Arc<Desk>>;
@@ -94,24 +95,6 @@ async fn problems(State(desk): Shared) -> Json<Vec<Value>> {
     Json(described.collect())
 }
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Asked {
-    problem: String,
-    source: File,
-    language: Option<String>,
-    #[serde(default)]
-    skip: Skip,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct File {
-    name: String,
-    text: Option<String>,
-    base64: Option<Base64>,
-}
-
 #[derive(Serialize)]
 struct Shown {
     id: String,
@@ -138,38 +121,28 @@ async fn submit(
         Some("true") => true,
         Some(_) => return Err(Refusal::bad_request("`wait` is true or false")),
     };
-    let Asked {
-        problem,
-        source,
-        language,
-        skip,
-    } = body.json()?;
-    let content = match (source.text, source.base64) {
-        (Some(text), None) => Base64(text.into_bytes()),
-        (None, Some(bytes)) => bytes,
-        _ => {
-            return Err(Refusal::bad_request(
-                "`source` needs either `text` or `base64`",
-            ));
-        }
-    };
-    let Some(edition) = desk.catalogue.find(&problem).await? else {
-        return Err(Refusal::not_found(
-            desk.catalogue.listing().unknown(&problem).to_string(),
-        ));
+    let attempt = body
+        .json::<NewSubmission>()?
+        .into_attempt(desk.blank.problem.limits)?;
+    let edition = match attempt.scope {
+        Scope::Inline(_) => desk.blank.clone(),
+        _ => desk
+            .catalogue
+            .find(&attempt.problem)
+            .await?
+            .ok_or_else(|| {
+                Refusal::not_found(
+                    desk.catalogue
+                        .listing()
+                        .unknown(&attempt.problem)
+                        .to_string(),
+                )
+            })?,
     };
     let turn = Turn {
         client,
-        program: tag_of(&content),
+        program: tag_of(&attempt.content),
         ..Turn::default()
-    };
-    let attempt = Attempt {
-        problem,
-        file_name: source.name,
-        content,
-        language,
-        scope: Scope::Tests,
-        skip,
     };
     let (attempt, language) = desk.vet(attempt, &edition).await?;
     let work = attempt.work(&language, turn)?;

@@ -178,6 +178,7 @@ impl Backend {
         if let Some(relay) = &self.relay {
             let (tell, mut sent) = oneshot::channel();
             let workers = relay.clone();
+            let running = progress.clone();
             let pack = move || {
                 let mut job = make()?;
                 if workers.has_old_worker() {
@@ -187,7 +188,7 @@ impl Backend {
                     job.detail = crate::engine::Detail::Nothing;
                 }
                 let parcel = opened.parcel(&job, skip)?;
-                progress.send_modify(|progress| progress.stage = Stage::Running);
+                running.send_modify(|progress| progress.stage = Stage::Running);
                 let _ = tell.send(job);
                 Ok(parcel)
             };
@@ -200,7 +201,11 @@ impl Backend {
                 )
                 .await;
             return match sent.try_recv() {
-                Ok(job) => Ok(job.adopt_remote(result)),
+                Ok(job) => {
+                    let result = job.adopt_remote(result);
+                    progress.send_modify(|progress| progress.catch_up(&job.task, &result));
+                    Ok(result)
+                }
                 Err(_) => result,
             };
         }

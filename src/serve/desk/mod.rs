@@ -19,7 +19,7 @@ use tokio::sync::watch;
 use tracing::{debug, error, info};
 
 use super::Config;
-use super::catalogue::Catalogue;
+use super::catalogue::{Catalogue, Edition};
 use super::clock::Moment;
 use super::metrics::Metrics;
 use super::store::work::{self, NewWork, Slip};
@@ -48,6 +48,19 @@ pub(super) struct Progress {
     pub task: Option<Arc<Task>>,
     /// Tests by their indices, in test order.
     pub settled: Vec<(usize, Verdict)>,
+}
+
+#[cfg(feature = "queue")]
+impl Progress {
+    /// Settles all tests at once, since a queue's worker sends only its result.
+    fn catch_up(&mut self, task: &Arc<Task>, result: &crate::verdict::SubmissionResult) {
+        let selected = (0..task.selection.len()).filter(|&test| task.is_selected(test));
+        let verdicts = || result.tests.iter().map(|test| test.verdict);
+        if verdicts().any(|verdict| verdict != Verdict::Skipped) {
+            self.task = Some(task.clone());
+            self.settled = selected.zip(verdicts()).collect();
+        }
+    }
 }
 
 /// Why no work can be taken at present.
@@ -79,6 +92,8 @@ struct Tray {
 pub(super) struct Desk {
     pub store: Arc<Store>,
     pub catalogue: Catalogue,
+    /// A problem without tests, whose settings serve the submissions that bring their own.
+    pub blank: Arc<Edition>,
     pub backend: Backend,
     pub metrics: Arc<Metrics>,
     pub most_unfinished: usize,
@@ -135,12 +150,14 @@ impl Desk {
     pub fn new(
         store: Arc<Store>,
         catalogue: Catalogue,
+        blank: Edition,
         backend: Backend,
         config: &Config,
     ) -> Arc<Self> {
         Arc::new(Self {
             store,
             catalogue,
+            blank: blank.into(),
             backend,
             metrics: Arc::default(),
             most_unfinished: config.most_unfinished,

@@ -105,6 +105,10 @@ impl Opened {
             Scope::Tests => (self.task.clone(), Detail::Samples),
             Scope::Samples => (self.samples.clone(), Detail::Samples),
             Scope::Input(input) => (self.task_for(&input.0)?.into(), Detail::Everything),
+            Scope::Inline(inline) => {
+                let problem = inline.load(self.task.limits)?;
+                (Task::new(problem).into(), Detail::Failures)
+            }
         };
         Ok(Job {
             detail,
@@ -125,9 +129,12 @@ impl Opened {
         job: &Job,
         skip: crate::engine::Skip,
     ) -> Result<crate::queue::Parcel> {
-        let packed = self
-            .packed
-            .get_or_init(|| crate::queue::Packed::new(&self.task.problem, &self.settings));
+        let pack = |problem| crate::queue::Packed::new(problem, &self.settings);
+        // The tests came with the source, so no other job has them.
+        if self.task.problem.tests.is_empty() {
+            return pack(&job.task.problem)?.parcel(job, skip, &self.settings);
+        }
+        let packed = self.packed.get_or_init(|| pack(&self.task.problem));
         packed
             .as_ref()
             .map_err(Clone::clone)?

@@ -9,7 +9,7 @@ use crate::base64_text::Base64;
 use crate::engine::plain::PlainRun;
 use crate::engine::{OUTPUTS, Skip};
 use crate::error::{Blame, Error, Result};
-use crate::problem::{self, Source, ZipBounds};
+use crate::problem::{self, InlineProblem, Source, ZipBounds};
 use crate::units::Bytes;
 use crate::{paths, scratch};
 
@@ -35,11 +35,14 @@ pub(crate) enum Scope {
     Samples,
     /// Its output is shown, and not checked.
     Input(Base64),
+    /// Tests that came with it. The attempt then names no problem.
+    Inline(InlineProblem),
 }
 
 /// A submission to a problem.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Attempt {
+    /// Empty if its tests came with it.
     pub problem: String,
     pub file_name: String,
     pub content: Base64,

@@ -165,6 +165,13 @@ impl Desk {
         tries: u32,
         progress: &watch::Sender<Progress>,
     ) -> Result<SubmissionResult> {
+        if label.problem.is_empty() {
+            progress.send_replace(Progress::default());
+            let blank = &self.blank;
+            return self
+                .judge_on(blank, slip, label.skip, tries, progress)
+                .await;
+        }
         let mut troubled_since = None;
         let mut listings = self.catalogue.listings.clone();
         loop {
@@ -216,11 +223,12 @@ impl Desk {
         let listings = self.catalogue.listings.clone();
         let store = self.store.clone();
         let id = slip.id.clone();
+        let is_blank = Arc::ptr_eq(edition, &self.blank);
         let edition = edition.clone();
         let ready = opened.clone();
         let make = move || {
             // The problem may have changed while this waited for its turn.
-            let is_current = listings.borrow().holds(&edition);
+            let is_current = is_blank || listings.borrow().holds(&edition);
             is_current.then_some(()).ok_or_else(changed)?;
             ready.job(&store.read_here(|store| work::request(store, &id))?)
         };

@@ -1,10 +1,17 @@
 //! Accepts connections, and holds each to the limits on headers and on idle time.
 
+use std::convert::Infallible;
 use std::net::{IpAddr, SocketAddr, UdpSocket};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::task::Poll;
 use std::time::Duration;
 
 use axum::Router;
+use axum::body::Body;
+use axum::http::{HeaderValue, Uri, header};
+use futures_util::{StreamExt, stream};
+use hyper::body::{Body as _, Incoming};
 use hyper::server::conn::http1;
 use hyper::service::{Service, service_fn};
 use hyper_util::rt::{TokioIo, TokioTimer};
@@ -110,6 +117,30 @@ pub(crate) async fn accept(
     let _ = places.acquire_many(most).await;
 }
 
+/// A base URL that ends in a slash makes a doubled one, which Judge0 takes for one.
+fn squeeze_slashes(uri: &mut Uri) {
+    if uri.path().contains("//") {
+        let mut path = Vec::from_iter(uri.path().chars());
+        path.dedup_by(|one, other| *one == '/' && *other == '/');
+        let query = uri.query().map(|query| format!("?{query}"));
+        if let Ok(squeezed) = (String::from_iter(path) + &query.unwrap_or_default()).parse() {
+            *uri = squeezed;
+        }
+    }
+}
+
+/// The request, with a flag that is set once its body has been read to the end.
+fn watch_body(request: hyper::Request<Incoming>) -> (hyper::Request<Body>, Arc<AtomicBool>) {
+    let is_read = Arc::new(AtomicBool::new(request.body().is_end_stream()));
+    let flag = is_read.clone();
+    let end = stream::poll_fn(move |_| {
+        flag.store(true, Ordering::Relaxed);
+        Poll::Ready(None)
+    });
+    let watched = |body| Body::from_stream(Body::new(body).into_data_stream().chain(end));
+    (request.map(watched), is_read)
+}
+
 async fn converse(
     mut stream: TcpStream,
     peer: Peer,
@@ -121,7 +152,19 @@ async fn converse(
     let routes = TowerToHyperService::new(routes);
     let service = service_fn(move |mut request: hyper::Request<_>| {
         request.extensions_mut().insert(peer);
-        routes.call(request)
+        squeeze_slashes(request.uri_mut());
+        let (request, is_read) = watch_body(request);
+        let response = routes.call(request);
+        async move {
+            let mut response = response.await?;
+            // The rest of the body is in the way of the next request, so the connection will be
+            // closed. A client that is not told so would send that request and lose it.
+            if !is_read.load(Ordering::Relaxed) {
+                let close = HeaderValue::from_static("close");
+                response.headers_mut().insert(header::CONNECTION, close);
+            }
+            Ok::<_, Infallible>(response)
+        }
     });
     {
         let connection = http1::Builder::new()

@@ -9,6 +9,8 @@ use axum::http::uri::Authority;
 use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
 use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use tower_http::cors::CorsLayer;
 
 use super::{Params, Refusal};
@@ -49,25 +51,14 @@ impl Guard {
     }
 
     fn admits(self, request: &Request) -> Result<(), Refusal> {
-        let (headers, params) = (request.headers(), Params::of(request.uri()));
-        let text = |name| headers.get(name).map(HeaderValue::as_bytes);
-        let bearer = text("authorization")
-            .and_then(|value| value.split_at_checked(7))
-            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case(b"bearer "))
-            .map(|parts| parts.1);
-        let mut offered = [
-            bearer,
-            text("x-auth-token"),
-            params.get("X-Auth-Token").map(str::as_bytes),
-        ]
-        .into_iter()
-        .flatten();
-        if offered.any(|token| blake3::hash(token.trim_ascii()) == self.token) {
+        let headers = request.headers();
+        let is_ours = |token: &Vec<u8>| blake3::hash(token.trim_ascii()) == self.token;
+        if tokens_in(request).iter().any(is_ours) {
             Ok(())
         } else if !self.is_open {
             Err(Refusal::new(
                 StatusCode::UNAUTHORIZED,
-                "this needs the token, as `Authorization: Bearer` or `X-Auth-Token`",
+                "this needs the token, as `Authorization: Bearer` or Basic, `X-Auth-Token` or `X-RapidAPI-Key`",
             ))
         } else if may_be_from_elsewhere(headers) {
             Err(Refusal::new(
@@ -78,6 +69,30 @@ impl Guard {
             Ok(())
         }
     }
+}
+
+/// All that a request offers as the token. A caller with no place for a key can be given one in
+/// its URL, which arrives as Basic, in the password or the user's name.
+fn tokens_in(request: &Request) -> Vec<Vec<u8>> {
+    let header = |name| request.headers().get(name).map(HeaderValue::as_bytes);
+    let credentials = |scheme: &[u8]| {
+        let (start, rest) = header("authorization")?.split_at_checked(scheme.len())?;
+        start.eq_ignore_ascii_case(scheme).then_some(rest)
+    };
+    let basic = credentials(b"basic ").and_then(|text| STANDARD.decode(text.trim_ascii()).ok());
+    let basic = basic
+        .iter()
+        .flat_map(|pair| pair.splitn(2, |&byte| byte == b':'));
+    let query = Params::of(request.uri());
+    let plain = [
+        credentials(b"bearer "),
+        header("x-auth-token"),
+        header("x-judge0-token"),
+        header("x-rapidapi-key"),
+        query.get("X-Auth-Token").map(str::as_bytes),
+    ];
+    let all = plain.into_iter().flatten().chain(basic);
+    all.map(<[u8]>::to_vec).collect()
 }
 
 /// A browser names the origin of any request that a page makes, or else says that it is not the

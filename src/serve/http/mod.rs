@@ -7,5 +7,5 @@ mod refusal;
 
 pub(super) use connections::{Peer, accept, bind, own_address};
 pub(super) use guard::{Guard, names_this_machine};
-pub(super) use reading::{Body, Client, Params, UploadShare};
+pub(super) use reading::{Body, Client, Params, UploadShare, Uploads};
 pub(super) use refusal::Refusal;

@@ -168,6 +168,17 @@ impl Body {
             .unwrap_or_else(late)
     }
 
+    /// Takes the fields and the files out of a form, whether it is URL-encoded or in parts.
+    pub async fn form(&mut self, most_parts: usize) -> Result<(Params, Uploads), Refusal> {
+        let bytes = std::mem::take(&mut self.bytes);
+        match multer::parse_boundary(&self.content_type) {
+            Ok(boundary) => read_parts(bytes, boundary, most_parts)
+                .await
+                .map_err(|_| Refusal::bad_request("the form is malformed")),
+            Err(_) => Ok((Params::parse(&bytes), Uploads::new())),
+        }
+    }
+
     pub fn json<T: serde::de::DeserializeOwned>(&self) -> Result<T, Refusal> {
         let text = self
             .bytes
@@ -180,6 +191,42 @@ impl Body {
             ))
         })
     }
+}
+
+/// By field, a file's name and its content.
+pub(crate) type Uploads = HashMap<String, (String, Vec<u8>)>;
+
+async fn read_parts(
+    bytes: Vec<u8>,
+    boundary: String,
+    most: usize,
+) -> multer::Result<(Params, Uploads)> {
+    let stream = futures_util::stream::iter([Ok::<_, Infallible>(bytes)]);
+    let mut parts = multer::Multipart::new(stream, boundary);
+    let mut fields = Params::default();
+    let mut files = Uploads::new();
+    for _ in 0..most {
+        let Some(part) = parts.next_field().await? else {
+            break;
+        };
+        let field = part.name().unwrap_or_default().to_owned();
+        let file = part
+            .file_name()
+            .and_then(|path| path.rsplit(['/', '\\']).next());
+        let file = file.map(str::to_owned);
+        let content = part.bytes().await?;
+        match file {
+            // A browser sends this where no file was chosen.
+            Some(name) if name.is_empty() => {}
+            Some(name) => drop(files.insert(field, (name, content.into()))),
+            None => drop(
+                fields
+                    .0
+                    .insert(field, String::from_utf8_lossy(&content).into()),
+            ),
+        }
+    }
+    Ok((fields, files))
 }
 
 impl<S: Sync> FromRequest<S> for Body {

@@ -8,7 +8,7 @@ use axum::extract::{Path, State};
 use serde_json::{Value, json};
 
 use super::reply::{STATUSES, status_of};
-use super::request::{LIMITS, NOT_OFFERED};
+use super::request::{LIMITS, NETWORK, PER_PROCESS};
 use super::{LARGEST_BATCH, Shared, callbacks, languages};
 use crate::engine::plain::FILES_BOUNDS;
 use crate::serve::clock::Moment;
@@ -48,13 +48,17 @@ pub(super) async fn language(
         .filter(|_| !known.file.is_empty());
     let line = |compiles: bool| {
         let ours = ours?;
-        let words = if compiles { &ours.compile } else { &ours.run }.join(" ");
+        let words = if compiles { &ours.compile } else { &ours.run };
+        // A script around the tool is of no interest to a caller.
+        let start = words.iter().position(|word| word == "{tool}");
+        let words = words[start.unwrap_or(0)..].join(" ");
         let flags = ours.flags.join(" ") + if compiles { " %s" } else { "" };
         let values = [
             ("{tool}", ours.tool.first().map_or("", |tool| tool)),
             ("{flags}", &flags),
             ("{sources}", known.file),
             ("{main}", known.file),
+            ("{main_without_ending}", known.file.split('.').next()?),
             ("{built}", "."),
         ];
         Some(
@@ -134,8 +138,9 @@ pub(super) async fn configuration(State(service): Shared) -> Json<Value> {
         (all[limit.name], all[format!("max_{}", limit.name)]) =
             (number(limit.default), number(limit.most));
     }
-    for (switch, _) in NOT_OFFERED {
-        (all[switch], all[format!("allow_{switch}")]) = (json!(false), json!(false));
+    for switch in [NETWORK].into_iter().chain(PER_PROCESS) {
+        all[switch] = json!(false);
+        all[format!("allow_{switch}")] = json!(switch != NETWORK);
     }
     Json(all)
 }

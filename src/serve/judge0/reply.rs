@@ -2,11 +2,12 @@
 
 use serde_json::{Map, Value, json};
 
-use super::request::{LIMITS, NOT_OFFERED, Order};
+use super::fields::Fields;
+use super::request::{LIMITS, NETWORK, Order, PER_PROCESS};
 use crate::base64_text::Base64;
 use crate::engine::plain::PlainResult;
 use crate::serve::desk::Stage;
-use crate::serve::http::{Params, Refusal};
+use crate::serve::http::Refusal;
 use crate::serve::store::Sql;
 use crate::serve::store::work::{self, Kind, Record};
 use crate::verdict::Verdict;
@@ -31,6 +32,9 @@ pub(super) const STATUSES: [&str; 14] = [
 const USUAL: &str = "stdout,time,memory,stderr,token,compile_output,message,status";
 const FURTHER: &str = "source_code,language_id,stdin,expected_output,status_id,created_at,finished_at,exit_code,exit_signal,wall_time,\
     compiler_options,command_line_arguments,redirect_stderr_to_stdout,callback_url,additional_files,language";
+/// The hosted service sends the working folder under this name. Here it is null, and `*` leaves it
+/// out, because clients of 1.13.1 refuse a field that they do not know.
+const FILESYSTEM: &str = "post_execution_filesystem";
 pub(super) const NOT_TEXT: &str = "some attributes for this submission cannot be converted to UTF-8, use base64_encoded=true query parameter";
 
 /// A submission as a reply has it.
@@ -63,13 +67,17 @@ pub(super) fn status_of(result: &PlainResult) -> usize {
 
 /// Clients look for these two in Judge0's words.
 fn message_of(result: &PlainResult) -> String {
-    match (
+    let message = match (
         status_of(result),
         result.ran.as_ref().and_then(|ran| ran.exit_code),
     ) {
         (5, _) => "Time limit exceeded".to_owned(),
         (11, Some(code)) => format!("Exited with error status {code}"),
         _ => result.message.clone(),
+    };
+    match &result.hindrance {
+        Some(hindrance) => format!("{message}\n{hindrance}").trim_start().to_owned(),
+        None => message,
     }
 }
 
@@ -93,15 +101,16 @@ impl Form {
         }
     }
 
-    pub fn asked_in(params: &Params) -> Result<Self, Refusal> {
-        let mut form = Self::usual(params.get("base64_encoded") == Some("true"));
+    pub fn asked_in(params: &Fields) -> Result<Self, Refusal> {
+        let mut form = Self::usual(params.is_on("base64_encoded"));
         let names = [USUAL, FURTHER]
             .into_iter()
             .flat_map(|list| list.split(','));
         let known = Vec::from_iter(
             names
                 .chain(LIMITS.iter().map(|limit| limit.name))
-                .chain(NOT_OFFERED.map(|switch| switch.0)),
+                .chain([NETWORK, FILESYSTEM])
+                .chain(PER_PROCESS),
         );
         let asked = Vec::from_iter(
             params
@@ -125,7 +134,7 @@ impl Form {
         } else if !asked.is_empty() {
             form.fields = known
                 .into_iter()
-                .filter(|name| asked.contains(name) || asked.contains(&"*"))
+                .filter(|name| asked.contains(name) || asked.contains(&"*") && *name != FILESYSTEM)
                 .collect();
         }
         Ok(form)
@@ -208,6 +217,7 @@ impl Form {
                 "compiler_options" => json!(asked.compiler_options),
                 "command_line_arguments" => json!(asked.command_line_arguments),
                 "callback_url" => json!(asked.callback_url),
+                FILESYSTEM => Value::Null,
                 _ => match LIMITS
                     .iter()
                     .find(|limit| limit.name == name)
@@ -215,8 +225,7 @@ impl Form {
                 {
                     Some((limit, &value)) if limit.is_decimal => decimal(value),
                     Some((_, &value)) => json!(value as u32),
-                    // The switches that are not offered.
-                    None => json!(false),
+                    None => json!(asked.switches.iter().any(|switch| switch == name)),
                 },
             })
         };

@@ -43,17 +43,12 @@ pub(super) const LIMITS: [Limit; 8] = [
     limit("number_of_runs", [1, 1, MOST_RUNS], false),
 ];
 
-/// The switches that must stay off, each with Judge0's words for that.
-pub(super) const NOT_OFFERED: [(&str, &str); 3] = [
-    ("enable_network", "enabling network is not allowed"),
-    (
-        "enable_per_process_and_thread_time_limit",
-        "this option cannot be enabled",
-    ),
-    (
-        "enable_per_process_and_thread_memory_limit",
-        "this option cannot be enabled",
-    ),
+pub(super) const NETWORK: &str = "enable_network";
+/// Callers set these to get Judge0 going without control groups. Here they change nothing: the
+/// limits hold for all processes together, and so for each.
+pub(super) const PER_PROCESS: [&str; 2] = [
+    "enable_per_process_and_thread_time_limit",
+    "enable_per_process_and_thread_memory_limit",
 ];
 
 /// What a reply tells back that the run itself does not hold. It is stored.
@@ -65,6 +60,9 @@ pub(super) struct Asked {
     pub command_line_arguments: Option<String>,
     pub callback_url: Option<String>,
     pub limits: BTreeMap<String, f64>,
+    /// Those of [`PER_PROCESS`] that were on.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub switches: Vec<String>,
 }
 
 pub(super) type Order = RunOrder<Asked>;
@@ -219,11 +217,11 @@ impl Fields {
                 },
             );
         }
-        for (field, fault) in NOT_OFFERED {
-            if reader.switch(field) {
-                reader.refuse(field, fault);
-            }
+        if reader.switch(NETWORK) {
+            reader.refuse(NETWORK, "enabling network is not allowed");
         }
+        let switches = PER_PROCESS.into_iter().filter(|field| reader.switch(field));
+        let switches = switches.map(str::to_owned).collect();
         let ((compiler_options, flags), (command_line_arguments, args)) = (
             reader.words("compiler_options"),
             reader.words("command_line_arguments"),
@@ -289,6 +287,7 @@ impl Fields {
                 command_line_arguments,
                 callback_url,
                 limits,
+                switches,
             },
         })
     }

@@ -6,12 +6,12 @@ use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde_json::json;
 
-use super::fields::{Batch, Fields};
+use super::fields::{Fields, Parameters};
 use super::reply::{Form, NOT_TEXT, Written};
 use super::request::Faults;
 use super::{LARGEST_BATCH, Service, Shared};
 use crate::serve::desk::{Busy, Stage};
-use crate::serve::http::{Body, Client, Params, Refusal};
+use crate::serve::http::{Client, Refusal};
 use crate::serve::store::Outlast;
 use crate::serve::store::work::{self, Kind, NewWork};
 use crate::units::Bytes;
@@ -85,17 +85,10 @@ fn json_text(text: String) -> Response {
 pub(super) async fn create(
     State(service): Shared,
     Client(client): Client,
-    params: Params,
-    body: Body,
+    Parameters { fields, body, .. }: Parameters,
 ) -> Result<Response, Refusal> {
-    let (form, waits) = (Form::asked_in(&params)?, params.get("wait") == Some("true"));
-    let is_json =
-        body.content_type.contains("json") || body.bytes.trim_ascii_start().starts_with(b"{");
-    let fields = if is_json {
-        body.json()?
-    } else {
-        Params::parse(&body.bytes).into()
-    };
+    let form = Form::asked_in(&fields)?;
+    let waits = fields.is_on("wait");
     let work = match service.work(fields, &form, client).await? {
         Ok(work) => work,
         Err(faults) => return Ok((StatusCode::UNPROCESSABLE_ENTITY, Json(faults)).into_response()),
@@ -145,15 +138,10 @@ fn check_size(count: usize) -> Result<(), Refusal> {
 pub(super) async fn create_batch(
     State(service): Shared,
     Client(client): Client,
-    params: Params,
-    body: Body,
+    parameters: Parameters,
 ) -> Result<Response, Refusal> {
-    let form = Form::usual(params.get("base64_encoded") == Some("true"));
-    let members = body
-        .json::<Batch>()?
-        .submissions
-        .map(|members| members.0)
-        .unwrap_or_default();
+    let form = Form::usual(parameters.fields.is_on("base64_encoded"));
+    let members = parameters.submissions;
     check_size(members.len())?;
     let (mut batch, mut replies) = (Vec::new(), Vec::new());
     for fields in members {
@@ -178,9 +166,9 @@ pub(super) async fn create_batch(
 pub(super) async fn show(
     State(service): Shared,
     Path(token): Path<String>,
-    params: Params,
+    Parameters { fields, .. }: Parameters,
 ) -> Result<Response, Refusal> {
-    let form = Form::asked_in(&params)?;
+    let form = Form::asked_in(&fields)?;
     service
         .find(&token, &form)
         .await?
@@ -193,13 +181,13 @@ pub(super) async fn show(
 pub(super) async fn show_batch(
     State(service): Shared,
     headers: HeaderMap,
-    params: Params,
+    Parameters { fields, .. }: Parameters,
 ) -> Result<Response, Refusal> {
-    let form = Form::asked_in(&params)?;
+    let form = Form::asked_in(&fields)?;
     let listed = headers
         .get("tokens")
         .and_then(|tokens| tokens.to_str().ok())
-        .or(params.get("tokens"))
+        .or(fields.get("tokens"))
         .unwrap_or_default();
     let tokens = Vec::from_iter(
         listed
@@ -215,9 +203,12 @@ pub(super) async fn show_batch(
     )))
 }
 
-pub(super) async fn list(State(service): Shared, params: Params) -> Result<Response, Refusal> {
-    let form = Form::asked_in(&params)?;
-    let number = |name, default, most: i64| match params.get(name) {
+pub(super) async fn list(
+    State(service): Shared,
+    Parameters { fields, .. }: Parameters,
+) -> Result<Response, Refusal> {
+    let form = Form::asked_in(&fields)?;
+    let number = |name, default, most: i64| match fields.get(name) {
         None => Ok(default),
         Some(text) => text
             .parse()
@@ -253,9 +244,9 @@ pub(super) async fn list(State(service): Shared, params: Params) -> Result<Respo
 pub(super) async fn delete(
     State(service): Shared,
     Path(token): Path<String>,
-    params: Params,
+    Parameters { fields, .. }: Parameters,
 ) -> Result<Response, Refusal> {
-    let mut form = Form::asked_in(&params)?;
+    let mut form = Form::asked_in(&fields)?;
     form.is_base64 = true;
     let (stage, written) = (
         service.desk.stage(&token),

@@ -38,6 +38,7 @@ pub(super) fn title_of(language: &str) -> String {
         ("php", "PHP"),
         ("pypy", "PyPy"),
         ("python2", "Python 2"),
+        ("typescript", "TypeScript"),
         ("vb", "Visual Basic"),
     ];
     let capital = || {

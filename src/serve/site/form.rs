@@ -1,7 +1,6 @@
 //! A form that was posted from one of our own pages.
 
 use std::collections::HashMap;
-use std::convert::Infallible;
 use std::sync::Mutex;
 
 use axum::extract::{FromRequest, Request};
@@ -12,7 +11,7 @@ use super::visit::{Visit, forbidden};
 use crate::engine::lock;
 use crate::serve::clock::Moment;
 use crate::serve::desk::{LARGEST_SOURCE, LARGEST_ZIP};
-use crate::serve::http::{Body, Params, Refusal, UploadShare};
+use crate::serve::http::{Body, Params, Refusal, UploadShare, Uploads};
 use crate::units::Bytes;
 
 const LARGEST_OF_A_VISITOR: Bytes = Bytes::kib(64);
@@ -38,8 +37,7 @@ pub(super) struct Form {
     /// As of when the last byte came in.
     pub visit: Visit,
     fields: Params,
-    /// By field, the name and the content.
-    pub files: HashMap<String, (String, Vec<u8>)>,
+    pub files: Uploads,
     _body: Body,
 }
 
@@ -60,36 +58,6 @@ fn is_from_another_site(headers: &HeaderMap) -> bool {
 impl Form {
     pub fn text(&self, name: &str) -> &str {
         self.fields.get(name).unwrap_or_default()
-    }
-
-    async fn read_parts(&mut self, boundary: String, bytes: Vec<u8>) -> multer::Result<()> {
-        let mut parts = multer::Multipart::new(
-            futures_util::stream::iter([Ok::<_, Infallible>(bytes)]),
-            boundary,
-        );
-        for _ in 0..MOST_PARTS {
-            let Some(part) = parts.next_field().await? else {
-                break;
-            };
-            let (field, file) = (
-                part.name().unwrap_or_default().to_owned(),
-                part.file_name().map(str::to_owned),
-            );
-            let content = part.bytes().await?;
-            match file
-                .as_deref()
-                .and_then(|path| path.rsplit(['/', '\\']).next())
-            {
-                Some("") => {}
-                Some(name) => drop(self.files.insert(field, (name.to_owned(), content.into()))),
-                None => drop(
-                    self.fields
-                        .0
-                        .insert(field, String::from_utf8_lossy(&content).into_owned()),
-                ),
-            }
-        }
-        Ok(())
     }
 
     /// A page that says why, and gives back the source, which may exist nowhere else.
@@ -117,25 +85,15 @@ impl Form {
             .map(|account| visit.site.uploads.of(account.number));
         let mut body = Body::read(request, largest, share).await?;
         let now = Moment::now();
-        let (bytes, boundary) = (
-            std::mem::take(&mut body.bytes),
-            multer::parse_boundary(&body.content_type),
-        );
-        let mut form = Self {
-            visit: visit.renewed().await,
-            fields: Params::default(),
-            files: HashMap::new(),
+        let (fields, files) = body.form(MOST_PARTS).await?;
+        let mut visit = visit.renewed().await;
+        visit.now = now;
+        Ok(Self {
+            visit,
+            fields,
+            files,
             _body: body,
-        };
-        form.visit.now = now;
-        match boundary {
-            Ok(boundary) => form
-                .read_parts(boundary, bytes)
-                .await
-                .map_err(|_| Refusal::bad_request("the form is malformed"))?,
-            Err(_) => form.fields = Params::parse(&bytes),
-        }
-        Ok(form)
+        })
     }
 
     fn require_token(&self) -> Result<(), Refusal> {

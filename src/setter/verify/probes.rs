@@ -49,7 +49,7 @@ impl<'a> Probe<'a> {
             let has_own_logic = problem
                 .checkers_of(test)
                 .iter()
-                .any(|checker| !matches!(checker, Checker::Compare(_)));
+                .any(|checker| !matches!(checker, Checker::Compare(_) | Checker::AnyOutput));
             let is_checkable =
                 can_check && has_own_logic && test.answer.is_some() && problem.interactor.is_none();
             let kinds = [

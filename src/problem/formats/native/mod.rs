@@ -1,6 +1,7 @@
 //! Our own format: a folder of tests, with an optional `problem.toml`.
 
 mod groups;
+pub(super) mod inline;
 mod jury;
 mod programs;
 mod schema;

@@ -7,12 +7,36 @@ use crate::builtin::{self, Builtin};
 use crate::paths;
 use crate::problem::formats::includes::included_by;
 use crate::problem::{
-    Checker, Comparison, Grader, JuryProgram, Problem, Program, Protocol, Source, Spacing,
+    Checker, Comparison, Grader, Habit, JuryProgram, Problem, Program, Protocol, Source, Spacing,
     Tolerance, Validator,
 };
 use crate::text::suggestion;
 
 const DEFAULT_TOLERANCE: f64 = 1e-6;
+const NO_CHECKER: &str = "none";
+/// Where only the exit code decides, an `assert` that was skipped would let anything pass.
+const ASSERTING: &[Habit] = &[
+    Habit {
+        flags: &["-Sa"],
+        ..Habit::of("pascal")
+    },
+    Habit {
+        flags: &["-fno-ignore-asserts"],
+        ..Habit::of("haskell")
+    },
+    Habit {
+        run_flags: &["-dzend.assertions=1", "-dassert.exception=1"],
+        ..Habit::of("php")
+    },
+    Habit {
+        run_flags: &["-ea"],
+        ..Habit::of("java")
+    },
+    Habit {
+        run_flags: &["-ea"],
+        ..Habit::of("kotlin")
+    },
+];
 
 pub(super) fn apply(settings: &Settings, problem: &mut Problem) -> Result<(), String> {
     let folder = &problem.folder.clone();
@@ -54,6 +78,9 @@ pub(super) fn apply(settings: &Settings, problem: &mut Problem) -> Result<(), St
     }
     if let Some(entry) = &settings.checker {
         problem.checkers = vec![checker(folder, "`checker`", entry)?];
+    }
+    if matches!(problem.checkers[..], [Checker::AnyOutput]) {
+        problem.habits = ASSERTING;
     }
     let decider = problem
         .interactor
@@ -145,7 +172,11 @@ fn source(
     })
 }
 
-fn checker(folder: &Path, key: &str, entry: &NameOr<CheckerEntry>) -> Result<Checker, String> {
+pub(super) fn checker(
+    folder: &Path,
+    key: &str,
+    entry: &NameOr<CheckerEntry>,
+) -> Result<Checker, String> {
     let entry = match entry {
         NameOr::Long(entry) => entry,
         NameOr::Name(name) if name.contains('.') => &CheckerEntry {
@@ -197,12 +228,23 @@ fn checker(folder: &Path, key: &str, entry: &NameOr<CheckerEntry>) -> Result<Che
                 .check
                 .map_or_else(Checker::default, |_| Checker::Builtin(builtin)));
         }
+        (NO_CHECKER, _) => return Ok(Checker::AnyOutput),
         ("tokens", _) => (Spacing::Free, None),
         ("lines", _) => (Spacing::Lines, None),
         ("exact", _) => (Spacing::Exact, None),
         ("float", _) => (Spacing::Free, Some(tolerance(key, entry, has_tolerance)?)),
         _ => {
-            let hint = suggestion(kind, ["tokens", "lines", "exact", "float", "builtin:NAME"]);
+            let hint = suggestion(
+                kind,
+                [
+                    "tokens",
+                    "lines",
+                    "exact",
+                    "float",
+                    NO_CHECKER,
+                    "builtin:NAME",
+                ],
+            );
             return Err(format!("{key}: unknown kind `{kind}`; {hint}"));
         }
     };

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::marker::PhantomData;
 
-use serde::Deserialize;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde::{Deserialize, Serialize};
 
 use crate::problem::{NamedFiles, PointScale, Protocol};
 use crate::units::{Size, TimeLimit};
@@ -46,7 +46,7 @@ pub(super) struct ProgramEntry {
     pub protocol: Option<Protocol>,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct CheckerEntry {
     pub kind: Option<String>,
@@ -56,7 +56,9 @@ pub(super) struct CheckerEntry {
     pub ignore_case: bool,
     pub program: Option<String>,
     pub language: Option<String>,
+    #[serde(skip_serializing)]
     pub protocol: Option<Protocol>,
+    #[serde(skip_serializing)]
     pub points: Option<PointScale>,
 }
 
@@ -125,6 +127,8 @@ pub(super) enum Score {
 }
 
 /// A string, or its long form. Unlike an untagged enum, it keeps the long form's own errors.
+#[derive(Clone, PartialEq, Serialize)]
+#[serde(untagged)]
 pub(super) enum NameOr<T> {
     Name(String),
     Long(T),

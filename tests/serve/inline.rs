@@ -206,6 +206,8 @@ fn what_is_past_a_limit_or_makes_no_sense_is_refused_with_its_cause() {
             400,
             "expected `input` or `answer`",
         ),
+        (1, json!({"checker": []}), 400, "sequence"),
+        (1, json!({"checker": {"tolerence": 1}}), 400, "tolerence"),
         (1, json!({"tests": [{}]}), 422, "test 1 has no `answer`"),
         (1, json!({"language": "cobol"}), 422, "unknown language"),
     ] {

@@ -380,7 +380,6 @@ fn a_batch_compiles_once_and_can_be_listed_and_deleted() {
 fn each_language_that_is_listed_runs_under_its_true_version() {
     let workspace = root();
     let server = Server::start(&workspace, "");
-    let listed = server.get("/languages").json();
     for (id, tool, file) in [
         (46, "bash", "bash"),
         (50, "gcc", "c"),
@@ -416,6 +415,7 @@ fn each_language_that_is_listed_runs_under_its_true_version() {
                 reply["status_id"] == 3 && (reply["compile_output"].is_null() || tool == "kotlinc"),
                 "{reply}"
             );
+            let listed = server.get("/languages").json();
             assert!(
                 listed.as_array().unwrap().contains(&reply["language"]),
                 "{reply}"

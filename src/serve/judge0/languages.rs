@@ -1,5 +1,7 @@
 //! Judge0's language ids, and ours for them. An id is offered if its language is installed.
 
+use std::time::Duration;
+
 use serde_json::{Value, json};
 
 use crate::language::MULTI_FILE;
@@ -123,11 +125,20 @@ impl Known {
     }
 }
 
+/// A tool that is still being asked is installed, so it is listed without its version meanwhile.
+async fn version_or_blank(backend: &Backend, language: &'static str) -> Option<String> {
+    // The official client gives up after 5 s, and a compiler on a JVM can take as long to answer.
+    const LONGEST_WAIT: Duration = Duration::from_secs(2);
+    let asked = tokio::time::timeout(LONGEST_WAIT, backend.version(language));
+    asked.await.unwrap_or(Some(String::new()))
+}
+
 /// In the order of their names.
 pub(super) async fn offered(backend: &Backend) -> Vec<Value> {
-    let versions =
-        futures_util::future::join_all(ALL.iter().map(|known| backend.version(known.language)))
-            .await;
+    let asked = ALL
+        .iter()
+        .map(|known| version_or_blank(backend, known.language));
+    let versions = futures_util::future::join_all(Vec::from_iter(asked)).await;
     let named = ALL
         .iter()
         .zip(versions)

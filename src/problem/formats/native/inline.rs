@@ -25,11 +25,23 @@ pub(crate) struct InlineTest {
 /// As `checker` is written in `problem.toml`.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
-pub(crate) struct InlineChecker(NameOr<CheckerEntry>);
+pub(crate) struct InlineChecker(NameOr<Table>);
+
+/// Flattened, the entry is read only from a table. Otherwise a list of its values would do too.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Table {
+    #[serde(flatten)]
+    entry: CheckerEntry,
+}
 
 impl InlineChecker {
     fn built_in(&self) -> Result<Checker, String> {
-        let names_a_program = match &self.0 {
+        let written = match self.0.clone() {
+            NameOr::Name(name) => NameOr::Name(name),
+            NameOr::Long(table) => NameOr::Long(table.entry),
+        };
+        let names_a_program = match &written {
             NameOr::Name(name) => name.contains('.'),
             NameOr::Long(entry) => entry.program.is_some(),
         };
@@ -40,7 +52,7 @@ impl InlineChecker {
                     .to_owned(),
             );
         }
-        super::programs::checker(Path::new(""), "`checker`", &self.0)
+        super::programs::checker(Path::new(""), "`checker`", &written)
     }
 }
 

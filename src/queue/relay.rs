@@ -316,14 +316,23 @@ impl Line {
                         worker.worker
                     );
                 }
-                for worker in builds(&self.server, Vec::from_iter(languages.clone())).await {
+                let told = builds(&self.server, Vec::from_iter(languages.clone())).await;
+                // A busy worker can miss the question, and is then asked again.
+                let has_answered = |worker: &&super::messages::Presence| {
+                    !worker.takes_trials
+                        || worker.languages.is_empty()
+                        || !worker.versions.is_empty()
+                };
+                if told.iter().filter(has_answered).count() >= workers.len() {
+                    known = present;
+                }
+                for worker in told {
                     for language in worker.languages {
                         let version = worker.versions.get(&language).cloned();
                         let known: &mut String = versions.entry(language).or_default();
                         *known = version.unwrap_or(known.clone());
                     }
                 }
-                known = present;
             }
             let jobs = workers.iter().map(|worker| worker.jobs.min(1024)).sum();
             let address = &self.server.address;

@@ -21,7 +21,9 @@ fn workers_do_the_work_of_both_apis() {
     let worker = cluster.worker("one");
     assert_eq!(server.finished(&early)["stdout"], "3\n");
     worker.wait_for("try 1: AC");
-    server.get("/languages/50").says("C (GCC ");
+    // The server learns a worker's versions from a roll call, which a busy worker may miss.
+    let language = || server.get("/languages/50").text;
+    until(|| language().contains("C (GCC "), language);
     let large = server.run(BASH, "cat", json!({"stdin": "x".repeat(900_000)}));
     assert_eq!(large["stdout"], large["stdin"]);
     assert_eq!(

@@ -4,11 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::Language;
 use super::definition::{EXECUTABLE, SCRIPTS};
-use super::naming::stem;
-use super::project::{Conventions, Family};
+use super::project::{self, Conventions, Family};
 use super::sources::{Files, Purpose};
 use crate::error::{Blame, Error, Result};
-use crate::kinds::{is_among, is_tool_settings};
+use crate::kinds::is_tool_settings;
 use crate::paths::{self, ending};
 use crate::problem::Source;
 use crate::text::{clean, is_elf, suggestion};
@@ -180,21 +179,10 @@ fn detect<'a>(
     found.sort_by_key(|language| &language.name);
     found.dedup_by_key(|language| &language.name);
     // TypeScript can import JavaScript, so such a folder goes by the file in which it starts.
-    let depth = |name: &&String| name.matches('/').count();
-    let is_a_script = |name: &&String| {
-        Family::of(&ending(name)) == Family::JavaScript
-            && !is_tool_settings(&paths::name(name.as_ref()))
-    };
-    let top = files
-        .keys()
-        .filter(is_a_script)
-        .map(|name| depth(&name))
-        .min();
+    let starts = project::node_starts(files);
     let starts_in = |language: &Language| {
-        let mut starts = files.keys().filter(|name| Some(depth(name)) == top);
-        starts.any(|name| {
-            is_among(stem(name), "main index") && language.endings.contains(&ending(name))
-        })
+        let mut endings = starts.iter().map(ending);
+        endings.any(|ending| language.endings.contains(&ending))
     };
     let runs_on_node = |language: &&Language| {
         let mut endings = language.endings.iter();

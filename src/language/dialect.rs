@@ -14,11 +14,8 @@ use crate::paths::ending;
 const MOST_TRIES: usize = 3;
 /// The ways to state a standard, an edition and a level of optimisation. Of each, a compiler takes
 /// one at most.
-const EXCLUSIVE: [&[&str]; 3] = [
-    &["-std="],
-    &["--edition"],
-    &["-O", "-Copt-level", "--codegen=opt-level", "opt-level"],
-];
+const EXCLUSIVE: [&[&str]; 3] = [&["-std="], &["--edition"], LEVELS];
+const LEVELS: &[&str] = &["-O", "-Copt-level", "--codegen=opt-level", "opt-level"];
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -92,9 +89,17 @@ impl<'a> Try<'a> {
     }
 }
 
+fn is_one_of(flag: &str, ways: &[&str]) -> bool {
+    ways.iter().any(|way| flag.starts_with(way))
+}
+
 fn kind_of(flag: &str) -> Option<usize> {
-    let is_one_of = |ways: &&[&str]| ways.iter().any(|way| flag.starts_with(way));
-    EXCLUSIVE.iter().position(is_one_of)
+    EXCLUSIVE.iter().position(|ways| is_one_of(flag, ways))
+}
+
+/// Whether `flags` choose a level of optimisation.
+pub(crate) fn states_a_level(flags: &[String]) -> bool {
+    flags.iter().any(|flag| is_one_of(flag, LEVELS))
 }
 
 /// `flags` and then `added`, which take the place of any that they exclude.

@@ -247,7 +247,8 @@ impl Executable {
                     run_flags,
                     sources: &[],
                 };
-                self.toolchain.invocation(&language.run, values)
+                self.toolchain
+                    .invocation(&language.run, values, self.locale)
             }
             Form::Solver(builtin) => Invocation {
                 executable: built.clone().into(),
@@ -258,7 +259,6 @@ impl Executable {
             },
         };
         invocation.args.extend(args);
-        self.locale.apply(&mut invocation.environment, &built);
         invocation.environment.extend(
             SANITIZER_OPTIONS
                 .iter()

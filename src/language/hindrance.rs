@@ -72,13 +72,23 @@ pub(super) fn wanted_a_process(said: &str, source: &str) -> bool {
 
 /// Whether a source's code names `/tmp` as the only place for its files, or calls what does.
 pub(super) fn needs_tmp(source: &str) -> bool {
-    // In `n/tmp` it is a variable.
     let has_path = |line: &str| {
-        let mut before = line.match_indices("/tmp").map(|found| &line[..found.0]);
-        before.any(|text| !text.ends_with(|c: char| c.is_alphanumeric() || c == ')'))
+        let mut around = line.match_indices("/tmp").map(|at| line.split_at(at.0));
+        around.any(|(before, rest)| !is_a_division(before, &rest["/tmp".len()..]))
     };
     code_of(source).any(|line| has_path(line) && !line.contains("TMPDIR"))
         || names(source, &["tmpfile(", "tmpname("])
+}
+
+/// Whether `/tmp` between these texts is a divisor, as in `n/tmp`. In `-o/tmp/a` it is an option's
+/// value.
+fn is_a_division(before: &str, after: &str) -> bool {
+    let word = before
+        .rsplit([' ', '\t', '"', '\''])
+        .next()
+        .unwrap_or(before);
+    let is_an_option = word.starts_with('-') && after.starts_with(['/', '"', '\'']);
+    before.ends_with(|c: char| c.is_alphanumeric() || ")]_".contains(c)) && !is_an_option
 }
 
 fn names(source: &str, marks: &[&str]) -> bool {
@@ -104,6 +114,9 @@ mod tests {
         for (source, said, remark) in [
             ("# whoami, in /dev/shm\nprint(1 / 0)", "", None),
             ("return n/tmp;", "", None),
+            ("x = -n/tmp + a[i]/tmp/2;", "", None),
+            ("gcc a.c -o/tmp/a", "", Some(CLOSED_FOLDERS)),
+            ("run(['sort', '-T/tmp'])", "", Some(CLOSED_FOLDERS)),
             ("open('/tmp/a', 'w')", "", Some(CLOSED_FOLDERS)),
             ("", "cat: /etc/group: Permission denied", Some(NO_NAMES)),
             ("sem_open(name, 0);", "", Some(NO_DEV_SHM)),

@@ -6,11 +6,10 @@ use std::path::{Path, PathBuf};
 use super::code::words;
 use super::definition::EXECUTABLE;
 use super::naming::{DEFAULT_STEM, Naming, stem};
-use super::project::{self, Family, Library, OwnData};
+use super::project::{self, Library, OwnData};
 use super::sources::{Files, Purpose, read_files, tidy};
 use super::{Language, java};
 use crate::error::{Error, Result};
-use crate::kinds::is_among;
 use crate::paths;
 use crate::problem::Source;
 use crate::text::{is_elf, printable_line};
@@ -251,7 +250,7 @@ impl Layout {
         };
         let unimported: Vec<&String> = own
             .iter()
-            .filter(|name| !is_imported_by_another(name) && !is_never_a_start(name))
+            .filter(|name| !is_imported_by_another(name) && !project::is_never_a_start(name))
             .collect();
         let conventional = conventional.or(unimported
             .first()
@@ -289,13 +288,6 @@ impl Layout {
         }
         Ok(())
     }
-}
-
-/// Whether it is named as declarations, tests or a tool's settings are in a project for Node.js.
-fn is_never_a_start(name: &str) -> bool {
-    let inner_ending = paths::ending(stem(name));
-    Family::of(&paths::ending(name)) == Family::JavaScript
-        && is_among(&inner_ending, "d test spec config")
 }
 
 pub(super) fn as_argument(name: &str) -> String {

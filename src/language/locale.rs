@@ -47,22 +47,20 @@ impl Locale {
         Ok(Self::StandIn)
     }
 
-    /// Sets it in `environment`, unless the language has a locale of its own there. `built` is the
-    /// program's folder as the program finds it.
-    pub fn apply(self, environment: &mut Vec<OsString>, built: &Path) {
-        let usual = environment.iter().position(|entry| entry == "LANG=C.UTF-8");
-        let Some(usual) = usual.filter(|_| !matches!(self, Self::Neutral)) else {
-            return;
+    /// The environment variables that select it. `built` is the program's folder as the program
+    /// finds it.
+    pub fn variables(self, built: &Path) -> Vec<(&'static str, OsString)> {
+        let mut variables = match self {
+            Self::Neutral => vec![("LANG", "C.UTF-8".into())],
+            Self::American | Self::StandIn => vec![
+                ("LANG", AMERICAN.into()),
+                ("LC_ALL", AMERICAN.into()),
+                ("LANGUAGE", "en_US:en".into()),
+            ],
         };
-        environment[usual] = format!("LANG={AMERICAN}").into();
-        environment.push(format!("LC_ALL={AMERICAN}").into());
-        environment.push("LANGUAGE=en_US:en".into());
         if matches!(self, Self::StandIn) {
-            let folder = built.join(LOCALE_FOLDER);
-            environment.push(OsString::from_iter([
-                "LOCPATH=".into(),
-                folder.into_os_string(),
-            ]));
+            variables.push(("LOCPATH", built.join(LOCALE_FOLDER).into()));
         }
+        variables
     }
 }

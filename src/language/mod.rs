@@ -35,7 +35,7 @@ pub(crate) use choice::{
 };
 pub(crate) use compiler::{Built, CompileLimits, Compiler, CompilerSettings};
 pub(crate) use definition::{Language, LanguageEntry, MULTI_FILE};
-pub(crate) use dialect::Dialect;
+pub(crate) use dialect::{Dialect, states_a_level};
 pub(crate) use executable::Executable;
 pub(crate) use libraries::{Libraries, speaks_of_a_lack};
 pub(crate) use locale::LOCALE_FOLDER;

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::dialect::Try;
 use super::layout::Layout;
+use super::locale::Locale;
 use super::product::{Product, collect, rejection, reports_a_kill};
 use super::template::Values;
 use super::toolchain::Toolchain;
@@ -125,7 +126,7 @@ impl Compiler {
             };
             let invocation = Invocation {
                 reads_itself: true,
-                ..toolchain.invocation(command, values)
+                ..toolchain.invocation(command, values, Locale::Neutral)
             };
             cell.run(invocation, allowance, streams)
         };

@@ -9,6 +9,7 @@ use std::sync::{Arc, OnceLock};
 use tempfile::TempDir;
 
 use super::installation::{Installation, prefix_of};
+use super::locale::Locale;
 use super::search::{ask, find_tool, matching_paths};
 use super::template::Values;
 use super::{Compiler, Language, Libraries};
@@ -96,7 +97,12 @@ impl Toolchain {
     }
 
     /// One of the language's commands, filled in and with its environment.
-    pub(super) fn invocation(&self, command: &[String], values: Values) -> Invocation {
+    pub(super) fn invocation(
+        &self,
+        command: &[String],
+        values: Values,
+        locale: Locale,
+    ) -> Invocation {
         let mut args = values.command(command);
         if let Some((path, first)) = command
             .first()
@@ -112,7 +118,6 @@ impl Toolchain {
         let system = ["/usr/local/bin", "/usr/bin", "/bin"].map(Path::new);
         let mut variables = BTreeMap::from([
             ("PATH", listed(folders.chain(system))),
-            ("LANG", "C.UTF-8".into()),
             ("ONLINE_JUDGE", "1".into()),
         ]);
         let Language {
@@ -121,6 +126,14 @@ impl Toolchain {
             environment,
             ..
         } = &self.language;
+        // A language's own choice of locale wins.
+        let has_own_locale = environment.contains_key("LANG") || environment.contains_key("LC_ALL");
+        let locale = if has_own_locale {
+            Locale::Neutral
+        } else {
+            locale
+        };
+        variables.extend(locale.variables(values.built));
         variables.extend(
             environment
                 .iter()

@@ -196,6 +196,9 @@ async fn open_desk(config: &mut Config) -> Result<Arc<Desk>> {
     );
     let mut blank = Problem::new(INLINE_NAME.to_owned(), "", PathBuf::new(), settings.limits);
     blank.override_limits(config.time_limit, config.memory_limit, None)?;
-    let blank = Edition::new(blank, settings);
+    let blank = Edition {
+        is_blank: true,
+        ..Edition::new(blank, settings)
+    };
     Ok(Desk::new(store, catalogue, blank, backend, config))
 }

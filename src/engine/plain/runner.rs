@@ -15,7 +15,7 @@ use crate::base64_text::Base64;
 use crate::engine::{Engine, Kept, Renewing, SHELF_LIFE};
 use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
-use crate::language::{Built, Executable, LOCALE_FOLDER, Purpose};
+use crate::language::{Built, Executable, LOCALE_FOLDER, Purpose, states_a_level};
 use crate::problem::{self, Limits, Program, Source};
 use crate::sandbox::{Allowance, Blob, Cells, Exit, Facts, Sink, Streams};
 use crate::units::Bytes;
@@ -113,7 +113,7 @@ impl Runner {
                 };
                 compiler.build(&compiler.prepare(&Program::Source(source), Purpose::Plain)?)
             };
-            let has_own_level = program.flags.iter().any(|flag| flag.starts_with("-O"));
+            let has_own_level = states_a_level(&program.flags);
             match build_with(program.flags.clone())? {
                 // Judge0 does not optimise, so such a program works there.
                 Built::Ready(executable)
@@ -179,11 +179,9 @@ fn repeat(
                 None if is_wrong() => (Verdict::WrongAnswer, String::new()),
                 None => (Verdict::Accepted, String::new()),
             };
-        let has_failed = result.verdict != Verdict::Accepted;
-        result.hindrance = executable
-            .hindrance(&facts)
-            .filter(|_| has_failed)
-            .map(str::to_owned);
+        if result.verdict != Verdict::Accepted {
+            result.hindrance = executable.hindrance(&facts).map(str::to_owned);
+        }
         all.push([
             facts.cpu.as_secs_f64() * 1e3,
             facts.wall.as_secs_f64() * 1e3,

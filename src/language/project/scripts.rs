@@ -1,8 +1,31 @@
-//! The imports of languages whose own tools find the files, so that nothing needs arranging.
+//! The imports and starts of languages whose own tools find the files, so that nothing needs arranging.
 
 use super::scan::is_word;
 use super::{Family, Project, path};
 use crate::kinds::is_among;
+use crate::language::naming::stem;
+use crate::language::sources::Files;
+use crate::paths::ending;
+
+fn runs_on_node(name: &str) -> bool {
+    Family::of(&ending(name)) == Family::JavaScript
+}
+
+/// Whether it is named as declarations, tests or a tool's settings are in a project for Node.js.
+pub(crate) fn is_never_a_start(name: &str) -> bool {
+    runs_on_node(name) && is_among(&ending(stem(name)), "d test spec config")
+}
+
+/// The files called `main` or `index` among the topmost in which a project for Node.js can start.
+pub(crate) fn node_starts(files: &Files) -> Vec<&String> {
+    let depth = |name: &&String| name.matches('/').count();
+    let scripts = files.keys();
+    let scripts = scripts.filter(|name| runs_on_node(name) && !is_never_a_start(name));
+    let top = scripts.clone().map(|name| depth(&name)).min();
+    let is_a_start =
+        |name: &&String| Some(depth(name)) == top && is_among(stem(name), "main index");
+    scripts.filter(is_a_start).collect()
+}
 
 /// JavaScript names its own modules by relative paths.
 pub(super) fn javascript_imports(project: &Project, importer: usize) -> Vec<usize> {

@@ -41,6 +41,8 @@ pub(super) struct Edition {
     pub is_bundled: bool,
     /// It only stands for a problem that has not loaded since the start, and has no tests.
     pub is_stand_in: bool,
+    /// It has no tests, and only lends its settings to submissions that bring their own.
+    pub is_blank: bool,
     /// The time limit that these files give, once it has been derived.
     pub derived_time_limit: OnceLock<Duration>,
     /// A hash of its tests and its checker, once they have been read.
@@ -58,6 +60,7 @@ impl Edition {
             settings,
             is_bundled: false,
             is_stand_in: false,
+            is_blank: false,
             derived_time_limit: OnceLock::new(),
             content: OnceLock::new(),
             loaded: Moment::now(),

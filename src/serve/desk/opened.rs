@@ -30,8 +30,9 @@ pub(crate) struct Opened {
     samples: Arc<Task>,
     pub(super) toolchains: Renewing,
     settings: Settings,
+    /// The problem as all its jobs share it. Absent for the blank one, whose jobs have other tests.
     #[cfg(feature = "queue")]
-    packed: std::sync::OnceLock<Result<crate::queue::Packed>>,
+    packed: Option<std::sync::OnceLock<Result<crate::queue::Packed>>>,
 }
 
 impl Edition {
@@ -80,7 +81,7 @@ impl Opened {
             toolchains,
             settings: settings.clone(),
             #[cfg(feature = "queue")]
-            packed: Default::default(),
+            packed: (!edition.is_blank).then(Default::default),
         })
     }
 
@@ -130,11 +131,10 @@ impl Opened {
         skip: crate::engine::Skip,
     ) -> Result<crate::queue::Parcel> {
         let pack = |problem| crate::queue::Packed::new(problem, &self.settings);
-        // The tests came with the source, so no other job has them.
-        if self.task.problem.tests.is_empty() {
+        let Some(packed) = &self.packed else {
             return pack(&job.task.problem)?.parcel(job, skip, &self.settings);
-        }
-        let packed = self.packed.get_or_init(|| pack(&self.task.problem));
+        };
+        let packed = packed.get_or_init(|| pack(&self.task.problem));
         packed
             .as_ref()
             .map_err(Clone::clone)?

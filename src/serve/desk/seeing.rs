@@ -223,12 +223,11 @@ impl Desk {
         let listings = self.catalogue.listings.clone();
         let store = self.store.clone();
         let id = slip.id.clone();
-        let is_blank = Arc::ptr_eq(edition, &self.blank);
         let edition = edition.clone();
         let ready = opened.clone();
         let make = move || {
             // The problem may have changed while this waited for its turn.
-            let is_current = is_blank || listings.borrow().holds(&edition);
+            let is_current = edition.is_blank || listings.borrow().holds(&edition);
             is_current.then_some(()).ok_or_else(changed)?;
             ready.job(&store.read_here(|store| work::request(store, &id))?)
         };

@@ -307,6 +307,13 @@ impl<'a> Trial<'a> {
                 result.remarks.extend(about_files(false));
                 return Ok(Err(failure));
             }
+            if matches!(
+                self.task.problem.checkers_of(self.test),
+                [Checker::AnyOutput]
+            ) && let Some(failure) = executable.unnoticed_failure(&facts)?
+            {
+                return Ok(Ok(Ruling::wrong(failure)));
+            }
             let mut ruling = match lacks_its_file {
                 true => Ruling::wrong("there is no output file"),
                 false => self.check(case, Data::Blob(&output), &mut sessions.checkers)?,

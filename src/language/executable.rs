@@ -14,7 +14,7 @@ use super::template::Values;
 use super::toolchain::Toolchain;
 use super::{Language, Stage, hindrance, trace};
 use crate::builtin::Builtin;
-use crate::error::{Blame, Result};
+use crate::error::{Blame, Error, Result};
 use crate::problem::Limits;
 use crate::role::Role;
 use crate::sandbox::{
@@ -86,12 +86,27 @@ impl Executable {
         self.language().remark(stage, said, &self.source)
     }
 
-    /// Whether the compiler has warned of something that only an unoptimised build survives.
+    /// Whether the compiler has warned of something that only an unoptimised build survives, or was
+    /// told not to warn.
     pub fn is_unsafe_to_optimise(&self) -> bool {
         let remark = self
             .language()
             .remark(Stage::Warned, &self.warnings, &self.source);
-        remark.is_some() && self.flags.iter().any(|flag| flag == "-O2")
+        let has = |wanted| self.flags.iter().any(|flag| flag == wanted);
+        (remark.is_some() || has("-w")) && has("-O2")
+    }
+
+    /// Why exit code 0 does not mean that a source which tests itself has passed: an error if its
+    /// tests were not run, or else the assertion that failed, if any.
+    pub fn unnoticed_failure(&self, facts: &Facts) -> Result<Option<&str>> {
+        let remark = |stage| {
+            self.language()
+                .remark(stage, &facts.stderr.text(), &self.source)
+        };
+        match remark(Stage::Untested) {
+            Some(why) => Err(Error::Invalid(why.to_owned())),
+            None => Ok(remark(Stage::Unnoticed)),
+        }
     }
 
     pub fn mentions(&self, text: &str) -> bool {

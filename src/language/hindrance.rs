@@ -46,7 +46,8 @@ pub(super) fn of_level(isolation: Isolation, said: &str, source: &str) -> Option
     {
         Some(NO_NAMES)
     } else {
-        (needs_tmp(source) || was_refused("/proc/")).then_some(CLOSED_FOLDERS)
+        (needs_tmp(source) || was_refused("/tmp/") || was_refused("/proc/"))
+            .then_some(CLOSED_FOLDERS)
     }
 }
 
@@ -74,21 +75,23 @@ pub(super) fn wanted_a_process(said: &str, source: &str) -> bool {
 pub(super) fn needs_tmp(source: &str) -> bool {
     let has_path = |line: &str| {
         let mut around = line.match_indices("/tmp").map(|at| line.split_at(at.0));
-        around.any(|(before, rest)| !is_a_division(before, &rest["/tmp".len()..]))
+        around.any(|(before, rest)| is_the_folder(before, &rest["/tmp".len()..]))
     };
     code_of(source).any(|line| has_path(line) && !line.contains("TMPDIR"))
         || names(source, &["tmpfile(", "tmpname("])
 }
 
-/// Whether `/tmp` between these texts is a divisor, as in `n/tmp`. In `-o/tmp/a` it is an option's
-/// value.
-fn is_a_division(before: &str, after: &str) -> bool {
+/// Whether `/tmp` between these texts is the folder, as in `-o/tmp/a`. It is not in `n/tmp`, `./tmp`
+/// or `/tmp2`.
+fn is_the_folder(before: &str, after: &str) -> bool {
+    let is_in_a_name = |c: char| c.is_alphanumeric() || c == '_';
     let word = before
         .rsplit([' ', '\t', '"', '\''])
         .next()
         .unwrap_or(before);
     let is_an_option = word.starts_with('-') && after.starts_with(['/', '"', '\'']);
-    before.ends_with(|c: char| c.is_alphanumeric() || ")]_".contains(c)) && !is_an_option
+    let follows_a_value = before.ends_with(|c| is_in_a_name(c) || ")].".contains(c));
+    !after.starts_with(is_in_a_name) && (is_an_option || !follows_a_value)
 }
 
 fn names(source: &str, marks: &[&str]) -> bool {
@@ -115,6 +118,12 @@ mod tests {
             ("# whoami, in /dev/shm\nprint(1 / 0)", "", None),
             ("return n/tmp;", "", None),
             ("x = -n/tmp + a[i]/tmp/2;", "", None),
+            ("x = 1./tmp + n /tmp2", "", None),
+            (
+                "echo $#>/tmp/a",
+                "/tmp/a: Permission denied",
+                Some(CLOSED_FOLDERS),
+            ),
             ("gcc a.c -o/tmp/a", "", Some(CLOSED_FOLDERS)),
             ("run(['sort', '-T/tmp'])", "", Some(CLOSED_FOLDERS)),
             ("open('/tmp/a', 'w')", "", Some(CLOSED_FOLDERS)),

@@ -237,10 +237,12 @@ impl Layout {
         let stated = entry
             .as_ref()
             .and_then(|entry| all().find(|name| *name == entry || stem(name) == entry));
-        let conventional = ENTRY_STEMS
-            .iter()
-            .find_map(|wanted| all().find(|name| stem(name).eq_ignore_ascii_case(wanted)));
-        let searched = own.iter().filter(|_| own.len() > 1);
+        let likely = project::likely_starts(own.iter(), &self.files);
+        let conventional = ENTRY_STEMS.iter().find_map(|wanted| {
+            let mut names = added.iter().chain(likely.iter().copied());
+            names.find(|name| stem(name).eq_ignore_ascii_case(wanted))
+        });
+        let searched = likely.iter().copied().filter(|_| likely.len() > 1);
         let words = Vec::from_iter(
             searched.map(|name| (name, words(&self.files[name], &paths::ending(name)))),
         );
@@ -248,10 +250,8 @@ impl Layout {
             let mut others = words.iter().filter(|other| other.0 != *name);
             others.any(|(_, words)| words.contains(stem(name).as_bytes()))
         };
-        let unimported: Vec<&String> = own
-            .iter()
-            .filter(|name| !is_imported_by_another(name) && !project::is_never_a_start(name))
-            .collect();
+        let unimported = likely.iter().copied();
+        let unimported = Vec::from_iter(unimported.filter(|name| !is_imported_by_another(name)));
         let conventional = conventional.or(unimported
             .first()
             .copied()

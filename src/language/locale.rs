@@ -9,7 +9,7 @@ use crate::error::{Blame, Result};
 
 /// Beside a program's own files, it holds the locale that stands in for the American one.
 pub(crate) const LOCALE_FOLDER: &str = ".locale";
-const AMERICAN: &str = "en_US.UTF-8";
+pub(super) const AMERICAN: &str = "en_US.UTF-8";
 /// Where distributions keep the files of `C.UTF-8`.
 const NEUTRAL_FILES: [&str; 2] = ["/usr/lib/locale/C.utf8", "/usr/lib/locale/C.UTF-8"];
 

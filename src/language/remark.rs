@@ -19,6 +19,10 @@ pub(crate) enum Stage {
     Stopped,
     /// It failed after it had printed the right output, or nearly.
     Finished,
+    /// It ended with exit code 0, although an assertion had failed.
+    Unnoticed,
+    /// It ended with exit code 0, and its own tests were never run.
+    Untested,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 use tempfile::TempDir;
 
 use super::installation::{Installation, prefix_of};
-use super::locale::Locale;
+use super::locale::{AMERICAN, Locale};
 use super::search::{ask, find_tool, matching_paths};
 use super::template::Values;
 use super::{Compiler, Language, Libraries};
@@ -127,7 +127,9 @@ impl Toolchain {
             ..
         } = &self.language;
         // A language's own choice of locale wins.
-        let has_own_locale = environment.contains_key("LANG") || environment.contains_key("LC_ALL");
+        let has_own_locale = environment
+            .iter()
+            .any(|(name, value)| (name == "LANG" || name.starts_with("LC_")) && value != AMERICAN);
         let locale = if has_own_locale {
             Locale::Neutral
         } else {

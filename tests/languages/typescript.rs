@@ -25,6 +25,12 @@ fn what_works_for_its_author_works_and_a_real_error_is_a_compile_error() {
         .write("unknown.ts", "require('fs'); console.log(unknownCount)")
         .write("stray/sum.js", "console.log(42)")
         .write("stray/src/index.ts", "export const n = 1")
+        .write("tested/sum.ts", "export const n = 42; console.log(n)")
+        .write("tested/sum.test.js", "test(require('./sum'))")
+        .write("tested/gulpfile.js", "task()")
+        .write("tested/__tests__/main.ts", "import '../sum'")
+        .write("stale/src/index.ts", "console.log(42)")
+        .write("stale/build/index.js", "console.log('Hello')")
         .write("built/main.ts", "not TypeScript")
         .write("built/main.js", "console.log(42)");
     for (source, verdict) in [
@@ -37,6 +43,8 @@ fn what_works_for_its_author_works_and_a_real_error_is_a_compile_error() {
         ("built", "AC"),
         ("unknown.ts", "CE"),
         ("stray", "AC"),
+        ("tested", "AC"),
+        ("stale", "AC"),
     ] {
         let result = workspace.json(&format!("run p {source}")).result();
         assert_eq!(result["verdict"], verdict, "{result}");

@@ -115,6 +115,26 @@ fn where_the_exit_code_decides_an_assertion_can_fail() {
             assert_eq!(judged(&server, &body)["verdict"], verdict, "{name}");
         }
     }
+    let thread = "import threading\ndef f(): assert 1 == 2\nthreading.Thread(target=f).start()";
+    for (tool, name, text, verdict) in [
+        ("node", "a.js", "console.assert(1 == 1)", "AC"),
+        ("node", "a.js", "console.assert(1 == 2)", "WA"),
+        ("python3", "a.py", thread, "WA"),
+        ("rustc", "a.rs", "fn main() {} #[test] fn t() {}", "JE"),
+        (
+            "rustc",
+            "a.rs",
+            "fn main() { assert!(true) } #[test] fn t() {}",
+            "AC",
+        ),
+    ] {
+        let source = json!({"name": name, "text": text});
+        let body = json!({"source": source, "checker": "none", "tests": [{}]});
+        assert!(
+            !has(tool) || judged(&server, &body)["verdict"] == verdict,
+            "{text}"
+        );
+    }
     workspace
         .write("problems/sum/problem.toml", "checker = 'none'")
         .judge("verify problems/sum")

@@ -11,20 +11,44 @@ fn runs_on_node(name: &str) -> bool {
     Family::of(&ending(name)) == Family::JavaScript
 }
 
-/// Whether it is named as declarations, tests or a tool's settings are in a project for Node.js.
-pub(crate) fn is_never_a_start(name: &str) -> bool {
-    runs_on_node(name) && is_among(&ending(stem(name)), "d test spec config")
+/// Whether it is named as declarations, tests, a tool's settings or a compiler's output are in a
+/// project for Node.js that has these `files`.
+fn is_never_a_start(name: &str, files: &Files) -> bool {
+    let is_in = |folders| {
+        name.rsplit('/')
+            .skip(1)
+            .any(|folder| is_among(folder, folders))
+    };
+    let is_its_source = |other: &String| ending(other) == "ts" && stem(other) == stem(name);
+    runs_on_node(name)
+        && (is_among(&ending(stem(name)), "d test spec config conf setup")
+            || is_among(&stem(name).to_lowercase(), "test tests gulpfile gruntfile")
+            || is_in("test tests __tests__ __mocks__")
+            || is_in("build dist lib out")
+                && ending(name) != "ts"
+                && files.keys().any(is_its_source))
 }
 
-/// The files called `main` or `index` among the topmost in which a project for Node.js can start.
+/// Those of `names` in which a program may start. If none is likely, all are.
+pub(crate) fn likely_starts<'n>(
+    names: impl Iterator<Item = &'n String>,
+    files: &Files,
+) -> Vec<&'n String> {
+    let (unlikely, likely): (Vec<_>, Vec<_>) =
+        names.partition(|name| is_never_a_start(name, files));
+    if likely.is_empty() { unlikely } else { likely }
+}
+
+/// The scripts for Node.js that decide its language: those called `main` or `index` among the
+/// topmost in which it may start, or else all in which it may.
 pub(crate) fn node_starts(files: &Files) -> Vec<&String> {
     let depth = |name: &&String| name.matches('/').count();
-    let scripts = files.keys();
-    let scripts = scripts.filter(|name| runs_on_node(name) && !is_never_a_start(name));
-    let top = scripts.clone().map(|name| depth(&name)).min();
+    let scripts = likely_starts(files.keys().filter(|name| runs_on_node(name)), files);
+    let top = scripts.iter().map(depth).min();
     let is_a_start =
         |name: &&String| Some(depth(name)) == top && is_among(stem(name), "main index");
-    scripts.filter(is_a_start).collect()
+    let named = Vec::from_iter(scripts.iter().copied().filter(is_a_start));
+    if named.is_empty() { scripts } else { named }
 }
 
 /// JavaScript names its own modules by relative paths.

@@ -86,14 +86,12 @@ impl Executable {
         self.language().remark(stage, said, &self.source)
     }
 
-    /// Whether the compiler has warned of something that only an unoptimised build survives, or was
-    /// told not to warn.
+    /// Whether the compiler has warned of something that only an unoptimised build survives.
     pub fn is_unsafe_to_optimise(&self) -> bool {
         let remark = self
             .language()
             .remark(Stage::Warned, &self.warnings, &self.source);
-        let has = |wanted| self.flags.iter().any(|flag| flag == wanted);
-        (remark.is_some() || has("-w")) && has("-O2")
+        remark.is_some() && self.flags.iter().any(|flag| flag == "-O2")
     }
 
     /// Why exit code 0 does not mean that a source which tests itself has passed: an error if its

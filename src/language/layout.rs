@@ -256,6 +256,7 @@ impl Layout {
             .first()
             .copied()
             .filter(|_| unimported.len() == 1));
+        let conventional = conventional.or(project::only_index(&unimported));
         let main = stated.or(conventional).or(own.first());
         self.main = main.map(|name| as_argument(name)).unwrap_or_default();
         let starts_in_one_file = [&language.compile, &language.run]

@@ -30,6 +30,9 @@ fn what_works_for_its_author_works_and_a_real_error_is_a_compile_error() {
         .write("tested/gulpfile.js", "task()")
         .write("tested/__tests__/main.ts", "import '../sum'")
         .write("stale/src/index.ts", "console.log(42)")
+        .write("stale/src/example.ts", "export const n = 1")
+        .write("named/test.ts", "import { n } from './helper'; console.log(n)")
+        .write("named/helper.ts", "export const n = 42")
         .write("stale/build/index.js", "console.log('Hello')")
         .write("built/main.ts", "not TypeScript")
         .write("built/main.js", "console.log(42)");
@@ -45,6 +48,7 @@ fn what_works_for_its_author_works_and_a_real_error_is_a_compile_error() {
         ("stray", "AC"),
         ("tested", "AC"),
         ("stale", "AC"),
+        ("named", "AC"),
     ] {
         let result = workspace.json(&format!("run p {source}")).result();
         assert_eq!(result["verdict"], verdict, "{result}");

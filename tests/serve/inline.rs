@@ -124,7 +124,7 @@ fn where_the_exit_code_decides_an_assertion_can_fail() {
         (
             "rustc",
             "a.rs",
-            "fn main() { assert!(true) } #[test] fn t() {}",
+            "// fn main() {}\nfn main() { assert!(true) } #[test] fn t() {}",
             "AC",
         ),
     ] {

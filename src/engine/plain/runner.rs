@@ -113,14 +113,23 @@ impl Runner {
                 };
                 compiler.build(&compiler.prepare(&Program::Source(source), Purpose::Plain)?)
             };
-            let has_own_level = states_a_level(&program.flags);
-            match build_with(program.flags.clone())? {
+            if states_a_level(&program.flags) {
+                return build_with(program.flags.clone());
+            }
+            // The warning decides the level, so the caller's flags must not hide it.
+            let mut warning_flags = program.flags.clone();
+            warning_flags.retain(|flag| !["-w", "-Wno-return-type"].contains(&&**flag));
+            match build_with(warning_flags.clone())? {
                 // Judge0 does not optimise, so such a program works there.
-                Built::Ready(executable)
-                    if executable.is_unsafe_to_optimise() && !has_own_level =>
-                {
-                    build_with([&executable.flags[..], &["-O0".to_owned()]].concat())
+                Built::Ready(executable) if executable.is_unsafe_to_optimise() => {
+                    let hiding = program
+                        .flags
+                        .iter()
+                        .filter(|flag| !warning_flags.contains(flag));
+                    let flags = executable.flags.iter().chain(hiding).cloned();
+                    build_with(flags.chain(["-O0".to_owned()]).collect())
                 }
+                _ if warning_flags != program.flags => build_with(program.flags.clone()),
                 built => Ok(built),
             }
         };

@@ -29,7 +29,7 @@ use crate::paths;
 pub(super) use data::OwnData;
 pub(super) use rust::Library;
 use scan::Scan;
-pub(super) use scripts::{likely_starts, node_starts};
+pub(super) use scripts::{likely_starts, node_starts, only_index};
 
 /// The conventions by which a language's projects are laid out.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]

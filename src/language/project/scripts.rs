@@ -19,14 +19,32 @@ fn is_never_a_start(name: &str, files: &Files) -> bool {
             .skip(1)
             .any(|folder| is_among(folder, folders))
     };
-    let is_its_source = |other: &String| ending(other) == "ts" && stem(other) == stem(name);
+    let is_its_source = |other: &String| {
+        other.contains("src/") && ending(other) == "ts" && stem(other) == stem(name)
+    };
+    // People also call a solution `test.js`, so such a name alone does not make a test.
+    let checks_something = || {
+        let text = String::from_utf8_lossy(files.get(name).map_or(&[], |content| content));
+        ["describe(", "expect(", "assert", "test('", "test(\""]
+            .iter()
+            .any(|call| text.contains(call))
+    };
     runs_on_node(name)
         && (is_among(&ending(stem(name)), "d test spec config conf setup")
-            || is_among(&stem(name).to_lowercase(), "test tests gulpfile gruntfile")
-            || is_in("test tests __tests__ __mocks__")
+            || is_among(&stem(name).to_lowercase(), "gulpfile gruntfile")
+            || is_in("__tests__ __mocks__")
+            || (is_among(stem(name), "test tests") || is_in("test tests")) && checks_something()
             || is_in("build dist lib out")
                 && ending(name) != "ts"
                 && files.keys().any(is_its_source))
+}
+
+/// Of `names`, the one script for Node.js that is called `index`, if there is just one.
+pub(crate) fn only_index<'n>(names: &[&'n String]) -> Option<&'n String> {
+    let mut indices = names
+        .iter()
+        .filter(|name| runs_on_node(name) && stem(name) == "index");
+    indices.next().copied().filter(|_| indices.next().is_none())
 }
 
 /// Those of `names` in which a program may start. If none is likely, all are.

@@ -135,6 +135,12 @@ impl FromStr for TimeLimit {
 #[serde(try_from = "Written")]
 pub(crate) struct Span(pub Duration);
 
+impl Span {
+    pub fn of_minutes(minutes: u32) -> Self {
+        Self(Duration::from_secs(60 * u64::from(minutes)))
+    }
+}
+
 impl FromStr for Span {
     type Err = String;
     fn from_str(text: &str) -> Result<Self, String> {
@@ -172,6 +178,30 @@ impl FromStr for Span {
             .ok_or_else(|| {
                 format!("{text:?} is not a length of time: write it like 4h, 1h30m, 20m or 7d")
             })
+    }
+}
+
+/// As in "1 day 12 hours". What is less than a second is left out.
+impl std::fmt::Display for Span {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut left = self.0.as_secs();
+        let mut parts = Vec::new();
+        for (unit, seconds) in [
+            ("day", 86400),
+            ("hour", 3600),
+            ("minute", 60),
+            ("second", 1),
+        ] {
+            let count = left / seconds;
+            left %= seconds;
+            if count > 0 || seconds == 1 && parts.is_empty() {
+                parts.push(format!(
+                    "{count} {unit}{}",
+                    if count == 1 { "" } else { "s" }
+                ));
+            }
+        }
+        f.write_str(&parts.join(" "))
     }
 }
 

@@ -244,8 +244,15 @@ impl Grade {
         class: &Class,
     ) -> Result<(Option<Gradebook<'a>>, Vec<Finding>)> {
         let names: Vec<&str> = set.graded.iter().map(|problem| problem.name()).collect();
-        let plan =
-            |roster| Gradebook::plan(roster, self.column.as_deref(), self.scale, &names, class);
+        let plan = |roster| {
+            Gradebook::plan(
+                roster,
+                self.column.as_deref(),
+                self.scale,
+                &names,
+                &class.assigned,
+            )
+        };
         let gradebook = roster
             .filter(|_| self.gradebook.is_some())
             .map(plan)

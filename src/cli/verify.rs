@@ -72,6 +72,8 @@ impl Verify {
             verification.verify(&engine, &tools, &|event| progress.hear(&event));
         }
         drop(progress);
+        #[cfg(feature = "serve")]
+        self.check_contests(&mut verification)?;
         let isolation = isolation.map_or_else(|| choose_isolation(shared.isolation), Ok)?;
         let Verification {
             results,
@@ -94,6 +96,23 @@ impl Verify {
         shared.publish(&report, || terminal::verification(&report))?;
         tell_github(&report, shared)?;
         Ok(status(&report))
+    }
+
+    /// Checks the contests' files in each folder that is verified whole.
+    #[cfg(feature = "serve")]
+    fn check_contests(&self, verification: &mut Verification) -> Result<()> {
+        let root = [home()?.join(".")];
+        let given = if self.paths.is_empty() {
+            &root[..]
+        } else {
+            &self.paths
+        };
+        for folder in given.iter().filter(|path| path.is_dir()) {
+            let (check, findings) = crate::serve::check_contests(folder)?;
+            verification.checks.extend(check);
+            verification.findings.extend(findings);
+        }
+        Ok(())
     }
 
     /// The problems, grouped by the settings that they share.

@@ -56,7 +56,7 @@ pub(crate) struct Class {
     /// An error for each file that is in no entry, the doubts, and how the layout was read.
     pub findings: Vec<Finding>,
     /// The problems that the roster's assignment is for: all, unless the downloads tell.
-    pub(super) assigned: Vec<usize>,
+    pub assigned: Vec<usize>,
     /// It is a platform's download of one assignment, and nothing says which problems were set.
     pub is_open_assignment: bool,
     pub(super) disputes: Vec<Dispute>,
@@ -144,6 +144,7 @@ impl Class {
                     contestant: *places.get(&*entry.contestant)?,
                     problem: entry.problem,
                     time: entry.time,
+                    factor: entry.factor,
                     result: Some(result),
                 })
             });
@@ -240,6 +241,7 @@ impl Class {
             problem: attempt.problem,
             readings,
             time: work.hand_in.time,
+            factor: work.hand_in.factor,
             project,
             likelihood: attempt.likelihood,
             fingerprint: Digest::of(&Vec::from_iter(code.map(|file| file.fingerprint()))),

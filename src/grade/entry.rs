@@ -26,6 +26,8 @@ pub(crate) struct Entry {
     pub(super) readings: Vec<Reading>,
     /// From the start of the contest in which it was sent.
     pub time: Option<Duration>,
+    /// What its score is multiplied by, which is less than 1 for late work.
+    pub factor: f64,
     /// The index of the first entry that it shares files with. Such entries are one project.
     pub(super) project: usize,
     pub(super) likelihood: Likelihood,

@@ -3,9 +3,8 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::layouts::Platform;
-use super::names::squeezed;
-use super::roster::{Column, number};
-use super::{Class, Contestant, MarkStatus, ProblemNames, Roster, Scoreboard, Standing};
+use super::roster::{Column, is_called, number};
+use super::{Contestant, MarkStatus, ProblemNames, Roster, Scoreboard, Standing};
 use crate::error::{Error, Result};
 use crate::finding::{Finding, Severity};
 use crate::text::{some_of, suggestion};
@@ -27,16 +26,10 @@ pub(crate) struct Gradebook<'a> {
     scale: Option<f64>,
 }
 
-/// The column with this heading, which need not end in Canvas's ` (123)`.
 fn column_named(wanted: &str, roster: &Roster) -> Result<Column, String> {
     let headings = roster.headings();
-    let is_meant = |title: &str| {
-        let short = title.rsplit_once(" (").map_or(title, |parts| parts.0);
-        [title, short]
-            .iter()
-            .any(|name| squeezed(name) == squeezed(wanted))
-    };
-    match Vec::from_iter((0..headings.len()).filter(|&index| is_meant(headings[index])))[..] {
+    match Vec::from_iter((0..headings.len()).filter(|&index| is_called(headings[index], wanted)))[..]
+    {
         [index] => {
             let known = roster
                 .columns()
@@ -126,9 +119,9 @@ impl<'a> Gradebook<'a> {
         column: Option<&str>,
         scale: Option<f64>,
         problems: &[&str],
-        class: &Class,
+        assigned: &[usize],
     ) -> Result<Self> {
-        let targets = targets(roster, column, problems, &class.assigned)
+        let targets = targets(roster, column, problems, assigned)
             .map_err(|fault| Error::in_file(&roster.path, fault))?;
         if let Some(target) = targets
             .iter()

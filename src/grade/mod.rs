@@ -32,6 +32,7 @@ mod problem_names;
 mod ranking;
 mod review;
 mod roster;
+mod rulings;
 mod scoreboard;
 mod staging;
 mod starter;
@@ -49,7 +50,8 @@ pub(crate) use people::Contestant;
 pub(crate) use problem_names::ProblemNames;
 pub(crate) use ranking::{Merit, Rules, Scored, Try, earliest_claims, rank, standing};
 pub(crate) use review::{RemarkCounts, Scope, review};
-pub(crate) use roster::Roster;
+pub(crate) use roster::{Member, Roster};
+pub(crate) use rulings::{Eligibility, Rulings, signed};
 pub(crate) use scoreboard::{Column, Mark, MarkStatus, Scoreboard, Standing};
 pub(crate) use starter::Starter;
 

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use super::layouts::{Platform, Who, course_and_assignment};
+use super::rulings::Rulings;
 use super::work::Work;
 use super::{Course, Roster, remark};
 use crate::finding::{Finding, Severity};
@@ -15,6 +16,7 @@ pub(crate) struct Contestant {
     pub id: Option<String>,
     /// The names and ids by which Moodle takes feedback for them.
     pub moodle: BTreeSet<(String, String)>,
+    pub rulings: Rulings,
     /// Their entries in the roster: several for a team.
     pub(super) listed: Vec<usize>,
     /// The problems that something which could not be opened may be for.
@@ -65,6 +67,9 @@ impl<'w> Person<'w> {
                 .copied()
                 .collect(),
             has_strays: works.iter().any(|work| work.has_strays),
+            rulings: (works.iter())
+                .find_map(|work| work.hand_in.rulings.clone())
+                .unwrap_or_default(),
             ..Contestant::default()
         };
         Self { contestant, works }

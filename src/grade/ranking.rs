@@ -1,5 +1,6 @@
 //! From attempts to a ranking. It is pure, and serves `grade` and the site alike.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::time::Duration;
 
@@ -7,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Contestant;
 use super::marks::{MarkRule, Scoring, mark};
+use super::rulings::Eligibility;
 use super::scoreboard::{Column, Mark, MarkStatus, Scoreboard, Solving, Standing};
 use crate::text::natural_order;
 use crate::verdict::{SubmissionResult, Verdict, points, rounded};
@@ -31,6 +33,19 @@ pub(crate) struct Scored {
     pub groups: Vec<(String, f64)>,
 }
 
+impl Scored {
+    fn times(&self, factor: f64) -> Cow<'_, Self> {
+        let mut scaled = Cow::Borrowed(self);
+        if factor != 1.0 {
+            let Self { score, groups, .. } = scaled.to_mut();
+            for score in groups.iter_mut().map(|group| &mut group.1).chain([score]) {
+                *score = rounded(*score * factor);
+            }
+        }
+        scaled
+    }
+}
+
 impl From<&SubmissionResult> for Scored {
     fn from(result: &SubmissionResult) -> Self {
         Self {
@@ -52,6 +67,8 @@ pub(crate) struct Try<'a> {
     pub problem: usize,
     /// From the contest's start; absent if it was not sent during one.
     pub time: Option<Duration>,
+    /// What its score is multiplied by, which is less than 1 for late work.
+    pub factor: f64,
     /// Absent while it is not judged, or may not be seen.
     pub result: Option<&'a Scored>,
 }
@@ -92,8 +109,9 @@ fn solving(tries: &[&Try]) -> (Solving, Option<Duration>) {
 /// As much of a standing as decides its rank.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Merit {
-    total: Option<f64>,
-    solved: Option<usize>,
+    pub eligibility: Eligibility,
+    pub total: Option<f64>,
+    pub solved: Option<usize>,
     penalty: Option<u64>,
     last_solve: Option<u64>,
 }
@@ -102,6 +120,7 @@ impl Merit {
     pub fn of(standing: &Standing) -> Self {
         let minutes = standing.marks.iter().filter_map(|mark| mark.icpc?.minute);
         Self {
+            eligibility: standing.eligibility,
             total: standing.total,
             solved: standing.solved,
             penalty: standing.penalty,
@@ -122,14 +141,22 @@ impl Merit {
                 .then(self.last_solve.cmp(&other.last_solve)),
             None => self.by_total(other),
         };
-        let is_unknown = |merit: &Self| merit.total.is_none();
-        is_unknown(self).cmp(&is_unknown(other)).then(by_rules)
+        let tier = |merit: &Self| {
+            (
+                merit.eligibility == Eligibility::Disqualified,
+                merit.total.is_none(),
+            )
+        };
+        tier(self).cmp(&tier(other)).then(by_rules)
     }
 
-    /// The rank of each, given the best first. One whose total is unknown has none.
+    /// The rank of each, given the best first. One that is not eligible, or whose total is unknown, has none.
     pub fn ranks(in_order: impl Iterator<Item = Self>) -> impl Iterator<Item = Option<usize>> {
         let mut above: Option<(usize, Self)> = None;
-        (1..).zip(in_order).map(move |(place, merit)| {
+        let mut place = 0;
+        in_order.map(move |merit| {
+            merit.eligibility.is_ranked().then_some(())?;
+            place += 1;
             above.take_if(|(_, above)| above.compare(&merit).is_ne());
             let &mut (rank, _) = above.get_or_insert((place, merit));
             merit.total.map(|_| rank)
@@ -153,7 +180,9 @@ pub(crate) fn standing(
     firsts: &[Option<Duration>],
     rules: Rules,
 ) -> Standing {
-    let mut in_order = Vec::from_iter(tries);
+    let rulings = &contestant.rulings;
+    let is_disqualified = rulings.eligibility == Eligibility::Disqualified;
+    let mut in_order = Vec::from_iter(tries.iter().filter(|_| !is_disqualified));
     in_order.sort_by_key(|one| one.time);
     let mut cells = vec![Vec::new(); problems.len()];
     for one in in_order {
@@ -167,19 +196,22 @@ pub(crate) fn standing(
                 && time.is_some()
                 && one.time > time
         };
-        let results = Vec::from_iter(
-            own.iter()
-                .filter_map(|one| one.result.filter(|result| !is_moot(one, result))),
-        );
+        let results = Vec::from_iter(own.iter().filter_map(|one| {
+            let result = one.result.filter(|result| !is_moot(one, result))?;
+            Some(result.times(one.factor))
+        }));
+        let results = Vec::from_iter(results.iter().map(Cow::as_ref));
         let lacks_work = contestant.lacks(index, !own.is_empty());
-        Mark {
+        rulings.applied_to(Mark {
             pending: own.iter().filter(|one| one.result.is_none()).count(),
             icpc: rules.penalty.map(|_| Solving {
-                is_first: time.is_some() && firsts.get(index) == Some(&time),
+                is_first: rulings.eligibility.is_ranked()
+                    && time.is_some()
+                    && firsts.get(index) == Some(&time),
                 ..solving
             }),
             ..mark(&problems[index], rules.marks, &results, lacks_work)
-        }
+        })
     };
     let marks = Vec::from_iter(cells.iter().enumerate().map(of_problem));
     let is_known = marks.iter().all(|mark| mark.status != MarkStatus::Error);
@@ -190,6 +222,7 @@ pub(crate) fn standing(
     };
     Standing {
         rank: None,
+        eligibility: rulings.eligibility,
         contestant: contestant.name.clone(),
         id: contestant.id.clone(),
         total: is_known.then(|| rounded(marks.iter().filter_map(|mark| mark.score).sum())),
@@ -197,7 +230,12 @@ pub(crate) fn standing(
         penalty: rules.penalty.map(|each| {
             solves()
                 .map(|(minute, rejections)| minute + rejections * (each.as_secs() / 60))
-                .sum()
+                .sum::<u64>()
+                .saturating_add_signed(if is_disqualified {
+                    0
+                } else {
+                    rulings.penalty_minutes
+                })
         }),
         marks,
     }
@@ -223,7 +261,9 @@ pub(crate) fn rank(
     rules: Rules,
 ) -> Scoreboard {
     let claim = |one: &Try| Some((one.problem, one.claim_to_be_first()?));
-    let firsts = earliest_claims(problems.len(), tries.iter().filter_map(claim));
+    let is_eligible = |one: &&Try| contestants[one.contestant].rulings.eligibility.is_ranked();
+    let claims = tries.iter().filter(is_eligible).filter_map(claim);
+    let firsts = earliest_claims(problems.len(), claims);
     let mut by_contestant = vec![Vec::new(); contestants.len()];
     for one in tries {
         by_contestant[one.contestant].push(*one);
@@ -296,6 +336,7 @@ mod tests {
             contestant: "abc".find(words[0]).unwrap(),
             problem: "PQ".find(words[1]).unwrap(),
             time: words[2].parse().ok().map(Duration::from_secs),
+            factor: 1.0,
             result: result.as_ref(),
         }));
         let contestants = ["a", "b", "c"].map(|name| Contestant::named(name.to_owned(), None));

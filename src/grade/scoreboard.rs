@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::rulings::Eligibility;
 use crate::verdict::{Verdict, points, rounded};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -45,8 +46,10 @@ pub(crate) struct Column {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Standing {
-    /// Absent, as is the total, while any of the marks is unknown.
+    /// Absent, as is the total, while any of the marks is unknown. Only the eligible have one.
     pub rank: Option<usize>,
+    #[serde(default, skip_serializing_if = "Eligibility::is_ranked")]
+    pub eligibility: Eligibility,
     pub contestant: String,
     /// Theirs on the roster, or else on the platform.
     #[serde(default)]

@@ -24,6 +24,7 @@ pub(crate) use html::{Handout, THEME};
 pub(crate) use model::*;
 pub(crate) use progress::Progress;
 pub(crate) use style::{Table, paint};
+pub(crate) use table::Cell;
 
 use crate::error::{Blame, Result};
 use crate::{atomic, paths};
@@ -54,6 +55,14 @@ impl Format {
     }
 }
 
+/// As a workbook if that is the `format`, and else as CSV.
+pub(crate) fn spreadsheet_of(rows: Vec<Vec<Cell>>, format: Format) -> Result<Vec<u8>> {
+    match format {
+        Format::Workbook => workbook::render(rows),
+        _ => spreadsheet::render(rows),
+    }
+}
+
 /// Room for what must be written before it is known where it goes. Much of it goes to the disk.
 fn spool() -> tempfile::SpooledTempFile {
     tempfile::spooled_tempfile(4 << 20)
@@ -69,8 +78,9 @@ impl<R: Results> Report<R> {
                 writeln!(out).or_cannot(TASK)
             }
             Format::JUnit => junit::write(self, out),
-            Format::Csv => out.write_all(&spreadsheet::render(self)?).or_cannot(TASK),
-            Format::Workbook => out.write_all(&workbook::render(self)?).or_cannot(TASK),
+            Format::Csv | Format::Workbook => out
+                .write_all(&spreadsheet_of(table::rows(self)?, format)?)
+                .or_cannot(TASK),
             Format::Markdown => markdown::write(self, out),
             Format::Html => html::write(self, None, out),
         }

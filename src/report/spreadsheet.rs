@@ -1,7 +1,6 @@
 //! CSV that opens properly in Excel, and in which no cell can become a formula.
 
-use super::table::{Cell, rows};
-use super::{Report, Results};
+use super::table::Cell;
 use crate::error::{Blame, Result};
 use crate::text::printable_line;
 
@@ -24,7 +23,7 @@ fn text(content: &str) -> String {
         .join(";")
 }
 
-pub(super) fn render(report: &Report<impl Results>) -> Result<Vec<u8>> {
+pub(super) fn render(rows: Vec<Vec<Cell>>) -> Result<Vec<u8>> {
     let mut writer = csv::WriterBuilder::new()
         .terminator(csv::Terminator::CRLF)
         .from_writer(Vec::from(BYTE_ORDER_MARK));
@@ -32,8 +31,7 @@ pub(super) fn render(report: &Report<impl Results>) -> Result<Vec<u8>> {
         Cell::Text(content) => text(&content),
         Cell::Number(digits) => digits,
     };
-    rows(report)?
-        .into_iter()
+    rows.into_iter()
         .try_for_each(|row| writer.write_record(row.into_iter().map(written)))
         .or_cannot("write CSV")?;
     writer.into_inner().or_cannot("write CSV")

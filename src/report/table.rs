@@ -10,7 +10,7 @@ use crate::units::decimal;
 use crate::verdict::{SubmissionResult, TestResult, Verdict, points};
 
 #[derive(Clone)]
-pub(super) enum Cell {
+pub(crate) enum Cell {
     Text(String),
     /// With a decimal point, and rounded as it is to be shown.
     Number(String),

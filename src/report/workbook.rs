@@ -3,8 +3,7 @@
 
 use rust_xlsxwriter::{Format, Workbook, XlsxError};
 
-use super::table::{Cell, rows};
-use super::{Report, Results};
+use super::table::Cell;
 use crate::error::{Blame, Result};
 use crate::text::excerpt;
 
@@ -34,6 +33,6 @@ fn workbook(rows: Vec<Vec<Cell>>) -> Result<Vec<u8>, XlsxError> {
     workbook.save_to_buffer()
 }
 
-pub(super) fn render(report: &Report<impl Results>) -> Result<Vec<u8>> {
-    workbook(rows(report)?).or_cannot("write the workbook")
+pub(super) fn render(rows: Vec<Vec<Cell>>) -> Result<Vec<u8>> {
+    workbook(rows).or_cannot("write the workbook")
 }

@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, HashMap};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use percent_encoding::percent_decode_str;
 use walkdir::WalkDir;
 
 use crate::kinds::is_among;
@@ -122,7 +121,7 @@ pub(super) struct Around<'a> {
 fn path_in(address: &str) -> String {
     let path = address.split(['?', '#']).next().unwrap_or_default();
     let path = path.strip_prefix("file://").unwrap_or(path);
-    percent_decode_str(path).decode_utf8_lossy().into_owned()
+    crate::text::url_decoded(path)
 }
 
 impl Package for Around<'_> {

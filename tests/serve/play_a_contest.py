@@ -1,35 +1,12 @@
 """Plays a contest in Chromium, on a server that it starts in the working folder."""
 
 import datetime
-import os
 import pathlib
 import re
-import shutil
-import subprocess
-import sys
 import time
 
-from playwright.sync_api import expect, sync_playwright
-
-RIGHT = "read a b; echo $((a + b))"
-QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
-servers: list[subprocess.Popen[str]] = []
-complaints: list[str] = []
-addresses: set[str] = set()
-expect.set_options(timeout=120_000)
-
-
-def serve(address):
-    command = [sys.argv[1], "serve", "-j1", "--listen", address]
-    environment = {**os.environ, "JUDGE_TOKEN": "unused"}
-    server = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment)
-    servers.append(server)
-    said = ""
-    for line in server.stdout or []:
-        said += line
-        if line.startswith("Listening"):
-            return said.split()
-    raise SystemExit(said)
+from playwright.sync_api import expect
+from stage import RIGHT, run, serve, servers, sign_in, submit
 
 
 def schedule(start, freeze, end):
@@ -38,34 +15,6 @@ def schedule(start, freeze, end):
         f"title = 'Spring round'\nscoring = 'icpc'\nstart = {moment}\n"
         f"duration = '{end - start:.3f}s'\nfreeze = '{end - freeze:.3f}s'\n"
     )
-
-
-def sign_in(browser, site, login, password, **options):
-    """By keyboard alone."""
-    page = browser.new_context(base_url=site, **options).new_page()
-    page.set_default_timeout(120_000)
-    page.on("pageerror", lambda error: complaints.append(str(error)))
-    page.on("console", lambda said: complaints.extend([said.text] * ("Policy" in said.text)))
-    page.on("request", lambda sent: addresses.add(sent.url))
-    page.goto("/login")
-    expect(page.get_by_label("User name")).to_be_focused()
-    for text, key in [(login, "Tab"), (password, "Enter")]:
-        page.keyboard.type(text)
-        page.keyboard.press(key)
-    expect(page.get_by_role("button", name="Sign out")).to_be_visible()
-    return page
-
-
-def submit(page, problem, source, button="Submit", by_keys=False):
-    page.goto(f"/problems/{problem}")
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-    page.get_by_label("Language").select_option("bash")
-    page.get_by_label("Your solution").fill(source)
-    if by_keys:
-        page.keyboard.press("Control+Enter")
-    else:
-        page.get_by_role("button", name=button).press("Enter")
-    expect(page).to_have_url(re.compile("/history/"))
 
 
 def edit(page):
@@ -168,14 +117,6 @@ def play(browser):
     expect(ana.locator("tbody th").first).to_have_text("Ana Núñez")
     jury.get_by_role("button", name="Thaw the scoreboard").click()
     expect(ana.locator("tbody th").first).to_contain_text("Beto")
-    assert not complaints, complaints
-    assert all(address.startswith(site) for address in addresses), addresses
-    print("all as expected")
 
 
-try:
-    with sync_playwright() as playwright:
-        play(playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET))
-finally:
-    for started in servers:
-        started.kill()
+run(play)

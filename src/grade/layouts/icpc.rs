@@ -4,22 +4,24 @@ use std::collections::HashMap;
 use std::io::BufReader;
 use std::time::Duration;
 
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::{Aim, Holder, Place, Platform, Survey, Who};
+use super::{Aim, HandIn, Holder, Place, Platform, Survey, Who};
 use crate::error::{Blame, Error, Result};
 use crate::finding::Severity;
 use crate::grade::names::squeezed;
 use crate::grade::tree::{Node, Shape};
-use crate::grade::{Course, MarkRule, Rules, refusal, remark};
+use crate::grade::{Course, MarkRule, Rules, Rulings, refusal, remark};
 use crate::text::{CleanReader, suggestion};
 
 const INDEX: &str = "submissions.json";
+const TEAMS: &str = "teams.json";
 
 pub(super) fn is_export(node: &Node) -> bool {
     node.child(INDEX).is_some()
-        && ["submissions", "teams.json"]
+        && ["submissions", TEAMS]
             .iter()
             .any(|name| node.child(name).is_some())
 }
@@ -99,6 +101,24 @@ fn find_problem(id: &str, problems: &[Value], course: &Course) -> Option<usize> 
     })
 }
 
+/// Gives `hand_in` the rulings that our own site has exported, and tells of them.
+fn adopt(mut rulings: Rulings, hand_in: &mut HandIn, course: &Course) {
+    let message = format!("the contest's jury has ruled: {}", rulings.in_words());
+    hand_in
+        .findings
+        .push(remark(Severity::Note, TEAMS, message));
+    let as_named_here = |(name, added): (String, f64)| {
+        let problem = find_problem(&name, &[], course)?;
+        Some((course.names[problem].to_owned(), added))
+    };
+    rulings.points = rulings
+        .points
+        .into_iter()
+        .filter_map(as_named_here)
+        .collect();
+    hand_in.rulings = Some(rulings);
+}
+
 pub(super) fn load<'t>(holder: &mut Holder<'t, '_>, survey: &mut Survey<'t>) -> Result<()> {
     let (export, course) = (holder.node, holder.course);
     if !is_export(export) {
@@ -106,7 +126,7 @@ pub(super) fn load<'t>(holder: &mut Holder<'t, '_>, survey: &mut Survey<'t>) -> 
     }
     // The format sets all else aside: logos, results, statements.
     holder.rest.clear();
-    let teams: Vec<Value> = read(export, "teams.json")?;
+    let teams: Vec<Value> = read(export, TEAMS)?;
     let problems: Vec<Value> = read(export, "problems.json")?;
     let (contest, submissions): (Value, Vec<Value>) =
         (read(export, "contest.json")?, read(export, INDEX)?);
@@ -128,6 +148,14 @@ pub(super) fn load<'t>(holder: &mut Holder<'t, '_>, survey: &mut Survey<'t>) -> 
     let shown = teams.iter().filter(|team| team["hidden"] != true);
     for id in shown.filter_map(|team| field(team, "id")) {
         survey.hand_in(who(id), Aim::ByName, "");
+    }
+    for team in &teams {
+        if let (Some(id), Ok(rulings)) = (
+            field(team, "id"),
+            Rulings::deserialize(&team["judge_rulings"]),
+        ) {
+            adopt(rulings, survey.hand_in(who(id), Aim::ByName, ""), course);
+        }
     }
     let stored = export
         .child("submissions")
@@ -163,6 +191,13 @@ pub(super) fn load<'t>(holder: &mut Holder<'t, '_>, survey: &mut Survey<'t>) -> 
         let hand_in = survey.hand_in(who(team), Aim::Stated(problem), &label);
         hand_in.entry = field(&submission, "entry_point");
         hand_in.language = field(&submission, "judge_language");
+        if let Some(factor) = submission["judge_factor"].as_f64() {
+            hand_in.factor = factor;
+            let message = format!("it was late, so its score is multiplied by {factor}");
+            hand_in
+                .findings
+                .push(remark(Severity::Note, &label, message));
+        }
         let time = seconds(&submission, "contest_time");
         hand_in.time = time
             .filter(|time| *time < duration)

@@ -77,6 +77,10 @@ pub(super) struct HandIn<'t> {
     pub language: Option<String>,
     /// From the start of the contest in which it was sent.
     pub time: Option<std::time::Duration>,
+    /// What its score is multiplied by, which is less than 1 for late work.
+    pub factor: f64,
+    /// What the jury of that contest has decided about its author.
+    pub rulings: Option<super::Rulings>,
     /// Its folder is one person's, by a flag or because it is one project.
     pub is_one_persons: bool,
     pub findings: Vec<Finding>,
@@ -103,6 +107,8 @@ impl<'t> Survey<'t> {
             entry: None,
             language: None,
             time: None,
+            factor: 1.0,
+            rulings: None,
             is_one_persons: false,
             findings: Vec::new(),
         })

@@ -21,8 +21,24 @@ const IDS: &str = "id identifier studentid idnumber username user login githubus
 const ADDRESSES: &str = "email emailaddress mail correo correoelectronico direcciondecorreo";
 const MARKS: &str = "mark grade score points total nota calificacion puntos puntaje note voto \
     cijfer punkte ocena оценка 成绩 点数";
+pub(super) const LOGINS: &str = "username user login sisloginid githubusername usuario \
+    nombredeusuario nomedeusuario nomdutilisateur benutzername anmeldename логин 用户名 账号";
+pub(super) const PASSWORDS: &str = "password pass passwd pwd contrasena clave senha motdepasse \
+    passwort kennwort wachtwoord haslo heslo пароль 密码";
+pub(super) const GROUPS: &str = "group groups section class cohort division category school \
+    university institution affiliation organization organisation grupo seccion comision escuela \
+    colegio turma escola groupe classe ecole gruppe klasse schule группа класс школа 班级 学校";
 /// A title or two may stand above the headings.
 const MOST_TITLES: usize = 4;
+
+/// Whether `heading` is one of `titles`, perhaps numbered as Moodle's `group1` is.
+pub(super) fn is_headed(heading: &str, titles: &str) -> bool {
+    let heading = plain(heading);
+    is_among(
+        heading.trim_end_matches(|c: char| c.is_ascii_digit()),
+        titles,
+    )
+}
 
 fn columns_among(heading: &Row, titles: &str) -> Vec<usize> {
     (0..heading.len())
@@ -122,7 +138,7 @@ impl Body<'_> {
 }
 
 pub(super) fn has_a_known_heading(row: &Row) -> bool {
-    [NAMES, IDS, ADDRESSES]
+    [NAMES, IDS, ADDRESSES, PASSWORDS]
         .iter()
         .any(|titles| !columns_among(row, titles).is_empty())
 }
@@ -172,7 +188,10 @@ impl Roles {
         let [mut names, mut ids, keys, mut marks] =
             [NAMES, IDS, ADDRESSES, MARKS].map(|known| columns_among(titles, known));
         let known = [&names[..], &ids, &keys, &marks].concat();
-        let unknown = Vec::from_iter((0..titles.len()).filter(|column| !known.contains(column)));
+        // A password must never be taken for a name or an id, which others get to see.
+        let is_unknown =
+            |column: &usize| !known.contains(column) && !is_headed(titles.get(*column), PASSWORDS);
+        let unknown = Vec::from_iter((0..titles.len()).filter(is_unknown));
         // In GitHub Classroom's roster, `name` is whatever the student's profile says.
         if !columns_among(titles, "githubusername").is_empty() {
             names = Some(columns_among(titles, "identifier"))

@@ -2,18 +2,22 @@
 
 mod canvas;
 mod doubts;
+mod icpc;
 mod list;
 mod matching;
+mod members;
 mod moodle;
 mod sheet;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+pub(crate) use members::Member;
 use sheet::Sheet;
 pub(super) use sheet::number;
 
 use super::layouts::Platform;
+use super::names::squeezed;
 use crate::error::{Error, Result};
 use crate::finding::{Finding, Severity};
 use crate::text::{read_small, unicode_encoding};
@@ -42,6 +46,14 @@ pub(super) struct Column {
     pub most: Option<f64>,
     /// A number as the file writes them, or nothing.
     pub example: String,
+}
+
+/// Whether a column's `title` is `wanted`, which need not end in Canvas's ` (123)`.
+pub(super) fn is_called(title: &str, wanted: &str) -> bool {
+    let short = title.rsplit_once(" (").map_or(title, |parts| parts.0);
+    [title, short]
+        .iter()
+        .any(|name| squeezed(name) == squeezed(wanted))
 }
 
 /// What a loader reads from a sheet.
@@ -73,7 +85,8 @@ impl Roster {
             ));
         }
         let sheet = Sheet::parse(&bytes);
-        let listing = canvas::read(&sheet)
+        let listing = icpc::read(&sheet)
+            .or_else(|| canvas::read(&sheet))
             .or_else(|| moodle::read(&sheet))
             .unwrap_or_else(|| list::read(&sheet));
         if listing.entries.is_empty() {
@@ -99,14 +112,6 @@ impl Roster {
             &self.path.display().to_string(),
             message,
         )
-    }
-
-    /// Each name, with its id.
-    pub fn people(&self) -> impl Iterator<Item = (&str, Option<&str>)> {
-        self.listing
-            .entries
-            .iter()
-            .map(|entry| (&*entry.name, entry.id.as_deref()))
     }
 
     pub(super) fn len(&self) -> usize {

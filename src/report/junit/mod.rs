@@ -82,7 +82,11 @@ pub(super) fn write(report: &Report<impl Results>, out: &mut impl Write) -> Resu
         .filter(|check| check.name != Check::SUBMISSIONS)
     {
         add(
-            &check.problem,
+            if check.problem.is_empty() {
+                &check.name
+            } else {
+                &check.problem
+            },
             &check.name,
             claim(&|found| found.problem == check.problem && found.check == check.name),
             Duration::ZERO,

@@ -33,9 +33,10 @@ fn ranking(scoreboard: &Scoreboard) -> Table {
         table
             .styled(
                 DIM,
-                standing
-                    .rank
-                    .map_or("?".to_owned(), |rank| rank.to_string()),
+                standing.rank.map_or(
+                    standing.eligibility.word().unwrap_or("?").to_owned(),
+                    |rank| rank.to_string(),
+                ),
             )
             .cell(&standing.contestant);
         for (mark, problem) in standing.marks.iter().zip(&scoreboard.problems) {

@@ -69,7 +69,9 @@ pub(crate) fn verification(report: &Report) -> String {
     }
     let mut text = String::new();
     for &name in &names {
-        text += &format!("{}\n", paint(BOLD, printable_line(name)));
+        // Only the checks of contests belong to no problem.
+        let heading = if name.is_empty() { "contests" } else { name };
+        text += &format!("{}\n", paint(BOLD, printable_line(heading)));
         let findings = || {
             report
                 .findings
@@ -126,7 +128,10 @@ pub(crate) fn verification(report: &Report) -> String {
     }
     let errors = report.count(Severity::Error) + report.count(Severity::Failure);
     let counts = [
-        (names.len(), "problem"),
+        (
+            names.iter().filter(|name| !name.is_empty()).count(),
+            "problem",
+        ),
         (report.results.len(), "submission"),
         (errors, "error"),
         (report.count(Severity::Warning), "warning"),

@@ -39,6 +39,35 @@ fn has_tests(folder: &Path, depth: usize) -> bool {
         .any(|entry| is_an_input(entry.path()))
 }
 
+/// The folders and archives of the problems in `root`, but for those that are `apart`.
+fn paths_in(root: &Path, apart: &[PathBuf]) -> Vec<PathBuf> {
+    let mut found = problem::find_under(root).unwrap_or_default();
+    if found == [root] && !problem::is_package(root) && !has_tests(root, 1) {
+        found.clear();
+    }
+    if found != [root] && !root.join("problems").is_dir() {
+        found = problem::find_all(root).unwrap_or_default();
+    }
+    found.retain(|path| {
+        let is_listed = path
+            .parent()
+            .is_some_and(|parent| parent.ends_with("problems"));
+        !apart.contains(path) && (is_listed || problem::is_package(path) || has_tests(path, 3))
+    });
+    // A zip beside a folder of its name is an export of it.
+    found.dedup_by_key(|path| problem::name_of(path));
+    found
+}
+
+/// The names of the problems that a server in `root` would offer.
+pub(crate) fn problem_names(root: &Path) -> Result<Vec<String>> {
+    let paths = paths_in(&root.canonicalize().in_file(root)?, &[]);
+    Ok(match paths.is_empty() {
+        true => builtin::ALL.iter().map(|one| one.name.to_owned()).collect(),
+        false => paths.iter().map(|path| problem::name_of(path)).collect(),
+    })
+}
+
 impl Loader {
     pub fn new(config: &Config) -> Result<Self> {
         let root = config.root.canonicalize().in_file(&config.root)?;
@@ -64,23 +93,7 @@ impl Loader {
     }
 
     pub fn paths(&self) -> Vec<PathBuf> {
-        let root = &self.root;
-        let mut found = problem::find_under(root).unwrap_or_default();
-        if found == [root.clone()] && !problem::is_package(root) && !has_tests(root, 1) {
-            found.clear();
-        }
-        if found != [root.clone()] && !root.join("problems").is_dir() {
-            found = problem::find_all(root).unwrap_or_default();
-        }
-        found.retain(|path| {
-            let is_listed = path
-                .parent()
-                .is_some_and(|parent| parent.ends_with("problems"));
-            !self.apart.contains(path)
-                && (is_listed || problem::is_package(path) || has_tests(path, 3))
-        });
-        // A zip beside a folder of its name is an export of it.
-        found.dedup_by_key(|path| problem::name_of(path));
+        let mut found = paths_in(&self.root, &self.apart);
         if found.is_empty() {
             let unpack = || {
                 builtin::ALL

@@ -14,6 +14,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use loader::Loader;
+pub(super) use loader::problem_names;
 use survey::{Ignored, Survey};
 use tokio::sync::{Semaphore, mpsc, oneshot, watch};
 use watcher::Request;

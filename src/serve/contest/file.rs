@@ -1,143 +1,169 @@
-//! Reads `contest.toml`, and reads it again whenever it has changed.
+//! Reads a contest's file, and reads it again whenever it has changed.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::settings::Written;
-use super::{Contest, Schedule};
+use jiff::tz::TimeZone;
+
+use super::Contest;
+use super::places::{ContestId, Place};
+use super::written::Written;
 use crate::error::{Error, Result};
-use crate::paths::{self, FileStamp};
-use crate::serve::clock::Moment;
+use crate::finding::Severity;
+use crate::language::Language;
 use crate::text::{clean, code_page_of, read_small, toml_in};
 
-pub(crate) const FILE: &str = "contest.toml";
-
-fn stamp_of(path: &Path) -> Option<FileStamp> {
-    let file = path.metadata().or_else(|_| path.symlink_metadata());
-    file.ok().as_ref().map(FileStamp::of)
+/// What one file says.
+pub(super) struct Reading {
+    pub contest: Contest,
+    /// What had to be guessed, with how `verify` takes it.
+    pub doubts: Vec<(Severity, String)>,
+    /// The file is empty or missing.
+    is_blank: bool,
 }
 
-/// Tells cheaply whether the file may have changed, come or gone.
-#[derive(Clone, Default)]
-pub(crate) struct Probe(Vec<(PathBuf, Option<FileStamp>)>);
-
-impl Probe {
-    fn add(&mut self, path: &Path) -> Option<FileStamp> {
-        let stamp = stamp_of(path);
-        self.0.push((path.to_owned(), stamp));
-        stamp
-    }
-
-    pub fn is_current(&self) -> bool {
-        self.0.iter().all(|(path, stamp)| stamp_of(path) == *stamp)
+impl Reading {
+    /// Without a file, or with an empty one, only the site at the top is for practice.
+    pub fn of(id: &ContestId, place: Option<&Place>, languages: &[Language]) -> Result<Self> {
+        let path = path_of(id, place);
+        let bytes = place.map(|_| read_small(&path)).transpose()?;
+        let mut doubts = Vec::new();
+        let text = String::from_utf8(clean(&bytes.unwrap_or_default())).unwrap_or_else(|legacy| {
+            let page = code_page_of(legacy.as_bytes());
+            let message = format!(
+                "{id} is not UTF-8, and is read as {}; if its title looks wrong, save it as UTF-8",
+                page.name()
+            );
+            doubts.push((Severity::Warning, message));
+            page.decode_without_bom_handling(legacy.as_bytes())
+                .0
+                .into_owned()
+        });
+        let is_blank = text.trim_ascii().is_empty();
+        if is_blank && *id != ContestId::Root {
+            return Err(Error::in_file(&path, "it is empty or missing"));
+        }
+        let (contest, times) = toml_in::<Written>(&path, &text)?
+            .into_settings(id.name(), languages, &TimeZone::system())
+            .map_err(|fault| Error::in_file(&path, fault))?;
+        doubts.extend(times.into_iter().map(|time| {
+            let severity = if time.is_skipped {
+                Severity::Error
+            } else {
+                Severity::Warning
+            };
+            (severity, format!("In {id}, {}", time.message))
+        }));
+        Ok(Self {
+            contest,
+            doubts,
+            is_blank,
+        })
     }
 }
 
-type Place = Option<(PathBuf, FileStamp)>;
+fn path_of(id: &ContestId, place: Option<&Place>) -> PathBuf {
+    place.map_or_else(|| id.to_string().into(), |place| place.path.clone())
+}
 
 pub(crate) struct ContestFile {
-    /// The served folder, and then that of its `judge.toml`.
-    folders: Vec<PathBuf>,
-    place: Place,
-    pub probe: Probe,
+    pub id: ContestId,
+    place: Option<Place>,
     /// The last settings that were sound.
     pub contest: Contest,
-    /// Why the file as it is now is not followed, or what is doubtful in it.
-    pub fault: Option<String>,
-}
-
-fn locate(folders: &[PathBuf]) -> (Place, Probe) {
-    let mut probe = Probe::default();
-    let place = folders.iter().find_map(|folder| {
-        probe.add(folder);
-        let path = paths::settings_in(folder, FILE);
-        probe.add(&path).map(|stamp| (path, stamp))
-    });
-    (place, probe)
-}
-
-/// With a warning, if the file's encoding had to be guessed.
-fn read(place: &Place) -> Result<(Contest, Option<String>)> {
-    let mut path = Path::new(FILE);
-    let mut written = Written::default();
-    let mut warning = None;
-    if let Some((found, _)) = place {
-        path = found;
-        let text = String::from_utf8(clean(&read_small(path)?)).unwrap_or_else(|legacy| {
-            let page = code_page_of(legacy.as_bytes());
-            warning = Some(format!(
-                "{FILE} is not UTF-8, and is read as {}; if its title looks wrong, save it as UTF-8",
-                page.name()
-            ));
-            page.decode_without_bom_handling(legacy.as_bytes()).0.into_owned()
-        });
-        written = toml_in(path, &text)?;
-    }
-    let contest = Contest::of(written).map_err(|fault| Error::in_file(path, fault))?;
-    Ok((contest, warning))
+    /// The file as it is now says something else.
+    pub is_unheeded: bool,
+    /// Why that is, or else what is doubtful in the file.
+    pub faults: Vec<String>,
 }
 
 const BLANK: &str = "contest.toml is empty or missing; put it back, or for open practice write only a `title` in it and restart the server";
 
-fn is_blank(place: &Place) -> bool {
-    let content = place.as_ref().map(|(path, _)| read_small(path));
-    content.is_none_or(|content| content.is_ok_and(|bytes| clean(&bytes).trim_ascii().is_empty()))
-}
-
-fn not_followed(fault: impl std::fmt::Display) -> Option<String> {
-    Some(format!("The contest stays as it was: {fault}"))
-}
-
 impl ContestFile {
-    /// A file that is wrong is an error only if there are no `stored` settings to go on with.
-    pub fn open(folders: Vec<PathBuf>, stored: Option<&Contest>) -> Result<Self> {
-        let (place, probe) = locate(&folders);
-        let is_ahead = |schedule: Schedule| Moment::now() < schedule.end;
-        let (contest, fault) = match (read(&place), stored) {
-            (Err(error), Some(stored)) => (stored.clone(), not_followed(error)),
-            // A server that restarts by itself must not publish a contest whose file was lost.
-            (Ok(_), Some(stored)) if is_blank(&place) && stored.schedule.is_some_and(is_ahead) => {
-                (stored.clone(), not_followed(BLANK))
-            }
-            (read, _) => read?,
-        };
-        Ok(Self {
-            folders,
+    fn with(id: ContestId, place: Option<Place>, contest: Contest) -> Self {
+        Self {
+            id,
             place,
-            probe,
             contest,
-            fault,
-        })
+            is_unheeded: false,
+            faults: Vec::new(),
+        }
     }
 
-    pub fn path(&self) -> &Path {
-        self.place.as_ref().map_or(FILE.as_ref(), |place| &place.0)
-    }
-
-    /// Returns whether the file has changed.
-    pub fn renew(&mut self) -> bool {
-        if self.probe.is_current() {
-            return false;
-        }
-        let (place, probe) = locate(&self.folders);
-        self.probe = probe;
-        if place == self.place {
-            return false;
-        }
-        self.place = place;
-        self.fault = match read(&self.place) {
-            // An editor may empty or remove the file while it saves it, which must publish nothing.
-            Ok((new, _)) if new.opens_up(&self.contest) && is_blank(&self.place) => {
-                not_followed(BLANK)
-            }
-            Ok((new, _)) if new.opens_up(&self.contest) => not_followed(format_args!(
-                "{FILE} would now make more problems public; to have that, restart the server"
-            )),
-            Ok((new, warning)) => {
-                self.contest = new;
-                warning
-            }
-            Err(error) => not_followed(error),
+    /// At the server's start. A file that is wrong is an error only if there are no `stored`
+    /// settings to go on with.
+    pub fn open(
+        id: ContestId,
+        place: Option<Place>,
+        stored: Option<&Contest>,
+        languages: &[Language],
+    ) -> Result<Self> {
+        let reading = Reading::of(&id, place.as_ref(), languages);
+        let known = match (stored, &reading) {
+            (Some(stored), _) => stored,
+            (None, reading) => &reading.as_ref().map_err(Clone::clone)?.contest,
         };
+        let mut file = Self::with(id, place, known.clone());
+        match reading {
+            // A server that restarts by itself must not publish a contest whose file was lost.
+            Ok(reading) if reading.is_blank && file.contest.is_ahead() => file.stay(BLANK),
+            Ok(reading) => file.follow(reading),
+            Err(error) => file.stay(error),
+        }
+        Ok(file)
+    }
+
+    /// For a file that appears while the server runs. One that is saved half written must publish
+    /// nothing, so it needs times unless the `stored` settings had none either.
+    pub fn arrived(
+        id: ContestId,
+        place: Place,
+        stored: Option<&Contest>,
+        languages: &[Language],
+    ) -> Result<Self> {
+        if let Some(stored) = stored {
+            let mut file = Self::with(id, None, stored.clone());
+            file.renew(Some(&place), languages);
+            return Ok(file);
+        }
+        let file = Self::open(id, Some(place), None, languages)?;
+        let fault = "it has no `start`, so its problems would be open at once; give it its times, or for practice restart the server";
+        match file.contest.schedule {
+            Some(_) => Ok(file),
+            None => Err(Error::in_file(&file.path(), fault)),
+        }
+    }
+
+    pub fn path(&self) -> PathBuf {
+        path_of(&self.id, self.place.as_ref())
+    }
+
+    fn follow(&mut self, reading: Reading) {
+        self.contest = reading.contest;
+        self.is_unheeded = false;
+        self.faults = reading.doubts.into_iter().map(|doubt| doubt.1).collect();
+    }
+
+    fn stay(&mut self, why: impl std::fmt::Display) {
+        self.is_unheeded = true;
+        self.faults = vec![format!("The contest stays as it was: {why}")];
+    }
+
+    /// Takes in the file as it is at `place`, and returns whether it has changed.
+    pub fn renew(&mut self, place: Option<&Place>, languages: &[Language]) -> bool {
+        if place == self.place.as_ref() {
+            return false;
+        }
+        self.place = place.cloned();
+        match Reading::of(&self.id, place, languages) {
+            // An editor may empty or remove the file while it saves it, which must publish nothing.
+            Ok(new) if new.contest.opens_up(&self.contest) && new.is_blank => self.stay(BLANK),
+            Ok(new) if new.contest.opens_up(&self.contest) => self.stay(format!(
+                "{} would now make more problems public; to have that, restart the server",
+                self.id
+            )),
+            Ok(new) => self.follow(new),
+            Err(error) => self.stay(error),
+        }
         true
     }
 }

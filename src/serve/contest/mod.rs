@@ -2,21 +2,39 @@
 //!
 //! The files say what the jury wants now, and the record holds what has happened: which problems
 //! have which letters, the limits that were derived, and what a freeze has hidden. An edit or a
-//! restart amends the record, and never replaces it. Only [`file`] touches the disk.
+//! restart amends the record, and never replaces it. Only [`places`] and [`file`] touch the disk.
 
+mod check;
 mod facts;
 mod file;
 mod freeze;
+mod places;
 mod problems;
 mod settings;
+mod timing;
+mod written;
 
+use std::path::{Path, PathBuf};
+
+pub(crate) use check::check_contests;
 pub(super) use facts::{Facts, Found, ProblemRecord};
-pub(super) use file::{ContestFile, FILE, Probe};
+pub(super) use file::ContestFile;
 pub(super) use freeze::Freeze;
-pub(super) use settings::{Contest, Feedback, Schedule};
+pub(super) use places::{ContestId, Places, Probe};
+pub(super) use settings::{Contest, Feedback, Readers, Schedule};
+pub(super) use timing::{OwnTime, Phase};
 
 use super::clock::Moment;
 use super::store::audit_log::Event;
+use crate::settings::Settings;
+
+/// Where the files of a server in `root` may be: there, and beside its `judge.toml`.
+pub(super) fn folders_of(root: &Path, settings: &Settings) -> Vec<PathBuf> {
+    [root.to_owned()]
+        .into_iter()
+        .chain(settings.root.clone())
+        .collect()
+}
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Record {
@@ -30,11 +48,13 @@ pub(super) struct Present<'a> {
     pub settings: &'a Contest,
     /// The root's problems.
     pub found: &'a [Found],
+    /// Whether the problem of this name is, or may be, meant for another contest.
+    pub is_reserved: &'a dyn Fn(&str) -> bool,
     /// Whether a submission to the problem of this name would count under `settings`.
     pub has_submissions: &'a dyn Fn(&str) -> bool,
     /// The numbers of the contestants' submissions to a problem that came in before a time.
     pub submitted_before: &'a dyn Fn(&str, Moment) -> Vec<i64>,
-    /// The end for whoever has most extra time.
+    /// When the last contestant's time is over, late work included.
     pub last_end: Option<Moment>,
     pub now: Moment,
     /// The last time at which the record as it stands is known to have been in force.

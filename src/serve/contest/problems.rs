@@ -82,7 +82,13 @@ impl<'a> Amendment<'a> {
         };
         let all = HashSet::<&str>::from_iter(self.found.keys().chain(self.known.keys()).copied());
         let mut names = Vec::from_iter(all.into_iter().filter(belongs));
-        // Nor do they come in when a contest's own are away for a moment.
+        let is_in_play = |name: &str| {
+            let known = self.known.get(name).filter(|_| self.is_under_way);
+            known.is_some_and(|known| known.is_listed && !known.history.came_late)
+                || has_submissions(name)
+        };
+        names.retain(|name| !(self.present.is_reserved)(name) || is_in_play(name));
+        // The bundled ones do not come in when a contest's own are away for a moment.
         if !names.iter().all(|name| self.is_bundled(name)) {
             names.retain(|name| !self.is_bundled(name) || self.has_begun && has_submissions(name));
         }

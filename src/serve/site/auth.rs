@@ -10,12 +10,12 @@ use tracing::info;
 use super::form::Form;
 use super::hashing::turn_of;
 use super::page::{Reply, html};
-use super::passwords::{self, key_of};
+use super::passwords;
 use super::rate_limit::REGISTRATIONS;
 use super::sign_in::identify;
 use super::visit::{Visit, forbidden, session_key};
 use crate::serve::http::{Params, Refusal};
-use crate::serve::store::people::{self, Credential, NewAccount};
+use crate::serve::store::people::{self, Credential, NewAccount, Profile, key_of};
 use crate::serve::token::random_text;
 
 const SESSION: Duration = Duration::from_secs(30 * 86_400);
@@ -89,7 +89,7 @@ async fn enter(form: &Form, door: Door, account: Result<i64, Refusal>) -> Reply 
         && next
             .bytes()
             .all(|byte| byte.is_ascii_graphic() && byte != b'\\');
-    let people = visit.site.tracker.latest().people.clone();
+    let people = visit.latest().season.lobby.people.clone();
     let account = people.accounts.get(&account);
     let is_jury = account.is_some_and(|account| account.is_jury);
     let deed = match door {
@@ -101,7 +101,7 @@ async fn enter(form: &Form, door: Door, account: Result<i64, Refusal>) -> Reply 
     info!(address = %visit.shown_address(), "{login} {deed}");
     let place = if is_ours {
         next
-    } else if is_jury {
+    } else if is_jury && visit.season.is_lone() {
         "/jury"
     } else {
         "/"
@@ -141,9 +141,8 @@ pub(super) async fn login(form: Form) -> Reply {
 
 fn require_open(visit: &Visit) -> Result<(), Refusal> {
     visit
-        .snapshot
-        .contest
-        .is_open
+        .season
+        .takes_registrations()
         .then_some(())
         .ok_or_else(|| forbidden("the jury hands out the accounts here"))
 }
@@ -181,12 +180,14 @@ pub(super) async fn register(form: Form) -> Reply {
         }
         visit.site.rates.spend(REGISTRATIONS, visit.network())?;
         let new = NewAccount {
-            login: key_of(&name),
-            name_key: key_of(&name),
             credential: credential_for(visit, &key_of(&name), form.text("password")).await?,
-            name,
-            roster_id: None,
-            is_jury: false,
+            profile: Profile {
+                login: key_of(&name),
+                name,
+                is_guest: !visit.season.is_lone(),
+                ..Profile::default()
+            },
+            ..NewAccount::default()
         };
         visit
             .write(move |store| people::add_account(store, &new))
@@ -208,7 +209,12 @@ pub(super) async fn change_password(form: Form) -> Reply {
         let new = credential_for(visit, login, form.text("password")).await?;
         let set = move |store: &_| people::set_password(store, account, &new).map(|()| account);
         match visit.is_jury() {
-            true => visit.act("Changed its own password".to_owned(), set).await,
+            true => {
+                visit
+                    .in_lobby()
+                    .act("Changed its own password".to_owned(), set)
+                    .await
+            }
             false => visit.write(set).await,
         }
     };

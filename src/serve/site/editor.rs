@@ -5,9 +5,10 @@ use askama::Template;
 use super::Site;
 use super::lineup::Listed;
 use super::page::html;
-use super::visit::{Phase, Visit};
+use super::visit::Visit;
 use crate::language::Language;
 use crate::serve::catalogue::Edition;
+use crate::serve::contest::{Contest, Phase};
 use crate::text::url_encoded;
 
 /// What the form is to hold already.
@@ -24,7 +25,8 @@ struct Editor<'a> {
     visit: &'a Visit,
     listed: &'a Listed,
     draft: Draft,
-    languages: Vec<&'a Language>,
+    languages: Vec<(&'a Language, String)>,
+    submissions_left: Option<usize>,
     has_samples: bool,
     takes_input: bool,
 }
@@ -66,11 +68,16 @@ fn output_names(listed: &Listed) -> String {
     )
 }
 
-/// Those that a source for it can be pasted in here.
-pub(super) async fn languages<'e>(site: &Site, edition: &'e Edition) -> Vec<&'e Language> {
+/// Those that a source for it can be pasted in here, each with its version.
+pub(super) async fn languages<'e>(
+    site: &Site,
+    contest: &Contest,
+    edition: &'e Edition,
+) -> Vec<(&'e Language, String)> {
     let is_allowed = |language: &&Language| {
         !language.is_jury_only()
             && !language.endings.is_empty()
+            && contest.allows(&language.name, &[])
             && edition.problem.require_language(&language.name).is_ok()
     };
     let allowed = Vec::from_iter(
@@ -91,9 +98,9 @@ pub(super) async fn languages<'e>(site: &Site, edition: &'e Edition) -> Vec<&'e 
         allowed
             .into_iter()
             .zip(versions)
-            .filter_map(|(language, version)| version.map(|_| language)),
+            .filter_map(|(language, version)| Some((language, version?))),
     );
-    offered.sort_by_key(|language| title_of(&language.name));
+    offered.sort_by_key(|(language, _)| title_of(&language.name));
     offered
 }
 
@@ -117,7 +124,7 @@ pub(super) async fn form(visit: &Visit, listed: &Listed, mut draft: Draft) -> St
         draft.language = last.language.to_string();
     }
     let languages = if account.is_some() {
-        languages(&visit.site, &listed.edition).await
+        languages(&visit.site, &visit.snapshot.contest, &listed.edition).await
     } else {
         Vec::new()
     };
@@ -127,6 +134,7 @@ pub(super) async fn form(visit: &Visit, listed: &Listed, mut draft: Draft) -> St
         listed,
         draft,
         languages,
+        submissions_left: visit.submissions_left(listed),
         has_samples,
         takes_input,
     })

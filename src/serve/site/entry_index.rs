@@ -1,6 +1,6 @@
 //! A contest's entries in memory, such that a copy with one more is cheap to make.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use crate::serve::store::entries::Entry;
@@ -16,6 +16,7 @@ pub(super) type Bucket = Arc<Vec<Arc<Entry>>>;
 pub(super) struct EntryIndex {
     blocks: BTreeMap<i64, Bucket>,
     by_account: BTreeMap<i64, Bucket>,
+    languages: BTreeSet<Arc<str>>,
     judge_errors: Arc<BTreeMap<i64, Arc<Entry>>>,
 }
 
@@ -32,6 +33,7 @@ impl EntryIndex {
     pub fn put(&mut self, entry: &Arc<Entry>) {
         put_in(self.blocks.entry(entry.number / BLOCK).or_default(), entry);
         put_in(self.by_account.entry(entry.account).or_default(), entry);
+        self.languages.insert(entry.language.clone());
         if entry.verdict() == Some(Verdict::JudgeError) {
             Arc::make_mut(&mut self.judge_errors).insert(entry.number, entry.clone());
         } else if self.judge_errors.contains_key(&entry.number) {
@@ -65,6 +67,11 @@ impl EntryIndex {
         let [own, others] =
             [self, other].map(|index| index.by_account.get(&account).map(Arc::as_ptr));
         own == others
+    }
+
+    /// Those that any entry is in.
+    pub fn languages(&self) -> impl Iterator<Item = &str> {
+        self.languages.iter().map(|name| &**name)
     }
 
     pub fn judge_errors(&self) -> impl DoubleEndedIterator<Item = &Entry> {

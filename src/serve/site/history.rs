@@ -10,15 +10,18 @@ use super::files;
 use super::jury::package::Packer;
 use super::lineup::Listed;
 use super::page::{Reply, html, live, out_of};
+use super::routes::WithId;
+use super::snapshot::Snapshot;
 use super::time::Time;
 use super::visit::Visit;
 use crate::serve::desk::{Attempt, Scope, Stage};
 use crate::serve::http::{Params, Refusal};
 use crate::serve::off_thread;
 use crate::serve::store::entries::Entry;
+use crate::serve::store::rulings::Ruling;
 use crate::serve::store::{audit_log, work};
 use crate::text::{clean, url_encoded, utf8_or_western};
-use crate::verdict::{SubmissionResult, Verdict};
+use crate::verdict::{SubmissionResult, Verdict, points};
 
 const PAGE: usize = 50;
 const RECENT: usize = 5;
@@ -32,7 +35,22 @@ pub(super) struct Line<'a> {
     /// Absent while it has no result.
     pub badge: Option<Badge>,
     pub score: String,
-    pub counts: bool,
+    /// Why it does not count in full, if it does not.
+    pub status: Option<&'static str>,
+    /// The score that it counts with, if it is late.
+    pub late_score: Option<String>,
+}
+
+fn status_of(snapshot: &Snapshot, entry: &Entry) -> Option<&'static str> {
+    if !snapshot.is_in_time(entry) || snapshot.problem(&entry.problem).is_none() {
+        Some("Practice")
+    } else if snapshot.proceedings.ignoring(entry).is_some() {
+        Some("Ignored")
+    } else if snapshot.proceedings.is_disqualified(entry.account) {
+        Some("Disqualified")
+    } else {
+        snapshot.is_late(entry).then_some("Late")
+    }
 }
 
 impl<'a> Line<'a> {
@@ -50,11 +68,7 @@ impl<'a> Line<'a> {
         Self {
             entry,
             when: visit.when(entry.received),
-            who: snapshot
-                .people
-                .accounts
-                .get(&entry.account)
-                .map_or("", |account| &account.name),
+            who: snapshot.people.name_of(entry.account),
             problem: listed.map_or(entry.problem.to_string(), |listed| {
                 format!("{}. {}", listed.label(), listed.title())
             }),
@@ -69,7 +83,12 @@ impl<'a> Line<'a> {
                     )
                 })
                 .unwrap_or_default(),
-            counts: snapshot.counts(entry),
+            status: status_of(snapshot, entry),
+            late_score: scored
+                .filter(|scored| {
+                    scored.score != 0.0 && snapshot.counts(entry) && snapshot.is_late(entry)
+                })
+                .map(|scored| points(scored.score * snapshot.factor_of(entry))),
         }
     }
 }
@@ -77,6 +96,7 @@ impl<'a> Line<'a> {
 #[derive(Template)]
 #[template(path = "history.html")]
 struct List<'a> {
+    visit: &'a Visit,
     lines: Vec<Line<'a>>,
     is_jury: bool,
     /// It is beside its problem.
@@ -146,11 +166,17 @@ impl Query {
             .take(count)
             .map(|entry| Line::new(visit, entry));
         html(List {
+            visit,
             lines: lines.collect(),
             is_jury: self.is_jury,
             is_brief: self.is_brief,
-            older: (found.next())
-                .map(|_| format!("/history?{}&skip={}", self.filter, self.skipped + count)),
+            older: (found.next()).map(|_| {
+                visit.link(&format!(
+                    "/history?{}&skip={}",
+                    self.filter,
+                    self.skipped + count
+                ))
+            }),
         })
     }
 }
@@ -224,6 +250,7 @@ pub(super) async fn list(visit: Visit, params: Params) -> Reply {
 #[derive(Template)]
 #[template(path = "result.html")]
 struct Outcome<'a> {
+    visit: &'a Visit,
     line: Line<'a>,
     is_running: bool,
     /// Its problem is broken or gone.
@@ -242,6 +269,7 @@ pub(super) async fn result_part(visit: &Visit, id: &str) -> Result<(String, bool
         Sight::Contestant(visit.snapshot.contest.feedback)
     };
     let mut outcome = Outcome {
+        visit,
         line: Line::new(visit, &entry),
         is_running: true,
         is_held: (visit.snapshot.problem(&entry.problem))
@@ -296,7 +324,9 @@ pub(super) async fn attempt_of(visit: &Visit, entry: &Entry) -> Result<Attempt, 
 struct Page<'a> {
     line: Line<'a>,
     listed: Option<&'a Listed>,
-    is_jury: bool,
+    visit: &'a Visit,
+    /// The one by which it is ignored, if it is.
+    rulings: Vec<&'a Ruling>,
     file_name: &'a str,
     result: String,
     /// For a reader who cannot edit it.
@@ -304,7 +334,7 @@ struct Page<'a> {
     editor: Option<String>,
 }
 
-pub(super) async fn show(visit: Visit, Path(id): Path<String>) -> Reply {
+pub(super) async fn show(visit: Visit, Path(WithId { id }): Path<WithId>) -> Reply {
     let entry = visit.entry(&id).await?;
     let (attempt, listed) = (
         attempt_of(&visit, &entry).await?,
@@ -343,7 +373,8 @@ pub(super) async fn show(visit: Visit, Path(id): Path<String>) -> Reply {
     let page = Page {
         line: Line::new(&visit, &entry),
         listed,
-        is_jury: visit.is_jury(),
+        visit: &visit,
+        rulings: Vec::from_iter(visit.snapshot.proceedings.ignoring(&entry)),
         file_name: &attempt.file_name,
         result,
         source,
@@ -360,13 +391,13 @@ pub(super) async fn show(visit: Visit, Path(id): Path<String>) -> Reply {
     ))
 }
 
-pub(super) async fn source(visit: Visit, Path(id): Path<String>) -> Reply {
+pub(super) async fn source(visit: Visit, Path(WithId { id }): Path<WithId>) -> Reply {
     let attempt = attempt_of(&visit, &visit.entry(&id).await?).await?;
     Ok(files::download(&attempt.file_name, attempt.content.0))
 }
 
 /// The source as the CLICS Contest API wants it.
-pub(super) async fn archive(visit: Visit, Path(id): Path<String>) -> Reply {
+pub(super) async fn archive(visit: Visit, Path(WithId { id }): Path<WithId>) -> Reply {
     let entry = visit.entry(&id).await?;
     let attempt = attempt_of(&visit, &entry).await?;
     let zip = off_thread(move || Packer::new().archive_of(&visit.snapshot, &entry, attempt));

@@ -8,11 +8,14 @@ use crate::grade::Scoring;
 use crate::hash::Digest;
 use crate::problem::Problem;
 use crate::serve::catalogue::{Edition, Listing, Package};
-use crate::serve::contest::{Facts, Found, ProblemRecord, Record};
+use crate::serve::contest::{ContestId, Facts, Found, ProblemRecord, Record};
 use crate::settings::Settings;
+use crate::text::url_encoded;
 
 pub(super) struct Listed {
     pub record: ProblemRecord,
+    /// That of its page in this contest.
+    pub address: String,
     /// The last that loaded, or else a stand-in.
     pub edition: Arc<Edition>,
     /// Changes whenever the statement may have.
@@ -109,7 +112,13 @@ fn stand_in(record: &ProblemRecord, package: Option<&Package>, settings: &Settin
 
 impl Lineup {
     /// The next one after this. `settings` are the root's.
-    pub fn renewed(&self, record: &Record, listing: &Listing, settings: &Settings) -> Self {
+    pub fn renewed(
+        &self,
+        contest: &ContestId,
+        record: &Record,
+        listing: &Listing,
+        settings: &Settings,
+    ) -> Self {
         let listed = Vec::from_iter(record.listed().map(|record| {
             let package = listing.get(&record.name).map(|package| &**package);
             let loaded = match package {
@@ -120,6 +129,11 @@ impl Lineup {
             let last = last.filter(|edition| !edition.is_stand_in).cloned();
             Listed {
                 record: record.clone(),
+                address: format!(
+                    "{}/problems/{}",
+                    contest.prefix(),
+                    url_encoded(&record.name)
+                ),
                 stamp: package.map(|package| package.stamp).unwrap_or_default(),
                 trouble: loaded.as_ref().err().cloned(),
                 edition: (loaded.ok().or(last))
@@ -139,17 +153,19 @@ impl Lineup {
             listed,
             faults: Vec::new(),
         };
-        lineup.faults = lineup.find_faults(record, listing);
+        lineup.faults = lineup.find_faults(contest, record, listing);
         lineup
     }
 
-    fn find_faults(&self, record: &Record, listing: &Listing) -> Vec<String> {
+    fn find_faults(&self, contest: &ContestId, record: &Record, listing: &Listing) -> Vec<String> {
         let waiting = self.iter().filter_map(|listed| {
             let why = listed.trouble.as_ref()?;
             let name = listed.name();
             let cure = match listing.get(name) {
-                Some(_) => "",
-                None => "; to take it out, list only the others under `problems` in contest.toml",
+                Some(_) => String::new(),
+                None => {
+                    format!("; to take it out, list only the others under `problems` in {contest}")
+                }
             };
             Some(format!(
                 "{name} cannot be judged, so its submissions wait: {why}{cure}"

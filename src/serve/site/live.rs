@@ -14,11 +14,13 @@ use serde_json::json;
 use tokio::sync::watch;
 use tokio::time::{Instant, sleep};
 
+use super::jury::selection::Selection;
 use super::page::Reply;
 use super::part::{Edit, Part, in_chunks};
+use super::season::Season;
 use super::snapshot::Snapshot;
 use super::visit::Visit;
-use super::{board, history, jury, problems, questions};
+use super::{board, history, jury, lobby, problems, questions};
 use crate::engine::lock;
 use crate::serve::clock::Moment;
 use crate::serve::http::{Params, Refusal};
@@ -54,7 +56,7 @@ struct Listener {
     visit: Visit,
     account: Option<i64>,
     params: Params,
-    snapshots: watch::Receiver<Arc<Snapshot>>,
+    seasons: watch::Receiver<Arc<Season>>,
     results: watch::Receiver<u64>,
     opened: Instant,
     last_sent: Instant,
@@ -116,17 +118,24 @@ impl News {
     }
 }
 
+/// The contests that a page may show: its own, or in the lobby all.
+fn contests_of(visit: &Visit) -> Vec<Visit> {
+    match visit.snapshot.is_lobby() {
+        true => visit.in_each_contest().collect(),
+        false => vec![visit.clone()],
+    }
+}
+
 /// The times at which a page may change by itself.
 fn milestones(visit: &Visit) -> impl Iterator<Item = Moment> + use<> {
-    let snapshot = &visit.snapshot;
-    let start = snapshot.contest.schedule.map(|schedule| schedule.start);
-    let times = [
-        start,
-        snapshot.frozen_from(),
-        visit.end(),
-        snapshot.last_end,
-    ];
-    times.into_iter().flatten()
+    contests_of(visit).into_iter().flat_map(|visit| {
+        let own = visit
+            .own_time()
+            .into_iter()
+            .flat_map(|time| [time.opens, time.end, time.closes]);
+        own.chain(visit.snapshot.frozen_from())
+            .chain(visit.snapshot.last_end())
+    })
 }
 
 impl Listener {
@@ -143,12 +152,12 @@ impl Listener {
         }
         *own += 1;
         drop(counts);
-        let mut snapshots = visit.site.tracker.snapshots.clone();
-        snapshots.mark_changed();
+        let mut seasons = visit.site.tracker.seasons.subscribe();
+        seasons.mark_changed();
         Ok(Self {
             part: board::known_part(&visit, &params).unwrap_or_default(),
             results: visit.site.desk.results.subscribe(),
-            snapshots,
+            seasons,
             visit,
             account,
             params,
@@ -163,7 +172,8 @@ impl Listener {
         let visit = &self.visit;
         let param = |name| self.params.get(name).unwrap_or_default();
         let (html, basis) = match param("topic") {
-            "scoreboard" => return Ok((board::part(visit), Basis::AllEntries)),
+            "scoreboard" => return Ok((board::part(visit, &self.params)?, Basis::AllEntries)),
+            "contests" => (lobby::part(visit), Basis::OwnEntries),
             "problems" => (problems::home_part(visit), Basis::OwnEntries),
             "history" => (
                 history::list_part(visit, &self.params).await?,
@@ -176,7 +186,7 @@ impl Listener {
             },
             "jury" => (jury::part(visit).await?, Basis::Polled(TICK)),
             "rejudge" => (
-                jury::rejudge::part(visit, param("problem")).await?,
+                jury::rejudge::part(visit, &Selection::of_topic(&self.params)?).await?,
                 Basis::AllResults,
             ),
             _ => (String::new(), Basis::OwnEntries),
@@ -229,19 +239,18 @@ impl Listener {
         tokio::select! {
             () = sleep(longest) => return,
             _ = stopping.wait_for(|is_stopping| *is_stopping) => return,
-            Ok(()) = self.snapshots.changed() => {}
+            Ok(()) = self.seasons.changed() => {}
         }
         // Each stream keeps a beat of its own, so that they do not all wake at once.
         let past_beat = self.opened.elapsed().as_millis() % TICK.as_millis();
         sleep(TICK - Duration::from_millis(past_beat as u64)).await;
-        self.snapshots.mark_unchanged();
+        self.seasons.mark_unchanged();
     }
 
     /// Whether the part may look different for `visit` than it did last.
     fn may_differ(&mut self, visit: &Visit) -> bool {
-        let (old, new) = (&self.visit.snapshot, &visit.snapshot);
         let has_new_results = self.results.borrow_and_update().has_changed();
-        let has_other_basis = match self.basis {
+        let differs = |old: &Arc<Snapshot>, new: &Arc<Snapshot>| match self.basis {
             Basis::Polled(_) => true,
             Basis::AllResults => has_new_results || !Arc::ptr_eq(old, new),
             Basis::AllEntries => !Arc::ptr_eq(old, new),
@@ -251,6 +260,12 @@ impl Listener {
                     || (self.account).is_some_and(|own| !old.entries.agrees_on(&new.entries, own))
             }
         };
+        let [old, new] = [&self.visit, visit].map(contests_of);
+        let has_other_basis = old.len() != new.len()
+            || old
+                .iter()
+                .zip(&new)
+                .any(|(old, new)| differs(&old.snapshot, &new.snapshot));
         has_other_basis || milestones(visit).any(|time| self.visit.now < time && time <= visit.now)
     }
 
@@ -261,7 +276,8 @@ impl Listener {
             if self.visit.site.desk.is_stopping() {
                 return None;
             }
-            let visit = self.visit.at(self.visit.site.tracker.latest());
+            let visit = self.visit.latest();
+            visit.season.numbered(visit.snapshot.number)?;
             let may_differ = self.may_differ(&visit);
             self.visit = visit;
             let news = self.news(may_differ).await.ok()?;
@@ -274,6 +290,10 @@ impl Listener {
 }
 
 pub(super) async fn follow(visit: Visit, params: Params) -> Reply {
+    let visit = match params.get("lobby") {
+        Some(_) => visit.in_lobby(),
+        None => visit,
+    };
     let mut listener = Listener::new(visit, params)?;
     let first = listener.news(true).await?;
     let later = stream::unfold(listener, async |mut listener| {

@@ -1,6 +1,7 @@
 //! The site, for a class or a contest. Pages are made on the server, and work without scripts.
 //!
-//! Each request is a [`Visit`]: who it is, when, and one unchanging [`snapshot`] of all that there is.
+//! Each request is a [`Visit`]: who it is, when, and one unchanging [`season`], which has a
+//! [`snapshot`] of each contest.
 //! What a visit may see is decided in [`visit`] and [`feedback`] alone, before any template. The
 //! [`live`] stream sends the same parts of pages again, so it can tell nothing that they do not.
 
@@ -18,13 +19,19 @@ mod history;
 mod jury;
 mod lineup;
 mod live;
+mod lobby;
+mod marks;
 mod page;
 mod part;
 mod passwords;
 mod problems;
+mod proceedings;
 mod questions;
 mod rate_limit;
 mod readiness;
+mod routes;
+mod rules;
+mod season;
 mod sign_in;
 mod snapshot;
 mod standings;
@@ -37,13 +44,13 @@ mod visit;
 use std::sync::Arc;
 
 use axum::Router;
-use axum::extract::{Request, State};
+use axum::extract::{FromRequestParts, RawPathParams, Request, State};
 use axum::http::{HeaderName, HeaderValue, StatusCode, header};
-use axum::middleware::{Next, from_fn, from_fn_with_state};
+use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
-use axum::routing::{get, post};
 
 use super::Config;
+use super::contest::ContestId;
 use super::desk::Desk;
 use super::http::{Refusal, names_this_machine};
 use crate::error::Result;
@@ -94,59 +101,7 @@ pub(super) async fn routes(desk: Arc<Desk>, config: &Config, say: &dyn Fn(&str))
         say(&format!("Jury password: {password} (sign in as jury)\n"));
     }
     tokio::spawn(readiness::prepare_all(site.clone()));
-    let of_the_jury = Router::new()
-        .route("/jury", get(jury::overview))
-        .route("/jury/thaw", post(jury::thaw))
-        .route(
-            "/jury/record",
-            get(jury::record::list).post(jury::record::acknowledge),
-        )
-        .route("/jury/answers", post(questions::answer))
-        .route(
-            "/jury/accounts",
-            get(jury::accounts::list).post(jury::accounts::add),
-        )
-        .route("/jury/passwords", post(jury::accounts::renew_passwords))
-        .route("/jury/extra-time", post(jury::accounts::give_time))
-        .route(
-            "/jury/rejudge/{name}",
-            get(jury::rejudge::show).post(jury::rejudge::act),
-        )
-        .route("/jury/export/{file}", get(jury::export::download))
-        .route_layer(from_fn(only_the_jury));
-    Ok(Router::new()
-        .route("/", get(problems::home))
-        .route(
-            "/problems/{name}",
-            get(problems::show).post(submitting::submit),
-        )
-        .route("/problems/{name}/files/{*file}", get(problems::file))
-        .route("/history", get(history::list))
-        .route("/history/{id}", get(history::show))
-        .route("/history/{id}/source", get(history::source))
-        .route("/history/{id}/files.zip", get(history::archive))
-        .route("/scoreboard", get(board::show))
-        .route("/questions", get(questions::list).post(questions::ask))
-        .route("/login", get(auth::login_page).post(auth::login))
-        .route(
-            "/register",
-            get(auth::registration_page).post(auth::register),
-        )
-        .route(
-            "/password",
-            get(auth::password_page).post(auth::change_password),
-        )
-        .route("/logout", post(auth::logout))
-        .route("/live", get(live::follow))
-        .route("/assets/{file}", get(files::asset))
-        .merge(of_the_jury)
-        .fallback(async || Refusal::not_found("there is no such page"))
-        .layer(from_fn_with_state(site, receive)))
-}
-
-async fn only_the_jury(visit: Visit, request: Request, next: Next) -> Result<Response, Refusal> {
-    visit.jury()?;
-    Ok(next.run(request).await)
+    Ok(routes::all().layer(from_fn_with_state(site, receive)))
 }
 
 struct AbortOnDrop(tokio::task::AbortHandle);
@@ -168,8 +123,22 @@ async fn receive(
             "under --open or --isolation none, the site is only at localhost",
         ));
     }
-    let (head, body) = request.into_parts();
-    let visit = Visit::new(site, &head).await;
+    let (mut head, body) = request.into_parts();
+    let params = RawPathParams::from_request_parts(&mut head, &()).await;
+    let named = params
+        .iter()
+        .flatten()
+        .find(|param| param.0 == routes::CONTEST);
+    let contest = named.map(|(_, name)| ContestId::Named(name.to_owned()));
+    let mut visit = Visit::new(site, &head).await;
+    // A name that is not UTF-8 has no parameters, and must not lead to the top of the site.
+    let is_unknown = match contest.and_then(|id| visit.season.get(&id)) {
+        Some(snapshot) => {
+            visit.snapshot = snapshot.clone();
+            false
+        }
+        None => head.uri.path().starts_with("/contests/"),
+    };
     let mut request = Request::from_parts(head, body);
     let wants_a_page = request
         .headers()
@@ -188,7 +157,12 @@ async fn receive(
     // A task of its own, so that a change is never left half made when its sender hangs up. Signing
     // in makes only one, and its hash is not worth waiting for then.
     let is_signing_in = auth::is_signing_in(request.uri());
-    let task = tokio::spawn(next.run(request));
+    let task = tokio::spawn(async move {
+        match is_unknown {
+            true => Refusal::not_found("there is no such contest").into_response(),
+            false => next.run(request).await,
+        }
+    });
     let _ends_with_the_request = is_signing_in.then(|| AbortOnDrop(task.abort_handle()));
     let handled = task.await;
     let mut response = handled.unwrap_or_else(|_| {

@@ -7,11 +7,13 @@ use axum::response::{Html, IntoResponse, Redirect, Response};
 use super::lineup::Listed;
 use super::part::Part;
 use super::questions;
-use super::time::Time;
-use super::visit::{Phase, Visit};
+use super::snapshot::Snapshot;
+use super::visit::Visit;
 use crate::hash::Digest;
 use crate::serve::clock::Moment;
+use crate::serve::contest::Phase;
 use crate::serve::http::Refusal;
+use crate::serve::store::messages::Message;
 use crate::text::url_encoded;
 use crate::verdict::points;
 
@@ -79,9 +81,9 @@ pub(super) fn live(topic: &str, part: &str) -> String {
 }
 
 /// With a [`GAP`] for the part itself.
-pub(super) fn live_scoreboard(digest: Digest, own: i64) -> String {
+pub(super) fn live_scoreboard(topic: &str, digest: Digest, own: i64) -> String {
     html(Live {
-        topic: "topic=scoreboard",
+        topic,
         digest,
         own: Some(own),
         part: GAP,
@@ -98,25 +100,30 @@ struct Frame<'a> {
     body: &'a str,
 }
 
+/// How many things of each kind await the visitor in one contest.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Attention {
+    pub unread: usize,
+    pub unanswered: usize,
+    pub judge_errors: usize,
+    pub faults: usize,
+    pub alerts: usize,
+}
+
 /// The clock, and whatever needs this visitor's attention.
 #[derive(Template)]
 #[template(path = "status.html")]
 struct Status<'a> {
-    /// Words, the time of day, and the moment that is counted down to.
-    clock: Option<(&'static str, Time, Moment)>,
-    is_over: bool,
-    unread: usize,
+    visit: &'a Visit,
+    attention: Attention,
     /// The start of the newest unread message, and the problem that it is about.
     news: Option<(String, Option<&'a Listed>)>,
-    unanswered: usize,
-    judge_errors: usize,
-    faults: usize,
-    alerts: usize,
 }
 
 #[derive(Template)]
 #[template(path = "refusal.html")]
 struct Explanation<'a> {
+    home: &'a Snapshot,
     title: &'a str,
     message: String,
     source: &'a str,
@@ -136,64 +143,120 @@ impl Visit {
         Html(self.frame(place, title, body)).into_response()
     }
 
-    /// The address and the words of each link.
+    /// What the addresses of this contest's pages begin with.
+    pub fn prefix(&self) -> String {
+        self.snapshot.id.prefix()
+    }
+
+    /// The address of one of this contest's pages.
+    pub fn link(&self, path: &str) -> String {
+        match path {
+            "/" => self.snapshot.home(),
+            _ => format!("{}{path}", self.prefix()),
+        }
+    }
+
+    pub fn go_to(&self, path: &str) -> Reply {
+        go_to(&self.link(path))
+    }
+
+    /// The address of the page for signing in or registering, which then leads back to this contest.
+    pub fn door(&self, path: &str) -> String {
+        match &*self.prefix() {
+            "" => path.to_owned(),
+            prefix => format!("{path}?next={}", url_encoded(prefix)),
+        }
+    }
+
+    /// The path and the words of each link.
     fn menu(&self) -> Vec<(&'static str, &'static str)> {
-        let links = [
-            ("/", "Problems"),
-            ("/scoreboard", "Scoreboard"),
-            ("/history", "Submissions"),
-            ("/questions", "Questions"),
-            ("/jury", "Jury"),
-            ("/jury/accounts", "Accounts"),
-        ];
-        links[..self
-            .account()
-            .map_or(2, |account| if account.is_jury { 6 } else { 4 })]
-            .to_vec()
+        let is_member = self.account().is_some();
+        let is_jury = self.is_jury();
+        let links = match self.snapshot.is_lobby() {
+            true => vec![
+                ("/contests", "Contests", true),
+                ("/marks", "Marks", is_member),
+                ("/jury/accounts", "Accounts", is_jury),
+                ("/jury/record", "Record", is_jury),
+            ],
+            false => vec![
+                ("/", "Problems", true),
+                (
+                    "/scoreboard",
+                    "Scoreboard",
+                    self.require_scoreboard().is_ok(),
+                ),
+                ("/history", "Submissions", is_member),
+                ("/questions", "Questions", self.admitted().is_ok()),
+                ("/rules", "Rules", true),
+                ("/jury", "Jury", is_jury),
+                ("/jury/accounts", "Accounts", is_jury),
+            ],
+        };
+        let shown = links.into_iter().filter(|link| link.2);
+        shown.map(|(path, words, _)| (path, words)).collect()
+    }
+
+    /// The time that the clock counts down to, and the words before it.
+    pub fn next_time(&self) -> Option<(&'static str, Moment)> {
+        let time = self.own_time()?;
+        match self.phase() {
+            Phase::Before => Some(("Starts", time.opens)),
+            Phase::Ready | Phase::Running => Some(("Ends", time.end)),
+            Phase::Late => Some(("Late work until", time.closes)),
+            Phase::Practice | Phase::Over => None,
+        }
+    }
+
+    /// The newest first.
+    fn unread(&self) -> impl Iterator<Item = &Message> {
+        let reader = self.account().filter(|account| !account.is_jury);
+        let read = reader.map(|account| {
+            self.snapshot
+                .proceedings
+                .participant(account.number)
+                .messages_read
+        });
+        let is_new = move |message: &&Message| {
+            message.answer.is_some() && read.is_some_and(|read| message.changed > read)
+        };
+        self.messages().filter(is_new)
+    }
+
+    /// Its faults are only the contest's own.
+    pub fn attention(&self) -> Attention {
+        match self.is_jury() {
+            true => Attention {
+                unread: 0,
+                unanswered: self
+                    .messages()
+                    .filter(|message| message.answer.is_none())
+                    .count(),
+                judge_errors: self.snapshot.judge_errors().count(),
+                faults: super::jury::faults_of_the_contest(self).len(),
+                alerts: self.snapshot.alerts.len(),
+            },
+            false => Attention {
+                unread: self.unread().count(),
+                ..Attention::default()
+            },
+        }
     }
 
     pub fn status(&self) -> String {
-        let (snapshot, is_jury) = (&self.snapshot, self.is_jury());
-        let next = match self.phase() {
-            Phase::Before => snapshot
-                .contest
-                .schedule
-                .map(|schedule| ("Starts", schedule.start)),
-            Phase::Running => self.end().map(|end| ("Ends", end)),
-            _ => None,
-        };
-        let read = self.account().map(|account| account.messages_read);
-        let unread = || {
-            let answered = self.messages().filter(|message| message.answer.is_some());
-            answered.filter(|message| !is_jury && Some(message.changed) > read)
-        };
+        let mut attention = self.attention();
+        if self.is_jury() {
+            attention.faults += super::jury::faults_of_the_site(self).len();
+        }
+        let news = self.unread().next().map(|message| {
+            let text = questions::gist(message.answer.as_deref().unwrap_or_default());
+            let about = message.problem.as_ref();
+            (text, about.and_then(|name| self.problem(name).ok()))
+        });
         html(Status {
-            clock: next.map(|(words, time)| (words, self.clock_time(time), time)),
-            is_over: self.phase() == Phase::Over,
-            unread: unread().count(),
-            news: unread().next().map(|message| {
-                let text = message.answer.as_deref().unwrap_or_default();
-                let about = message.problem.as_ref();
-                (
-                    questions::gist(text),
-                    about.and_then(|name| self.problem(name).ok()),
-                )
-            }),
-            unanswered: self
-                .messages()
-                .filter(|message| is_jury && message.answer.is_none())
-                .count(),
-            judge_errors: if is_jury {
-                snapshot.judge_errors().count()
-            } else {
-                0
-            },
-            faults: if is_jury {
-                super::jury::faults(self).len()
-            } else {
-                0
-            },
-            alerts: if is_jury { snapshot.alerts.len() } else { 0 },
+            visit: self,
+            attention,
+            news,
         })
     }
 
@@ -216,6 +279,7 @@ impl Visit {
                 "",
                 title,
                 &html(Explanation {
+                    home: &self.snapshot,
                     title,
                     message: self.told(refusal),
                     source: "",
@@ -233,6 +297,7 @@ impl Visit {
                 "",
                 title,
                 &html(Explanation {
+                    home: &self.snapshot,
                     title,
                     message: self.told(refusal),
                     source,

@@ -16,21 +16,13 @@ use crate::serve::off_thread;
 use crate::serve::site::tracker::Change;
 use crate::serve::store::Outlast;
 use crate::serve::store::audit_log::{self, Event};
-use crate::serve::store::people::{self, Credential, NewAccount};
+use crate::serve::store::contests::SITE;
+use crate::serve::store::people::{self, Credential, NewAccount, Profile, key_of};
 use crate::serve::token::random_text;
 
-const JURY: &str = "jury";
+pub(super) const JURY: &str = "jury";
 /// A password that is made here has this many groups of four characters, or more.
 pub(super) const LEAST_GROUPS: usize = 3;
-
-/// A name or a login as it is compared.
-pub(super) fn key_of(name: &str) -> String {
-    Vec::from_iter(name.split_whitespace())
-        .join(" ")
-        .nfkc()
-        .collect::<String>()
-        .to_lowercase()
-}
 
 /// Keyboards differ in how they write an accent, and a blank comes along when one is copied.
 fn normal(password: &str) -> String {
@@ -136,18 +128,19 @@ pub(super) async fn for_the_jury(site: &Site, renews: bool) -> Result<Option<Str
     }
     let generated = site.hasher.generate(LEAST_GROUPS + 1).await;
     let (password, credential) = generated.map_err(|refusal| Error::Failed(refusal.message))?;
-    let contest = site.tracker.latest().number;
     let set = move |store: &_| match known {
         Some(account) => {
             let text = "The jury got a new password, by --new-jury-password";
-            audit_log::add(store, contest, &Event::new(text.to_owned(), false))?;
+            audit_log::add(store, SITE, &Event::new(text.to_owned(), false))?;
             people::set_password(store, account, &credential)
         }
         None => {
             let jury = NewAccount {
-                login: JURY.to_owned(),
-                name: "Jury".to_owned(),
-                name_key: JURY.to_owned(),
+                profile: Profile {
+                    login: JURY.to_owned(),
+                    name: "Jury".to_owned(),
+                    ..Profile::default()
+                },
                 roster_id: None,
                 credential: credential.clone(),
                 is_jury: true,
@@ -156,6 +149,6 @@ pub(super) async fn for_the_jury(site: &Site, renews: bool) -> Result<Option<Str
         }
     };
     store.write(Outlast::PowerCut, set).await?;
-    site.tracker.take_in(Change::People).await;
+    site.tracker.take_in(Change::People { contest: SITE }).await;
     Ok(Some(password))
 }

@@ -1,6 +1,7 @@
 //! The list of problems, and each one's page.
 
 use std::collections::HashMap;
+use std::time::Duration;
 
 use askama::Template;
 use axum::extract::Path;
@@ -9,17 +10,21 @@ use axum::response::IntoResponse;
 
 use super::editor::{self, Draft};
 use super::lineup::Listed;
+use super::marks::TermMark;
 use super::page::{Reply, html, live, out_of};
 use super::readiness::{MOST_SAMPLES, samples_for_a_page};
-use super::visit::{Phase, Visit};
-use super::{board, files};
+use super::routes::{WithFile, WithName};
+use super::visit::Visit;
+use super::{board, files, lobby};
 use crate::problem::{Choice, LanguageTag, Limits};
+use crate::serve::contest::Phase;
 use crate::serve::http::{Params, Refusal};
 use crate::serve::off_thread;
 use crate::serve::store::entries::Entry;
+use crate::serve::store::participants::Participant;
+use crate::serve::store::rulings::{Decision, Ruling};
 use crate::statement::{Statement, Translation, UNKNOWN_LANGUAGE, with_samples};
-use crate::text::url_encoded;
-use crate::units::show_duration;
+use crate::units::{Span, show_duration};
 
 #[derive(Template)]
 #[template(path = "home.html")]
@@ -27,28 +32,74 @@ struct Home<'a> {
     visit: &'a Visit,
     /// Each with its cell on the visitor's own scoreboard.
     problems: Option<Vec<(&'a Listed, Option<board::Cell>)>>,
+    mark: Option<TermMark>,
+    /// Those that bear on the visitor's marks.
+    rulings: Vec<&'a Ruling>,
+    /// What is left of the window that the visitor may begin now.
+    time_on_offer: Option<Span>,
+}
+
+fn time_on_offer(visit: &Visit) -> Option<Span> {
+    let account = visit.account().filter(|_| visit.phase() == Phase::Ready)?;
+    let starting_now = Participant {
+        started: Some(visit.now),
+        ..visit.snapshot.proceedings.participant(account.number)
+    };
+    let left = visit
+        .snapshot
+        .contest
+        .time_of(starting_now)?
+        .end
+        .since(visit.now)
+        .as_secs();
+    Some(Span(Duration::from_secs(if left > 60 {
+        left / 60 * 60
+    } else {
+        left
+    })))
 }
 
 pub(super) fn home_part(visit: &Visit) -> String {
     let snapshot = &visit.snapshot;
-    // After the end, practice counts here too.
-    let is_running = visit.phase() == Phase::Running;
+    let account = visit.account();
     let mut own = HashMap::<&str, Vec<&Entry>>::new();
-    let entries = visit
-        .account()
+    for entry in account
         .into_iter()
-        .flat_map(|account| snapshot.entries.of(account.number));
-    for entry in entries.filter(|entry| !is_running || snapshot.counts(entry)) {
+        .flat_map(|account| snapshot.entries.of(account.number))
+    {
         own.entry(&entry.problem).or_default().push(entry);
     }
-    let cell = |listed: &Listed| board::own_cell(visit, listed, own.get(listed.name())?);
+    let standing = account.map(|account| snapshot.standing_of(account));
+    let with_cell = |(column, listed): (usize, &'_ Listed)| {
+        let entries = own.get(listed.name()).map_or(&[][..], Vec::as_slice);
+        board::own_cell(visit, listed, &standing.as_ref()?.marks[column], entries)
+    };
     let problems = visit.problems().ok();
-    let problems = problems.map(|all| all.iter().map(|listed| (listed, cell(listed))).collect());
-    html(Home { visit, problems })
+    let rulings = account
+        .into_iter()
+        .flat_map(|account| snapshot.proceedings.rulings_on(account.number));
+    html(Home {
+        visit,
+        problems: problems.map(|all| {
+            all.iter()
+                .zip(all.iter().enumerate().map(with_cell))
+                .collect()
+        }),
+        mark: account
+            .and_then(|account| TermMark::of(snapshot, account))
+            .filter(|mark| mark.is_given),
+        rulings: rulings
+            .filter(|ruling| !matches!(ruling.decision, Decision::Message { .. }))
+            .collect(),
+        time_on_offer: time_on_offer(visit),
+    })
 }
 
 pub(super) async fn home(visit: Visit) -> Reply {
-    Ok(visit.page("/", "Problems", &live("topic=problems", &home_part(&visit))))
+    match visit.snapshot.is_lobby() {
+        true => lobby::show(visit).await,
+        false => Ok(visit.page("/", "Problems", &live("topic=problems", &home_part(&visit)))),
+    }
 }
 
 /// A link to one of the statement's translations.
@@ -165,7 +216,7 @@ fn wanted_languages<'a>(
 
 pub(super) async fn show(
     visit: Visit,
-    Path(name): Path<String>,
+    Path(WithName { name }): Path<WithName>,
     params: Params,
     headers: HeaderMap,
 ) -> Reply {
@@ -215,7 +266,11 @@ pub(super) async fn show(
     Ok((cookie, visit.page("/", page.title, &html(&page))).into_response())
 }
 
-pub(super) async fn file(visit: Visit, Path((name, file)): Path<(String, String)>) -> Reply {
+pub(super) async fn file(
+    visit: Visit,
+    Path(WithName { name }): Path<WithName>,
+    Path(WithFile { file }): Path<WithFile>,
+) -> Reply {
     let listed = visit.problem(&name)?;
     let statement = visit.site.statement(listed).await;
     let path = statement.files.get(&file).cloned();

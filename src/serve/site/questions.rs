@@ -4,13 +4,14 @@ use askama::Template;
 use axum::response::IntoResponse;
 
 use super::form::Form;
-use super::page::{Reply, go_to, html, live};
+use super::page::{Reply, html, live};
 use super::rate_limit::QUESTIONS;
 use super::visit::Visit;
 use crate::serve::http::Refusal;
-use crate::serve::store::people::{self, Message};
+use crate::serve::store::messages::{self, Message};
+use crate::serve::store::participants;
 
-const LONGEST: usize = 4000;
+pub(super) const LONGEST: usize = 4000;
 const MOST_SHOWN: usize = 300;
 
 struct Shown<'a> {
@@ -27,7 +28,8 @@ struct Messages<'a> {
 }
 
 pub(super) fn part<'a>(visit: &'a Visit) -> Result<String, Refusal> {
-    let (account, snapshot) = (visit.member()?, &visit.snapshot);
+    let account = visit.admitted()?;
+    let snapshot = &visit.snapshot;
     let shown = |message: &'a Message| {
         let Message {
             account: asker,
@@ -36,7 +38,11 @@ pub(super) fn part<'a>(visit: &'a Visit) -> Result<String, Refusal> {
         } = message;
         let who = match asker.and_then(|asker| snapshot.people.accounts.get(&asker)) {
             None => "Announcement",
+            Some(reader) if account.is_jury && message.question.is_none() => {
+                &format!("To {}", reader.name)
+            }
             Some(asker) if account.is_jury => &asker.name,
+            Some(_) if message.question.is_none() => "From the jury",
             Some(asker) if asker.number == account.number => "Your question",
             Some(_) => "A contestant's question",
         };
@@ -89,16 +95,18 @@ pub(super) async fn list(visit: Visit) -> Reply {
             .max(),
     );
     let number = account.number;
-    if let Some(newest) = newest.filter(|&newest| newest > account.messages_read) {
+    let contest = visit.snapshot.number;
+    let read = visit.snapshot.proceedings.participant(number).messages_read;
+    if let Some(newest) = newest.filter(|&newest| newest > read) {
         // They can be read even while nothing can be stored.
         let _ = visit
-            .write(move |store| people::mark_read(store, number, newest))
+            .write(move |store| participants::mark_read(store, contest, number, newest))
             .await;
     }
     page(&visit.renewed().await, "", None)
 }
 
-fn text_in(form: &Form) -> Result<String, Refusal> {
+pub(super) fn text_in(form: &Form) -> Result<String, Refusal> {
     let text = form.text("text").trim().replace("\r\n", "\n");
     match text.chars().count() {
         1..=LONGEST => Ok(text),
@@ -116,7 +124,8 @@ pub(super) fn gist(text: &str) -> String {
 
 /// What the jury writes here is an announcement.
 pub(super) async fn ask(form: Form) -> Reply {
-    let (visit, account) = (&form.visit, form.visit.member()?);
+    let visit = &form.visit;
+    let account = visit.admitted()?;
     let (number, problem) = (
         account.number,
         visit
@@ -129,17 +138,18 @@ pub(super) async fn ask(form: Form) -> Reply {
         let text = text_in(&form)?;
         if account.is_jury {
             let deed = format!("Announced: {}", gist(&text));
-            let announce =
-                move |store: &_| people::announce(store, contest, problem.as_deref(), &text);
+            let announce = move |store: &_| {
+                messages::send(store, contest, None, problem.as_deref(), &text).map(drop)
+            };
             return visit.act(deed, announce).await;
         }
         visit.site.rates.spend(QUESTIONS, number)?;
         visit
-            .write(move |store| people::ask(store, contest, number, problem.as_deref(), &text))
+            .write(move |store| messages::ask(store, contest, number, problem.as_deref(), &text))
             .await
     };
     match post.await {
-        Ok(()) => go_to("/questions"),
+        Ok(()) => visit.go_to("/questions"),
         Err(refusal) => Ok((
             refusal.status,
             page(visit, form.text("text"), Some(visit.told(&refusal)))?,
@@ -157,7 +167,7 @@ pub(super) async fn answer(form: Form) -> Reply {
     let (number, text, is_public) = (
         message.number,
         text_in(&form)?,
-        form.text("to") == "all" || message.question.is_none(),
+        message.account.is_none() || message.question.is_some() && form.text("to") == "all",
     );
     let asker = message
         .account
@@ -172,8 +182,8 @@ pub(super) async fn answer(form: Form) -> Reply {
     };
     form.visit
         .act(deed, move |store| {
-            people::answer(store, number, &text, is_public)
+            messages::answer(store, number, &text, is_public)
         })
         .await?;
-    go_to("/questions")
+    form.visit.go_to("/questions")
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use tokio::sync::{OnceCell, watch};
 use tracing::error;
 
-use super::lineup::Listed;
+use super::lineup::{Lineup, Listed};
 use super::{Site, editor};
 use crate::engine::lock;
 use crate::error::Result;
@@ -17,7 +17,6 @@ use crate::serve::catalogue::Edition;
 use crate::serve::desk::Desk;
 use crate::serve::off_thread;
 use crate::statement::{Sample, Statement, samples_of};
-use crate::text::url_encoded;
 
 pub(super) const MOST_SAMPLES: usize = 100;
 /// For how long a page waits for tests that are being built.
@@ -42,7 +41,7 @@ struct Sheet {
     statement: (Digest, Arc<OnceCell<Arc<Statement>>>),
 }
 
-/// By the problem's name.
+/// By the problem's address, since each contest has its own links and may fix its own time limit.
 #[derive(Default)]
 pub(super) struct Sheets(Mutex<HashMap<String, Sheet>>);
 
@@ -86,7 +85,7 @@ impl Site {
     fn sheet(&self, listed: &Listed) -> Sheet {
         let edition = &listed.edition;
         let mut sheets = lock(&self.sheets.0);
-        let known = sheets.get_mut(listed.name());
+        let known = sheets.get_mut(&listed.address);
         if let Some(sheet) = known.filter(|sheet| Arc::ptr_eq(&sheet.edition, edition)) {
             // The statement of a problem that is gone stays as it was.
             if sheet.statement.0 != listed.stamp && listed.trouble.is_none() {
@@ -104,14 +103,14 @@ impl Site {
             outcome,
             statement: (listed.stamp, Arc::default()),
         };
-        sheets.insert(listed.name().to_owned(), sheet.clone());
+        sheets.insert(listed.address.clone(), sheet.clone());
         sheet
     }
 
     /// How making it ready has ended, if it has. This begins nothing.
     pub fn readiness(&self, listed: &Listed) -> Outcome {
         let sheets = lock(&self.sheets.0);
-        let sheet = sheets.get(listed.name());
+        let sheet = sheets.get(&listed.address);
         let sheet = sheet.filter(|sheet| Arc::ptr_eq(&sheet.edition, &listed.edition))?;
         sheet.outcome.borrow().clone()
     }
@@ -133,7 +132,7 @@ impl Site {
         let (_, statement) = self.sheet(listed).statement;
         let problem = listed.edition.problem.clone();
         let make = async || {
-            let prefix = format!("/problems/{}/files/", url_encoded(&problem.name));
+            let prefix = format!("{}/files/", listed.address);
             let made = off_thread(move || Ok(Statement::of(&problem, &prefix))).await;
             made.unwrap_or_default().into()
         };
@@ -142,20 +141,25 @@ impl Site {
 }
 
 /// A contest's problems are made ready before anybody asks, and again after each edit, so that a
-/// fault shows before a contestant meets it.
+/// fault shows before a contestant meets it. Those of a season's past contests wait until they are
+/// asked for.
 pub(super) async fn prepare_all(site: Arc<Site>) {
-    let mut snapshots = site.tracker.snapshots.clone();
+    let mut seasons = site.tracker.seasons.subscribe();
+    let mut prepared = HashMap::<i64, Arc<Lineup>>::new();
     loop {
-        let snapshot = site.tracker.latest();
-        let problems = snapshot.problems.clone();
-        let is_timed = snapshot.contest.schedule.is_some();
-        drop(snapshot);
-        for listed in problems.iter().filter(|_| is_timed) {
-            site.statement(listed).await;
-            editor::languages(&site, &listed.edition).await;
+        let season = seasons.borrow_and_update().clone();
+        for snapshot in &season.contests {
+            let contest = &snapshot.contest;
+            let is_wanted = contest.is_ahead() || contest.schedule.is_some() && season.is_lone();
+            let last = prepared.insert(snapshot.number, snapshot.problems.clone());
+            let is_new = last.is_none_or(|last| !Arc::ptr_eq(&last, &snapshot.problems));
+            for listed in snapshot.problems.iter().filter(|_| is_wanted && is_new) {
+                site.statement(listed).await;
+                editor::languages(&site, contest, &listed.edition).await;
+            }
         }
-        let renewed = snapshots.wait_for(|snapshot| !Arc::ptr_eq(&snapshot.problems, &problems));
-        if renewed.await.is_err() {
+        drop(season);
+        if seasons.changed().await.is_err() {
             return;
         }
     }

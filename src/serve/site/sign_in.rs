@@ -13,14 +13,13 @@ use std::time::Duration;
 use tracing::{debug, warn};
 
 use super::hashing::turn_of;
-use super::passwords::key_of;
 use super::rate_limit::{
     FAILURES_FOR_A_NAME, FAILURES_FROM_AN_ADDRESS, FAILURES_IN_A_CROWD, LOGGED_REFUSALS, Rates,
     Spent,
 };
 use super::visit::{Visit, forbidden};
 use crate::serve::http::Refusal;
-use crate::serve::store::people;
+use crate::serve::store::people::{self, key_of};
 
 /// Past a limit, a name without an account gets no hash. Every refusal then takes this long, so
 /// that its time does not tell which names exist.
@@ -100,7 +99,13 @@ pub(super) async fn identify(visit: &Visit, login: &str, password: &str) -> Resu
                 .into_iter()
                 .for_each(|spent| site.rates.refund(spent));
             checked?;
-            return account.ok_or_else(wrong);
+            let account = account.ok_or_else(wrong)?;
+            return match visit.snapshot.people.accounts.get(&account) {
+                Some(account) if account.is_disabled => {
+                    Err(forbidden("the jury has disabled this account"))
+                }
+                _ => Ok(account),
+            };
         }
     }
     // What was typed for a name may be a password, unless it is an account's.

@@ -32,6 +32,7 @@ pub(super) struct Tally {
 pub(super) struct Row {
     pub account: i64,
     pub name: String,
+    pub groups: Vec<String>,
     pub merit: Merit,
     /// The columns of the problems that it was the first to solve.
     pub firsts: Vec<usize>,
@@ -42,20 +43,50 @@ pub(super) struct Row {
     line: Arc<Line>,
 }
 
+/// Some rows, the best first.
 #[derive(Default)]
-pub(super) struct Standings {
-    /// Each with its rank, the best first.
-    pub rows: Vec<(usize, Arc<Row>)>,
-    /// For each problem, the earliest claim to be first.
-    earliest: Vec<Option<Duration>>,
+pub(super) struct Ranking {
+    /// Each with its rank among these, unless it is not eligible for one.
+    pub rows: Vec<(Option<usize>, Arc<Row>)>,
     /// Two lines for each row.
     pub html: Part,
+}
+
+impl Ranking {
+    fn of(in_order: Vec<Arc<Row>>) -> Self {
+        let ranks = Merit::ranks(in_order.iter().map(|row| row.merit));
+        let rows = Vec::from_iter(ranks.zip(in_order.iter().cloned()));
+        let lines = rows
+            .iter()
+            .flat_map(|(rank, row)| [board::rank_line(*rank, false), row.line.clone()]);
+        Self {
+            html: Part::new(lines.collect()),
+            rows,
+        }
+    }
+
+    pub fn within(&self, group: &str) -> Self {
+        let rows = self.rows.iter().map(|(_, row)| row);
+        Self::of(
+            rows.filter(|row| row.groups.iter().any(|own| own == group))
+                .cloned()
+                .collect(),
+        )
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Standings {
+    pub ranking: Ranking,
+    /// For each problem, the earliest claim to be first.
+    earliest: Vec<Option<Duration>>,
     pub has_hidden_results: bool,
 }
 
 /// What a row is made from.
 struct Tries<'s> {
     account: &'s Account,
+    contestant: Contestant,
     all: Vec<Try<'s>>,
     tallies: BTreeMap<usize, Tally>,
     has_hidden_results: bool,
@@ -65,8 +96,10 @@ impl<'s> Tries<'s> {
     /// Nothing for an account that has no row.
     fn of(account: i64, snapshot: &'s Snapshot, audience: Audience) -> Option<Self> {
         let account = snapshot.people.accounts.get(&account);
+        let account = account.filter(|account| snapshot.takes_part(account))?;
         let mut tries = Self {
-            account: account.filter(|account| snapshot.takes_part(account))?,
+            account,
+            contestant: snapshot.contestant(account, audience),
             all: Vec::new(),
             tallies: BTreeMap::new(),
             has_hidden_results: false,
@@ -75,11 +108,7 @@ impl<'s> Tries<'s> {
             let Some(mut one) = snapshot.try_of(entry) else {
                 continue;
             };
-            if audience == Audience::Public
-                && snapshot
-                    .freeze
-                    .hides(snapshot.contest.schedule, entry.received)
-            {
+            if snapshot.hides(entry.received, audience) {
                 one.result = None;
                 tries.has_hidden_results = true;
             }
@@ -87,14 +116,16 @@ impl<'s> Tries<'s> {
             let verdict = one.result.map(|result| result.verdict);
             tally.submissions += 1;
             tally.accepted += usize::from(verdict == Some(Verdict::Accepted));
-            tally.claim = tally.claim.into_iter().chain(one.claim_to_be_first()).min();
+            if tries.contestant.rulings.eligibility.is_ranked() {
+                tally.claim = tally.claim.into_iter().chain(one.claim_to_be_first()).min();
+            }
             tries.all.push(one);
         }
         Some(tries)
     }
 
     fn into_row(self, snapshot: &Snapshot, earliest: &[Option<Duration>]) -> Arc<Row> {
-        let contestant = Contestant::named(self.account.name.clone(), None);
+        let contestant = self.contestant;
         let problems = &snapshot.problems;
         let standing = standing(
             &contestant,
@@ -117,7 +148,8 @@ impl<'s> Tries<'s> {
                 .map_or(standing.total > Some(0.0), |solved| solved > 0),
             has_hidden_results: self.has_hidden_results,
             tallies: self.tallies,
-            line: board::cells_line(self.account.number, &standing, problems),
+            line: board::cells_line(self.account, &standing, problems),
+            groups: self.account.groups.clone(),
             name: contestant.name,
         })
     }
@@ -135,7 +167,7 @@ impl Standings {
     }
 
     /// For a `snapshot` that differs from the last one only in the `changed` accounts' entries,
-    /// names or extra time.
+    /// profiles, time or rulings.
     pub fn updated(
         &self,
         snapshot: &Snapshot,
@@ -144,7 +176,7 @@ impl Standings {
     ) -> Self {
         let tries_of = |account: i64| Tries::of(account, snapshot, audience);
         let fresh = Vec::from_iter(changed.iter().copied().filter_map(tries_of));
-        let kept = self.rows.iter().map(|(_, row)| row);
+        let kept = self.ranking.rows.iter().map(|(_, row)| row);
         let kept = kept.filter(|row| !changed.contains(&row.account));
         let tallies = kept.clone().map(|row| &row.tallies);
         let tallies = tallies.chain(fresh.iter().map(|tries| &tries.tallies));
@@ -171,19 +203,9 @@ impl Standings {
                 .compare(&b.merit)
                 .then_with(|| natural_order(&a.name, &b.name))
         });
-        let ranks = Merit::ranks(rows.iter().map(|row| row.merit));
-        let rows = Vec::from_iter(
-            ranks
-                .map(Option::unwrap_or_default)
-                .zip(rows.iter().cloned()),
-        );
-        let lines = rows
-            .iter()
-            .flat_map(|(rank, row)| [board::rank_line(*rank, false), row.line.clone()]);
         Self {
-            html: Part::new(lines.collect()),
-            has_hidden_results: rows.iter().any(|(_, row)| row.has_hidden_results),
-            rows,
+            has_hidden_results: rows.iter().any(|row| row.has_hidden_results),
+            ranking: Ranking::of(rows),
             earliest,
         }
     }
@@ -191,7 +213,7 @@ impl Standings {
     /// Of all contestants, by column.
     pub fn totals(&self) -> Vec<Tally> {
         let mut totals = vec![Tally::default(); self.earliest.len()];
-        for (&column, tally) in self.rows.iter().flat_map(|(_, row)| &row.tallies) {
+        for (&column, tally) in self.ranking.rows.iter().flat_map(|(_, row)| &row.tallies) {
             totals[column].submissions += tally.submissions;
             totals[column].accepted += tally.accepted;
         }

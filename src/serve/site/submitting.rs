@@ -13,20 +13,21 @@ use super::carrying;
 use super::editor::{self, Draft};
 use super::form::Form;
 use super::lineup::Listed;
-use super::page::{Reply, go_to, html};
+use super::page::{Reply, html};
 use super::rate_limit::{SUBMISSIONS, TRIALS};
+use super::routes::WithName;
 use super::tracker::Change;
-use super::visit::{Phase, Visit};
+use super::visit::{Visit, forbidden};
 use crate::base64_text::Base64;
 use crate::engine::{Priority, Skip, Turn, lock};
 use crate::language::Language;
 use crate::paths;
 use crate::serve::clock::Moment;
+use crate::serve::contest::Phase;
 use crate::serve::desk::{Attempt, LARGEST_SOURCE, Scope, tag_of};
 use crate::serve::http::Refusal;
 use crate::serve::store::entries::{self, NewEntry};
 use crate::serve::store::{Outlast, trials};
-use crate::text::url_encoded;
 
 /// The same again within this time is a double click, which must not cost a penalty.
 const DOUBLE_CLICK: Duration = Duration::from_secs(3);
@@ -133,10 +134,46 @@ async fn require_room_for_a_trial(visit: &Visit, account: i64) -> Result<(), Ref
     Err(Refusal::new(StatusCode::TOO_MANY_REQUESTS, message))
 }
 
+fn require_language(visit: &Visit, listed: &Listed, language: &str) -> Result<(), Refusal> {
+    let contest = &visit.snapshot.contest;
+    if contest.allows(language, listed.edition.problem.habits) {
+        return Ok(());
+    }
+    let allowed = Vec::from_iter(
+        contest
+            .languages
+            .iter()
+            .flatten()
+            .map(|name| editor::title_of(name)),
+    );
+    let message = format!(
+        "this contest does not take {}, only {}",
+        editor::title_of(language),
+        allowed.join(", ")
+    );
+    Err(Refusal::new(StatusCode::UNPROCESSABLE_ENTITY, message))
+}
+
+impl Visit {
+    /// Nothing where there is no limit: for the jury, and for practice after the end.
+    pub fn submissions_left(&self, listed: &Listed) -> Option<usize> {
+        let account = self
+            .account()
+            .filter(|account| !account.is_jury && self.phase().is_open())?;
+        self.snapshot
+            .submissions_left(account.number, listed.name())
+    }
+}
+
 /// Returns its id.
 async fn accept(form: &Form, listed: &Listed) -> Result<String, Refusal> {
-    let (visit, attempt) = (&form.visit, attempt_in(form, listed)?);
-    let (site, account, tag) = (&visit.site, visit.member()?, tag_of(&attempt));
+    let visit = &form.visit;
+    let attempt = attempt_in(form, listed)?;
+    let (site, account, tag) = (
+        &visit.site,
+        visit.member()?,
+        tag_of(&(&attempt, visit.snapshot.number)),
+    );
     let last = lock(&site.recent.0)
         .entry(account.number)
         .or_default()
@@ -153,6 +190,15 @@ async fn accept(form: &Form, listed: &Listed) -> Result<String, Refusal> {
         account.number,
         attempt.problem.clone(),
     );
+    // It has every earlier submission of the account's, since those are taken in under the lock.
+    let mut latest = visit.latest();
+    latest.now = visit.now;
+    if !is_trial && latest.submissions_left(listed) == Some(0) {
+        return Err(forbidden(
+            "you have made as many submissions to this problem as the rules allow",
+        ));
+    }
+    let latest = latest.snapshot;
     if !account.is_jury {
         site.rates
             .spend(if is_trial { TRIALS } else { SUBMISSIONS }, number)?;
@@ -160,7 +206,6 @@ async fn accept(form: &Form, listed: &Listed) -> Result<String, Refusal> {
     if is_trial {
         require_room_for_a_trial(visit, number).await?;
     }
-    let latest = site.tracker.latest();
     let is_first = !is_trial && !latest.entries.of(number).any(|entry| latest.counts(entry));
     let is_in_a_contest = visit.phase() == Phase::Running && !account.is_jury;
     // Trials take their turns apart, so that they cost a submission nothing.
@@ -174,6 +219,9 @@ async fn accept(form: &Form, listed: &Listed) -> Result<String, Refusal> {
         ..Turn::default()
     };
     let (mut attempt, language) = site.desk.vet(attempt, &listed.edition).await?;
+    if !account.is_jury && !listed.edition.problem.output_only {
+        require_language(visit, listed, &language)?;
+    }
     if listed.edition.problem.output_only && listed.edition.problem.carries_outputs_over {
         attempt = carrying::completed(attempt, visit, listed).await?;
     }
@@ -205,13 +253,13 @@ async fn accept(form: &Form, listed: &Listed) -> Result<String, Refusal> {
     Ok(id)
 }
 
-pub(super) async fn submit(Path(name): Path<String>, form: Form) -> Reply {
+pub(super) async fn submit(Path(WithName { name }): Path<WithName>, form: Form) -> Reply {
     let (visit, listed) = match form.visit.problem(&name) {
         Ok(listed) => (&form.visit, listed),
         Err(refusal) => return Ok(form.refuse(refusal)),
     };
     let refusal = match accept(&form, listed).await {
-        Ok(id) => return go_to(&format!("/history/{id}")),
+        Ok(id) => return visit.go_to(&format!("/history/{id}")),
         Err(refusal) => refusal,
     };
     let [source, language, input] =

@@ -4,6 +4,9 @@ use std::time::Duration;
 
 use super::visit::Visit;
 use crate::serve::clock::Moment;
+use crate::serve::contest::OwnTime;
+
+const LONGEST_WITH_A_CLOCK: Duration = Duration::from_secs(24 * 3600);
 
 /// A time as HTML.
 pub(super) struct Time(String);
@@ -23,11 +26,16 @@ impl Visit {
         Time(format!(r#"<time datetime="{}">{words}</time>"#, time.iso()))
     }
 
-    /// In a contest its own time, and else that of the day.
+    /// In a short contest that everybody starts at once, the time since its start. Else that of the
+    /// day.
     pub fn when(&self, time: Moment) -> Time {
-        match self.snapshot.contest.schedule.zip(self.snapshot.last_end) {
-            Some((schedule, end)) if (schedule.start..end).contains(&time) => {
-                let elapsed = elapsed(time.since(schedule.start));
+        let contest = &self.snapshot.contest;
+        let is_short = |own: &OwnTime| {
+            own.end.since(own.opens) <= LONGEST_WITH_A_CLOCK && contest.window.is_none()
+        };
+        match self.snapshot.longest_time.filter(is_short) {
+            Some(own) if (own.opens..own.end).contains(&time) => {
+                let elapsed = elapsed(own.elapsed_at(time));
                 Time(format!(r#"<span title="Since the start">{elapsed}</span>"#))
             }
             _ => self.clock_time(time),

@@ -11,28 +11,25 @@ use tracing::info;
 
 use super::Site;
 use super::lineup::Listed;
+use super::season::Season;
 use super::snapshot::Snapshot;
 use super::tracker::Change;
 use crate::error::Blame;
 use crate::hash::Digest;
 use crate::serve::clock::Moment;
+use crate::serve::contest::{OwnTime, Phase, Readers};
 use crate::serve::http::{Peer, Refusal};
 use crate::serve::store::audit_log::{self, Event};
 use crate::serve::store::entries::{self, Entry};
-use crate::serve::store::people::{Account, Message};
+use crate::serve::store::messages::Message;
+use crate::serve::store::people::Account;
 use crate::serve::store::{Outlast, Sql};
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Phase {
-    Practice,
-    Before,
-    Running,
-    Over,
-}
 
 #[derive(Clone)]
 pub(super) struct Visit {
     pub site: Arc<Site>,
+    pub season: Arc<Season>,
+    /// The contest whose page is asked for, or else the lobby.
     pub snapshot: Arc<Snapshot>,
     pub now: Moment,
     pub address: Option<IpAddr>,
@@ -65,6 +62,7 @@ pub(super) fn forbidden(why: &str) -> Refusal {
 }
 
 impl Visit {
+    /// At the top of the site.
     pub async fn new(site: Arc<Site>, request: &Parts) -> Self {
         let headers = &request.headers;
         let text = |name| {
@@ -97,8 +95,10 @@ impl Visit {
             })
             .next();
         let cookie = cookie.unwrap_or_default().to_owned();
+        let season = site.tracker.current().await;
         Self {
-            snapshot: site.tracker.current().await,
+            snapshot: season.root().clone(),
+            season,
             site,
             now: Moment::now(),
             address: Peer::address_of(request),
@@ -109,17 +109,42 @@ impl Visit {
         }
     }
 
-    /// The same visitor, now, looking at `snapshot`.
-    pub fn at(&self, snapshot: Arc<Snapshot>) -> Self {
+    /// The same visitor, now, in `season`. A contest that has been withdrawn stays as it last was.
+    fn at(&self, season: Arc<Season>) -> Self {
+        let snapshot = season.numbered(self.snapshot.number);
         Self {
-            snapshot,
+            snapshot: snapshot.unwrap_or(&self.snapshot).clone(),
+            season,
             now: Moment::now(),
             ..self.clone()
         }
     }
 
+    pub fn latest(&self) -> Self {
+        self.at(self.site.tracker.latest())
+    }
+
+    /// As [`Visit::latest`], and never from before an edit to a contest's file.
     pub async fn renewed(&self) -> Self {
         self.at(self.site.tracker.current().await)
+    }
+
+    fn looking_at(&self, snapshot: &Arc<Snapshot>) -> Self {
+        Self {
+            snapshot: snapshot.clone(),
+            ..self.clone()
+        }
+    }
+
+    pub fn in_lobby(&self) -> Self {
+        self.looking_at(&self.season.lobby)
+    }
+
+    pub fn in_each_contest(&self) -> impl Iterator<Item = Self> {
+        self.season
+            .contests
+            .iter()
+            .map(|snapshot| self.looking_at(snapshot))
     }
 
     /// What the forms of this session carry, and no other site can know.
@@ -140,12 +165,15 @@ impl Visit {
     }
 
     pub fn account(&self) -> Option<&Account> {
-        let people = &self.snapshot.people;
+        let people = &self.season.lobby.people;
         let (account, _) = people
             .sessions
             .get(&self.session_key)
             .filter(|session| self.now < session.1)?;
-        people.accounts.get(account)
+        people
+            .accounts
+            .get(account)
+            .filter(|account| !account.is_disabled)
     }
 
     pub fn is_jury(&self) -> bool {
@@ -164,32 +192,53 @@ impl Visit {
             .ok_or_else(|| forbidden("this is for the jury"))
     }
 
-    /// For a contestant their own, and for the jury the last.
-    pub fn end(&self) -> Option<Moment> {
-        match self.account() {
-            Some(account) if account.is_jury => self.snapshot.last_end,
-            Some(account) => self.snapshot.end_for(account),
-            None => self.snapshot.contest.schedule.map(|schedule| schedule.end),
+    /// The visitor's account, if it may enter this contest.
+    pub fn admitted(&self) -> Result<&Account, Refusal> {
+        match self.member()? {
+            account if self.snapshot.admits(account) => Ok(account),
+            _ => Err(forbidden(
+                "this contest is only for those on the jury's roster",
+            )),
+        }
+    }
+
+    /// For a contestant their own, and for the jury the longest.
+    pub fn own_time(&self) -> Option<OwnTime> {
+        match self.admitted() {
+            Ok(account) if account.is_jury => self.snapshot.longest_time,
+            Ok(account) => self.snapshot.time_of(account.number),
+            Err(_) => self.snapshot.contest.whole_time(0),
         }
     }
 
     pub fn phase(&self) -> Phase {
-        match self.snapshot.contest.schedule.zip(self.end()) {
-            None => Phase::Practice,
-            Some((schedule, _)) if self.now < schedule.start => Phase::Before,
-            Some((_, end)) if self.now < end => Phase::Running,
-            Some(_) => Phase::Over,
-        }
+        self.own_time()
+            .map_or(Phase::Practice, |time| time.phase_at(self.now))
     }
 
     /// The problems, if their names and statements may be seen.
     pub fn problems(&self) -> Result<&[Listed], Refusal> {
-        let is_public = self.snapshot.contest.is_open
-            && self.snapshot.last_end.is_none_or(|end| self.now >= end);
-        if !is_public && !self.member()?.is_jury && self.phase() == Phase::Before {
-            return Err(forbidden("the contest has not started"));
+        let snapshot = &self.snapshot;
+        let is_public =
+            snapshot.contest.is_open && snapshot.last_end().is_none_or(|end| self.now >= end);
+        if is_public || self.admitted()?.is_jury {
+            return Ok(&snapshot.problems);
         }
-        Ok(&self.snapshot.problems)
+        match self.phase() {
+            Phase::Before => Err(forbidden("the contest has not started")),
+            Phase::Ready => Err(forbidden(
+                "start your time first, on the contest's first page",
+            )),
+            _ => Ok(&snapshot.problems),
+        }
+    }
+
+    pub fn require_scoreboard(&self) -> Result<(), Refusal> {
+        match self.snapshot.contest.scoreboard {
+            Readers::Public => Ok(()),
+            Readers::Accounts => self.admitted().map(drop),
+            Readers::Jury => self.jury(),
+        }
     }
 
     pub fn problem(&self, name: &str) -> Result<&Listed, Refusal> {
@@ -207,7 +256,7 @@ impl Visit {
             .site
             .desk
             .store
-            .read(move |store| entries::find(store, contest, &id))
+            .read(move |store| entries::find(store, &id))
             .await?;
         // The store may be a moment ahead, and no page may show a result that the scoreboard lacks.
         let as_ranked = |entry: Entry| {
@@ -218,6 +267,7 @@ impl Visit {
                 .unwrap_or(entry)
         };
         entry
+            .filter(|entry| entry.contest == contest)
             .map(as_ranked)
             .filter(|entry| account.is_jury || entry.account == account.number)
             .ok_or_else(|| Refusal::not_found("there is no such submission"))
@@ -225,25 +275,31 @@ impl Visit {
 
     /// One about a problem is seen only by those who see the problems.
     pub fn messages(&self) -> impl Iterator<Item = &Message> {
-        let (account, sees_problems) = (self.account(), self.problems().is_ok());
-        self.snapshot.people.messages.iter().filter(move |message| {
-            let is_for_all = message.is_public && (sees_problems || message.problem.is_none());
-            account.is_some_and(|account| {
-                account.is_jury || is_for_all || message.account == Some(account.number)
+        let account = self.admitted().ok();
+        let sees_problems = self.problems().is_ok();
+        self.snapshot
+            .proceedings
+            .messages
+            .iter()
+            .filter(move |message| {
+                let is_for_all = message.is_public && (sees_problems || message.problem.is_none());
+                account.is_some_and(|account| {
+                    account.is_jury || is_for_all || message.account == Some(account.number)
+                })
             })
-        })
     }
 
-    /// Writes to the accounts, the sessions or the messages, and returns once pages show it.
+    /// Writes to the accounts, the sessions or this contest's proceedings, and returns once pages show it.
     pub async fn write<T: Send + 'static>(
         &self,
         change: impl Fn(&Connection) -> Sql<T> + Send + 'static,
     ) -> Result<T, Refusal> {
         let site = self.site.clone();
+        let contest = self.snapshot.number;
         // A task of its own, so that the change is taken in even if its sender hangs up.
         let written = tokio::spawn(async move {
             let written = site.desk.store.write(Outlast::PowerCut, change).await?;
-            site.tracker.take_in(Change::People).await;
+            site.tracker.take_in(Change::People { contest }).await;
             Ok::<_, Refusal>(written)
         });
         written.await.or_cannot("hear from the store")?
@@ -258,6 +314,12 @@ impl Visit {
         self.act_on(Event::new(text, false), change).await
     }
 
+    /// An export may be all that can be saved from a server whose disk is failing, so it does not
+    /// depend on the record.
+    pub async fn note_export(&self, what: &str) {
+        let _ = self.act(format!("Exported {what}"), |_| Ok(())).await;
+    }
+
     pub async fn act_on<T: Send + 'static>(
         &self,
         mut event: Event,
@@ -270,7 +332,7 @@ impl Visit {
         let both =
             move |store: &_| audit_log::add(store, contest, &event).and_then(|()| change(store));
         let outcome = self.write(both).await?;
-        info!(by = %account.login, "{text}");
+        info!(by = %account.login, contest = self.snapshot.id.name(), "{text}");
         Ok(outcome)
     }
 }

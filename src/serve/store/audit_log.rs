@@ -2,6 +2,7 @@
 
 use rusqlite::{Connection, OptionalExtension, Row, params};
 
+use super::contests::SITE;
 use super::{Json, Sql, to_json};
 use crate::serve::clock::Moment;
 
@@ -45,11 +46,12 @@ pub(crate) fn add(store: &Connection, contest: i64, event: &Event) -> Sql<()> {
         .map(drop)
 }
 
+/// A contest's record also shows what concerns the whole site.
 fn select(condition: &str) -> String {
     format!(
         "SELECT audit_log.number, time, name, text, entries IS NOT NULL
          FROM audit_log LEFT JOIN accounts ON accounts.number = account
-         WHERE contest = ? AND {condition} ORDER BY audit_log.number DESC"
+         WHERE contest IN (?, {SITE}) AND {condition} ORDER BY audit_log.number DESC"
     )
 }
 

@@ -6,18 +6,59 @@ use rusqlite::{Connection, OptionalExtension, Row, params};
 
 use super::{Json, Sql, to_json};
 use crate::serve::clock::Moment;
-use crate::serve::contest::{Freeze, ProblemRecord, Record};
+use crate::serve::contest::{Contest, ContestId, Freeze, ProblemRecord, Record};
 
 fn duration(microseconds: i64) -> Duration {
     Duration::from_micros(microseconds.unsigned_abs())
 }
 
-pub(crate) fn number_of(store: &Connection, name: &str) -> Sql<i64> {
-    store.query_row(
-        "SELECT number FROM contests WHERE name = ?",
-        [name],
-        |row| row.get(0),
-    )
+/// What concerns no one contest is recorded under this number.
+pub(crate) const SITE: i64 = 0;
+
+/// A contest that the store knows, whether or not its file is still there.
+pub(crate) struct Known {
+    pub number: i64,
+    pub id: ContestId,
+    /// Absent until its record has first been written.
+    pub settings: Option<Contest>,
+    pub submissions: usize,
+}
+
+pub(crate) fn all(store: &Connection) -> Sql<Vec<Known>> {
+    let known = |row: &Row| {
+        let (number, name, settings, submissions): (_, String, Option<Json<_>>, i64) =
+            row.try_into()?;
+        Ok(Known {
+            number,
+            id: ContestId::parse(&name),
+            settings: settings.map(|settings| settings.0),
+            submissions: submissions as usize,
+        })
+    };
+    let query = "SELECT number, name, settings,
+        (SELECT count(*) FROM entries WHERE contest = contests.number AND NOT is_trial)
+        FROM contests WHERE number != ?";
+    store.prepare(query)?.query_map([SITE], known)?.collect()
+}
+
+/// Returns its number, whether it is new or not.
+pub(crate) fn add(store: &Connection, id: &ContestId) -> Sql<i64> {
+    let statement = "INSERT INTO contests (name) VALUES (?) ON CONFLICT DO UPDATE SET name = name RETURNING number";
+    store.query_row(statement, [id.to_string()], |row| row.get(0))
+}
+
+/// Gives the contest called `old` the name `new`. One that had that name gets `old`, and loses its
+/// settings.
+pub(crate) fn rename(store: &Connection, old: &ContestId, new: &ContestId) -> Sql<()> {
+    const MEANWHILE: &str = "/";
+    let [old, new] = [old, new].map(ContestId::to_string);
+    store.execute(
+        "UPDATE contests SET name = ?, settings = NULL WHERE name = ?",
+        [MEANWHILE, &new],
+    )?;
+    let rename = "UPDATE contests SET name = ? WHERE name = ?";
+    store.execute(rename, [&new, &old])?;
+    store.execute(rename, [&old, MEANWHILE]).map(drop)
 }
 
 /// Nothing until it has first been written.

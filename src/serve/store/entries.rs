@@ -1,4 +1,4 @@
-//! Whose submissions are whose, and what a rejudging would make of them.
+//! Whose submissions are whose.
 
 use std::collections::{HashMap, HashSet, hash_map};
 use std::sync::Arc;
@@ -17,6 +17,7 @@ use crate::verdict::Verdict;
 pub(crate) struct Entry {
     pub number: i64,
     pub id: Box<str>,
+    pub contest: i64,
     pub account: i64,
     pub problem: Arc<str>,
     pub received: Moment,
@@ -49,13 +50,13 @@ pub(crate) struct Reader {
     names: HashSet<Arc<str>>,
     scores: HashMap<Digest, Arc<Scored>>,
     /// The highest that [`Reader::changed`] has read.
-    revision: Option<i64>,
+    revision: i64,
 }
 
 /// `column` names the entry's work, or the work that is proposed for it.
-fn select(column: &str, condition: &str) -> String {
+pub(super) fn select(column: &str, condition: &str) -> String {
     format!(
-        "SELECT entries.number, entries.id, account, problem, entries.received, is_trial, work.number, language, finished, summary, revision
+        "SELECT entries.number, entries.id, account, problem, entries.received, is_trial, work.number, language, finished, summary, revision, contest
          FROM entries JOIN work ON work.number = entries.{column} WHERE {condition}"
     )
 }
@@ -81,10 +82,11 @@ impl Reader {
         Ok(Some(scored.clone()))
     }
 
-    fn entry(&mut self, row: &Row) -> Sql<Entry> {
+    pub(super) fn entry(&mut self, row: &Row) -> Sql<Entry> {
         Ok(Entry {
             number: row.get(0)?,
             id: row.get(1)?,
+            contest: row.get(11)?,
             account: row.get(2)?,
             problem: self.name(row, 3)?,
             received: row.get(4)?,
@@ -96,16 +98,33 @@ impl Reader {
         })
     }
 
-    /// The contest's entries that are new or have another result since the last call, in order of
-    /// arrival, and without trials.
-    pub fn changed(&mut self, store: &Connection, contest: i64) -> Sql<Vec<Arc<Entry>>> {
-        let mut revision = self.revision;
-        let mut entries = store
+    /// One for which all that is in the store now has not changed.
+    pub fn from_now_on(store: &Connection) -> Sql<Self> {
+        let query = "SELECT coalesce(max(revision), 0) FROM entries";
+        Ok(Self {
+            revision: store.query_row(query, [], |row| row.get(0))?,
+            ..Self::default()
+        })
+    }
+
+    /// A contest's entries in order of arrival, without trials.
+    pub fn all_of(&mut self, store: &Connection, contest: i64) -> Sql<Vec<Arc<Entry>>> {
+        store
             .prepare_cached(&select(
                 "work",
-                "revision > ? AND contest = ? AND NOT is_trial",
+                "contest = ? AND NOT is_trial ORDER BY entries.number",
             ))?
-            .query_map([revision.unwrap_or(-1), contest], |row| {
+            .query_map([contest], |row| self.entry(row).map(Arc::new))?
+            .collect()
+    }
+
+    /// The entries of all contests that are new or have another result since the last call, in
+    /// order of arrival, and without trials.
+    pub fn changed(&mut self, store: &Connection) -> Sql<Vec<Arc<Entry>>> {
+        let mut revision = self.revision;
+        let mut entries = store
+            .prepare_cached(&select("work", "revision > ? AND NOT is_trial"))?
+            .query_map([revision], |row| {
                 revision = revision.max(row.get(10)?);
                 self.entry(row).map(Arc::new)
             })?
@@ -123,76 +142,9 @@ pub(crate) fn add(store: &Connection, new: &NewEntry, slip: &Slip, work: i64) ->
         .map(drop)
 }
 
-pub(crate) fn find(store: &Connection, contest: i64, id: &str) -> Sql<Option<Entry>> {
+pub(crate) fn find(store: &Connection, id: &str) -> Sql<Option<Entry>> {
     store
-        .prepare_cached(&select("work", "entries.id = ? AND contest = ?"))?
-        .query_row(params![id, contest], |row| Reader::default().entry(row))
+        .prepare_cached(&select("work", "entries.id = ?"))?
+        .query_row([id], |row| Reader::default().entry(row))
         .optional()
-}
-
-/// Without the comparison, SQLite would walk all entries in place of the index.
-const IS_PROPOSED: &str = "proposed > 0 AND contest = ?1";
-
-/// The entries that are being rejudged, as they would then be, in order of arrival.
-pub(crate) fn proposals(store: &Connection, contest: i64, problem: &str) -> Sql<Vec<Entry>> {
-    let mut reader = Reader::default();
-    let mut entries = store
-        .prepare_cached(&select(
-            "proposed",
-            &format!("{IS_PROPOSED} AND problem = ?2"),
-        ))?
-        .query_map(params![contest, problem], |row| reader.entry(row))?
-        .collect::<Sql<Vec<_>>>()?;
-    entries.sort_unstable_by_key(|entry| entry.number);
-    Ok(entries)
-}
-
-/// When the problem's rejudging began, if it has one.
-pub(crate) fn rejudged_since(
-    store: &Connection,
-    contest: i64,
-    problem: &str,
-) -> Sql<Option<Moment>> {
-    let query = format!(
-        "SELECT min(work.received) FROM entries JOIN work ON work.number = proposed WHERE {IS_PROPOSED} AND problem = ?2"
-    );
-    store
-        .prepare_cached(&query)?
-        .query_row(params![contest, problem], |row| row.get(0))
-}
-
-pub(crate) fn problems_being_rejudged(store: &Connection, contest: i64) -> Sql<Vec<String>> {
-    store
-        .prepare_cached(&format!(
-            "SELECT DISTINCT problem FROM entries WHERE {IS_PROPOSED}"
-        ))?
-        .query_map([contest], |row| row.get(0))?
-        .collect()
-}
-
-pub(crate) fn propose(store: &Connection, entry: i64, work: i64) -> Sql<()> {
-    store
-        .execute(
-            "UPDATE entries SET proposed = ? WHERE number = ?",
-            [work, entry],
-        )
-        .map(drop)
-}
-
-/// Ends a problem's rejudging. Returns the ids of the work that is thereby removed.
-pub(crate) fn settle_proposals(
-    store: &Connection,
-    contest: i64,
-    problem: &str,
-    are_taken: bool,
-) -> Sql<Vec<String>> {
-    let these = format!("{IS_PROPOSED} AND problem = ?2");
-    if are_taken {
-        let swap = format!("UPDATE entries SET work = proposed, proposed = work WHERE {these}");
-        store.execute(&swap, params![contest, problem])?;
-    }
-    store
-        .prepare(&format!("DELETE FROM work WHERE number IN (SELECT proposed FROM entries WHERE {these}) RETURNING id"))?
-        .query_map(params![contest, problem], |row| row.get(0))?
-        .collect()
 }

@@ -1,25 +1,45 @@
-//! The site's accounts, their sessions and their messages.
+//! The site's accounts and their sessions.
 
 use std::collections::{BTreeMap, HashMap};
 
 use rusqlite::{Connection, OptionalExtension, Row, params};
+use unicode_normalization::UnicodeNormalization;
 
-use super::Sql;
+use super::{Json, Sql, to_json};
 use crate::serve::clock::Moment;
 
 const MOST_SESSIONS: i64 = 20;
 
+/// What the jury can change of an account, besides its password.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct Profile {
+    pub login: String,
+    pub name: String,
+    /// Such as a school or a division. The scoreboard can show one group alone.
+    pub groups: Vec<String>,
+    /// It cannot sign in.
+    pub is_disabled: bool,
+    pub is_unranked: bool,
+    /// It registered itself on a site of several contests, and so enters only those that are open.
+    pub is_guest: bool,
+}
+
 #[derive(Clone)]
 pub(crate) struct Account {
     pub number: i64,
-    pub login: String,
-    pub name: String,
+    pub profile: Profile,
     pub roster_id: Option<String>,
     pub is_jury: bool,
     pub created: Moment,
     pub has_signed_in: bool,
-    pub extra_minutes: u32,
-    pub messages_read: Moment,
+}
+
+impl std::ops::Deref for Account {
+    type Target = Profile;
+
+    fn deref(&self) -> &Profile {
+        &self.profile
+    }
 }
 
 /// What is stored of a password.
@@ -30,99 +50,132 @@ pub(crate) struct Credential {
     pub hint: Option<u16>,
 }
 
+#[derive(Default)]
 pub(crate) struct NewAccount {
-    pub login: String,
-    pub name: String,
-    pub name_key: String,
+    pub profile: Profile,
     pub roster_id: Option<String>,
     pub credential: Credential,
     pub is_jury: bool,
 }
 
-pub(crate) struct Message {
-    pub number: i64,
-    pub account: Option<i64>,
-    pub problem: Option<String>,
-    pub question: Option<String>,
-    pub answer: Option<String>,
-    pub is_public: bool,
-    pub changed: Moment,
-}
-
-/// All of it but the passwords, with the extra time and the messages of one contest.
+/// All of it but the passwords.
 #[derive(Default)]
 pub(crate) struct People {
     pub accounts: BTreeMap<i64, Account>,
     /// The account of each, and when it ends.
     pub sessions: HashMap<String, (i64, Moment)>,
-    /// The last changed first.
-    pub messages: Vec<Message>,
 }
 
 impl People {
-    pub fn most_extra_minutes(&self) -> u32 {
-        let extras = self.accounts.values().map(|account| account.extra_minutes);
-        extras.max().unwrap_or(0)
+    pub fn name_of(&self, account: i64) -> &str {
+        self.accounts.get(&account).map_or("", |found| &found.name)
+    }
+
+    /// The account, other than `own`, that has the name or the login of `profile`.
+    pub fn holder_of(&self, profile: &Profile, own: Option<i64>) -> Option<&Account> {
+        let name = key_of(&profile.name);
+        let mut others = self
+            .accounts
+            .values()
+            .filter(|other| Some(other.number) != own);
+        others.find(|other| other.login == profile.login || key_of(&other.name) == name)
     }
 }
 
-pub(crate) fn read(store: &Connection, contest: i64) -> Sql<People> {
-    let account = |row: &Row| {
-        let (
-            number,
-            login,
-            name,
-            roster_id,
-            is_jury,
-            created,
-            has_signed_in,
-            extra_minutes,
-            messages_read,
-        ) = row.try_into()?;
-        Ok((
-            number,
-            Account {
-                number,
-                login,
-                name,
-                roster_id,
-                is_jury,
-                created,
-                has_signed_in,
-                extra_minutes,
-                messages_read,
-            },
-        ))
+/// A name or a login as it is compared.
+pub(crate) fn key_of(name: &str) -> String {
+    let spaced = Vec::from_iter(name.split_whitespace()).join(" ");
+    String::from_iter(spaced.nfkc()).to_lowercase()
+}
+
+fn account(row: &Row) -> Sql<(i64, Account)> {
+    let account = Account {
+        number: row.get("number")?,
+        profile: Profile {
+            login: row.get("login")?,
+            name: row.get("name")?,
+            groups: row.get::<_, Json<_>>("groups")?.0,
+            is_disabled: row.get("is_disabled")?,
+            is_unranked: row.get("is_unranked")?,
+            is_guest: row.get("is_guest")?,
+        },
+        roster_id: row.get("roster_id")?,
+        is_jury: row.get("is_jury")?,
+        created: row.get("created")?,
+        has_signed_in: row.get("has_signed_in")?,
     };
-    let message = |row: &Row| {
-        let (number, account, problem, question, answer, is_public, changed) = row.try_into()?;
-        Ok(Message {
-            number,
-            account,
-            problem,
-            question,
-            answer,
-            is_public,
-            changed,
-        })
-    };
-    let query = |text| store.prepare_cached(text);
+    Ok((account.number, account))
+}
+
+pub(crate) fn read(store: &Connection) -> Sql<People> {
+    let session = |row: &Row| Ok((row.get(0)?, (row.get(1)?, row.get(2)?)));
     Ok(People {
-        accounts: query("SELECT number, login, name, roster_id, is_jury, created, has_signed_in, coalesce(extra_minutes, 0), messages_read FROM accounts LEFT JOIN participants ON account = number AND contest = ?")?.query_map([contest], account)?.collect::<Sql<_>>()?,
-        sessions: query("SELECT key, account, expires FROM sessions")?.query_map([], |row| Ok((row.get(0)?, (row.get(1)?, row.get(2)?))))?.collect::<Sql<_>>()?,
-        messages: query("SELECT number, account, problem, question, answer, is_public, changed FROM messages WHERE contest = ? ORDER BY changed DESC, number DESC")?.query_map([contest], message)?.collect::<Sql<_>>()?,
+        accounts: store
+            .prepare_cached("SELECT * FROM accounts")?
+            .query_map([], account)?
+            .collect::<Sql<_>>()?,
+        sessions: store
+            .prepare_cached("SELECT key, account, expires FROM sessions")?
+            .query_map([], session)?
+            .collect::<Sql<_>>()?,
     })
 }
 
 /// Its number, unless the login or the name is taken.
 pub(crate) fn add_account(store: &Connection, new: &NewAccount) -> Sql<Option<i64>> {
+    let statement = "INSERT OR IGNORE INTO accounts
+        (login, name, name_key, groups, is_guest, roster_id, password, password_hint, is_jury, created)
+        VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING number";
+    let profile = &new.profile;
+    let values = params![
+        profile.login,
+        profile.name,
+        key_of(&profile.name),
+        to_json(&profile.groups)?,
+        profile.is_guest,
+        new.roster_id,
+        new.credential.hash,
+        new.credential.hint,
+        new.is_jury,
+        Moment::now()
+    ];
     store
-        .query_row(
-            "INSERT OR IGNORE INTO accounts (login, name, name_key, roster_id, password, password_hint, is_jury, created) VALUES (?, ?, ?, ?, ?, ?, ?, ?) RETURNING number",
-            params![new.login, new.name, new.name_key, new.roster_id, new.credential.hash, new.credential.hint, new.is_jury, Moment::now()],
-            |row| row.get(0),
-        )
+        .query_row(statement, values, |row| row.get(0))
         .optional()
+}
+
+/// Fails if the login or the name is another account's. Disabling an account ends its sessions.
+pub(crate) fn set_profile(store: &Connection, account: i64, new: &Profile) -> Sql<()> {
+    let statement = "UPDATE accounts
+        SET login = ?, name = ?, name_key = ?, groups = ?, is_disabled = ?, is_unranked = ?, is_guest = ?
+        WHERE number = ?";
+    let values = params![
+        new.login,
+        new.name,
+        key_of(&new.name),
+        to_json(&new.groups)?,
+        new.is_disabled,
+        new.is_unranked,
+        new.is_guest,
+        account
+    ];
+    store.execute(statement, values)?;
+    match new.is_disabled {
+        true => end_sessions_of(store, account),
+        false => Ok(()),
+    }
+}
+
+pub(crate) fn set_groups(store: &Connection, account: i64, groups: &[String]) -> Sql<()> {
+    let statement = "UPDATE accounts SET groups = ? WHERE number = ?";
+    store
+        .execute(statement, params![to_json(&groups)?, account])
+        .map(drop)
+}
+
+fn end_sessions_of(store: &Connection, account: i64) -> Sql<()> {
+    let statement = "DELETE FROM sessions WHERE account = ?";
+    store.execute(statement, [account]).map(drop)
 }
 
 /// With the account's number.
@@ -141,9 +194,7 @@ pub(crate) fn set_password(store: &Connection, account: i64, new: &Credential) -
         "UPDATE accounts SET password = ?, password_hint = ? WHERE number = ?",
         params![new.hash, new.hint, account],
     )?;
-    store
-        .execute("DELETE FROM sessions WHERE account = ?", [account])
-        .map(drop)
+    end_sessions_of(store, account)
 }
 
 pub(crate) fn begin_session(
@@ -171,61 +222,5 @@ pub(crate) fn begin_session(
 pub(crate) fn end_session(store: &Connection, key: &str) -> Sql<()> {
     store
         .execute("DELETE FROM sessions WHERE key = ?", [key])
-        .map(drop)
-}
-
-pub(crate) fn set_extra_time(
-    store: &Connection,
-    contest: i64,
-    account: i64,
-    minutes: u32,
-) -> Sql<()> {
-    store
-        .execute(
-            "INSERT OR REPLACE INTO participants VALUES (?, ?, ?)",
-            params![contest, account, minutes],
-        )
-        .map(drop)
-}
-
-pub(crate) fn mark_read(store: &Connection, account: i64, until: Moment) -> Sql<()> {
-    store
-        .execute(
-            "UPDATE accounts SET messages_read = ? WHERE number = ?",
-            params![until, account],
-        )
-        .map(drop)
-}
-
-pub(crate) fn ask(
-    store: &Connection,
-    contest: i64,
-    account: i64,
-    problem: Option<&str>,
-    question: &str,
-) -> Sql<()> {
-    store.execute("INSERT INTO messages (contest, account, problem, question, is_public, changed) VALUES (?, ?, ?, ?, 0, ?)", params![contest, account, problem, question, Moment::now()]).map(drop)
-}
-
-pub(crate) fn announce(
-    store: &Connection,
-    contest: i64,
-    problem: Option<&str>,
-    text: &str,
-) -> Sql<()> {
-    store
-        .execute(
-            "INSERT INTO messages (contest, problem, answer, is_public, changed) VALUES (?, ?, ?, 1, ?)",
-            params![contest, problem, text, Moment::now()],
-        )
-        .map(drop)
-}
-
-pub(crate) fn answer(store: &Connection, message: i64, text: &str, is_public: bool) -> Sql<()> {
-    store
-        .execute(
-            "UPDATE messages SET answer = ?, is_public = ?, changed = ? WHERE number = ?",
-            params![text, is_public, Moment::now(), message],
-        )
         .map(drop)
 }

@@ -10,10 +10,11 @@ use crate::error::{Blame, Error, Result};
 const APPLICATION: i32 = i32::from_be_bytes(*b"judg");
 
 /// The version of a store is how many of these it has had. One that is released is never edited.
-const MIGRATIONS: [&str; 3] = [
+const MIGRATIONS: [&str; 4] = [
     include_str!("migrations/1.sql"),
     include_str!("migrations/2.sql"),
     include_str!("migrations/3.sql"),
+    include_str!("migrations/4.sql"),
 ];
 
 /// The migrations that the store at `path` still needs. Fails if it is not ours to read.

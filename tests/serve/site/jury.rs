@@ -33,7 +33,7 @@ fn a_roster_gives_each_person_one_account_and_the_jury_can_start_afresh() {
     let accounts = jury.add_accounts(&saved);
     assert_eq!(
         Vec::from_iter(accounts.iter().map(|account| &*account.0)),
-        ["nunez.ana", "li.wei", "li.wei2", "user", "jury.2"]
+        ["nunez.ana", "li.wei", "li.wei2", "user01", "jury.2"]
     );
     assert_eq!(
         jury.add_accounts(format!("{roster}Li Wei;12\r\n").as_bytes())

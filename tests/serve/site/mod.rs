@@ -1,14 +1,19 @@
 //! The site.
 
 mod access;
+mod accounts;
 mod backup;
 mod browser;
 mod contestant;
 mod edits;
 mod fairness;
 mod jury;
+mod marks;
 mod random_days;
 mod results;
+mod rules;
+mod rulings;
+mod season;
 mod statements;
 mod stored;
 pub mod user;

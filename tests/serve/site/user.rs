@@ -31,6 +31,8 @@ pub fn words_of(html: &str) -> String {
 pub struct User {
     pub client: Client,
     pub token: String,
+    /// What the addresses of the contest that they are in begin with.
+    pub prefix: String,
 }
 
 impl std::ops::Deref for User {
@@ -45,6 +47,7 @@ impl User {
         Self {
             client: Client::new(&server.address).with("accept", "text/html"),
             token: String::new(),
+            prefix: String::new(),
         }
     }
 
@@ -66,6 +69,7 @@ impl User {
             )[0]
             .to_owned(),
             client,
+            prefix: String::new(),
         }
     }
 
@@ -90,8 +94,59 @@ impl User {
         let port = server.address.rsplit_once(':').unwrap().1;
         Self {
             client: Self::visitor(server).with("cookie", &format!("judge-{port}={session}")),
-            token: self.token.clone(),
+            ..self.clone()
         }
+    }
+
+    /// The same person in one of several contests. Paths are then that contest's.
+    pub fn within(&self, contest: &str) -> Self {
+        Self {
+            prefix: format!("/contests/{contest}"),
+            ..self.clone()
+        }
+    }
+
+    pub fn address_of(&self, path: &str) -> String {
+        match path.starts_with("/contests") {
+            true => path.to_owned(),
+            false => format!("{}{path}", self.prefix),
+        }
+    }
+
+    pub fn get(&self, path: &str) -> Reply {
+        self.client.get(&self.address_of(path))
+    }
+
+    /// Of the jury. Makes the accounts of `names`, and signs each in.
+    #[track_caller]
+    pub fn enrol<const N: usize>(&self, server: &Server, names: [&str; N]) -> [Self; N] {
+        let accounts = self.add_accounts(names.join("\n").as_bytes());
+        std::array::from_fn(|index| Self::sign_in(server, &accounts[index].0, &accounts[index].1))
+    }
+
+    /// Of the jury. `account` is the contestant's number.
+    #[track_caller]
+    pub fn rule(&self, kind: &str, account: usize, fields: &[(&str, &str)]) {
+        let account = account.to_string();
+        let usual = [
+            ("kind", kind),
+            ("account", &account),
+            ("reason", "as agreed"),
+        ];
+        self.form("/jury/rulings", &[&usual, fields].concat())
+            .is(303);
+    }
+
+    /// Of the jury. Undoes the newest ruling.
+    pub fn undo(&self) -> Reply {
+        let page = self.get("/jury").text;
+        self.form(
+            "/jury/undo",
+            &[(
+                "ruling",
+                all_between(&page, "name=\"ruling\" value=\"", "\"")[0],
+            )],
+        )
     }
 
     pub fn form(&self, path: &str, fields: &[(&str, &str)]) -> Reply {
@@ -99,7 +154,7 @@ impl User {
             .append_pair("token", &self.token)
             .extend_pairs(fields)
             .finish();
-        self.send("POST", path, body)
+        self.send("POST", &self.address_of(path), body)
     }
 
     pub fn upload(&self, path: &str, name: &str, content: &[u8], fields: &[(&str, &str)]) -> Reply {
@@ -118,7 +173,7 @@ impl User {
             .concat(),
         );
         self.with("content-type", "multipart/form-data; boundary=BOUND")
-            .send("POST", path, body)
+            .send("POST", &self.address_of(path), body)
     }
 
     /// Of the jury. Returns each new login with its password.
@@ -204,8 +259,8 @@ impl User {
         );
         write!(
             stream,
-            "GET /live?{query} HTTP/1.0\r\nHost: {}\r\n{headers}\r\n",
-            self.address
+            "GET {}/live?{query} HTTP/1.0\r\nHost: {}\r\n{headers}\r\n",
+            self.prefix, self.address
         )
         .unwrap();
         let (mut lines, mut status) = (BufReader::new(stream), String::new());
@@ -247,4 +302,10 @@ pub fn schedule(start: i64, freeze: i64, end: i64) -> String {
         seconds(start),
         seconds(freeze)
     )
+}
+
+/// The lines of a contest's file for these moments, without a freeze.
+pub fn times(start: i64, end: i64) -> String {
+    let [start, end] = [start, end].map(|time| jiff::Timestamp::from_millisecond(time).unwrap());
+    format!("start = {start}\nend = {end}\n")
 }

@@ -7,6 +7,10 @@ const POLLING_MS = 20_000;
 
 const title = document.title;
 const live = document.getElementById("live");
+/** What the addresses of this contest's pages begin with. */
+const { prefix } = document.body.dataset;
+/** Tells the list of contests from the contest that may share its prefix. */
+const place = "lobby" in document.body.dataset ? "lobby=1" : "";
 const status = document.getElementById("status");
 const announcer = Object.assign(document.createElement("p"), { className: "skip", role: "status" });
 /** How far the server's clock is ahead of this one. */
@@ -48,7 +52,7 @@ function showStatus(html) {
   if (status) localise(status);
   showUnread();
   // Whoever is looking at the messages has read them, and asking for their page says so.
-  if (live?.dataset.topic === "topic=messages" && !document.hidden && status?.querySelector(".news")) fetch("/questions").catch(() => {});
+  if (live?.dataset.topic === "topic=messages" && !document.hidden && status?.querySelector(".news")) fetch(`${prefix}/questions`).catch(() => {});
 }
 
 /** A form that is sent to no server would take the page with it. */
@@ -73,7 +77,7 @@ async function checkServer() {
 
 /** Takes the first message of a stream, which has the status, and no more. */
 function pollStatus() {
-  const source = new EventSource("/live");
+  const source = new EventSource(`${prefix}/live?${place}`);
   source.addEventListener("message", (event) => {
     source.close();
     showStatus(JSON.parse(event.data).status ?? "");
@@ -164,7 +168,7 @@ function follow() {
       source?.close();
     } else if (!source || source.readyState === EventSource.CLOSED) {
       lastHeard = Date.now();
-      source = new EventSource(`/live?${live?.dataset.topic ?? ""}&digest=${digest}&lines=${lines.length}`);
+      source = new EventSource(`${prefix}/live?${place}&${live?.dataset.topic ?? ""}&digest=${digest}&lines=${lines.length}`);
       source.addEventListener("message", hear);
       for (const kind of ["message", "alive"]) source.addEventListener(kind, () => (lastHeard = Date.now()));
       source.addEventListener("open", () => document.getElementById("offline")?.setAttribute("hidden", ""));

@@ -1,62 +1,66 @@
-//! Accounts from a roster, their passwords, and extra time.
-
-use std::collections::HashSet;
+//! The list of accounts, new ones, and their passwords.
 
 use askama::Template;
 use axum::http::{HeaderMap, header};
-use axum::response::IntoResponse;
-use unicode_normalization::UnicodeNormalization;
+use axum::response::{IntoResponse, Response};
 
-use crate::error::{Blame, Result};
-use crate::grade::Roster;
-use crate::scratch;
+use super::enrolment::{Register, read_roster, tidy};
+use crate::engine::Turn;
 use crate::serve::http::Refusal;
+use crate::serve::off_thread;
 use crate::serve::site::auth::MOST_ACCOUNTS;
 use crate::serve::site::form::Form;
-use crate::serve::site::page::{Reply, go_to, html};
-use crate::serve::site::passwords::{LEAST_GROUPS, key_of};
-use crate::serve::site::visit::Visit;
-use crate::serve::store::people::{self, Account, NewAccount};
-use crate::serve::{off_thread, store::Sql};
-use crate::text::{counted, natural_order, printable_line, some_of};
+use crate::serve::site::page::{Reply, html};
+use crate::serve::site::passwords::{self, JURY, LEAST_GROUPS};
+use crate::serve::site::visit::{Visit, forbidden};
+use crate::serve::store::Sql;
+use crate::serve::store::people::{self, Account, Credential, NewAccount, Profile};
+use crate::text::{counted, natural_order, some_of};
 
 const LARGEST_ROSTER: usize = 2000;
-const LONGEST_NAME: usize = 100;
-const MOST_EXTRA_MINUTES: u32 = 7 * 24 * 60;
 
 #[derive(Template)]
 #[template(path = "accounts.html")]
 struct Accounts<'a> {
     visit: &'a Visit,
     accounts: Vec<&'a Account>,
+    jury: Vec<&'a Account>,
     draft: &'a str,
     fault: Option<String>,
 }
 
-fn contestants(visit: &Visit) -> Vec<&Account> {
-    let mut accounts = Vec::from_iter(
+fn states_of(visit: &Visit, account: &Account) -> Vec<&'static str> {
+    let states = [
+        account.is_disabled.then_some("disabled"),
+        account.is_unranked.then_some("unranked"),
+        account.is_guest.then_some("guest"),
         visit
             .snapshot
-            .people
-            .accounts
-            .values()
-            .filter(|account| !account.is_jury),
-    );
+            .proceedings
+            .is_disqualified(account.number)
+            .then_some("disqualified"),
+    ];
+    states.into_iter().flatten().collect()
+}
+
+fn by_name(visit: &Visit) -> Vec<&Account> {
+    let mut accounts = Vec::from_iter(visit.snapshot.people.accounts.values());
     accounts.sort_by(|a, b| natural_order(&a.name, &b.name));
     accounts
 }
 
-fn page(visit: &Visit, draft: &str, fault: Option<String>) -> axum::response::Response {
-    visit.page(
-        "/jury/accounts",
-        "Accounts",
-        &html(Accounts {
-            visit,
-            accounts: contestants(visit),
-            draft,
-            fault,
-        }),
-    )
+fn page(visit: &Visit, draft: &str, fault: Option<String>) -> Response {
+    let (jury, accounts) = by_name(visit)
+        .into_iter()
+        .partition(|account| account.is_jury);
+    let page = Accounts {
+        visit,
+        accounts,
+        jury,
+        draft,
+        fault,
+    };
+    visit.page("/jury/accounts", "Accounts", &html(page))
 }
 
 pub(crate) async fn list(visit: Visit) -> Reply {
@@ -69,251 +73,207 @@ struct Slip {
     password: String,
 }
 
-/// As in "Made 2 accounts: Ana, Beto", for the jury's record.
-fn deed_for(verb: &str, noun: &str, slips: &[Slip]) -> String {
-    let names = some_of(slips.iter().map(|slip| &slip.name));
-    let deed = format!("{verb} {}: {names}", counted(slips.len(), noun));
-    deed.trim_end_matches([':', ' ']).to_owned()
+impl Slip {
+    fn new(profile: &Profile, password: String) -> Self {
+        Self {
+            name: profile.name.clone(),
+            login: profile.login.clone(),
+            password,
+        }
+    }
 }
 
 /// The only time that these passwords are shown.
-#[derive(Template)]
+#[derive(Default, Template)]
 #[template(path = "sheet.html")]
-struct Sheet<'a> {
-    title: &'a str,
-    address: &'a str,
+struct Sheet {
+    title: String,
+    prefix: String,
+    address: String,
     slips: Vec<Slip>,
     /// Those on the roster who had an account already.
     known: Vec<String>,
+    /// Those whose passwords from the roster are easy to guess.
+    weak: Vec<String>,
 }
 
-fn sheet(visit: &Visit, headers: &HeaderMap, slips: Vec<Slip>, known: Vec<String>) -> Reply {
-    // Nobody else finds this machine by such a name.
-    let host = headers
-        .get(header::HOST)
-        .filter(|_| !crate::serve::http::names_this_machine(headers));
-    let address = host.and_then(|host| host.to_str().ok()).unwrap_or_default();
-    Ok(visit.page(
-        "/jury/accounts",
-        "Passwords",
-        &html(Sheet {
-            title: &visit.snapshot.contest.title,
-            address,
-            slips,
-            known,
-        }),
-    ))
+impl Sheet {
+    /// As in "Made 2 accounts: Ana, Beto", for the jury's record.
+    fn deed(&self, verb: &str, noun: &str) -> String {
+        let names = some_of(self.slips.iter().map(|slip| &slip.name));
+        let deed = format!("{verb} {}: {names}", counted(self.slips.len(), noun));
+        deed.trim_end_matches([':', ' ']).to_owned()
+    }
+
+    fn show(mut self, visit: &Visit, headers: &HeaderMap) -> Reply {
+        // Nobody else finds this machine by such a name.
+        let host = headers
+            .get(header::HOST)
+            .filter(|_| !crate::serve::http::names_this_machine(headers));
+        self.address = host
+            .and_then(|host| host.to_str().ok())
+            .unwrap_or_default()
+            .to_owned();
+        self.title = visit.snapshot.contest.title.clone();
+        self.prefix = visit.prefix();
+        Ok(visit.page("/jury/accounts", "Passwords", &html(self)))
+    }
 }
 
-/// Each name, with its id.
-fn read_roster(content: &[u8]) -> Result<Vec<(String, Option<String>)>> {
-    let folder = scratch::folder()?;
-    let path = folder.path().join("roster");
-    std::fs::write(&path, content).or_cannot("store the roster")?;
-    let roster = Roster::read(&path)
-        .map_err(|error| crate::Error::Invalid(scratch::without_folders(&error.to_string())))?;
-    let tidy = |text: &str| {
-        String::from_iter(
-            printable_line(Vec::from_iter(text.split_whitespace()).join(" "))
-                .chars()
-                .take(LONGEST_NAME),
-        )
+/// One of the jury's is longer, since it opens everything.
+async fn generate_password(visit: &Visit, is_jury: bool) -> Result<(String, Credential), Refusal> {
+    visit
+        .site
+        .hasher
+        .generate(LEAST_GROUPS + usize::from(is_jury))
+        .await
+}
+
+async fn enrol(form: &Form) -> Result<Sheet, Refusal> {
+    let visit = &form.visit;
+    let content = (form.files.get("file"))
+        .map_or(form.text("names").as_bytes(), |file| &file.1)
+        .to_vec();
+    let roster = off_thread(move || read_roster(&content)).await?;
+    let members = Vec::from_iter(roster.members());
+    let existing = &visit.snapshot.people;
+    if members.len() > LARGEST_ROSTER || members.len() + existing.accounts.len() > MOST_ACCOUNTS {
+        return Err(Refusal::bad_request(format!(
+            "a roster may have {LARGEST_ROSTER} people, and the site {MOST_ACCOUNTS}"
+        )));
+    }
+    let plan = Register::new(existing, roster.has_lasting_ids())
+        .plan(&members)
+        .map_err(Refusal::bad_request)?;
+    let mut sheet = Sheet {
+        known: plan.known,
+        ..Sheet::default()
     };
-    Ok(roster
-        .people()
-        .map(|(name, id)| (tidy(name), id.map(tidy).filter(|id| !id.is_empty())))
-        .collect())
-}
-
-/// Something that any keyboard can type: `Núñez, Ana` is `nunez.ana`.
-fn login_for(name: &str) -> String {
-    let plain =
-        String::from_iter(name.nfkd().filter(|c| c.is_ascii() && *c != '\'')).to_lowercase();
-    let words = Vec::from_iter(
-        plain
-            .split(|c: char| !c.is_alphanumeric())
-            .filter(|word| !word.is_empty())
-            .take(2),
-    );
-    if words.is_empty() {
-        "user".to_owned()
-    } else {
-        format!("{:.24}", words.join("."))
-    }
-}
-
-/// Returns the accounts to make, without passwords, and the names that have one.
-fn plan(
-    listed: Vec<(String, Option<String>)>,
-    existing: &[&Account],
-) -> (Vec<NewAccount>, Vec<String>) {
-    let mut logins: HashSet<String> = existing
-        .iter()
-        .map(|account| account.login.clone())
-        .collect();
-    let mut names: HashSet<String> = existing
-        .iter()
-        .map(|account| key_of(&account.name))
-        .collect();
-    let mut ids: HashSet<String> = existing
-        .iter()
-        .filter_map(|account| account.roster_id.clone())
-        .collect();
-    let mut unclaimed: HashSet<String> = existing
-        .iter()
-        .filter(|account| account.roster_id.is_none() && !account.is_jury)
-        .map(|account| key_of(&account.name))
-        .collect();
-    let (mut new, mut known) = (Vec::new(), Vec::new());
-    for (name, id) in listed {
-        let name = if name.is_empty() {
-            id.clone().unwrap_or_default()
-        } else {
-            name
-        };
-        // Namesakes are two people, and are numbered.
-        let mut variants = (1..).map(|count| {
-            if count == 1 {
-                name.clone()
-            } else {
-                format!("{name} ({count})")
-            }
-        });
-        let is_free_or_theirs = |variant: &String| {
-            unclaimed.contains(&key_of(variant)) || !names.contains(&key_of(variant))
-        };
-        let name = variants.find(is_free_or_theirs).unwrap_or_default();
-        if id.as_ref().is_some_and(|id| !ids.insert(id.clone())) || unclaimed.remove(&key_of(&name))
-        {
-            known.push(name);
-            continue;
-        }
-        let stem = login_for(&name);
-        let login = (1..)
-            .map(|count| {
-                if count == 1 {
-                    stem.clone()
-                } else {
-                    format!("{stem}{count}")
+    let mut accounts = Vec::new();
+    for (account, stated) in plan.new {
+        let (password, credential) = match stated {
+            None => generate_password(visit, false).await?,
+            Some(password) => {
+                if passwords::vet(&password, &account.profile.login)
+                    .await
+                    .is_err()
+                {
+                    sheet.weak.push(account.profile.name.clone());
                 }
-            })
-            .find(|login| logins.insert(login.clone()));
-        names.insert(key_of(&name));
-        new.push(NewAccount {
-            login: login.unwrap_or_default(),
-            name_key: key_of(&name),
-            name,
-            roster_id: id,
-            credential: Default::default(),
-            is_jury: false,
+                let hash = visit.site.hasher.hash(Turn::default(), &password).await?;
+                (password, Credential { hash, hint: None })
+            }
+        };
+        sheet.slips.push(Slip::new(&account.profile, password));
+        accounts.push(NewAccount {
+            credential,
+            ..account
         });
     }
-    (new, known)
+    let mut deed = sheet.deed("Made", "account");
+    if !plan.regrouped.is_empty() {
+        deed += &format!(
+            "; changed the groups of {}",
+            some_of(plan.regrouped.iter().map(|(account, _)| &account.name))
+        );
+    }
+    let regrouped = Vec::from_iter(
+        plan.regrouped
+            .into_iter()
+            .map(|(account, groups)| (account.number, groups)),
+    );
+    let write = move |store: &_| {
+        for (account, groups) in &regrouped {
+            people::set_groups(store, *account, groups)?;
+        }
+        accounts
+            .iter()
+            .map(|account| people::add_account(store, account))
+            .collect::<Sql<Vec<_>>>()
+    };
+    let mut made = visit.in_lobby().act(deed, write).await?.into_iter();
+    let lost_a_race = sheet
+        .slips
+        .extract_if(.., |_| made.next().flatten().is_none());
+    sheet.known.extend(lost_a_race.map(|slip| slip.name));
+    Ok(sheet)
 }
 
 pub(crate) async fn add(headers: HeaderMap, form: Form) -> Reply {
     let visit = &form.visit;
-    let make = async {
-        let content = form
-            .files
-            .get("file")
-            .map_or(form.text("names").as_bytes(), |file| &file.1)
-            .to_vec();
-        let listed = off_thread(move || read_roster(&content)).await?;
-        let existing = Vec::from_iter(visit.snapshot.people.accounts.values());
-        if listed.len() > LARGEST_ROSTER || listed.len() + existing.len() > MOST_ACCOUNTS {
-            return Err(Refusal::bad_request(format!(
-                "a roster may have {LARGEST_ROSTER} people, and the site {MOST_ACCOUNTS}"
-            )));
-        }
-        let ((mut accounts, mut known), mut slips) = (plan(listed, &existing), Vec::new());
-        for account in &mut accounts {
-            let (password, credential) = visit.site.hasher.generate(LEAST_GROUPS).await?;
-            account.credential = credential;
-            slips.push(Slip {
-                name: account.name.clone(),
-                login: account.login.clone(),
-                password,
-            });
-        }
-        let made = visit
-            .act(deed_for("Made", "account", &slips), move |store| {
-                accounts
-                    .iter()
-                    .map(|account| people::add_account(store, account))
-                    .collect::<Sql<Vec<_>>>()
-            })
-            .await?;
-        let mut made = made.iter();
-        known.extend(
-            slips
-                .extract_if(.., |_| made.next().is_none_or(Option::is_none))
-                .map(|slip| slip.name),
-        );
-        sheet(visit, &headers, slips, known)
-    };
-    make.await.or_else(|refusal| {
-        Ok((
+    match enrol(&form).await {
+        Ok(sheet) => sheet.show(visit, &headers),
+        Err(refusal) => Ok((
             refusal.status,
             page(visit, form.text("names"), Some(visit.told(&refusal))),
         )
-            .into_response())
-    })
-}
-
-/// Of one account, or of all that have never signed in.
-pub(crate) async fn renew_passwords(headers: HeaderMap, form: Form) -> Reply {
-    let (visit, whose) = (&form.visit, form.text("account"));
-    let (mut slips, mut credentials) = (Vec::new(), Vec::new());
-    let mut accounts = contestants(visit);
-    accounts.retain(|account| {
-        account.number.to_string() == whose || whose == "unused" && !account.has_signed_in
-    });
-    for account in accounts {
-        let (password, credential) = visit.site.hasher.generate(LEAST_GROUPS).await?;
-        credentials.push((account.number, credential));
-        slips.push(Slip {
-            name: account.name.clone(),
-            login: account.login.clone(),
-            password,
-        });
+            .into_response()),
     }
-    visit
-        .act(deed_for("Renewed", "password", &slips), move |store| {
-            credentials.iter().try_for_each(|(account, credential)| {
-                people::set_password(store, *account, credential)
-            })
-        })
-        .await?;
-    sheet(visit, &headers, slips, Vec::new())
 }
 
-pub(crate) async fn give_time(form: Form) -> Reply {
-    let found = contestants(&form.visit)
-        .into_iter()
-        .find(|account| account.number.to_string() == form.text("account"));
-    let account = found.ok_or_else(|| Refusal::not_found("there is no such account"))?;
-    let minutes = form
-        .text("minutes")
-        .trim()
-        .parse()
-        .ok()
-        .filter(|minutes| *minutes <= MOST_EXTRA_MINUTES);
-    let minutes = minutes.ok_or_else(|| {
-        Refusal::bad_request(format!(
-            "extra time is whole minutes, from 0 to {MOST_EXTRA_MINUTES}"
-        ))
-    })?;
-    let deed = format!(
-        "Set the extra minutes of {} from {} to {minutes}",
-        account.name, account.extra_minutes
-    );
-    let contest = form.visit.snapshot.number;
-    let account = account.number;
-    form.visit
-        .act(deed, move |store| {
-            people::set_extra_time(store, contest, account, minutes)
-        })
+pub(crate) async fn add_to_the_jury(headers: HeaderMap, form: Form) -> Reply {
+    let visit = &form.visit;
+    let name = tidy(form.text("name"));
+    if name.is_empty() {
+        return Err(Refusal::bad_request("give the new member's name"));
+    }
+    let profile = Profile {
+        login: Register::new(&visit.snapshot.people, true).make_login(&name),
+        name,
+        ..Profile::default()
+    };
+    let (password, credential) = generate_password(visit, true).await?;
+    let taken = || Refusal::bad_request("that name is taken");
+    if visit.snapshot.people.holder_of(&profile, None).is_some() {
+        return Err(taken());
+    }
+    let sheet = Sheet {
+        slips: vec![Slip::new(&profile, password)],
+        ..Sheet::default()
+    };
+    let account = NewAccount {
+        profile,
+        credential,
+        is_jury: true,
+        roster_id: None,
+    };
+    let add = move |store: &_| people::add_account(store, &account);
+    visit
+        .in_lobby()
+        .act(sheet.deed("Made", "jury account"), add)
+        .await?
+        .ok_or_else(taken)?;
+    sheet.show(visit, &headers)
+}
+
+/// Of one account, or of all contestants that have never signed in.
+pub(crate) async fn renew_passwords(headers: HeaderMap, form: Form) -> Reply {
+    let visit = &form.visit;
+    let whose = form.text("account");
+    let mut accounts = by_name(visit);
+    accounts.retain(|account| {
+        let is_unused = !account.has_signed_in && !account.is_jury && !account.is_disabled;
+        account.number.to_string() == whose || whose == "unused" && is_unused
+    });
+    let mut sheet = Sheet::default();
+    let mut credentials = Vec::new();
+    for account in accounts {
+        if account.login == JURY {
+            return Err(forbidden(
+                "only --new-jury-password renews the password of `jury`",
+            ));
+        }
+        let (password, credential) = generate_password(visit, account.is_jury).await?;
+        credentials.push((account.number, credential));
+        sheet.slips.push(Slip::new(account, password));
+    }
+    let write = move |store: &_| {
+        let mut all = credentials.iter();
+        all.try_for_each(|(account, credential)| people::set_password(store, *account, credential))
+    };
+    visit
+        .in_lobby()
+        .act(sheet.deed("Renewed", "password"), write)
         .await?;
-    go_to(&format!("/jury/accounts#account-{account}"))
+    sheet.show(visit, &headers)
 }

@@ -14,10 +14,12 @@ use crate::serve::site::editor::title_of;
 use crate::serve::site::files::SOURCE_ARCHIVE;
 use crate::serve::site::lineup::Listed;
 use crate::serve::site::snapshot::Snapshot;
-use crate::serve::site::standings::Row;
+use crate::serve::site::standings::{Audience, Row};
 use crate::serve::site::time::elapsed;
 use crate::serve::site::visit::Visit;
 use crate::serve::store::entries::Entry;
+use crate::serve::store::people::Account;
+use crate::serve::store::rulings::Ruling;
 use crate::verdict::Verdict;
 
 /// Objects that are made only as they are taken, since there may be very many.
@@ -27,6 +29,7 @@ pub(super) struct Clics<'a> {
     snapshot: &'a Snapshot,
     /// Those that count.
     pub entries: Vec<&'a Entry>,
+    pub teams: Vec<&'a Account>,
     now: Moment,
     /// Practice is taken to have begun with its first submission, and to end now.
     start: Moment,
@@ -85,13 +88,20 @@ impl<'a> Clics<'a> {
             snapshot,
             now: visit.now,
             start: start.or_else(first).unwrap_or(visit.now),
-            end: snapshot.last_end.unwrap_or(visit.now),
+            end: snapshot.last_end().unwrap_or(visit.now),
+            teams: snapshot.contestants().collect(),
             entries,
         }
     }
 
     fn contest_time(&self, time: Moment) -> Value {
         span(time.since(self.start))
+    }
+
+    /// On the clock of its author, who may have had a window of their own.
+    fn own_time(&self, entry: &Entry, time: Moment) -> Value {
+        let own = self.snapshot.time_of(entry.account);
+        span(own.map_or(time.since(self.start), |own| own.elapsed_at(time)))
     }
 
     fn is_scored(&self) -> bool {
@@ -151,8 +161,46 @@ impl<'a> Clics<'a> {
         })
     }
 
-    fn teams(&self) -> Vec<Value> {
-        self.snapshot.contestants().map(|account| json!({"id": account.number.to_string(), "label": account.number.to_string(), "name": account.name})).collect()
+    fn team(&self, account: &Account) -> Value {
+        let id = account.number.to_string();
+        let mut team = json!({"id": id, "label": id, "name": account.name});
+        if !account.groups.is_empty() {
+            team["group_ids"] = account
+                .groups
+                .iter()
+                .map(|group| identifier(group))
+                .collect();
+        }
+        if !self
+            .snapshot
+            .contestant(account, Audience::Jury)
+            .rulings
+            .eligibility
+            .is_ranked()
+        {
+            team["hidden"] = true.into();
+        }
+        team
+    }
+
+    /// The standard has no rulings, so each is told as commentary.
+    fn commentary(&self, ruling: &Ruling) -> Value {
+        let team = ruling
+            .account
+            .filter(|&account| self.teams.iter().any(|team| team.number == account));
+        let message = self
+            .snapshot
+            .in_words(ruling)
+            .replace('\\', "\\\\")
+            .replace('{', "\\{");
+        json!({
+            "id": ruling.number.to_string(),
+            "time": ruling.time.iso(),
+            "contest_time": self.contest_time(ruling.time),
+            "message": message,
+            "tags": ["ruling"],
+            "team_ids": team.map(|account| [account.to_string()]),
+        })
     }
 
     fn submission(&self, entry: &Entry) -> Value {
@@ -162,9 +210,9 @@ impl<'a> Clics<'a> {
             "problem_id": identifier(&entry.problem),
             "team_id": entry.account.to_string(),
             "time": entry.received.iso(),
-            "contest_time": self.contest_time(entry.received),
+            "contest_time": self.own_time(entry, entry.received),
             "entry_point": null,
-            "files": [{"href": format!("history/{}/{SOURCE_ARCHIVE}", entry.id), "filename": SOURCE_ARCHIVE, "mime": "application/zip"}],
+            "files": [{"href": format!("{}/history/{}/{SOURCE_ARCHIVE}", self.snapshot.id.prefix(), entry.id).trim_start_matches('/'), "filename": SOURCE_ARCHIVE, "mime": "application/zip"}],
         })
     }
 
@@ -176,18 +224,22 @@ impl<'a> Clics<'a> {
             "submission_id": entry.number.to_string(),
             "judgement_type_id": if scored.verdict == Verdict::Partial { Verdict::WrongAnswer } else { scored.verdict },
             "start_time": entry.received.iso(),
-            "start_contest_time": self.contest_time(entry.received),
+            "start_contest_time": self.own_time(entry, entry.received),
             "end_time": finished.iso(),
-            "end_contest_time": self.contest_time(finished),
+            "end_contest_time": self.own_time(entry, finished),
         });
         if self.is_scored() {
             // A resolver takes scores only from what is solved, and cannot add up subtasks.
+            let account = self.snapshot.people.accounts.get(&entry.account)?;
+            let contestant = self.snapshot.contestant(account, Audience::Jury);
             let so_far = self
                 .snapshot
-                .mark_of(self.snapshot.problem(&entry.problem)?, own)?
+                .mark_of(&contestant, self.snapshot.problem(&entry.problem)?, own)?
                 .score;
             judgement["score"] = so_far.unwrap_or_default().max(0.0).into();
-            if scored.score > 0.0 {
+            let is_raised =
+                contestant.rulings.points.contains_key(&*entry.problem) && so_far > Some(0.0);
+            if scored.score > 0.0 || is_raised {
                 judgement["judgement_type_id"] = json!(Verdict::Accepted);
             }
         }
@@ -195,12 +247,12 @@ impl<'a> Clics<'a> {
     }
 
     fn awards(&self) -> Vec<Value> {
-        let rows = &self.snapshot.jury_standings.rows;
-        let teams = |has_won: &dyn Fn(usize, &Row) -> bool| {
+        let rows = &self.snapshot.jury_standings.ranking.rows;
+        let teams = |has_won: &dyn Fn(Option<usize>, &Row) -> bool| {
             let winners = rows.iter().filter(|(rank, row)| has_won(*rank, row));
             Vec::from_iter(winners.map(|(_, row)| row.account.to_string()))
         };
-        let winners = teams(&|rank, row| rank == 1 && row.has_scored);
+        let winners = teams(&|rank, row| rank == Some(1) && row.has_scored);
         let mut awards = vec![json!({"id": "winner", "citation": "Winner", "team_ids": winners})];
         let problems = self.snapshot.problems.iter().enumerate();
         for (column, listed) in problems.filter(|_| !self.is_scored()) {
@@ -240,7 +292,7 @@ impl<'a> Clics<'a> {
     }
 
     /// Each endpoint that is a list, after those that it refers to.
-    pub fn collections(&self) -> [(&'static str, Objects<'_>); 7] {
+    pub fn collections(&self) -> [(&'static str, Objects<'_>); 9] {
         let others = [
             Verdict::Accepted,
             Verdict::CompileError,
@@ -259,6 +311,8 @@ impl<'a> Clics<'a> {
         });
         let languages = BTreeSet::from_iter(self.entries.iter().map(|entry| &*entry.language));
         let problems = self.snapshot.problems.iter().enumerate();
+        let groups = BTreeSet::from_iter(self.teams.iter().flat_map(|account| &account.groups));
+        let rulings = self.snapshot.proceedings.rulings.iter();
         let mut so_far = HashMap::<(i64, &str), Vec<&Entry>>::new();
         let judgements = self.entries.iter().filter_map(move |&entry| {
             let own = so_far.entry((entry.account, &entry.problem)).or_default();
@@ -275,12 +329,27 @@ impl<'a> Clics<'a> {
                 "problems",
                 Box::new(problems.map(|(ordinal, listed)| self.problem(ordinal, listed))),
             ),
-            ("teams", Box::new(self.teams().into_iter())),
+            (
+                "groups",
+                Box::new(
+                    groups
+                        .into_iter()
+                        .map(|name| json!({"id": identifier(name), "name": name})),
+                ),
+            ),
+            (
+                "teams",
+                Box::new(self.teams.iter().map(|account| self.team(account))),
+            ),
             (
                 "submissions",
                 Box::new(self.entries.iter().map(|entry| self.submission(entry))),
             ),
             ("judgements", Box::new(judgements)),
+            (
+                "commentary",
+                Box::new(rulings.map(|ruling| self.commentary(ruling))),
+            ),
             ("awards", Box::new(self.awards().into_iter())),
         ]
     }

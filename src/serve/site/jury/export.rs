@@ -23,6 +23,7 @@ use crate::serve::http::Refusal;
 use crate::serve::off_thread;
 use crate::serve::site::files;
 use crate::serve::site::page::Reply;
+use crate::serve::site::routes::WithFile;
 use crate::serve::site::snapshot::Snapshot;
 use crate::serve::site::tracker::Change;
 use crate::serve::site::visit::Visit;
@@ -68,12 +69,11 @@ impl Export {
     }
 }
 
-pub(crate) async fn download(visit: Visit, Path(file): Path<String>) -> Reply {
+pub(crate) async fn download(visit: Visit, Path(WithFile { file }): Path<WithFile>) -> Reply {
     let export = Export::named(&file)?;
     let _only_one = EXPORTING.lock().await;
     let deciding = DECIDING.lock().await;
-    // An export may be all that can be saved from a server whose disk is failing.
-    let _ = visit.act(format!("Exported {file}"), |_| Ok(())).await;
+    visit.note_export(&file).await;
     visit.site.tracker.take_in(Change::Entries).await;
     let visit = visit.renewed().await;
     let make = move || {
@@ -133,6 +133,35 @@ fn weakest_isolation(store: &Connection, entries: &[&Entry]) -> Result<Option<Is
     Ok(weakest)
 }
 
+/// A note for each ruling, and for whoever is unranked or has late work.
+pub(super) fn rulings_of(snapshot: &Snapshot) -> Vec<Finding> {
+    let note = |contestant: Option<&String>, words| Finding {
+        contestant: contestant.cloned(),
+        ..Finding::new(
+            "",
+            Severity::Note,
+            "rulings",
+            contestant.map_or("", |name| name),
+            words,
+        )
+    };
+    let general = snapshot
+        .proceedings
+        .rulings
+        .iter()
+        .filter(|ruling| ruling.account.is_none());
+    let mut notes = Vec::from_iter(general.map(|ruling| note(None, snapshot.in_words(ruling))));
+    for account in snapshot.contestants() {
+        let own = account
+            .is_unranked
+            .then(|| "Unranked".to_owned())
+            .into_iter()
+            .chain(snapshot.notes_on(account));
+        notes.extend(own.map(|words| note(Some(&account.name), words)));
+    }
+    notes
+}
+
 fn report<'a>(
     visit: &'a Visit,
     store: &'a Connection,
@@ -169,5 +198,6 @@ fn report<'a>(
     report
         .findings
         .extend(doubts.map(|doubt| Finding::new("", Severity::Warning, "contest", "", doubt)));
+    report.findings.extend(rulings_of(snapshot));
     Ok(report)
 }

@@ -1,24 +1,32 @@
 //! The jury's pages.
 
+pub(super) mod account;
 pub(super) mod accounts;
 mod clics;
+mod enrolment;
 pub(super) mod export;
+pub(super) mod gradebook;
 pub(super) mod package;
 pub(super) mod record;
 pub(super) mod rejudge;
+pub(super) mod rulings;
+pub(super) mod selection;
 
 use askama::Template;
+use selection::{Kind, Selection};
 
 use super::form::Form;
 use super::history::Line;
 use super::lineup::Listed;
-use super::page::{Reply, go_to, html, live};
+use super::page::{Reply, html, live};
 use super::standings::Tally;
-use super::visit::{Phase, Visit, forbidden};
+use super::tracker::Change;
+use super::visit::{Visit, forbidden};
 use crate::finding::Finding;
+use crate::serve::contest::Phase;
 use crate::serve::http::Refusal;
 use crate::serve::store::audit_log::{self, Logged};
-use crate::serve::store::{GONE, entries};
+use crate::serve::store::{GONE, rejudgings};
 use crate::text::{some_of, url_encoded};
 use crate::units::show_duration;
 
@@ -66,11 +74,13 @@ struct Overview<'a> {
     problems: Vec<Summary<'a>>,
     /// A number, and what it counts.
     figures: [(usize, &'static str); 4],
+    /// The rejudgings that await a decision and are not a problem's, each with its subject.
+    undecided: Vec<(Selection, String)>,
     events: Vec<Logged>,
 }
 
-/// What the jury must mend, the most pressing first.
-pub(super) fn faults(visit: &Visit) -> Vec<String> {
+/// What the jury must mend that is no one contest's, the most pressing first.
+pub(super) fn faults_of_the_site(visit: &Visit) -> Vec<String> {
     let desk = &visit.site.desk;
     let outage = desk.backend.outage();
     let mut faults = Vec::from_iter(
@@ -86,7 +96,12 @@ pub(super) fn faults(visit: &Visit) -> Vec<String> {
             .trouble()
             .map(|why| format!("The last change was not saved: {why}")),
     );
-    faults.extend(visit.snapshot.faults().cloned());
+    faults.extend(visit.season.faults.iter().cloned());
+    faults
+}
+
+pub(super) fn faults_of_the_contest(visit: &Visit) -> Vec<String> {
+    let mut faults = Vec::from_iter(visit.snapshot.faults().cloned());
     for listed in visit
         .snapshot
         .problems
@@ -107,11 +122,19 @@ pub(super) async fn part(visit: &Visit) -> Result<String, Refusal> {
     let contest = snapshot.number;
     let read = move |store: &_| {
         Ok((
-            entries::problems_being_rejudged(store, contest)?,
+            rejudgings::undecided(store, contest)?,
             audit_log::page(store, contest, i64::MAX, MOST_EVENTS_SHOWN)?,
         ))
     };
-    let (being_rejudged, events) = desk.store.read(read).await?;
+    let (keys, events) = desk.store.read(read).await?;
+    let selections = keys.iter().filter_map(|key| Selection::of_key(key));
+    let (being_rejudged, others): (Vec<_>, Vec<_>) =
+        selections.partition(|one| one.kind == Kind::Problem);
+    let mut undecided = Vec::new();
+    for selection in others {
+        let subject = selection.in_words(visit).await?;
+        undecided.push((selection, subject));
+    }
     let mut problems = Vec::new();
     for (listed, tally) in snapshot
         .problems
@@ -134,7 +157,7 @@ pub(super) async fn part(visit: &Visit) -> Result<String, Refusal> {
                 None => ("pending", "Being prepared"),
             },
             tally,
-            is_being_rejudged: being_rejudged.iter().any(|name| name == listed.name()),
+            is_being_rejudged: being_rejudged.iter().any(|one| one.name == listed.name()),
         });
     }
     let (mut waiting, mut running) = desk.load();
@@ -146,15 +169,16 @@ pub(super) async fn part(visit: &Visit) -> Result<String, Refusal> {
     let errors = snapshot.judge_errors().rev().take(MOST_ERRORS_SHOWN);
     Ok(html(Overview {
         visit,
-        faults: faults(visit),
+        faults: [faults_of_the_site(visit), faults_of_the_contest(visit)].concat(),
         errors: errors.map(|entry| Line::new(visit, entry)).collect(),
         figures: [
-            (snapshot.jury_standings.rows.len(), "contestants"),
+            (snapshot.jury_standings.ranking.rows.len(), "contestants"),
             (submissions.sum(), "submissions"),
             (waiting, "waiting"),
             (running, "being judged"),
         ],
         problems,
+        undecided,
         events,
     }))
 }
@@ -163,7 +187,7 @@ pub(super) async fn overview(visit: Visit) -> Reply {
     Ok(visit.page("/jury", "Jury", &live("topic=jury", &part(&visit).await?)))
 }
 
-/// Before the end, only what is hidden beyond the freeze in `contest.toml` can be thawed.
+/// Before the end, only what is hidden beyond the freeze in the contest's file can be thawed.
 pub(super) async fn thaw(Form { visit, .. }: Form) -> Reply {
     let snapshot = &visit.snapshot;
     if visit.phase() != Phase::Over && snapshot.freeze.is_as_planned(snapshot.contest.schedule) {
@@ -171,6 +195,10 @@ pub(super) async fn thaw(Form { visit, .. }: Form) -> Reply {
             "the scoreboard can be thawed once everybody's time is over",
         ));
     }
-    visit.site.tracker.thaw(visit.member()?.number).await;
-    go_to("/scoreboard")
+    let thaw = Change::Thaw {
+        contest: snapshot.number,
+        account: visit.member()?.number,
+    };
+    visit.site.tracker.take_in(thaw).await;
+    visit.go_to("/scoreboard")
 }

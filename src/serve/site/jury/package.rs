@@ -10,11 +10,12 @@ use serde_json::{Value, json};
 
 use super::clics::{Clics, language_of};
 use crate::error::{Blame, Result};
-use crate::grade::MarkRule;
+use crate::grade::{MarkRule, Rulings};
 use crate::paths;
 use crate::serve::desk::Attempt;
 use crate::serve::site::files::SOURCE_ARCHIVE;
 use crate::serve::site::snapshot::Snapshot;
+use crate::serve::site::standings::Audience;
 use crate::serve::site::visit::Visit;
 use crate::serve::store::entries::Entry;
 use crate::serve::store::work;
@@ -132,7 +133,18 @@ pub(super) fn write(visit: &Visit, store: &Connection, out: impl Write) -> Resul
         let completed = objects.enumerate().map(|(index, mut object)| {
             match kind {
                 "problems" => object["externalid"] = snapshot.problems[index].name().into(),
+                "teams" => {
+                    let rulings = snapshot
+                        .contestant(clics.teams[index], Audience::Jury)
+                        .rulings;
+                    if rulings != Rulings::default() {
+                        object["judge_rulings"] = json!(rulings);
+                    }
+                }
                 "submissions" => {
+                    if snapshot.is_late(clics.entries[index]) {
+                        object["judge_factor"] = snapshot.factor_of(clics.entries[index]).into();
+                    }
                     let language = language_of(snapshot, &clics.entries[index].language);
                     object["judge_language"] = language.map(|language| &*language.name).into();
                 }

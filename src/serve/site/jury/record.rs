@@ -4,7 +4,7 @@ use askama::Template;
 
 use crate::serve::http::{Params, Refusal};
 use crate::serve::site::form::Form;
-use crate::serve::site::page::{Reply, go_to, html};
+use crate::serve::site::page::{Reply, html};
 use crate::serve::site::visit::Visit;
 use crate::serve::store::audit_log::{self, Logged};
 
@@ -25,7 +25,12 @@ pub(crate) async fn list(visit: Visit, params: Params) -> Reply {
         visit: &visit,
         events: visit.site.desk.store.read(read).await?,
     };
-    Ok(visit.page("/jury", "Record", &html(page)))
+    let place = if visit.snapshot.is_lobby() {
+        "/jury/record"
+    } else {
+        "/jury"
+    };
+    Ok(visit.page(place, "Record", &html(page)))
 }
 
 pub(crate) async fn acknowledge(form: Form) -> Reply {
@@ -36,5 +41,5 @@ pub(crate) async fn acknowledge(form: Form) -> Reply {
     form.visit
         .act("Took note of the changes".to_owned(), acknowledge)
         .await?;
-    go_to("/jury")
+    form.visit.go_to("/jury")
 }

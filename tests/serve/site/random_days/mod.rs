@@ -1,23 +1,27 @@
 //! Plays random contest days through the real binary. After every step, the public's and the jury's
-//! scoreboards must be those of a small [`model`].
+//! scoreboards must be those of a small [`model`]. On half the days the contest is one of two.
 //!
-//! Every time in `contest.toml` is either far ahead or between two steps, so that nothing depends on
+//! Every time in the contest's file is either far ahead or between two steps, so that nothing depends on
 //! how fast the test runs. `JUDGE_TEST_DAYS` sets how many days are played.
 
 mod model;
+mod rulings;
 
 use std::time::Duration;
 
-use model::{CONTESTANTS, Files, Model, POINTS, PROBLEMS, Settings, State, Submission};
+use model::{
+    CONTESTANTS, Files, LATE, MOST_SUBMISSIONS, Model, POINTS, PROBLEMS, Phase, Settings, State,
+    Submission, WINDOW,
+};
 
 use super::HOUR;
-use super::user::{User, all_between, now, schedule, words_of};
+use super::user::{User, all_between, now, schedule, times, words_of};
 use crate::common::Workspace;
 use crate::common::process::until;
 use crate::server::{Server, after};
 
 const DAYS: u64 = 4;
-const STEPS: usize = 60;
+const STEPS: usize = 80;
 
 struct Dice(blake3::OutputReader);
 
@@ -38,6 +42,9 @@ struct Day {
     server: Server,
     workspace: Workspace,
     data: String,
+    /// The contest is `contests/day.toml`, beside `contests/other.toml`.
+    is_a_season: bool,
+    visitor: User,
     jury: User,
     contestants: Vec<User>,
     settings: Settings,
@@ -50,7 +57,7 @@ struct Day {
     diary: Vec<String>,
 }
 
-fn write_settings(workspace: &Workspace, settings: &Settings) {
+fn write_settings(workspace: &Workspace, settings: &Settings, is_a_season: bool) {
     let mut text = schedule(
         settings.start,
         settings.freeze.unwrap_or(settings.end),
@@ -61,6 +68,22 @@ fn write_settings(workspace: &Workspace, settings: &Settings) {
     } else {
         ""
     };
+    for (is_set, line) in [
+        (
+            settings.takes_late_work,
+            format!("late = {{ for = '{}s', factor = 0.5 }}\n", LATE / 1000),
+        ),
+        (
+            settings.has_window,
+            format!("window = '{}s'\n", WINDOW / 1000),
+        ),
+        (
+            settings.limits_submissions,
+            format!("max_submissions = {MOST_SUBMISSIONS}\n"),
+        ),
+    ] {
+        text += if is_set { &line } else { "" };
+    }
     if let Some(problems) = &settings.problems {
         text += &format!(
             "problems = {:?}",
@@ -68,7 +91,12 @@ fn write_settings(workspace: &Workspace, settings: &Settings) {
         );
     }
     workspace.write(".new", text);
-    std::fs::rename(workspace.path(".new"), workspace.path("contest.toml")).unwrap();
+    let file = if is_a_season {
+        "contests/day.toml"
+    } else {
+        "contest.toml"
+    };
+    std::fs::rename(workspace.path(".new"), workspace.path(file)).unwrap();
 }
 
 fn write_problem(workspace: &Workspace, problem: usize, files: Files) {
@@ -117,21 +145,38 @@ impl Day {
             freeze: Some(now() + HOUR),
             end: now() + 2 * HOUR,
             is_icpc: seed.is_multiple_of(2),
+            takes_late_work: !seed.is_multiple_of(2),
+            has_window: false,
+            limits_submissions: false,
             problems: None,
         };
-        write_settings(&workspace, &settings);
+        let is_a_season = seed % 4 >= 2;
+        if is_a_season {
+            let other = times(now() - HOUR, now() + HOUR) + "problems = ['other']";
+            workspace
+                .add_sum("other")
+                .write("problems/other/problem.toml", "languages = ['bash']")
+                .write("contests/other.toml", other);
+        }
+        write_settings(&workspace, &settings, is_a_season);
         let server = Server::start(&workspace, "--data .data");
-        let jury = User::jury(&server);
-        let accounts = jury.add_accounts(CONTESTANTS.join("\n").as_bytes());
-        let sign_in =
-            |(login, password): &(String, String)| User::sign_in(&server, login, password);
+        let place = |user: User| {
+            if is_a_season {
+                user.within("day")
+            } else {
+                user
+            }
+        };
+        let jury = place(User::jury(&server));
         Self {
+            is_a_season,
+            visitor: place(User::visitor(&server)),
             dice: Dice(
                 blake3::Hasher::new()
                     .update(&seed.to_le_bytes())
                     .finalize_xof(),
             ),
-            contestants: accounts.iter().map(sign_in).collect(),
+            contestants: jury.enrol(&server, CONTESTANTS).map(place).into(),
             model: Model::new(settings.clone()),
             data: ".data".to_owned(),
             backups: Vec::new(),
@@ -143,6 +188,47 @@ impl Day {
             settings,
             files,
         }
+    }
+
+    /// The minute on the scoreboard follows from exact times, which only the store has.
+    fn stored(&self, query: &str) -> i64 {
+        let store = rusqlite::Connection::open(self.workspace.path(&self.data).join("judge.db"));
+        store
+            .unwrap()
+            .query_row(query, [], |row| row.get(0))
+            .unwrap()
+    }
+
+    fn start_window(&mut self) -> String {
+        let contestant = self.dice.below(CONTESTANTS.len());
+        let phase = self.model.phase(contestant, now());
+        let status = self.contestants[contestant].form("/start", &[]).status;
+        assert_eq!(
+            status == 303,
+            matches!(phase, Phase::Ready | Phase::Running),
+            "{:#?}",
+            self.diary
+        );
+        if phase == Phase::Ready {
+            self.model.started[contestant] =
+                Some(self.stored("SELECT max(started) FROM participants"));
+        }
+        format!("{} starts, {status}", CONTESTANTS[contestant])
+    }
+
+    fn solve_elsewhere(&mut self) -> String {
+        let contestant = self.dice.below(CONTESTANTS.len());
+        if self.is_a_season && !self.model.solved_elsewhere[contestant] {
+            let source = format!("{} # {}", super::RIGHT, self.diary.len());
+            self.contestants[contestant]
+                .within("other")
+                .solve("other", &source);
+            self.model.solved_elsewhere[contestant] = true;
+        }
+        format!(
+            "{} solves the other contest's problem",
+            CONTESTANTS[contestant]
+        )
     }
 
     fn submit(&mut self) -> String {
@@ -162,18 +248,12 @@ impl Day {
         ];
         let reply =
             self.contestants[contestant].form(&format!("/problems/{}", PROBLEMS[problem]), &fields);
-        let is_open = self.settings.start <= now() && self.model.listed.contains(&problem);
+        let is_open = self.model.may_submit(contestant, problem, now());
         assert_eq!(reply.status == 303, is_open, "{:#?}", self.diary);
         if is_open {
-            // The minute on the scoreboard follows from the exact time, which only the store has.
-            let store =
-                rusqlite::Connection::open(self.workspace.path(&self.data).join("judge.db"));
-            let query = "SELECT max(received) FROM entries";
             self.model.submissions.push(Submission {
-                time: store
-                    .unwrap()
-                    .query_row(query, [], |row| row.get(0))
-                    .unwrap(),
+                time: self.stored("SELECT max(received) FROM entries"),
+                page: reply.header("location").to_owned(),
                 passed: None,
                 is_hidden: false,
                 contestant,
@@ -192,7 +272,7 @@ impl Day {
         let long_ago = self.marks[0] - 60_000 * self.dice.below(90) as i64;
         let ahead = now() + HOUR * (1 + self.dice.below(3) as i64);
         let mut new = self.settings.clone();
-        match self.dice.below(6) {
+        match self.dice.below(9) {
             0 => {
                 new.start =
                     self.dice
@@ -205,6 +285,9 @@ impl Day {
             }
             3 => new.end = self.dice.pick(&[mark + 6, ahead, ahead]),
             4 => new.is_icpc = !new.is_icpc,
+            5 => new.takes_late_work = !new.takes_late_work,
+            6 => new.has_window = !new.has_window,
+            7 => new.limits_submissions = !new.limits_submissions,
             _ => {
                 let mut problems = Vec::from_iter(0..PROBLEMS.len());
                 problems.rotate_left(self.dice.below(PROBLEMS.len()));
@@ -218,7 +301,9 @@ impl Day {
         new.freeze = new
             .freeze
             .filter(|freeze| (new.start + 2..new.end - 2).contains(freeze));
-        write_settings(&self.workspace, &new);
+        new.takes_late_work &= !new.is_icpc;
+        new.has_window &= new.end - new.start > WINDOW;
+        write_settings(&self.workspace, &new, self.is_a_season);
         self.settings = new;
         format!("{:?}", self.settings)
     }
@@ -243,40 +328,6 @@ impl Day {
         };
         write_problem(&self.workspace, problem, self.files[problem]);
         format!("{} becomes {:?}", PROBLEMS[problem], self.files[problem])
-    }
-
-    fn rejudge(&mut self) -> String {
-        let problem = self.dice.below(PROBLEMS.len());
-        let count = self
-            .model
-            .submissions
-            .iter()
-            .filter(|one| one.problem == problem)
-            .count();
-        if count == 0
-            || self.files[problem].state != State::Sound
-            || !self.model.listed.contains(&problem)
-        {
-            return "nothing to rejudge".to_owned();
-        }
-        let place = format!("/jury/rejudge/{}", PROBLEMS[problem]);
-        self.jury.form(&place, &[("action", "all")]).is(303);
-        if self.dice.below(3) == 0 {
-            self.restart(|_| String::new());
-        }
-        self.jury
-            .wait_for(&place, &format!("{count} of {count} judged"));
-        let action = self.dice.pick(&["apply", "apply", "discard"]);
-        self.jury.form(&place, &[("action", action)]).is(303);
-        let rejudged = self
-            .model
-            .submissions
-            .iter_mut()
-            .filter(|one| one.problem == problem);
-        rejudged
-            .filter(|_| action == "apply")
-            .for_each(|one| one.passed = None);
-        format!("rejudge {} and {action}", PROBLEMS[problem])
     }
 
     fn give_time(&mut self) -> String {
@@ -320,6 +371,7 @@ impl Day {
         let done = meanwhile(self);
         self.server = Server::start(&self.workspace, &format!("--data {}", self.data));
         self.jury = self.jury.at(&self.server);
+        self.visitor.client = User::visitor(&self.server).client;
         self.contestants = self
             .contestants
             .iter()
@@ -331,7 +383,7 @@ impl Day {
     fn step(&mut self) {
         self.marks.push(now() + 2);
         std::thread::sleep(Duration::from_millis(12));
-        let done = match self.dice.below(32) {
+        let done = match self.dice.below(45) {
             0..=12 => self.submit(),
             13..=17 => self.edit_settings(),
             18..=20 => self.edit_problem(),
@@ -343,6 +395,12 @@ impl Day {
             28 => self.restart(Self::restore),
             29 => self.restart(Self::edit_settings),
             30 => self.restart(Self::edit_problem),
+            31 => self.edit_settings(),
+            32..=34 => self.start_window(),
+            35..=39 => self.rule(),
+            40 | 41 => self.undo(),
+            42 => self.toggle_ranking(),
+            43 => self.solve_elsewhere(),
             _ => self.submit() + &self.restart(|_| String::new()),
         };
         self.diary.push(done);
@@ -375,7 +433,14 @@ impl Day {
 
     fn check(&self) {
         let page = self.jury.get("/scoreboard").text;
-        let heads = all_between(&page, "<th class=\"problem\"><a href=\"/problems/", "</a>");
+        let heads = all_between(
+            &page,
+            &format!(
+                "<th class=\"problem\"><a href=\"{}",
+                self.jury.address_of("/problems/")
+            ),
+            "</a>",
+        );
         let columns = heads
             .iter()
             .map(|head| (head.chars().next_back().unwrap(), &head[..1]));
@@ -390,11 +455,24 @@ impl Day {
             "{:#?}",
             self.diary
         );
-        let visitor = User::visitor(&self.server);
+        for (name, has_solved) in CONTESTANTS
+            .iter()
+            .zip(self.model.solved_elsewhere)
+            .filter(|_| self.is_a_season)
+        {
+            let rows = self.visitor.within("other").scoreboard();
+            let own = rows.iter().find(|row| row.contains(name)).unwrap();
+            assert_eq!(
+                !own.ends_with(" 0"),
+                has_solved,
+                "{own}, after {:#?}",
+                self.diary
+            );
+        }
         for (user, is_jury) in [
             (&self.jury, true),
             (&self.contestants[0], false),
-            (&visitor, false),
+            (&self.visitor, false),
         ] {
             let page = user.get("/scoreboard").is(200).text;
             let cells = |row: &str| {

@@ -7,6 +7,10 @@ pub const PROBLEMS: [&str; 4] = ["p", "q", "r", "s"];
 /// Of each problem's two subtasks.
 pub const POINTS: [i64; 2] = [30, 70];
 const MINUTE: i64 = 60_000;
+/// For how long late work is taken, at half its score.
+pub const LATE: i64 = 120 * MINUTE;
+pub const WINDOW: i64 = 20 * MINUTE;
+pub const MOST_SUBMISSIONS: usize = 2;
 
 /// What `contest.toml` says. Times are in milliseconds.
 #[derive(Debug, Clone, PartialEq)]
@@ -15,6 +19,9 @@ pub struct Settings {
     pub freeze: Option<i64>,
     pub end: i64,
     pub is_icpc: bool,
+    pub takes_late_work: bool,
+    pub has_window: bool,
+    pub limits_submissions: bool,
     pub problems: Option<Vec<usize>>,
 }
 
@@ -37,11 +44,64 @@ pub struct Submission {
     pub contestant: usize,
     pub problem: usize,
     pub time: i64,
+    pub page: String,
     /// What it prints in each subtask.
     pub outputs: [usize; 2],
     /// Whether it passed each, once it is judged.
     pub passed: Option<[bool; 2]>,
     pub is_hidden: bool,
+}
+
+impl Submission {
+    pub fn passes(&self, files: Files) -> [bool; 2] {
+        [0, 1].map(|part| self.outputs[part] == files.answers[part])
+    }
+}
+
+/// Contestants, problems and submissions are indices.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Decision {
+    Ignore(usize),
+    Points {
+        contestant: usize,
+        problem: usize,
+        added: i64,
+    },
+    Penalty {
+        contestant: usize,
+        added: i64,
+    },
+    Disqualify(usize),
+    /// Each submission that it has changed, with its earlier result.
+    Rejudge(Vec<(usize, Option<[bool; 2]>)>),
+}
+
+#[derive(Debug, Clone)]
+pub struct Ruling {
+    /// The server's.
+    pub number: i64,
+    pub time: i64,
+    pub decision: Decision,
+    pub is_hidden: bool,
+}
+
+#[derive(PartialEq)]
+pub enum Phase {
+    Before,
+    Ready,
+    Running,
+    Late,
+    Over,
+}
+
+/// A submission that counts, as one reader may see it.
+#[derive(PartialEq)]
+struct Try {
+    contestant: usize,
+    /// From the contestant's own start.
+    time: i64,
+    passed: Option<[bool; 2]>,
+    is_late: bool,
 }
 
 /// All that the server's store holds.
@@ -50,6 +110,11 @@ pub struct Model {
     pub settings: Settings,
     pub submissions: Vec<Submission>,
     pub extra_minutes: [i64; 3],
+    pub started: [Option<i64>; 3],
+    pub unranked: [bool; 3],
+    pub rulings: Vec<Ruling>,
+    /// Who has solved the problem of the site's other contest.
+    pub solved_elsewhere: [bool; 3],
     /// The problem of each letter. One that was taken out keeps its letter from others.
     letters: Vec<usize>,
     pub listed: BTreeSet<usize>,
@@ -66,6 +131,10 @@ impl Model {
             settings,
             submissions: Vec::new(),
             extra_minutes: [0; 3],
+            started: [None; 3],
+            unranked: [false; 3],
+            rulings: Vec::new(),
+            solved_elsewhere: [false; 3],
             letters: (0..PROBLEMS.len()).collect(),
             listed: (0..PROBLEMS.len()).collect(),
             late: BTreeSet::new(),
@@ -75,23 +144,112 @@ impl Model {
         }
     }
 
+    fn late_time(&self) -> i64 {
+        LATE * i64::from(self.settings.takes_late_work)
+    }
+
     fn last_end(&self) -> i64 {
-        self.settings.end + MINUTE * self.extra_minutes.iter().max().unwrap()
+        self.settings.end + MINUTE * self.extra_minutes.iter().max().unwrap() + self.late_time()
+    }
+
+    fn own_start(&self, contestant: usize) -> Option<i64> {
+        let start = self.settings.start;
+        let started = self.started[contestant].filter(|started| started + WINDOW > start);
+        if self.settings.has_window {
+            Some(started?.max(start))
+        } else {
+            Some(start)
+        }
+    }
+
+    pub fn phase(&self, contestant: usize, time: i64) -> Phase {
+        let start = self.own_start(contestant);
+        let end_of_window = start
+            .filter(|_| self.settings.has_window)
+            .map(|start| start + WINDOW);
+        let end = self.settings.end.min(end_of_window.unwrap_or(i64::MAX))
+            + MINUTE * self.extra_minutes[contestant];
+        if time < self.settings.start {
+            Phase::Before
+        } else if time >= end + self.late_time() {
+            Phase::Over
+        } else if time >= end {
+            Phase::Late
+        } else if start.is_some_and(|start| start <= time) {
+            Phase::Running
+        } else {
+            Phase::Ready
+        }
     }
 
     fn is_in_time(&self, submission: &Submission) -> bool {
-        let end = self.settings.end + MINUTE * self.extra_minutes[submission.contestant];
-        (self.settings.start..end).contains(&submission.time)
+        matches!(
+            self.phase(submission.contestant, submission.time),
+            Phase::Running | Phase::Late
+        )
+    }
+
+    pub fn has_ruled(&self, decision: &Decision) -> bool {
+        self.rulings
+            .iter()
+            .any(|ruling| ruling.decision == *decision)
+    }
+
+    /// Those to `problem` that are in time, and not ignored.
+    fn valid(&self, problem: usize) -> impl Iterator<Item = &Submission> {
+        let all = self.submissions.iter().enumerate();
+        let valid = all.filter(move |(index, one)| {
+            one.problem == problem
+                && self.is_in_time(one)
+                && !self.has_ruled(&Decision::Ignore(*index))
+        });
+        valid.map(|(_, one)| one)
+    }
+
+    pub fn may_submit(&self, contestant: usize, problem: usize, now: i64) -> bool {
+        let spent = self
+            .valid(problem)
+            .filter(|one| one.contestant == contestant)
+            .count();
+        self.listed.contains(&problem)
+            && match self.phase(contestant, now) {
+                Phase::Before | Phase::Ready => false,
+                Phase::Running | Phase::Late => {
+                    !self.settings.limits_submissions || spent < MOST_SUBMISSIONS
+                }
+                Phase::Over => true,
+            }
+    }
+
+    /// Returns whether the jury may.
+    pub fn undo(&mut self, index: usize) -> bool {
+        if let Decision::Rejudge(replaced) = &self.rulings[index].decision {
+            let overtakes = |later: &Ruling| {
+                let Decision::Rejudge(again) = &later.decision else {
+                    return false;
+                };
+                again
+                    .iter()
+                    .any(|one| replaced.iter().any(|own| own.0 == one.0))
+            };
+            if self.rulings[index + 1..].iter().any(overtakes) {
+                return false;
+            }
+            for &(submission, passed) in replaced {
+                self.submissions[submission].passed = passed;
+            }
+        }
+        self.rulings.remove(index);
+        true
     }
 
     /// Takes in the files as they are now.
     pub fn follow(&mut self, settings: &Settings, files: &[Files], now: i64) {
         let old = std::mem::replace(&mut self.settings, settings.clone());
         for submission in &mut self.submissions {
-            let Files { state, answers } = files[submission.problem];
-            if submission.passed.is_none() && state == State::Sound {
-                submission.passed =
-                    Some([0, 1].map(|part| submission.outputs[part] == answers[part]));
+            let files = files[submission.problem];
+            if submission.passed.is_none() && files.state == State::Sound {
+                submission.passed = Some(submission.passes(files));
             }
         }
         self.follow_problems(&old, files, now);
@@ -107,6 +265,9 @@ impl Model {
                 submission.is_hidden |= self
                     .frozen_since
                     .is_some_and(|since| submission.time >= since);
+            }
+            for ruling in &mut self.rulings {
+                ruling.is_hidden |= self.frozen_since.is_some_and(|since| ruling.time >= since);
             }
         }
     }
@@ -156,6 +317,9 @@ impl Model {
         self.submissions
             .iter_mut()
             .for_each(|submission| submission.is_hidden = false);
+        self.rulings
+            .iter_mut()
+            .for_each(|ruling| ruling.is_hidden = false);
         self.frozen_since = None;
         self.has_ended_freeze = false;
         self.thawed = Some(now);
@@ -169,18 +333,34 @@ impl Model {
             .collect()
     }
 
-    /// The contestant, the time and the visible result of all that counts for `problem`.
-    fn tries(&self, problem: usize, is_jury: bool) -> Vec<(usize, i64, Option<[bool; 2]>)> {
-        let counting = self
-            .submissions
+    fn is_disqualified(&self, contestant: usize) -> bool {
+        self.has_ruled(&Decision::Disqualify(contestant))
+    }
+
+    fn is_ranked(&self, contestant: usize) -> bool {
+        !self.unranked[contestant] && !self.is_disqualified(contestant)
+    }
+
+    fn decisions(&self, is_jury: bool) -> impl Iterator<Item = &Decision> {
+        let seen = self
+            .rulings
             .iter()
-            .filter(|one| one.problem == problem && self.is_in_time(one));
-        let seen = |one: &Submission| {
-            (
-                one.contestant,
-                one.time,
-                one.passed.filter(|_| is_jury || !one.is_hidden),
-            )
+            .filter(move |ruling| is_jury || !ruling.is_hidden);
+        seen.map(|ruling| &ruling.decision)
+    }
+
+    fn tries(&self, problem: usize, is_jury: bool) -> Vec<Try> {
+        let counting = self
+            .valid(problem)
+            .filter(|one| !self.is_disqualified(one.contestant));
+        let seen = |one: &Submission| Try {
+            contestant: one.contestant,
+            time: one.time
+                - self
+                    .own_start(one.contestant)
+                    .unwrap_or(self.settings.start),
+            passed: one.passed.filter(|_| is_jury || !one.is_hidden),
+            is_late: self.phase(one.contestant, one.time) == Phase::Late,
         };
         counting.map(seen).collect()
     }
@@ -193,30 +373,53 @@ impl Model {
         is_jury: bool,
     ) -> (String, i64, Option<(i64, i64)>) {
         let all = self.tries(problem, is_jury);
-        let own = Vec::from_iter(all.iter().filter(|one| one.0 == contestant));
-        let pending = own.iter().filter(|one| one.2.is_none()).count();
+        let own = Vec::from_iter(all.iter().filter(|one| one.contestant == contestant));
+        let pending = own.iter().filter(|one| one.passed.is_none()).count();
         let tries = |count: usize| format!("{count} {}", if count == 1 { "try" } else { "tries" });
-        if own.is_empty() {
+        let adjustment = |decision: &Decision| match *decision {
+            Decision::Points {
+                contestant: whose,
+                problem: which,
+                added,
+            } if (whose, which) == (contestant, problem) => Some(added),
+            _ => None,
+        };
+        let adjustments = self
+            .decisions(is_jury)
+            .filter(|_| !self.settings.is_icpc && !self.is_disqualified(contestant));
+        let added = adjustments
+            .filter_map(adjustment)
+            .reduce(|sum, added| sum + added);
+        if own.is_empty() && added.is_none() {
             (String::new(), 0, None)
         } else if !self.settings.is_icpc {
-            let is_won = |part: &usize| {
-                own.iter()
-                    .any(|one| one.2.is_some_and(|passed| passed[*part]))
+            let best_in = |part: usize| {
+                let won = own
+                    .iter()
+                    .filter(|one| one.passed.is_some_and(|passed| passed[part]));
+                won.map(|one| POINTS[part] / if one.is_late { 2 } else { 1 })
+                    .max()
+                    .unwrap_or(0)
             };
-            let points: i64 = (0..2).filter(is_won).map(|part| POINTS[part]).sum();
+            let points = (best_in(0) + best_in(1) + added.unwrap_or(0)).max(0);
             let text = match pending {
                 0 => points.to_string(),
-                _ if pending == own.len() => format!("{pending} pending"),
+                _ if pending == own.len() && added.is_none() => format!("{pending} pending"),
                 _ => format!("{points} {pending} pending"),
             };
             (text, points, None)
-        } else if let Some(index) = own.iter().position(|one| one.2 == Some([true; 2])) {
-            let minute = (own[index].1 - self.settings.start) / MINUTE;
-            let rejections = own[..index].iter().filter(|one| one.2.is_some()).count() as i64;
-            let first = all
+        } else if let Some(index) = own.iter().position(|one| one.passed == Some([true; 2])) {
+            let minute = own[index].time / MINUTE;
+            let rejections = own[..index]
                 .iter()
-                .find(|one| one.2.is_none_or(|passed| passed == [true; 2]));
-            let star = if first == Some(own[index]) {
+                .filter(|one| one.passed.is_some())
+                .count() as i64;
+            let may_solve = |one: &&Try| {
+                self.is_ranked(one.contestant)
+                    && one.passed.is_none_or(|passed| passed == [true; 2])
+            };
+            let first = all.iter().filter(may_solve).map(|one| one.time).min();
+            let star = if self.is_ranked(contestant) && first == Some(own[index].time) {
                 " ★"
             } else {
                 ""
@@ -247,30 +450,60 @@ impl Model {
                 Vec::from_iter(columns.map(|(_, problem)| self.cell(contestant, problem, is_jury)));
             let solves = || cells.iter().filter_map(|cell| cell.2);
             let solved = solves().count() as i64;
-            let penalty: i64 = solves().map(|solve| solve.1).sum();
+            let adjustments = self
+                .decisions(is_jury)
+                .filter_map(|decision| match *decision {
+                    Decision::Penalty {
+                        contestant: whose,
+                        added,
+                    } if whose == contestant && self.settings.is_icpc => Some(added),
+                    _ => None,
+                });
+            let costs = solves()
+                .map(|solve| solve.1)
+                .chain(adjustments.filter(|_| !self.is_disqualified(contestant)));
+            let penalty = costs.sum::<i64>().max(0);
             let points: i64 = cells.iter().map(|cell| cell.1).sum();
             let figures = if self.settings.is_icpc {
                 vec![solved, penalty]
             } else {
                 vec![points]
             };
-            let mut words = vec![name.to_string()];
+            let remark = match self.is_ranked(contestant) {
+                true => "",
+                false if self.is_disqualified(contestant) => " disqualified",
+                false => " unranked",
+            };
+            let mut words = vec![format!("{name}{remark}")];
             words.extend(figures.iter().map(i64::to_string));
             words.extend(cells.iter().map(|cell| cell.0.clone()));
             (
                 (
+                    self.is_disqualified(contestant),
                     -points,
                     -solved,
                     penalty,
                     solves().map(|solve| solve.0).max(),
                 ),
                 words,
+                self.is_ranked(contestant),
             )
         }));
         rows.sort();
-        let ranked = rows.iter().map(|(merit, words)| {
-            let rank = 1 + rows.iter().filter(|other| other.0 < *merit).count();
-            [vec![rank.to_string()], words.clone()].concat()
+        let ranked = rows.iter().map(|(merit, words, is_ranked)| {
+            let rank = 1 + rows
+                .iter()
+                .filter(|other| other.2 && other.0 < *merit)
+                .count();
+            [
+                vec![if *is_ranked {
+                    rank.to_string()
+                } else {
+                    "–".to_owned()
+                }],
+                words.clone(),
+            ]
+            .concat()
         });
         ranked.collect()
     }

@@ -1,0 +1,105 @@
+//! A term's marks, as a table and in a learning platform's file.
+
+use base64::Engine;
+
+use super::user::{User, all_between, now, times};
+use super::{HOUR, LARGE, RIGHT, SMALL, problems};
+use crate::server::{Reply, Server};
+
+fn filled(reply: &Reply) -> String {
+    let content = all_between(&reply.text, "base64,", "\"")[0];
+    String::from_utf8(
+        base64::engine::general_purpose::STANDARD
+            .decode(content)
+            .unwrap(),
+    )
+    .unwrap()
+}
+
+#[test]
+fn the_marks_of_a_term_go_into_a_table_and_into_gradebooks() {
+    let workspace = problems();
+    let running = times(now() - HOUR, now() + HOUR);
+    workspace
+        .write(
+            "contests/week1.toml",
+            format!("{running}title = 'Sums'\nproblems = ['adder']"),
+        )
+        .write(
+            "contests/week2.toml",
+            format!("{running}problems = ['adder', 'second']\nscoring = 'icpc'"),
+        )
+        .write(
+            "contests/week3.toml",
+            times(now() + HOUR, now() + 2 * HOUR) + "problems = ['second']",
+        );
+    let server = Server::start(&workspace, "");
+    let jury = User::jury(&server);
+    let [ana, beto, _, dani] =
+        jury.enrol(&server, ["Ana Núñez", "=Beto Paz", "Caro Gil", "Dani Sol"]);
+    ana.within("week1").solve("adder", RIGHT);
+    ana.within("week2").solve("adder", RIGHT);
+    beto.within("week1").solve("adder", LARGE);
+    beto.within("week2").solve("adder", LARGE);
+    dani.within("week1").solve("adder", SMALL);
+    let [first, second] = ["week1", "week2"].map(|name| jury.within(name));
+    first.rule("points", 3, &[("problem", "adder"), ("amount", "5")]);
+
+    let table = jury.get("/jury/marks.csv").text;
+    assert_eq!(
+        Vec::from_iter(table.trim_start_matches('\u{feff}').lines().take(7)),
+        [
+            "name,user name,id,groups,week1,week2,total,note",
+            "(out of),,,,100,2,102,",
+            "'=Beto Paz,beto.paz,,,75,0,75,week1: The score for adder is adjusted by +5: as agreed",
+            "Ana Núñez,ana.nunez,,,100,1,101,",
+            "Caro Gil,caro.gil,,,missing,missing,0,",
+            "Dani Sol,dani.sol,,,30,missing,30,",
+            ",,,,,,,week1: It is not over yet",
+        ]
+    );
+    assert!(jury.get("/jury/marks.xlsx").bytes.starts_with(b"PK"));
+    let own = beto.wait_for(
+        "/marks",
+        "Sums The score for adder is adjusted by +5: as agreed 75 / 100 week2 0 / 2 Total 75",
+    );
+    assert!(!own.contains("Ana"));
+
+    let moodle = "Identifier,Full name,Status,Grade,Maximum Grade,Grade can be changed,Last modified (submission),Last modified (grade)\r\n\
+        Participant 7,Beto Paz,No submission,B,10.00,Yes,-,-\r\nParticipant 8,Ana Núñez,No submission,A,10.00,Yes,-,-\r\nParticipant 9,Caro Gil,No submission,,10.00,Yes,-,-\r\n";
+    let with = |file: &str, ana: &str, beto: &str| {
+        file.replace(",A,", &format!(",{ana},"))
+            .replace(",B,", &format!(",{beto},"))
+    };
+    let upload = |jury: &User, file: &str, fields| {
+        jury.upload(
+            "/jury/gradebook",
+            "g.csv",
+            with(file, "", "").as_bytes(),
+            fields,
+        )
+    };
+    let reply = upload(&first, moodle, &[])
+        .is(200)
+        .says("No mark is written for Dani Sol")
+        .says("may still change");
+    assert_eq!(filled(&reply), with(moodle, "10.00", "7.50"));
+    assert_eq!(
+        filled(&upload(&second, moodle, &[])),
+        with(moodle, "5.00", "0.00")
+    );
+
+    let canvas = "Student,ID,SIS Login ID,Section,Quiz (11),Sums (12),Other (13)\n    Points Possible,,,,5.00,20.00,1.00\n\
+        \"Núñez, Ana\",1,an,S,4.00,A,\n\"Paz, Beto\",2,bp,S,3.00,B,\n";
+    assert_eq!(
+        filled(&upload(&first, canvas, &[])),
+        with(canvas, "20.00", "15.00")
+    );
+    upload(&second, canvas, &[])
+        .is(422)
+        .says("with the field “Column”");
+    assert_eq!(
+        filled(&upload(&second, canvas, &[("column", "sums")])),
+        with(canvas, "10.00", "0.00")
+    );
+}

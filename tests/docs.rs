@@ -18,6 +18,15 @@ fn pages() -> Vec<(PathBuf, String)> {
         .collect()
 }
 
+/// In an empty folder, where the problems are the bundled ones.
+fn check_a_contest(file: &str, settings: &str) {
+    if cfg!(feature = "serve") {
+        let workspace = Workspace::new();
+        workspace.write(file, settings);
+        workspace.judge(&format!("verify {file}")).exits(0).says("contests (1)");
+    }
+}
+
 #[test]
 fn the_settings_shown_are_valid() {
     let mut checked = 0;
@@ -28,8 +37,10 @@ fn the_settings_shown_are_valid() {
             workspace.copy("src/setter/template", "problems/p");
             let path = match file.trim() {
                 "judge.toml" => "judge.toml",
-                // The tests of the site start a server on this one.
-                "contest.toml" => continue,
+                file if file.starts_with("contest") => {
+                    check_a_contest(file, settings);
+                    continue;
+                }
                 "problem.toml" => "problems/p/problem.toml",
                 _ => panic!("name the file after ```toml:\n{settings}"),
             };

@@ -1,5 +1,6 @@
 //! `judge verify`.
 
+use std::collections::HashSet;
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -24,7 +25,7 @@ use crate::settings::Settings;
     after_help = "Examples:\n  judge verify --strict --report junit.xml\n  judge verify problems/akcija --baseline old.json\n  judge verify --shard 2/4"
 )]
 pub(super) struct Verify {
-    /// Problems, or folders of them [default: every problem under the root]
+    /// Problems, folders of them, or contests' files [default: all under the root]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// Fail on warnings too
@@ -98,19 +99,23 @@ impl Verify {
         Ok(status(&report))
     }
 
-    /// Checks the contests' files in each folder that is verified whole.
+    /// Checks the contests' files that are named, and those of each folder that is verified whole.
     #[cfg(feature = "serve")]
     fn check_contests(&self, verification: &mut Verification) -> Result<()> {
-        let root = [home()?.join(".")];
+        let usual = [home()?.join("."), PathBuf::from(".")];
         let given = if self.paths.is_empty() {
-            &root[..]
+            &usual[..]
         } else {
             &self.paths
         };
-        for folder in given.iter().filter(|path| path.is_dir()) {
-            let (check, findings) = crate::serve::check_contests(folder)?;
-            verification.checks.extend(check);
-            verification.findings.extend(findings);
+        let mut seen = HashSet::new();
+        for path in given {
+            let folder = crate::serve::served_folder_of(path).unwrap_or(path.clone());
+            if folder.is_dir() && seen.insert(folder.canonicalize().ok()) {
+                let (check, findings) = crate::serve::check_contests(&folder)?;
+                verification.checks.extend(check);
+                verification.findings.extend(findings);
+            }
         }
         Ok(())
     }
@@ -124,8 +129,10 @@ impl Verify {
         let given = if self.paths.is_empty() {
             vec![home()?.join(".")]
         } else {
-            self.paths
-                .iter()
+            let paths = self.paths.iter();
+            #[cfg(feature = "serve")]
+            let paths = paths.filter(|path| crate::serve::served_folder_of(path).is_none());
+            paths
                 .map(|path| find_problem(path))
                 .collect::<Result<_>>()?
         };
@@ -141,7 +148,7 @@ impl Verify {
             paths.extend(found);
         }
         let mut groups: Vec<(Settings, Vec<Problem>)> = Vec::new();
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         for path in paths
             .iter()
             .filter(|path| seen.insert(path.canonicalize().ok()))

@@ -37,7 +37,7 @@ use crate::settings::Settings;
 use crate::text::{counted, some_of};
 use crate::units::{Size, TimeLimit};
 use catalogue::{Catalogue, Edition};
-pub(crate) use contest::check_contests;
+pub(crate) use contest::{check_contests, served_folder_of};
 use desk::{Backend, Desk};
 use store::Store;
 pub(crate) use store::back_up;

@@ -146,6 +146,7 @@ def play_a_course(browser):
     look_at(jury, "account")
     look_at(ana, "ruling")
 
+    beto.get_by_role("link", name="Contests").click()
     beto.get_by_role("link", name="Marks").click()
     expect(beto.locator("tbody tr").last).to_have_text("Total180")
     look_at(beto, "own-marks")

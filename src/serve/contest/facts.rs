@@ -78,7 +78,7 @@ impl ProblemRecord {
         self.fixed_time_limit.or(self.facts.time_limit)
     }
 
-    pub(super) fn heading(&self) -> String {
+    pub fn heading(&self) -> String {
         format!("{} ({})", self.label, self.name)
     }
 

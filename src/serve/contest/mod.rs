@@ -20,6 +20,7 @@ pub(crate) use check::check_contests;
 pub(super) use facts::{Facts, Found, ProblemRecord};
 pub(super) use file::ContestFile;
 pub(super) use freeze::Freeze;
+pub(crate) use places::served_folder_of;
 pub(super) use places::{ContestId, Places, Probe};
 pub(super) use settings::{Contest, Feedback, Readers, Schedule};
 pub(super) use timing::{OwnTime, Phase};

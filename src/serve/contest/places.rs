@@ -7,7 +7,7 @@ use crate::paths::{self, FileStamp};
 use crate::text::url_encoded;
 
 const FILE: &str = "contest.toml";
-pub(crate) const FOLDER: &str = "contests";
+const FOLDER: &str = "contests";
 /// Each request looks at every file's stamp, so their number is bounded.
 const MOST: usize = 200;
 
@@ -95,6 +95,24 @@ fn name_in(file_name: &str) -> Option<&str> {
             file_name.split_at_checked(file_name.len().checked_sub(ending.len())?)?;
         rest.eq_ignore_ascii_case(ending).then_some(name)
     })
+}
+
+/// If `path` is a contest's file or the folder of them, the folder that a server would be given.
+pub(crate) fn served_folder_of(path: &Path) -> Option<PathBuf> {
+    let name = paths::name(path);
+    let is_called = |path: &Path, wanted| paths::name(path).eq_ignore_ascii_case(wanted);
+    let top = match path.parent()? {
+        folder if path.is_file() && is_called(folder, FOLDER) && name_in(&name).is_some() => folder,
+        _ if path.is_file() && is_called(path, FILE) => path,
+        _ if path.is_dir()
+            && is_called(path, FOLDER)
+            && Places::in_folders(&[path.join("..")]).has_named() =>
+        {
+            path
+        }
+        _ => return None,
+    };
+    Some(top.parent()?.join("."))
 }
 
 impl Places {

@@ -51,7 +51,9 @@ pub(super) async fn completed(
     };
     let visit = visit.renewed().await;
     let own = visit.snapshot.entries.of(visit.member()?.number).rev();
-    let own = own.filter(|entry| *entry.problem == attempt.problem);
+    let own = own.filter(|entry| {
+        *entry.problem == attempt.problem && visit.snapshot.proceedings.ignoring(entry).is_none()
+    });
     let start = visit
         .snapshot
         .contest

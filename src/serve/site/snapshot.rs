@@ -174,12 +174,13 @@ impl Snapshot {
     }
 
     /// Whoever registered after the end did not take part, and nor did a disabled account that has
-    /// submitted nothing.
+    /// submitted nothing. The jury can bring either in by giving them points.
     pub fn takes_part(&self, account: &Account) -> bool {
+        let could_submit = self.admits(account) && self.is_open_to(account, account.created);
+        let mut rulings = self.proceedings.rulings_on(account.number);
         !account.is_jury
-            && self.admits(account)
-            && (!account.is_disabled || self.has_submitted(account))
-            && self.is_open_to(account, account.created)
+            && (could_submit && (!account.is_disabled || self.has_submitted(account))
+                || rulings.any(|ruling| matches!(ruling.decision, Decision::Points { .. })))
     }
 
     pub fn contestants(&self) -> impl Iterator<Item = &Account> {
@@ -286,13 +287,21 @@ impl Snapshot {
     /// The ruling and its reason, for the jury, for its subject and for the exports alike. A private
     /// message may hold a password, so its text is left out.
     pub fn in_words(&self, ruling: &Ruling) -> String {
+        let heading = |name: &str| {
+            self.problem(name)
+                .map_or(name.to_owned(), |listed| listed.record.heading())
+        };
         let decision = match &ruling.decision {
             Decision::Ignore { entry } => {
-                let problem = self.entries.get(*entry).map_or("", |entry| &entry.problem);
+                let problem = heading(self.entries.get(*entry).map_or("", |entry| &entry.problem));
                 format!("Submission {entry} to {problem} is ignored")
             }
             Decision::Points { problem, added } => {
-                format!("The score for {problem} is adjusted by {}", signed(*added))
+                format!(
+                    "The score for {} is adjusted by {}",
+                    heading(problem),
+                    signed(*added)
+                )
             }
             Decision::Penalty { added_minutes } => {
                 format!("The penalty is adjusted by {added_minutes:+} min")

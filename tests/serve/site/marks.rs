@@ -51,7 +51,7 @@ fn the_marks_of_a_term_go_into_a_table_and_into_gradebooks() {
         [
             "name,user name,id,groups,week1,week2,total,note",
             "(out of),,,,100,2,102,",
-            "'=Beto Paz,beto.paz,,,75,0,75,week1: The score for adder is adjusted by +5: as agreed",
+            "'=Beto Paz,beto.paz,,,75,0,75,week1: The score for A (adder) is adjusted by +5: as agreed",
             "Ana Núñez,ana.nunez,,,100,1,101,",
             "Caro Gil,caro.gil,,,missing,missing,0,",
             "Dani Sol,dani.sol,,,30,missing,30,",
@@ -61,7 +61,7 @@ fn the_marks_of_a_term_go_into_a_table_and_into_gradebooks() {
     assert!(jury.get("/jury/marks.xlsx").bytes.starts_with(b"PK"));
     let own = beto.wait_for(
         "/marks",
-        "Sums The score for adder is adjusted by +5: as agreed 75 / 100 week2 0 / 2 Total 75",
+        "Sums The score for A (adder) is adjusted by +5: as agreed 75 / 100 week2 0 / 2 Total 75",
     );
     assert!(!own.contains("Ana"));
 

@@ -244,6 +244,13 @@ fn verify_checks_the_files_of_contests() {
         .write("contests/a.toml", sound)
         .write("contests/README.md", "Notes");
     verify().exits(0).says("contests (1)");
+    for path in ["contests", "contests/a.toml"] {
+        workspace
+            .judge(&format!("verify {path}"))
+            .exits(0)
+            .says("contests (1)")
+            .says("0 problems");
+    }
     for (content, code, words) in [
         (
             sound.replace("01:30", "02:30"),

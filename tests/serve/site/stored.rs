@@ -8,7 +8,7 @@ use crate::server::Server;
 
 #[test]
 fn a_store_of_each_version_keeps_its_results_and_finishes_its_work() {
-    for version in [1, 2, 3] {
+    for version in [1, 2, 3, 4] {
         let workspace = Workspace::new();
         workspace
             .copy("tests/fixtures/stored/1/service", "")
@@ -82,4 +82,19 @@ fn a_contest_of_version_3_opens_with_none_of_its_files() {
         .says("Spring round")
         .says("its time limit went from 3 s to 2 s")
         .says("Set the extra minutes of Ana from 5 to 7");
+}
+
+#[test]
+fn a_season_of_version_4_keeps_its_accounts_windows_and_rulings() {
+    let workspace = Workspace::new();
+    workspace
+        .copy("tests/fixtures/stored/1/service", "")
+        .copy("tests/fixtures/stored/4/contests", "contests")
+        .copy("tests/fixtures/stored/4/store", "data");
+    let server = Server::start(&workspace, "--data data --new-jury-password");
+    let jury = User::jury(&server).within("week1");
+    assert_eq!(jury.scoreboard(), SEASON_ROWS);
+    jury.get("/jury").says("is ignored: a duplicate").says("A private message");
+    jury.undo().is(303);
+    assert_eq!(jury.scoreboard()[0], SEASON_UNDONE);
 }

@@ -2,11 +2,14 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use tracing::info;
+
 use crate::error::Result;
 use crate::language::Language;
 use crate::serve::clock::Moment;
 use crate::serve::contest::{Contest, ContestFile, ContestId, Places};
 use crate::serve::store::Store;
+use crate::serve::store::audit_log::{self, Event};
 use crate::serve::store::contests::{self, Known};
 
 /// The problems that a contest without a list of its own must leave to others.
@@ -96,8 +99,12 @@ impl Census {
     pub fn take(places: &Places, store: &Store, languages: &[Language]) -> Result<Self> {
         let mut known = store.read_here(contests::all)?;
         while let Some([old, new]) = find_move(&known, places, languages) {
-            tracing::info!("{old} has been moved to {new}");
-            store.write_here(move |store| contests::rename(store, &old, &new))?;
+            let event = Event::new(format!("{old} has been moved to {new}"), false);
+            info!("{}", event.text);
+            store.write_here(move |store| {
+                contests::rename(store, &old, &new)?;
+                audit_log::add(store, contests::SITE, &event)
+            })?;
             known = store.read_here(contests::all)?;
         }
         let mut census = Self {

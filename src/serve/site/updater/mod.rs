@@ -6,6 +6,7 @@ mod files;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use contest::{ContestUpdater, News, Surroundings};
 use files::{Census, Reserved};
@@ -24,6 +25,9 @@ use crate::serve::store::entries::Reader;
 use crate::serve::store::people::{self, People};
 use crate::settings::Settings;
 use crate::text::natural_order;
+
+/// An editor may remove a file while it saves it, so one that is gone is looked for once more.
+const TIME_TO_SAVE: Duration = Duration::from_millis(200);
 
 /// What has happened since the last update.
 #[derive(Default)]
@@ -87,7 +91,16 @@ impl Updater {
     /// Reads the files that have changed, and opens and withdraws contests by them. Returns whether
     /// any had changed.
     fn follow_files(&mut self, is_starting: bool) -> Result<bool> {
-        let places = Places::in_folders(&self.folders);
+        let mut places = Places::in_folders(&self.folders);
+        if self
+            .places
+            .found
+            .keys()
+            .any(|id| !places.found.contains_key(id))
+        {
+            std::thread::sleep(TIME_TO_SAVE);
+            places = Places::in_folders(&self.folders);
+        }
         if !is_starting && places.found == self.places.found && places.strays == self.places.strays
         {
             self.places = places;

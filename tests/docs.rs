@@ -23,7 +23,10 @@ fn check_a_contest(file: &str, settings: &str) {
     if cfg!(feature = "serve") {
         let workspace = Workspace::new();
         workspace.write(file, settings);
-        workspace.judge(&format!("verify {file}")).exits(0).says("contests (1)");
+        workspace
+            .judge(&format!("verify {file}"))
+            .exits(0)
+            .says("contests (1)");
     }
 }
 

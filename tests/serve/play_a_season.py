@@ -210,7 +210,11 @@ def play_two_rounds(browser):
     owls.get_by_role("button", name="Show").click()
     expect(owls.locator("tbody tr")).to_have_count(2)
     owls.goto("/contests/warm-up/scoreboard")
-    assert ranking_on(owls) == [["1", "Owls", "70"], ["2", "Copycats", "0"], ["2", "Сборная 1", "0"]]
+    assert ranking_on(owls) == [
+        ["1", "Owls", "70"],
+        ["2", "Copycats", "0"],
+        ["2", "Сборная 1", "0"],
+    ]
 
     jury.get_by_role("link", name="Rejudge…").click()
     jury.get_by_role("button", name="Rejudge all").click()

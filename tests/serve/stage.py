@@ -20,7 +20,9 @@ expect.set_options(timeout=120_000)
 def serve(address, folder="."):
     command = [sys.argv[1], "serve", "-j1", "--listen", address]
     environment = {**os.environ, "JUDGE_TOKEN": "unused"}
-    server = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment, cwd=folder)
+    server = subprocess.Popen(
+        command, stdout=subprocess.PIPE, text=True, env=environment, cwd=folder
+    )
     servers.append(server)
     said = ""
     for line in server.stdout or []:
@@ -62,7 +64,9 @@ def submit(page, problem, source, button="Submit", by_keys=False, prefix=""):
 def run(*plays):
     try:
         with sync_playwright() as playwright:
-            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+            browser = playwright.chromium.launch(
+                executable_path=shutil.which("chromium"), args=QUIET
+            )
             for play in plays:
                 play(browser)
         assert not complaints, complaints

@@ -93,8 +93,18 @@ fn a_season_of_version_4_keeps_its_accounts_windows_and_rulings() {
         .copy("tests/fixtures/stored/4/store", "data");
     let server = Server::start(&workspace, "--data data --new-jury-password");
     let jury = User::jury(&server).within("week1");
-    assert_eq!(jury.scoreboard(), SEASON_ROWS);
-    jury.get("/jury").says("is ignored: a duplicate").says("A private message");
+    assert_eq!(
+        jury.scoreboard(),
+        [
+            "1 Beto North 100.25 100.25",
+            "2 Ana 0",
+            "– Dani unranked · South 0",
+            "– Caro disqualified · South 0"
+        ]
+    );
+    jury.get("/jury")
+        .says("is ignored: a duplicate")
+        .says("A private message");
     jury.undo().is(303);
-    assert_eq!(jury.scoreboard()[0], SEASON_UNDONE);
+    assert_eq!(jury.scoreboard()[0], "1 Beto North 0.25 0.25");
 }

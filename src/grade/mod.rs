@@ -50,7 +50,7 @@ pub(crate) use people::Contestant;
 pub(crate) use problem_names::ProblemNames;
 pub(crate) use ranking::{Merit, Rules, Scored, Try, earliest_claims, rank, standing};
 pub(crate) use review::{RemarkCounts, Scope, review};
-pub(crate) use roster::{Member, Roster};
+pub(crate) use roster::{Holder, Member, Roster};
 pub(crate) use rulings::{Eligibility, Rulings, signed};
 pub(crate) use scoreboard::{Column, Mark, MarkStatus, Scoreboard, Standing};
 pub(crate) use starter::Starter;

@@ -9,7 +9,7 @@ pub(crate) fn natural_order(left: &str, right: &str) -> Ordering {
         .then_with(|| left.cmp(right))
 }
 
-/// `name` without the ` (1)` that a browser adds to a second download.
+/// `name` without the ` (1)` that a browser adds to a second download, or the site to a namesake.
 pub(crate) fn without_copy_mark(name: &str) -> &str {
     let marked = name
         .strip_suffix(')')

@@ -103,7 +103,11 @@ fn find_problem(id: &str, problems: &[Value], course: &Course) -> Option<usize> 
 
 /// Gives `hand_in` the rulings that our own site has exported, and tells of them.
 fn adopt(mut rulings: Rulings, hand_in: &mut HandIn, course: &Course) {
-    let message = format!("the contest's jury has ruled: {}", rulings.in_words());
+    let message = format!(
+        "the contest's jury has ruled on {}: {}",
+        hand_in.who.name,
+        rulings.in_words()
+    );
     hand_in
         .findings
         .push(remark(Severity::Note, TEAMS, message));

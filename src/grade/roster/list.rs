@@ -211,7 +211,9 @@ impl Roles {
                 .iter()
                 .copied()
                 .filter(|&column| body.holds_names(column));
-            names.extend(found.filter(|&column| !body.holds_logins(column)).take(2));
+            let is_a_group = |column| !ids.is_empty() && is_headed(titles.get(column), GROUPS);
+            let is_other = |column| body.holds_logins(column) || is_a_group(column);
+            names.extend(found.filter(|&column| !is_other(column)).take(2));
         }
         // Of two columns of words, one may be the whole name and the other a town or a tutor.
         let mut guessed = unknown.clone();

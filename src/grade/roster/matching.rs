@@ -148,8 +148,13 @@ impl Roster {
         is_key || !self.index.names.find(name.iter()).is_empty()
     }
 
+    /// The entry whose id, login or address this is.
+    pub(super) fn keyed(&self, key: &str) -> BTreeSet<usize> {
+        self.index.keys.find([key.to_owned()].iter())
+    }
+
     /// The entries with one of these names. Accents tell apart what nothing else does.
-    fn named(&self, called: &[&String]) -> BTreeSet<usize> {
+    pub(super) fn named(&self, called: &[&String]) -> BTreeSet<usize> {
         let found = self.index.names.find(called.iter().copied());
         let is_exact = |entry: &usize| {
             let listed = exact_words(&self.listing.entries[*entry].name);

@@ -7,12 +7,14 @@ mod list;
 mod matching;
 mod members;
 mod moodle;
+mod placing;
 mod sheet;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 pub(crate) use members::Member;
+pub(crate) use placing::Holder;
 use sheet::Sheet;
 pub(super) use sheet::number;
 

@@ -79,7 +79,9 @@ fn split(text: &str, mut place: usize, separator: char) -> Vec<Row> {
         if !text[place..].starts_with(separator) {
             let row = Row(std::mem::take(&mut cells));
             let is_filled = row.cells().any(|cell| !cell.is_empty() && cell != "\u{1a}");
-            rows.extend(is_filled.then_some(row));
+            // A list that is pasted from Markdown comes with its fence.
+            let is_a_fence = row.len() == 1 && row.get(0).starts_with("```");
+            rows.extend((is_filled && !is_a_fence).then_some(row));
         }
         place += 1;
     }

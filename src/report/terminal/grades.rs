@@ -67,9 +67,11 @@ fn summary(scoreboard: &Scoreboard, remarks: &RemarkCounts) -> String {
             .iter()
             .map(|standing| &standing.marks[index])
         {
-            let outcome = mark
-                .verdict
-                .map_or_else(|| mark.text(), |verdict| verdict.to_string());
+            let outcome = match (mark.verdict, mark.status) {
+                (Some(verdict), _) => verdict.to_string(),
+                (None, MarkStatus::Graded) => "by a ruling".to_owned(),
+                (None, _) => mark.text(),
+            };
             *counts.entry(outcome).or_default() += 1;
         }
         let counts = Vec::from_iter(

@@ -20,7 +20,7 @@ fn faults_in_problems(
 ) -> Vec<(Severity, String)> {
     let Some(names) = &contest.problems else {
         let is_one_of_several = contest.schedule.is_some() && !others.is_empty();
-        let message = "it has no `problems`, so it gets every problem that no other contest lists, even one that is added after its end";
+        let message = "it has no `problems`, so it gets every problem that no other contest lists, even one that is added after its end, and a practice area gets none";
         return Vec::from_iter(is_one_of_several.then(|| (Severity::Warning, message.to_owned())));
     };
     let unknown = names.iter().filter(|name| !known.contains(name));
@@ -31,10 +31,9 @@ fn faults_in_problems(
             format!("there is no problem `{name}`; {hint}"),
         )
     }));
-    let start = |contest: &Contest| contest.schedule.map(|schedule| schedule.start);
     for (id, earlier) in others
         .iter()
-        .filter(|other| start(&other.1) < start(contest))
+        .filter(|other| other.1.start() < contest.start())
     {
         let listed = earlier.problems.iter().flatten();
         let shared = some_of(listed.filter(|name| names.contains(name)));

@@ -10,6 +10,7 @@ use super::written::Written;
 use crate::error::{Error, Result};
 use crate::finding::Severity;
 use crate::language::Language;
+use crate::serve::store::contests::Known;
 use crate::text::{clean, code_page_of, read_small, toml_in};
 
 /// What one file says.
@@ -94,18 +95,20 @@ impl ContestFile {
     pub fn open(
         id: ContestId,
         place: Option<Place>,
-        stored: Option<&Contest>,
+        stored: Option<&Known>,
         languages: &[Language],
     ) -> Result<Self> {
         let reading = Reading::of(&id, place.as_ref(), languages);
-        let known = match (stored, &reading) {
+        let known = match (stored.and_then(|stored| stored.settings.as_ref()), &reading) {
             (Some(stored), _) => stored,
             (None, reading) => &reading.as_ref().map_err(Clone::clone)?.contest,
         };
         let mut file = Self::with(id, place, known.clone());
         match reading {
             // A server that restarts by itself must not publish a contest whose file was lost.
-            Ok(reading) if reading.is_blank && file.contest.is_ahead() => file.stay(BLANK),
+            Ok(reading) if reading.is_blank && stored.is_some_and(Known::is_ahead) => {
+                file.stay(BLANK)
+            }
             Ok(reading) => file.follow(reading),
             Err(error) => file.stay(error),
         }
@@ -117,10 +120,10 @@ impl ContestFile {
     pub fn arrived(
         id: ContestId,
         place: Place,
-        stored: Option<&Contest>,
+        stored: Option<&Known>,
         languages: &[Language],
     ) -> Result<Self> {
-        if let Some(stored) = stored {
+        if let Some(stored) = stored.and_then(|stored| stored.settings.as_ref()) {
             let mut file = Self::with(id, None, stored.clone());
             file.renew(Some(&place), languages);
             return Ok(file);

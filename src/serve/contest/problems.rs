@@ -84,8 +84,8 @@ impl<'a> Amendment<'a> {
         let mut names = Vec::from_iter(all.into_iter().filter(belongs));
         let is_in_play = |name: &str| {
             let known = self.known.get(name).filter(|_| self.is_under_way);
-            known.is_some_and(|known| known.is_listed && !known.history.came_late)
-                || has_submissions(name)
+            let has_marks = self.present.settings.schedule.is_some() && has_submissions(name);
+            known.is_some_and(|known| known.is_listed && !known.history.came_late) || has_marks
         };
         names.retain(|name| !(self.present.is_reserved)(name) || is_in_play(name));
         // The bundled ones do not come in when a contest's own are away for a moment.

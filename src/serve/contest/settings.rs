@@ -95,11 +95,24 @@ impl Contest {
         }
     }
 
-    /// Whether `other` is this very contest, as it is after its file has been moved or renamed.
+    /// Whether `other` may be this very contest in a file of another name. A file without a title is
+    /// called by its name, and a contest that joins others needs a list of its problems.
     pub fn is_continued_by(&self, other: &Self) -> bool {
-        let start = |contest: &Self| contest.schedule.map(|schedule| schedule.start);
-        let may_list_all = self.problems.is_none() && self.schedule.is_some();
-        start(self) == start(other) && (may_list_all || self.problems == other.problems)
+        let may_gain_a_list = self.problems.is_none() && self.schedule.is_some();
+        let moved = Self {
+            title: other.title.clone(),
+            problems: if may_gain_a_list {
+                other.problems.clone()
+            } else {
+                self.problems.clone()
+            },
+            ..self.clone()
+        };
+        moved == *other
+    }
+
+    pub fn start(&self) -> Option<Moment> {
+        self.schedule.map(|schedule| schedule.start)
     }
 
     /// Whether it takes `language` for a problem whose package has these `habits`.

@@ -101,7 +101,7 @@ async fn enter(form: &Form, door: Door, account: Result<i64, Refusal>) -> Reply 
     info!(address = %visit.shown_address(), "{login} {deed}");
     let place = if is_ours {
         next
-    } else if is_jury && visit.season.is_lone() {
+    } else if is_jury && visit.season.is_lone {
         "/jury"
     } else {
         "/"
@@ -184,7 +184,7 @@ pub(super) async fn register(form: Form) -> Reply {
             profile: Profile {
                 login: key_of(&name),
                 name,
-                is_guest: !visit.season.is_lone(),
+                is_guest: !visit.season.is_lone,
                 ..Profile::default()
             },
             ..NewAccount::default()

@@ -54,11 +54,7 @@ pub(super) async fn completed(
     let own = own.filter(|entry| {
         *entry.problem == attempt.problem && visit.snapshot.proceedings.ignoring(entry).is_none()
     });
-    let start = visit
-        .snapshot
-        .contest
-        .schedule
-        .map(|schedule| schedule.start);
+    let start = visit.snapshot.contest.start();
     // What was handed in before the contest has no part in it.
     let own = own
         .filter(|entry| start.is_none_or(|start| (entry.received < start) == (visit.now < start)));

@@ -156,6 +156,16 @@ impl<'a> Table<'a> {
         rounded(self.assignments.iter().map(|one| most_of(one)).sum())
     }
 
+    /// Why a mark may be too low, or an assignment absent.
+    fn omissions(&self) -> Vec<String> {
+        let faults = self.assignments.iter().flat_map(|assignment| {
+            assignment
+                .faults()
+                .map(|fault| format!("{}: {fault}", heading_of(assignment)))
+        });
+        faults.chain(self.visit.season.omissions()).collect()
+    }
+
     fn cells_of(&self, row: &Row) -> Vec<Cell> {
         let account = row.account;
         let id = account.roster_id.clone().unwrap_or_default();
@@ -207,15 +217,13 @@ impl<'a> Table<'a> {
             let is_running = assignment
                 .last_end()
                 .is_some_and(|end| self.visit.now < end);
-            let own = general
-                .map(|ruling| assignment.in_words(ruling))
-                .chain(assignment.faults().cloned());
+            let own = general.map(|ruling| assignment.in_words(ruling));
             let own = own.chain(is_running.then(|| "It is not over yet".to_owned()));
             notes.extend(own.map(|note| format!("{heading}: {note}")));
         }
         headings.extend(["total", "note"].map(text));
         maxima.extend([highest(self.most()), text("")]);
-        notes.extend(self.visit.season.omissions());
+        notes.extend(self.omissions());
         let blank = vec![text(""); headings.len() - 1];
         let people = self.rows.iter().map(|row| self.cells_of(row));
         let notes = notes

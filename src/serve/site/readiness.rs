@@ -150,7 +150,7 @@ pub(super) async fn prepare_all(site: Arc<Site>) {
         let season = seasons.borrow_and_update().clone();
         for snapshot in &season.contests {
             let contest = &snapshot.contest;
-            let is_wanted = contest.is_ahead() || contest.schedule.is_some() && season.is_lone();
+            let is_wanted = contest.is_ahead() || contest.schedule.is_some() && season.is_lone;
             let last = prepared.insert(snapshot.number, snapshot.problems.clone());
             let is_new = last.is_none_or(|last| !Arc::ptr_eq(&last, &snapshot.problems));
             for listed in snapshot.problems.iter().filter(|_| is_wanted && is_new) {

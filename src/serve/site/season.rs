@@ -12,6 +12,8 @@ pub(super) struct Season {
     pub contests: Vec<Arc<Snapshot>>,
     /// It has the accounts and no problems, for the pages that belong to no contest.
     pub lobby: Arc<Snapshot>,
+    /// The site is the contest of `contest.toml`, and no other is to come.
+    pub is_lone: bool,
     /// Why a file that should be a contest's gives none.
     pub faults: Vec<String>,
     /// The contests whose files are gone, each with how many submissions the store keeps for it.
@@ -31,11 +33,6 @@ impl Season {
     /// What the top of the site shows.
     pub fn root(&self) -> &Arc<Snapshot> {
         self.get(&ContestId::Root).unwrap_or(&self.lobby)
-    }
-
-    /// Whether the site is one contest and nothing else.
-    pub fn is_lone(&self) -> bool {
-        matches!(&self.contests[..], [only] if only.id == ContestId::Root)
     }
 
     pub fn notes_on_withdrawn(&self) -> impl Iterator<Item = String> {

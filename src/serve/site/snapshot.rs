@@ -173,13 +173,16 @@ impl Snapshot {
         !account.is_guest || self.contest.is_open || self.has_submitted(account)
     }
 
-    /// Whoever registered after the end did not take part, and nor did a disabled account that has
-    /// submitted nothing. The jury can bring either in by giving them points.
+    /// Whoever registered after the end did not take part. A disabled account takes part only where
+    /// it has submitted, and so does anybody in a season's practice area, which must not list the
+    /// class. The jury can bring anybody in by giving them points.
     pub fn takes_part(&self, account: &Account) -> bool {
+        let is_optional =
+            account.is_disabled || self.contest.schedule.is_none() && self.id != ContestId::Root;
         let could_submit = self.admits(account) && self.is_open_to(account, account.created);
         let mut rulings = self.proceedings.rulings_on(account.number);
         !account.is_jury
-            && (could_submit && (!account.is_disabled || self.has_submitted(account))
+            && (could_submit && (!is_optional || self.has_submitted(account))
                 || rulings.any(|ruling| matches!(ruling.decision, Decision::Points { .. })))
     }
 

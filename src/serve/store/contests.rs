@@ -6,7 +6,7 @@ use rusqlite::{Connection, OptionalExtension, Row, params};
 
 use super::{Json, Sql, to_json};
 use crate::serve::clock::Moment;
-use crate::serve::contest::{Contest, ContestId, Freeze, ProblemRecord, Record};
+use crate::serve::contest::{Contest, ContestId, Freeze, Phase, ProblemRecord, Record};
 
 fn duration(microseconds: i64) -> Duration {
     Duration::from_micros(microseconds.unsigned_abs())
@@ -22,21 +22,43 @@ pub(crate) struct Known {
     /// Absent until its record has first been written.
     pub settings: Option<Contest>,
     pub submissions: usize,
+    /// It has a submission, a message, a ruling or somebody's own time.
+    pub is_used: bool,
+    pub most_extra_minutes: u32,
+}
+
+impl Known {
+    /// The phase that it is in now for whoever has most time, if it has times.
+    pub fn phase(&self) -> Option<Phase> {
+        let time = self
+            .settings
+            .as_ref()?
+            .whole_time(self.most_extra_minutes)?;
+        Some(time.phase_at(Moment::now()))
+    }
+
+    /// Whether it has times, and somebody's is not over.
+    pub fn is_ahead(&self) -> bool {
+        self.phase().is_some_and(|phase| phase != Phase::Over)
+    }
 }
 
 pub(crate) fn all(store: &Connection) -> Sql<Vec<Known>> {
     let known = |row: &Row| {
-        let (number, name, settings, submissions): (_, String, Option<Json<_>>, i64) =
-            row.try_into()?;
+        let submissions = row.get::<_, i64>(3)? as usize;
         Ok(Known {
-            number,
-            id: ContestId::parse(&name),
-            settings: settings.map(|settings| settings.0),
-            submissions: submissions as usize,
+            number: row.get(0)?,
+            id: ContestId::parse(&row.get::<_, String>(1)?),
+            settings: row.get::<_, Option<Json<_>>>(2)?.map(|settings| settings.0),
+            submissions,
+            is_used: submissions > 0 || row.get(4)?,
+            most_extra_minutes: row.get(5)?,
         })
     };
     let query = "SELECT number, name, settings,
-        (SELECT count(*) FROM entries WHERE contest = contests.number AND NOT is_trial)
+        (SELECT count(*) FROM entries WHERE contest = contests.number AND NOT is_trial),
+        number IN (SELECT contest FROM messages UNION SELECT contest FROM rulings UNION SELECT contest FROM participants),
+        (SELECT coalesce(max(extra_minutes), 0) FROM participants WHERE contest = contests.number)
         FROM contests WHERE number != ?";
     store.prepare(query)?.query_map([SITE], known)?.collect()
 }

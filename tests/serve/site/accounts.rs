@@ -36,6 +36,9 @@ fn a_rosters_own_user_names_passwords_and_groups_are_used() {
     upload("name,login\nEva,x\nFede,X")
         .is(400)
         .says("the same user name");
+    upload("name,login\nEva,a.núñez")
+        .is(400)
+        .says("already that of Ana");
     upload("name,login\nEva,x\nFede,jury")
         .is(400)
         .says("already that of Jury");
@@ -44,6 +47,8 @@ fn a_rosters_own_user_names_passwords_and_groups_are_used() {
         .says("short or common");
     User::sign_in(&server, "team07", "ABCDEF");
     assert_eq!(beto.scoreboard().len(), 4);
+    upload("```csv\nlogin,school\nteam08,East High\n```").says("<h2>team08</h2>");
+    assert_eq!(beto.scoreboard().len(), 5);
 }
 
 #[test]

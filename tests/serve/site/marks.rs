@@ -103,3 +103,55 @@ fn the_marks_of_a_term_go_into_a_table_and_into_gradebooks() {
         with(canvas, "10.00", "0.00")
     );
 }
+
+#[test]
+fn no_mark_goes_to_a_namesake_or_into_a_column_that_only_sounds_right() {
+    let workspace = problems();
+    workspace.write("contest.toml", "title = 'Week 2'\nproblems = ['adder']");
+    let server = Server::start(&workspace, "");
+    let jury = User::jury(&server);
+    let canvas = |rows: &[&str]| {
+        let rows = String::from_iter(rows.iter().map(|row| format!("{row},S,,\n")));
+        format!(
+            "Student,ID,SIS Login ID,Section,Adder survey (5),Homework (6)\nPoints Possible,,,,1,10\n{rows}"
+        )
+    };
+    let rows = [
+        "Sam Lee,501,slee1",
+        "Sam Lee,502,slee2",
+        "Wei Li,503,wl",
+        "Li Wei,504,lw",
+    ];
+    let accounts = jury.add_accounts(canvas(&rows).as_bytes());
+    for ((login, password), source) in accounts.iter().zip([RIGHT, SMALL, LARGE, RIGHT]) {
+        User::sign_in(&server, login, password).solve("adder", source);
+    }
+    let upload = |file: &str, column| {
+        jury.upload(
+            "/jury/gradebook",
+            "g.csv",
+            file.as_bytes(),
+            &[("column", column), ("scale", "10")],
+        )
+    };
+    let marks = |reply: &Reply| {
+        let file = filled(reply);
+        let last_cells = file
+            .lines()
+            .skip(1)
+            .filter(|line| !line.starts_with("Points"));
+        Vec::from_iter(last_cells.map(|line| line.rsplit(',').next().unwrap().to_owned()))
+    };
+    upload(&canvas(&rows), "").is(422).says("is not clear");
+    let reply = upload(&canvas(&rows[1..]), "Homework").says("No mark is written for Sam Lee:");
+    assert_eq!(marks(&reply), ["3", "7", "10"]);
+    for (row, mark, remark) in [
+        ("Sam Lee,slee2", "3", "among namesakes: Sam Lee (2)"),
+        ("Sam Lee,other", "", "they have a namesake"),
+        ("Wei Li,wl", "7", "No mark is written for Li Wei"),
+        ("L. W.,lw", "10", "under another name: Li Wei"),
+    ] {
+        let reply = upload(&format!("name,username,mark\n{row},\n"), "").says(remark);
+        assert_eq!(marks(&reply), [mark], "{row}");
+    }
+}

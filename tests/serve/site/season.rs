@@ -80,19 +80,16 @@ fn next_week_keeps_this_weeks_marks_and_its_own_problems_closed() {
 fn a_contest_follows_its_file_when_that_is_moved_or_removed() {
     let workspace = problems();
     let start = now() - HOUR;
-    workspace.write("contest.toml", times(start, now() + HOUR));
+    workspace.write(
+        "contest.toml",
+        times(start, now() + HOUR) + "title = 'Sums'",
+    );
     let server = Server::start(&workspace, "");
     let jury = User::jury(&server);
     let [ana] = jury.enrol(&server, ["Ana"]);
     ana.solve("adder", RIGHT);
     // It is copied first, and the original is removed later.
-    week(
-        &workspace,
-        "one",
-        start,
-        now() + HOUR,
-        "problems = ['adder']",
-    );
+    workspace.write("contests/one.toml", workspace.read("contest.toml"));
     assert_eq!(ana.within("one").scoreboard(), ["1 Ana 0"]);
     std::fs::remove_file(workspace.path("contest.toml")).unwrap();
     assert_eq!(ana.within("one").scoreboard(), ["1 Ana 100 100"]);
@@ -119,6 +116,99 @@ fn a_contest_follows_its_file_when_that_is_moved_or_removed() {
     ana.at(&server).get("/problems/second").is(404);
     rename("aside.toml", "contests/first.toml");
     assert_eq!(first.at(&server).scoreboard(), ["1 Ana 100 100"]);
+}
+
+#[test]
+fn results_never_pass_to_another_contest() {
+    let workspace = problems();
+    let start = now() - HOUR;
+    let write = |name: &str, start, rest: &str| {
+        week(
+            &workspace,
+            name,
+            start,
+            start + 3 * HOUR,
+            &format!("problems = ['adder']\n{rest}"),
+        )
+    };
+    write("mon", start, "");
+    write("thu", start, "");
+    write("div1", start - 1, "scoreboard = 'jury'");
+    write("div2", start - 1, "");
+    write("week1", start - 2, "");
+    write("week2", start - 3, "");
+    let server = Server::start(&workspace, "");
+    let jury = User::jury(&server);
+    let [ana] = jury.enrol(&server, ["Ana"]);
+    for (contest, source) in [
+        ("mon", RIGHT),
+        ("div1", RIGHT),
+        ("div2", SMALL),
+        ("week1", RIGHT),
+        ("week2", SMALL),
+    ] {
+        ana.within(contest).solve("adder", source);
+    }
+    drop(server);
+    for (from, to) in [
+        ("mon", "../mon"),
+        ("div1", "senior"),
+        ("div2", "junior"),
+        ("week2", "week3"),
+        ("week1", "week2"),
+    ] {
+        let [from, to] = [from, to].map(|name| workspace.path(format!("contests/{name}.toml")));
+        std::fs::rename(from, to).unwrap();
+    }
+    let server = Server::start(&workspace, "");
+    let total_in = |contest| {
+        jury.at(&server).within(contest).scoreboard()[0]
+            .split(' ')
+            .nth(2)
+            .unwrap()
+            .to_owned()
+    };
+    assert_eq!(
+        ["mon", "thu", "senior", "junior", "week2", "week3"].map(total_in),
+        ["100", "0", "100", "30", "100", "30"]
+    );
+}
+
+#[test]
+fn a_practice_area_leaves_every_problem_that_may_be_anothers() {
+    let workspace = problems();
+    workspace.write("contests/practice.toml", "title = 'Drills'");
+    let exam = |start, end, rest| week(&workspace, "exam", start, end, rest);
+    let coming = |rest| exam(now() + HOUR, now() + 2 * HOUR, rest);
+    coming("problems = ['adder']");
+    let server = Server::start(&workspace, "");
+    let jury = User::jury(&server);
+    let [ana, _] = jury.enrol(&server, ["Ana", "Beto"]);
+    ana.within("practice").solve("second", RIGHT);
+    let practice = User::visitor(&server).within("practice");
+    assert_eq!(practice.scoreboard().len(), 1);
+    let statuses =
+        || ["adder", "second"].map(|name| practice.get(&format!("/problems/{name}")).status);
+    coming("problems = ['Adder']");
+    assert_eq!(statuses(), [404, 200]);
+    jury.within("practice")
+        .get("/jury")
+        .says("takes in no new problem");
+    for rest in ["problems = ['adder', 'second']", ""] {
+        coming(rest);
+        assert_eq!(statuses(), [404, 404], "{rest}");
+    }
+
+    exam(now() - HOUR, now() - 1000, "problems = ['adder']");
+    jury.within("exam")
+        .form("/jury/extra-time", &[("account", "2"), ("minutes", "1h")])
+        .is(303);
+    jury.within("exam")
+        .rule("points", 2, &[("problem", "adder"), ("amount", "1")]);
+    ana.within("exam").solve("adder", SMALL);
+    std::fs::remove_file(workspace.path("contests/exam.toml")).unwrap();
+    assert_eq!(statuses(), [404, 200]);
+    ana.within("exam").get("/problems/adder").is(200);
 }
 
 #[test]

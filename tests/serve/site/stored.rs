@@ -35,7 +35,8 @@ fn a_store_of_each_version_keeps_its_results_and_finishes_its_work() {
         assert_eq!(server.printed("Jury password:").is_some(), version == 1);
         if version >= 2 {
             let ana = User::sign_in(&server, "ana", "a long password");
-            assert_eq!(ana.scoreboard(), ["1 Ana 1 20 0 2 tries ★"]);
+            assert_eq!(ana.scoreboard()[0], "1 Ana 1 20 0 2 tries ★");
+            assert_eq!(ana.scoreboard().len(), if version < 4 { 1 } else { 4 });
             ana.get("/questions")
                 .says("It is.")
                 .says("<title>Questions · Spring round");

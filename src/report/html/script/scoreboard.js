@@ -31,7 +31,7 @@ function openMark(contestant, mark) {
 function markCell({ contestant, marks }, index, most) {
   const mark = marks[index];
   if (!mark || mark.status === "missing") return el("span", "mark missing", "missing");
-  if (mark.verdict === null) return el("span", "mark JE", "not read");
+  if (mark.verdict === null && mark.score === null) return el("span", "mark JE", "not read");
   const open = () => openMark(contestant, mark);
   if (mark.score === null) return button("mark JE", open, "JE: no mark");
   const level = mark.score >= most ? "AC" : mark.score > 0 ? "PA" : "WA";

@@ -69,14 +69,17 @@ pub(crate) async fn list(visit: Visit) -> Reply {
 
 struct Slip {
     name: String,
+    /// It tells namesakes apart.
+    id: Option<String>,
     login: String,
     password: String,
 }
 
 impl Slip {
-    fn new(profile: &Profile, password: String) -> Self {
+    fn new(profile: &Profile, id: Option<&String>, password: String) -> Self {
         Self {
             name: profile.name.clone(),
+            id: id.filter(|id| **id != profile.login).cloned(),
             login: profile.login.clone(),
             password,
         }
@@ -93,6 +96,8 @@ struct Sheet {
     slips: Vec<Slip>,
     /// Those on the roster who had an account already.
     known: Vec<String>,
+    /// Those of them whose groups have changed.
+    regrouped: Vec<String>,
     /// Those whose passwords from the roster are easy to guess.
     weak: Vec<String>,
 }
@@ -142,11 +147,21 @@ async fn enrol(form: &Form) -> Result<Sheet, Refusal> {
             "a roster may have {LARGEST_ROSTER} people, and the site {MOST_ACCOUNTS}"
         )));
     }
-    let plan = Register::new(existing, roster.has_lasting_ids())
+    let is_an_address = |id: &str| id.contains('@');
+    let has_addresses = members
+        .iter()
+        .any(|member| member.id.is_some_and(is_an_address));
+    let is_passing = |id: &str| !(roster.has_lasting_ids() || has_addresses && is_an_address(id));
+    let plan = Register::new(existing, is_passing)
         .plan(&members)
         .map_err(Refusal::bad_request)?;
     let mut sheet = Sheet {
         known: plan.known,
+        regrouped: plan
+            .regrouped
+            .iter()
+            .map(|(account, _)| account.name.clone())
+            .collect(),
         ..Sheet::default()
     };
     let mut accounts = Vec::new();
@@ -164,7 +179,11 @@ async fn enrol(form: &Form) -> Result<Sheet, Refusal> {
                 (password, Credential { hash, hint: None })
             }
         };
-        sheet.slips.push(Slip::new(&account.profile, password));
+        sheet.slips.push(Slip::new(
+            &account.profile,
+            account.roster_id.as_ref(),
+            password,
+        ));
         accounts.push(NewAccount {
             credential,
             ..account
@@ -172,10 +191,7 @@ async fn enrol(form: &Form) -> Result<Sheet, Refusal> {
     }
     let mut deed = sheet.deed("Made", "account");
     if !plan.regrouped.is_empty() {
-        deed += &format!(
-            "; changed the groups of {}",
-            some_of(plan.regrouped.iter().map(|(account, _)| &account.name))
-        );
+        deed += &format!("; changed the groups of {}", some_of(&sheet.regrouped));
     }
     let regrouped = Vec::from_iter(
         plan.regrouped
@@ -218,7 +234,7 @@ pub(crate) async fn add_to_the_jury(headers: HeaderMap, form: Form) -> Reply {
         return Err(Refusal::bad_request("give the new member's name"));
     }
     let profile = Profile {
-        login: Register::new(&visit.snapshot.people, true).make_login(&name),
+        login: Register::new(&visit.snapshot.people, |_| false).make_login(&name),
         name,
         ..Profile::default()
     };
@@ -228,7 +244,7 @@ pub(crate) async fn add_to_the_jury(headers: HeaderMap, form: Form) -> Reply {
         return Err(taken());
     }
     let sheet = Sheet {
-        slips: vec![Slip::new(&profile, password)],
+        slips: vec![Slip::new(&profile, None, password)],
         ..Sheet::default()
     };
     let account = NewAccount {
@@ -265,7 +281,9 @@ pub(crate) async fn renew_passwords(headers: HeaderMap, form: Form) -> Reply {
         }
         let (password, credential) = generate_password(visit, account.is_jury).await?;
         credentials.push((account.number, credential));
-        sheet.slips.push(Slip::new(account, password));
+        sheet
+            .slips
+            .push(Slip::new(account, account.roster_id.as_ref(), password));
     }
     let write = move |store: &_| {
         let mut all = credentials.iter();

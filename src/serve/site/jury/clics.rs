@@ -83,7 +83,7 @@ impl<'a> Clics<'a> {
                 .filter(|entry| snapshot.counts(entry)),
         );
         let first = || entries.iter().map(|entry| entry.received).min();
-        let start = snapshot.contest.schedule.map(|schedule| schedule.start);
+        let start = snapshot.contest.start();
         Self {
             snapshot,
             now: visit.now,

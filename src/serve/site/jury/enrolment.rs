@@ -8,7 +8,7 @@ use crate::error::{Blame, Error, Result};
 use crate::grade::{Member, Roster};
 use crate::scratch;
 use crate::serve::store::people::{Account, NewAccount, People, Profile, key_of};
-use crate::text::printable_line;
+use crate::text::{printable_line, without_copy_mark};
 
 const LONGEST_NAME: usize = 100;
 const MOST_GROUPS: usize = 10;
@@ -26,6 +26,19 @@ pub(super) fn groups_in<'t>(texts: impl IntoIterator<Item = &'t str>) -> Vec<Str
     all.filter(|group| !group.is_empty() && seen.insert(group.clone()))
         .take(MOST_GROUPS)
         .collect()
+}
+
+/// A name may be reordered or partly changed, but one with no word in common is somebody else's.
+fn may_be_one_person(one: &str, other: &str) -> bool {
+    let words = |name| {
+        let name = key_of(without_copy_mark(name));
+        HashSet::<String>::from_iter(
+            name.split([' ', ','])
+                .filter(|word| !word.is_empty())
+                .map(str::to_owned),
+        )
+    };
+    !words(one).is_disjoint(&words(other))
 }
 
 pub(super) fn read_roster(content: &[u8]) -> Result<Roster> {
@@ -89,14 +102,15 @@ pub(super) struct Register<'p> {
 }
 
 impl<'p> Register<'p> {
-    /// Without `has_lasting_ids`, a new id does not make a new person.
-    pub fn new(people: &'p People, has_lasting_ids: bool) -> Self {
+    /// An account may be known by its name if it has no id, or `is_passing` says that its id cannot
+    /// be compared with the roster's.
+    pub fn new(people: &'p People, is_passing: impl Fn(&str) -> bool) -> Self {
         let all = || people.accounts.values();
         // Anybody can register under a pupil's name, so a guest is never taken for one.
         let may_be_listed = |account: &&Account| {
             !account.is_jury
                 && !account.is_guest
-                && (account.roster_id.is_none() || !has_lasting_ids)
+                && account.roster_id.as_deref().is_none_or(&is_passing)
         };
         Self {
             logins: all().map(|account| account.login.clone()).collect(),
@@ -152,6 +166,16 @@ impl<'p> Register<'p> {
         let by_id = id.and_then(|id| self.by_id.get(id));
         let by_login = login.and_then(|login| self.by_login.get(login));
         let account = match (by_id, by_login) {
+            (Some(other), _)
+                if !id.is_some_and(|id| id.contains('@'))
+                    && !may_be_one_person(name, &other.name) =>
+            {
+                let id = id.unwrap_or_default();
+                return Err(format!(
+                    "the id `{id}` of {name} is already that of {}; change the id, or if they are one person rename the account first",
+                    other.name
+                ));
+            }
             (Some(account), _) => Some(*account),
             (None, Some(other))
                 if other.is_jury || other.is_guest || key_of(&other.name) != key_of(name) =>
@@ -197,10 +221,11 @@ impl<'p> Register<'p> {
                 .unwrap_or_default();
             let groups = groups_in(member.groups.iter().copied());
             if let Some(account) = self.claim(&name, id.as_deref(), login.as_deref())? {
-                plan.known.push(match account.name.starts_with(&name) {
-                    true => account.name.clone(),
-                    false => format!("{name} (as {})", account.name),
-                });
+                plan.known
+                    .push(match without_copy_mark(&account.name) == name {
+                        true => account.name.clone(),
+                        false => format!("{name} (as {})", account.name),
+                    });
                 if !groups.is_empty() && groups != account.groups {
                     plan.regrouped.push((account, groups));
                 }
@@ -238,7 +263,7 @@ mod tests {
     #[test]
     fn a_login_can_be_typed_on_any_keyboard() {
         let people = People::default();
-        let mut register = Register::new(&people, true);
+        let mut register = Register::new(&people, |_| false);
         let names = [
             "Núñez, Ana",
             "Ana Núñez",

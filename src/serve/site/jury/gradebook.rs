@@ -1,5 +1,7 @@
 //! Writes one assignment's marks into an uploaded Moodle or Canvas file, as `grade` does.
 
+use std::collections::HashMap;
+
 use askama::Template;
 use axum::response::{IntoResponse, Response};
 
@@ -7,17 +9,19 @@ use super::enrolment::read_roster;
 use crate::base64_text::Base64;
 use crate::error::{Error, Result};
 use crate::finding::{Finding, Severity};
-use crate::grade::{Gradebook, MarkStatus, Roster, Scoreboard};
+use crate::grade::{Gradebook, Holder, MarkStatus, Roster, Scoreboard};
 use crate::scratch;
 use crate::serve::contest::Phase;
 use crate::serve::http::Refusal;
 use crate::serve::off_thread;
 use crate::serve::site::form::Form;
+use crate::serve::site::marks::TermMark;
 use crate::serve::site::page::{Reply, html, sentence};
 use crate::serve::site::snapshot::Snapshot;
 use crate::serve::site::standings::Audience;
 use crate::serve::site::visit::Visit;
-use crate::text::counted;
+use crate::serve::store::people::key_of;
+use crate::text::{counted, some_of, without_copy_mark};
 
 /// The file comes inside the page, so that nobody takes it without seeing the remarks.
 struct Filled {
@@ -74,6 +78,53 @@ fn marks_of(snapshot: &Snapshot) -> Scoreboard {
     scoreboard
 }
 
+fn warning(message: impl Into<String>) -> Finding {
+    Finding::new("", Severity::Warning, "contest", "", message)
+}
+
+/// The column that is called as the contest is. It is left to `grade`'s rules only where there is
+/// one at most, or one for each problem.
+fn usual_column<'s>(snapshot: &'s Snapshot, roster: &Roster) -> Result<Option<&'s str>> {
+    let mut titles = [Some(&*snapshot.contest.title), snapshot.id.name()]
+        .into_iter()
+        .flatten();
+    let named = titles.find(|title| roster.has_column(title));
+    let has_one_each = snapshot
+        .problems
+        .iter()
+        .all(|listed| roster.has_column(listed.name()));
+    if named.is_some() || has_one_each || roster.mark_columns().count() <= 1 {
+        return Ok(named);
+    }
+    let all = some_of(roster.mark_columns());
+    Err(Error::Invalid(format!(
+        "which column takes the marks is not clear; name one of {all} with --column"
+    )))
+}
+
+fn holders_of_marks(snapshot: &Snapshot) -> Vec<Holder<'_>> {
+    let mut bearers = HashMap::<String, usize>::new();
+    for account in snapshot
+        .people
+        .accounts
+        .values()
+        .filter(|account| !account.is_jury)
+    {
+        *bearers
+            .entry(key_of(without_copy_mark(&account.name)))
+            .or_default() += 1;
+    }
+    let has_a_mark =
+        |account: &&_| TermMark::of(snapshot, account).is_some_and(|mark| mark.is_given);
+    let accounts = snapshot.contestants().filter(has_a_mark);
+    Vec::from_iter(accounts.map(|account| Holder {
+        contestant: snapshot.contestant(account, Audience::Jury),
+        name: without_copy_mark(&account.name),
+        login: &account.login,
+        has_namesake: bearers[&key_of(without_copy_mark(&account.name))] > 1,
+    }))
+}
+
 fn fill(
     snapshot: &Snapshot,
     roster: &Roster,
@@ -92,13 +143,8 @@ fn fill(
     }
     let names = Vec::from_iter(snapshot.problems.iter().map(|listed| listed.name()));
     let all = Vec::from_iter(0..names.len());
-    let plan = |column| Gradebook::plan(roster, column, scale, &names, &all);
-    // Among several columns, one may be called as the contest is.
-    let guesses = [Some(&*snapshot.contest.title), snapshot.id.name()]
-        .into_iter()
-        .flatten();
-    let mut guesses = guesses.filter(|title| column.is_none() && roster.has_column(title));
-    let gradebook = plan(guesses.next().or(column))?;
+    let column = column.map_or_else(|| usual_column(snapshot, roster), |given| Ok(Some(given)))?;
+    let gradebook = Gradebook::plan(roster, column, scale, &names, &all)?;
     let scoreboard = marks_of(snapshot);
     let unbounded = scoreboard
         .problems
@@ -110,28 +156,10 @@ fn fill(
             problem.name
         )));
     }
-    let has_a_mark = |account: &&_| {
-        snapshot
-            .standing_of(account)
-            .marks
-            .iter()
-            .any(|mark| mark.status != MarkStatus::Missing || mark.pending > 0)
-    };
-    let accounts = Vec::from_iter(snapshot.contestants().filter(has_a_mark));
-    let listed = accounts.iter().map(|account| {
-        (
-            snapshot.contestant(account, Audience::Jury),
-            &*account.login,
-        )
-    });
-    let mut listed = Vec::from_iter(listed);
-    let mut findings = gradebook.findings(&names);
-    findings.extend(roster.place(&mut listed));
-    let (content, remarks) = gradebook.fill(
-        &scoreboard,
-        &Vec::from_iter(listed.into_iter().map(|one| one.0)),
-    );
-    findings.extend(remarks);
+    let (contestants, unplaced) = roster.place(holders_of_marks(snapshot));
+    let (content, remarks) = gradebook.fill(&scoreboard, &contestants);
+    let mut findings = [gradebook.findings(&names), unplaced, remarks].concat();
+    findings.extend(snapshot.faults().map(warning));
     findings.extend(super::export::rulings_of(snapshot));
     Ok((content, findings))
 }
@@ -155,8 +183,9 @@ async fn filled_from(form: &Form) -> Result<Filled, Refusal> {
     let make = move || fill(&snapshot, &read_roster(&content)?, column.as_deref(), scale);
     let (content, mut findings) = off_thread(make).await?;
     if !matches!(visit.phase(), Phase::Over | Phase::Practice) {
-        let message = "some people's time is not over, so these marks may still change";
-        findings.push(Finding::new("", Severity::Warning, "contest", "", message));
+        findings.push(warning(
+            "some people's time is not over, so these marks may still change",
+        ));
     }
     findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity));
     visit.note_export("a gradebook").await;

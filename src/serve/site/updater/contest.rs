@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use tracing::{info, warn};
 
-use super::files::Reserved;
+use super::reserved::Reserved;
 use crate::error::{Error, Result};
 use crate::serve::catalogue::Listing;
 use crate::serve::clock::Moment;
@@ -59,6 +59,7 @@ pub(super) struct ContestUpdater {
 /// the file, and `record` is what is to be amended, if there is one yet.
 fn with_present<T>(
     snapshot: &Snapshot,
+    file: &ContestFile,
     record: Option<&Record>,
     around: &Surroundings,
     in_force_until: Option<Moment>,
@@ -85,7 +86,7 @@ fn with_present<T>(
         is_reserved: &|name| {
             around
                 .reserved
-                .keeps_from(&snapshot.id, name, listed.contains(name))
+                .keeps_from(file, name, listed.contains(name))
         },
         has_submissions: &|name| submitted_to.contains(name),
         submitted_before: &submitted_before,
@@ -125,7 +126,7 @@ impl ContestUpdater {
         let unsaved = stored.is_none().then(Vec::new);
         let record = match stored {
             Some(record) => record,
-            None => first_record(&snapshot, around)?,
+            None => first_record(&snapshot, &file, around)?,
         };
         let is_unknown = |name: &&String| record.listed().all(|problem| problem.name != **name);
         let mut wanted = file.contest.problems.iter().flatten();
@@ -242,17 +243,25 @@ impl ContestUpdater {
         snapshot.contest = settings.clone().into();
         snapshot.longest_time = settings.whole_time(snapshot.proceedings.most_extra_minutes());
         let amend = |present: &Present| (self.record.amended(present), present.now);
-        let ((record, mut events), now) =
-            with_present(snapshot, Some(&self.record), around, in_force_until, amend);
+        let ((record, mut events), now) = with_present(
+            snapshot,
+            &self.file,
+            Some(&self.record),
+            around,
+            in_force_until,
+            amend,
+        );
         let problems = &snapshot.problems;
         snapshot.problems = problems
             .renewed(&snapshot.id, &record, around.listing, around.settings)
             .into();
         snapshot.freeze = record.freeze.clone();
         let old_faults = std::mem::replace(&mut snapshot.file_faults, self.file.faults.clone());
-        for fault in self
-            .file
-            .faults
+        snapshot
+            .file_faults
+            .extend(around.reserved.fault_of(&self.file));
+        for fault in snapshot
+            .file_faults
             .iter()
             .filter(|fault| !old_faults.contains(fault))
         {
@@ -313,17 +322,22 @@ impl ContestUpdater {
 }
 
 /// The record of a contest that the store does not have yet, though it may have its submissions.
-fn first_record(snapshot: &Snapshot, around: &Surroundings) -> Result<Record> {
+fn first_record(snapshot: &Snapshot, file: &ContestFile, around: &Surroundings) -> Result<Record> {
     let by_start = |start| {
         around
             .store
             .read_here(|store| contests::freeze_by_start(store, start))
     };
-    let start = snapshot.contest.schedule.map(|schedule| schedule.start);
+    let start = snapshot.contest.start();
     let freeze = start.map(by_start).transpose()?.unwrap_or_default();
-    Ok(with_present(snapshot, None, around, None, |present| {
-        Record::new(freeze, present)
-    }))
+    Ok(with_present(
+        snapshot,
+        file,
+        None,
+        around,
+        None,
+        |present| Record::new(freeze, present),
+    ))
 }
 
 /// Tells of the submissions that an edit or extra time has moved in or out of the contest, or across

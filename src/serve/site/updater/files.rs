@@ -1,54 +1,15 @@
 //! Decides which contests a site has, by their files and by what the store remembers.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
 use tracing::info;
 
 use crate::error::Result;
 use crate::language::Language;
-use crate::serve::clock::Moment;
-use crate::serve::contest::{Contest, ContestFile, ContestId, Places};
+use crate::serve::contest::{Contest, ContestFile, ContestId, Phase, Places};
 use crate::serve::store::Store;
 use crate::serve::store::audit_log::{self, Event};
 use crate::serve::store::contests::{self, Known};
-
-/// The problems that a contest without a list of its own must leave to others.
-#[derive(Default)]
-pub(super) struct Reserved {
-    names: HashSet<String>,
-    /// The files that cannot be followed, and so may list any problem.
-    unclear: Vec<ContestId>,
-}
-
-impl Reserved {
-    pub fn new<'f>(files: impl Iterator<Item = &'f ContestFile>, census: &Census) -> Self {
-        let mut reserved = Self {
-            names: HashSet::new(),
-            unclear: census.unread.keys().cloned().collect(),
-        };
-        let mut add = |contest: &Contest| {
-            reserved
-                .names
-                .extend(contest.problems.iter().flatten().cloned())
-        };
-        let withdrawn = census.withdrawn.iter().flat_map(|known| &known.settings);
-        withdrawn
-            .filter(|contest| contest.is_ahead())
-            .for_each(&mut add);
-        for file in files {
-            add(&file.contest);
-            reserved
-                .unclear
-                .extend(file.is_unheeded.then(|| file.id.clone()));
-        }
-        reserved
-    }
-
-    pub fn keeps_from(&self, contest: &ContestId, problem: &str, has_it_already: bool) -> bool {
-        self.names.contains(problem)
-            || !has_it_already && self.unclear.iter().any(|id| id != contest)
-    }
-}
 
 /// Which contests there are to be.
 #[derive(Default)]
@@ -63,42 +24,66 @@ pub(super) struct Census {
     pub is_first: bool,
 }
 
-/// A file that is lost, or that an editor is saving, must not end a contest under its contestants.
+/// A file that is lost must not end a contest under its contestants.
 fn is_in_play(known: &Known) -> bool {
-    let time = known
-        .settings
-        .as_ref()
-        .and_then(|settings| settings.whole_time(0));
-    known.submissions > 0 && time.is_some_and(|time| time.phase_at(Moment::now()).is_open())
+    known.submissions > 0 && known.phase().is_some_and(Phase::is_open)
 }
 
-/// A contest whose file is gone, and the file that it has been moved to.
-fn find_move(known: &[Known], places: &Places, languages: &[Language]) -> Option<[ContestId; 2]> {
-    let mut gone = known
-        .iter()
-        .filter(|old| !places.found.contains_key(&old.id));
-    gone.find_map(|old| {
-        let settings = old.settings.as_ref()?;
-        let has_less_history = |id: &ContestId| {
-            let own = known.iter().find(|own| own.id == *id);
-            own.is_none_or(|own| {
-                own.submissions == 0 && (own.settings.is_none() || old.submissions > 0)
-            })
+/// The old and the new name of a contest whose file has been renamed. Where two contests could be
+/// meant, there is none, since results under the wrong name are worse than a contest that is missed.
+fn find_move(
+    known: &[Known],
+    places: &Places,
+    files: &BTreeMap<&ContestId, Contest>,
+) -> Option<[ContestId; 2]> {
+    let mut pairs = Vec::new();
+    for old in known {
+        let Some(settings) = &old.settings else {
+            continue;
         };
-        let mut candidates = places.found.iter().filter(|(id, _)| has_less_history(id));
-        let (new, _) = candidates.find(|&(id, place)| {
-            let file = ContestFile::open(id.clone(), Some(place.clone()), None, languages);
-            file.is_ok_and(|file| settings.is_continued_by(&file.contest))
-        })?;
-        Some([old.id.clone(), new.clone()])
-    })
+        // Weeks may have been renumbered, so that its name is now another's.
+        let is_replaced = files
+            .get(&old.id)
+            .is_some_and(|file| file.start() != settings.start());
+        if places.found.contains_key(&old.id) && !is_replaced {
+            continue;
+        }
+        for (&new, file) in files
+            .iter()
+            .filter(|(_, file)| settings.is_continued_by(file))
+        {
+            let is_alike = file == settings;
+            // A file may have been copied first, and so have a contest of its own in which nothing has happened.
+            let is_free =
+                |own: &Known| !own.is_used && (own.settings.is_none() || is_alike && old.is_used);
+            if known.iter().find(|own| own.id == *new).is_none_or(is_free) {
+                pairs.push((is_alike, [&old.id, new]));
+            }
+        }
+    }
+    pairs.sort_by_key(|pair| !pair.0);
+    let is_best = |&(is_alike, [old, new]): &(bool, [&ContestId; 2])| {
+        let rivals = pairs
+            .iter()
+            .filter(|other| other.0 >= is_alike && (other.1[0] == old || other.1[1] == new));
+        rivals.count() == 1
+    };
+    pairs
+        .iter()
+        .find(|pair| is_best(pair))
+        .map(|pair| pair.1.map(ContestId::clone))
 }
 
 impl Census {
     /// A contest whose file has been moved is renamed in the store.
     pub fn take(places: &Places, store: &Store, languages: &[Language]) -> Result<Self> {
         let mut known = store.read_here(contests::all)?;
-        while let Some([old, new]) = find_move(&known, places, languages) {
+        let files = places.found.iter().filter_map(|(id, place)| {
+            let file = ContestFile::open(id.clone(), Some(place.clone()), None, languages);
+            Some((id, file.ok()?.contest))
+        });
+        let files = BTreeMap::from_iter(files);
+        while let Some([old, new]) = find_move(&known, places, &files) {
             let event = Event::new(format!("{old} has been moved to {new}"), false);
             info!("{}", event.text);
             store.write_here(move |store| {

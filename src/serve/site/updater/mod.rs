@@ -2,6 +2,7 @@
 
 mod contest;
 mod files;
+mod reserved;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
@@ -9,7 +10,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use contest::{ContestUpdater, News, Surroundings};
-use files::{Census, Reserved};
+use files::Census;
+use reserved::Reserved;
 use tracing::warn;
 
 use super::proceedings::Proceedings;
@@ -118,7 +120,7 @@ impl Updater {
         let is_fatal = is_starting && census.is_first;
         for id in Vec::from_iter(census.wanted.keys().cloned()) {
             let place = places.found.get(&id);
-            let stored = census.stored(&id).and_then(|known| known.settings.as_ref());
+            let stored = census.stored(&id);
             let file = match (self.contests.get_mut(&id), place) {
                 (Some(updater), _) => {
                     updater.file.renew(place, languages);
@@ -136,7 +138,7 @@ impl Updater {
             }
         }
         let files = self.contests.values().map(|updater| &updater.file);
-        self.reserved = Reserved::new(files.chain(&arrivals), &census);
+        self.reserved = Reserved::new(files.chain(&arrivals), &census, &self.listing);
         self.places = places;
         self.census = census;
         for file in arrivals {
@@ -207,6 +209,10 @@ impl Updater {
                 false
             });
         }
+        if has_edits {
+            let files = self.contests.values().map(|updater| &updater.file);
+            self.reserved = Reserved::new(files, &self.census, &self.listing);
+        }
         let around = Surroundings {
             store: &self.desk.store,
             settings: &self.settings,
@@ -243,10 +249,12 @@ impl Updater {
                 .values()
                 .map(|updater| updater.snapshot.clone()),
         );
-        let start = |one: &Snapshot| one.contest.schedule.map(|schedule| schedule.start);
         contests.sort_by(|a, b| {
             let [one, other] = [a, b].map(|contest| contest.id.name().unwrap_or_default());
-            start(a).cmp(&start(b)).then(natural_order(one, other))
+            a.contest
+                .start()
+                .cmp(&b.contest.start())
+                .then(natural_order(one, other))
         });
         let kept = self
             .census
@@ -262,6 +270,8 @@ impl Updater {
                 self.people.clone(),
             )
             .into(),
+            is_lone: self.census.wanted.keys().eq([&ContestId::Root])
+                && !self.census.withdrawn.iter().any(|known| known.is_ahead()),
             faults: self.faults(),
             withdrawn: kept
                 .map(|known| (known.id.clone(), known.submissions))

@@ -32,10 +32,7 @@ impl Roster {
                 let all = columns.iter().map(|&column| row.get(column));
                 Vec::from_iter(all.filter(|cell| !cell.is_empty()))
             };
-            let address = entry
-                .keys
-                .iter()
-                .find(|key| !self.has_lasting_ids() && key.contains('@'));
+            let address = entry.address().filter(|_| !self.has_lasting_ids());
             Member {
                 name: &entry.name,
                 id: address.or(entry.id.as_ref()).map(String::as_str),

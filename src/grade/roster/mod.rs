@@ -40,6 +40,13 @@ struct Entry {
     status: Option<String>,
 }
 
+impl Entry {
+    /// Their e-mail address, if the roster has it.
+    fn address(&self) -> Option<&String> {
+        self.keys.iter().find(|key| key.contains('@'))
+    }
+}
+
 /// A column that takes marks.
 #[derive(Clone)]
 pub(super) struct Column {

@@ -6,13 +6,14 @@ use super::Roster;
 use crate::finding::{Finding, Severity};
 use crate::grade::Contestant;
 
-/// An account that has a mark.
+/// An account. One without a mark is placed too, so that no other takes its row.
 pub(crate) struct Holder<'a> {
     pub contestant: Contestant,
     /// Without the number that tells it from a namesake.
     pub name: &'a str,
     pub login: &'a str,
     pub has_namesake: bool,
+    pub has_a_mark: bool,
 }
 
 struct Match {
@@ -62,13 +63,16 @@ impl Roster {
         } else if holder.has_namesake {
             return Err("they have a namesake, and no row has their id or user name");
         } else {
-            let has_other_id = self.has_lasting_ids() && own_id.is_some() && row.id.is_some();
+            let has_other_id = match self.has_lasting_ids() {
+                true => own_id.is_some() && row.id.is_some(),
+                false => own_id.is_some_and(|id| id.contains('@')) && row.address().is_some(),
+            };
             has_other_id.then_some("their name, under another id")
         };
         Ok(Match { entry, only_by })
     }
 
-    /// The contestants with their rows, and a warning of each that has none or a doubtful one.
+    /// The contestants that have marks, with their rows, and a warning of each that has none or a doubtful one.
     pub fn place(&self, holders: Vec<Holder>) -> (Vec<Contestant>, Vec<Finding>) {
         let matches = Vec::from_iter(holders.iter().map(|holder| self.row_of(holder)));
         let mut claims = HashMap::<usize, Vec<&Match>>::new();
@@ -84,7 +88,12 @@ impl Roster {
         let mut contestants = Vec::new();
         let mut warnings = Vec::new();
         let mut doubtful = BTreeMap::<&str, Vec<String>>::new();
-        for (Holder { mut contestant, .. }, found) in holders.into_iter().zip(&matches) {
+        for (holder, found) in holders
+            .into_iter()
+            .zip(&matches)
+            .filter(|one| one.0.has_a_mark)
+        {
+            let mut contestant = holder.contestant;
             let why = match found {
                 Ok(found) if !is_contested(found) => {
                     if let Some(sign) = found.only_by {

@@ -95,20 +95,9 @@ impl Contest {
         }
     }
 
-    /// Whether `other` may be this very contest in a file of another name. A file without a title is
-    /// called by its name, and a contest that joins others needs a list of its problems.
-    pub fn is_continued_by(&self, other: &Self) -> bool {
-        let may_gain_a_list = self.problems.is_none() && self.schedule.is_some();
-        let moved = Self {
-            title: other.title.clone(),
-            problems: if may_gain_a_list {
-                other.problems.clone()
-            } else {
-                self.problems.clone()
-            },
-            ..self.clone()
-        };
-        moved == *other
+    /// The title of a contest whose file has this `name` in `contests/`, and states none.
+    pub fn usual_title(name: Option<&str>, is_timed: bool) -> &str {
+        name.unwrap_or(if is_timed { "Contest" } else { "Practice" })
     }
 
     pub fn start(&self) -> Option<Moment> {

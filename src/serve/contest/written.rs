@@ -242,7 +242,7 @@ impl Written {
             self.max_submissions != Some(0),
             "`max_submissions` must be 1 or more; leave it out for no limit",
         )?;
-        let usual_title = name.unwrap_or(if is_timed { "Contest" } else { "Practice" });
+        let usual_title = Contest::usual_title(name, is_timed);
         let usual_feedback = if is_timed {
             Feedback::Groups
         } else {

@@ -159,9 +159,11 @@ impl<'a> Table<'a> {
     /// Why a mark may be too low, or an assignment absent.
     fn omissions(&self) -> Vec<String> {
         let faults = self.assignments.iter().flat_map(|assignment| {
-            assignment
-                .faults()
-                .map(|fault| format!("{}: {fault}", heading_of(assignment)))
+            let unnoted =
+                "Its Jury page has changes that bear on results, of which nobody has taken note";
+            let unnoted = (!assignment.alerts.is_empty()).then_some(unnoted);
+            let all = assignment.faults().map(String::as_str).chain(unnoted);
+            all.map(|fault| format!("{}: {fault}", heading_of(assignment)))
         });
         faults.chain(self.visit.season.omissions()).collect()
     }

@@ -42,7 +42,8 @@ pub(super) fn sentence(message: &str) -> String {
         .next()
         .is_some_and(|word| word.chars().all(char::is_alphabetic));
     if is_a_word && !first.is_empty() {
-        format!("{}{rest}.", first.to_uppercase())
+        let stop = if rest.ends_with(['.', '?']) { "" } else { "." };
+        format!("{}{rest}{stop}", first.to_uppercase())
     } else {
         message.to_owned()
     }

@@ -69,17 +69,21 @@ pub(crate) fn add(store: &Connection, id: &ContestId) -> Sql<i64> {
     store.query_row(statement, [id.to_string()], |row| row.get(0))
 }
 
-/// Gives the contest called `old` the name `new`. One that had that name gets `old`, and loses its
-/// settings.
-pub(crate) fn rename(store: &Connection, old: &ContestId, new: &ContestId) -> Sql<()> {
+/// A contest that has the `new` name already gets this one's old name.
+pub(crate) fn rename(store: &Connection, contest: i64, new: &ContestId) -> Sql<()> {
     const MEANWHILE: &str = "/";
-    let [old, new] = [old, new].map(ContestId::to_string);
-    store.execute(
-        "UPDATE contests SET name = ?, settings = NULL WHERE name = ?",
-        [MEANWHILE, &new],
+    let new = new.to_string();
+    let old: String = store.query_row(
+        "SELECT name FROM contests WHERE number = ?",
+        [contest],
+        |row| row.get(0),
     )?;
     let rename = "UPDATE contests SET name = ? WHERE name = ?";
-    store.execute(rename, [&new, &old])?;
+    store.execute(rename, [MEANWHILE, &new])?;
+    store.execute(
+        "UPDATE contests SET name = ? WHERE number = ?",
+        params![new, contest],
+    )?;
     store.execute(rename, [&old, MEANWHILE]).map(drop)
 }
 

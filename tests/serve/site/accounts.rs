@@ -36,9 +36,7 @@ fn a_rosters_own_user_names_passwords_and_groups_are_used() {
     upload("name,login\nEva,x\nFede,X")
         .is(400)
         .says("the same user name");
-    upload("name,login\nEva,a.núñez")
-        .is(400)
-        .says("already that of Ana");
+    upload("name,login\nEva,A.Núñez").says("Eva (it is Ana");
     upload("name,login\nEva,x\nFede,jury")
         .is(400)
         .says("already that of Jury");
@@ -75,6 +73,7 @@ fn another_assignments_worksheet_makes_no_second_account() {
     };
     assert_eq!(jury.add_accounts(worksheet(100).as_bytes()).len(), 3);
     assert!(jury.add_accounts(worksheet(200).as_bytes()).is_empty());
+    assert!(jury.add_accounts(b"name,group\nAnn Lee,Monday").is_empty());
 }
 
 #[test]

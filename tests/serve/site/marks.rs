@@ -155,3 +155,56 @@ fn no_mark_goes_to_a_namesake_or_into_a_column_that_only_sounds_right() {
         assert_eq!(marks(&reply), [mark], "{row}");
     }
 }
+
+#[test]
+fn a_row_of_moodles_is_known_by_its_address() {
+    let workspace = problems();
+    workspace.write("contest.toml", "problems = ['adder']");
+    let server = Server::start(&workspace, "");
+    let jury = User::jury(&server);
+    let worksheet = |people: &[&str]| {
+        let rows = people.iter().map(|person| {
+            format!(
+                "Participant {},{person},No submission,,10.00,Yes,-,-\n",
+                person.len()
+            )
+        });
+        format!(
+            "Identifier,Full name,Email address,Status,Grade,Maximum Grade,Changeable,Sent,Marked\n{}",
+            String::from_iter(rows)
+        )
+    };
+    let accounts = jury.add_accounts(
+        worksheet(&[
+            "Wei Li,wli@example.org",
+            "Li Wei,lwei@example.org",
+            "Eva Berg,eb1@example.org",
+        ])
+        .as_bytes(),
+    );
+    for (login, password) in &accounts[1..] {
+        User::sign_in(&server, login, password).solve("adder", LARGE);
+    }
+    for (person, is_marked, remark) in [
+        (
+            "Wei Li,wli@example.org",
+            false,
+            "No mark is written for Li Wei",
+        ),
+        (
+            "Eva Berg,eb2@example.org",
+            true,
+            "under another id: Eva Berg",
+        ),
+    ] {
+        let reply = jury
+            .upload(
+                "/jury/gradebook",
+                "g.csv",
+                worksheet(&[person]).as_bytes(),
+                &[],
+            )
+            .says(remark);
+        assert_eq!(filled(&reply).contains(",7.00,"), is_marked, "{person}");
+    }
+}

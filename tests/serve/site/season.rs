@@ -119,47 +119,55 @@ fn a_contest_follows_its_file_when_that_is_moved_or_removed() {
 }
 
 #[test]
-fn results_never_pass_to_another_contest() {
+fn results_follow_their_files_and_never_pass_to_another_contest() {
+    // Each row is a file, how much earlier it starts, what else it says, and its name afterwards.
+    // Rows with the same start are one case.
+    let files = [
+        ("mon", 0, "", "../mon"),
+        ("thu", 0, "", "thu"),
+        ("div1", 1, "scoreboard = 'jury'", "senior"),
+        ("div2", 1, "", "junior"),
+        ("lab1", 2, "title = 'Monday'", "lab2"),
+        ("lab2", 2, "title = 'Thursday'", "lab3"),
+        ("week1", 3, "", "week2"),
+        ("week2", 4, "", "week1"),
+        ("old", 5, "title = 'Old'", "../old"),
+        ("edited", 6, "", "edited"),
+    ];
     let workspace = problems();
     let start = now() - HOUR;
-    let write = |name: &str, start, rest: &str| {
+    let write = |name: &str, earlier: i64, rest: &str| {
         week(
             &workspace,
             name,
-            start,
+            start - earlier,
             start + 3 * HOUR,
             &format!("problems = ['adder']\n{rest}"),
-        )
+        );
     };
-    write("mon", start, "");
-    write("thu", start, "");
-    write("div1", start - 1, "scoreboard = 'jury'");
-    write("div2", start - 1, "");
-    write("week1", start - 2, "");
-    write("week2", start - 3, "");
+    files.iter().for_each(|file| write(file.0, file.1, file.2));
     let server = Server::start(&workspace, "");
     let jury = User::jury(&server);
     let [ana] = jury.enrol(&server, ["Ana"]);
-    for (contest, source) in [
-        ("mon", RIGHT),
-        ("div1", RIGHT),
-        ("div2", SMALL),
-        ("week1", RIGHT),
-        ("week2", SMALL),
-    ] {
-        ana.within(contest).solve("adder", source);
+    for (index, file) in files.iter().enumerate() {
+        jury.within(file.0).rule(
+            "points",
+            2,
+            &[("problem", "adder"), ("amount", &(index + 1).to_string())],
+        );
+    }
+    for contest in ["mon", "old"] {
+        ana.within(contest).solve("adder", "exit");
     }
     drop(server);
-    for (from, to) in [
-        ("mon", "../mon"),
-        ("div1", "senior"),
-        ("div2", "junior"),
-        ("week2", "week3"),
-        ("week1", "week2"),
-    ] {
-        let [from, to] = [from, to].map(|name| workspace.path(format!("contests/{name}.toml")));
-        std::fs::rename(from, to).unwrap();
-    }
+    std::fs::remove_dir_all(workspace.path("contests")).unwrap();
+    files
+        .iter()
+        .filter(|file| !file.3.starts_with('.'))
+        .for_each(|file| write(file.3, file.1, file.2));
+    write("new", 5, "title = 'New'");
+    write("copy", 6, "");
+    write("edited", 7, "");
     let server = Server::start(&workspace, "");
     let total_in = |contest| {
         jury.at(&server).within(contest).scoreboard()[0]
@@ -168,10 +176,14 @@ fn results_never_pass_to_another_contest() {
             .unwrap()
             .to_owned()
     };
-    assert_eq!(
-        ["mon", "thu", "senior", "junior", "week2", "week3"].map(total_in),
-        ["100", "0", "100", "30", "100", "30"]
-    );
+    for (index, file) in files.iter().enumerate() {
+        assert_eq!(
+            total_in(file.3.trim_start_matches("../")),
+            (index + 1).to_string(),
+            "{file:?}"
+        );
+    }
+    assert_eq!(["new", "copy"].map(total_in), ["0", "0"]);
 }
 
 #[test]

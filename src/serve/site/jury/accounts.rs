@@ -98,6 +98,8 @@ struct Sheet {
     known: Vec<String>,
     /// Those of them whose groups have changed.
     regrouped: Vec<String>,
+    /// Those whose id is that of an account with another name.
+    clashes: Vec<String>,
     /// Those whose passwords from the roster are easy to guess.
     weak: Vec<String>,
 }
@@ -147,16 +149,19 @@ async fn enrol(form: &Form) -> Result<Sheet, Refusal> {
             "a roster may have {LARGEST_ROSTER} people, and the site {MOST_ACCOUNTS}"
         )));
     }
+    let has_ids = members.iter().any(|member| member.id.is_some());
     let is_an_address = |id: &str| id.contains('@');
     let has_addresses = members
         .iter()
         .any(|member| member.id.is_some_and(is_an_address));
-    let is_passing = |id: &str| !(roster.has_lasting_ids() || has_addresses && is_an_address(id));
+    let is_passing =
+        |id: &str| !(has_ids && roster.has_lasting_ids() || has_addresses && is_an_address(id));
     let plan = Register::new(existing, is_passing)
         .plan(&members)
         .map_err(Refusal::bad_request)?;
     let mut sheet = Sheet {
         known: plan.known,
+        clashes: plan.clashes,
         regrouped: plan
             .regrouped
             .iter()

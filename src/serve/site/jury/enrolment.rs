@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
 
 use crate::error::{Blame, Error, Result};
 use crate::grade::{Member, Roster};
@@ -28,17 +29,20 @@ pub(super) fn groups_in<'t>(texts: impl IntoIterator<Item = &'t str>) -> Vec<Str
         .collect()
 }
 
-/// A name may be reordered or partly changed, but one with no word in common is somebody else's.
-fn may_be_one_person(one: &str, other: &str) -> bool {
+/// Whether one name has all the words of the other, in any order and with any accents.
+fn are_alike(one: &str, other: &str) -> bool {
     let words = |name| {
-        let name = key_of(without_copy_mark(name));
+        let letters = key_of(without_copy_mark(name));
+        let plain = String::from_iter(letters.nfkd().filter(|&c| !is_combining_mark(c)));
         HashSet::<String>::from_iter(
-            name.split([' ', ','])
+            plain
+                .split([' ', ','])
                 .filter(|word| !word.is_empty())
                 .map(str::to_owned),
         )
     };
-    !words(one).is_disjoint(&words(other))
+    let [one, other] = [one, other].map(words);
+    one.is_subset(&other) || other.is_subset(&one)
 }
 
 pub(super) fn read_roster(content: &[u8]) -> Result<Roster> {
@@ -85,7 +89,9 @@ pub(super) struct Plan<'p> {
     pub new: Vec<(NewAccount, Option<String>)>,
     /// The names of those who have an account already.
     pub known: Vec<String>,
-    /// Those of them whom the roster puts in other groups.
+    /// Those whose id is that of an account with another name, which may be another person's.
+    pub clashes: Vec<String>,
+    /// The known ones whom the roster puts in other groups.
     pub regrouped: Vec<(&'p Account, Vec<String>)>,
 }
 
@@ -166,16 +172,6 @@ impl<'p> Register<'p> {
         let by_id = id.and_then(|id| self.by_id.get(id));
         let by_login = login.and_then(|login| self.by_login.get(login));
         let account = match (by_id, by_login) {
-            (Some(other), _)
-                if !id.is_some_and(|id| id.contains('@'))
-                    && !may_be_one_person(name, &other.name) =>
-            {
-                let id = id.unwrap_or_default();
-                return Err(format!(
-                    "the id `{id}` of {name} is already that of {}; change the id, or if they are one person rename the account first",
-                    other.name
-                ));
-            }
             (Some(account), _) => Some(*account),
             (None, Some(other))
                 if other.is_jury || other.is_guest || key_of(&other.name) != key_of(name) =>
@@ -221,11 +217,12 @@ impl<'p> Register<'p> {
                 .unwrap_or_default();
             let groups = groups_in(member.groups.iter().copied());
             if let Some(account) = self.claim(&name, id.as_deref(), login.as_deref())? {
-                plan.known
-                    .push(match without_copy_mark(&account.name) == name {
-                        true => account.name.clone(),
-                        false => format!("{name} (as {})", account.name),
-                    });
+                if !are_alike(&name, &account.name) {
+                    plan.clashes
+                        .push(format!("{name} (it is {}'s)", account.name));
+                    continue;
+                }
+                plan.known.push(account.name.clone());
                 if !groups.is_empty() && groups != account.groups {
                     plan.regrouped.push((account, groups));
                 }

@@ -83,18 +83,26 @@ fn warning(message: impl Into<String>) -> Finding {
 }
 
 /// The column that is called as the contest is. It is left to `grade`'s rules only where there is
-/// one at most, or one for each problem.
-fn usual_column<'s>(snapshot: &'s Snapshot, roster: &Roster) -> Result<Option<&'s str>> {
-    let mut titles = [Some(&*snapshot.contest.title), snapshot.id.name()]
-        .into_iter()
-        .flatten();
-    let named = titles.find(|title| roster.has_column(title));
-    let has_one_each = snapshot
+/// one for each problem, or one at most that is no other contest's.
+fn usual_column<'v>(visit: &'v Visit, roster: &Roster) -> Result<Option<&'v str>> {
+    let title = &*visit.snapshot.contest.title;
+    if roster.has_column(title) {
+        return Ok(Some(title));
+    }
+    let has_one_each = visit
+        .snapshot
         .problems
         .iter()
         .all(|listed| roster.has_column(listed.name()));
-    if named.is_some() || has_one_each || roster.mark_columns().count() <= 1 {
-        return Ok(named);
+    let is_anothers = || {
+        visit
+            .season
+            .contests
+            .iter()
+            .any(|other| roster.has_column(&other.contest.title))
+    };
+    if has_one_each || roster.mark_columns().count() <= 1 && !is_anothers() {
+        return Ok(None);
     }
     let all = some_of(roster.mark_columns());
     Err(Error::Invalid(format!(
@@ -102,35 +110,36 @@ fn usual_column<'s>(snapshot: &'s Snapshot, roster: &Roster) -> Result<Option<&'
     )))
 }
 
-fn holders_of_marks(snapshot: &Snapshot) -> Vec<Holder<'_>> {
+fn holders(snapshot: &Snapshot) -> Vec<Holder<'_>> {
+    let accounts = || {
+        snapshot
+            .people
+            .accounts
+            .values()
+            .filter(|account| !account.is_jury)
+    };
     let mut bearers = HashMap::<String, usize>::new();
-    for account in snapshot
-        .people
-        .accounts
-        .values()
-        .filter(|account| !account.is_jury)
-    {
+    for account in accounts() {
         *bearers
             .entry(key_of(without_copy_mark(&account.name)))
             .or_default() += 1;
     }
-    let has_a_mark =
-        |account: &&_| TermMark::of(snapshot, account).is_some_and(|mark| mark.is_given);
-    let accounts = snapshot.contestants().filter(has_a_mark);
-    Vec::from_iter(accounts.map(|account| Holder {
+    Vec::from_iter(accounts().map(|account| Holder {
         contestant: snapshot.contestant(account, Audience::Jury),
         name: without_copy_mark(&account.name),
         login: &account.login,
         has_namesake: bearers[&key_of(without_copy_mark(&account.name))] > 1,
+        has_a_mark: TermMark::of(snapshot, account).is_some_and(|mark| mark.is_given),
     }))
 }
 
 fn fill(
-    snapshot: &Snapshot,
+    visit: &Visit,
     roster: &Roster,
     column: Option<&str>,
     scale: Option<f64>,
 ) -> Result<(Vec<u8>, Vec<Finding>)> {
+    let snapshot = &visit.snapshot;
     let unjudged = snapshot
         .entries
         .all()
@@ -143,7 +152,7 @@ fn fill(
     }
     let names = Vec::from_iter(snapshot.problems.iter().map(|listed| listed.name()));
     let all = Vec::from_iter(0..names.len());
-    let column = column.map_or_else(|| usual_column(snapshot, roster), |given| Ok(Some(given)))?;
+    let column = column.map_or_else(|| usual_column(visit, roster), |given| Ok(Some(given)))?;
     let gradebook = Gradebook::plan(roster, column, scale, &names, &all)?;
     let scoreboard = marks_of(snapshot);
     let unbounded = scoreboard
@@ -156,10 +165,14 @@ fn fill(
             problem.name
         )));
     }
-    let (contestants, unplaced) = roster.place(holders_of_marks(snapshot));
+    let (contestants, unplaced) = roster.place(holders(snapshot));
     let (content, remarks) = gradebook.fill(&scoreboard, &contestants);
     let mut findings = [gradebook.findings(&names), unplaced, remarks].concat();
-    findings.extend(snapshot.faults().map(warning));
+    findings.extend(
+        snapshot
+            .faults()
+            .map(|fault| warning(format!("the contest has a fault: {fault}"))),
+    );
     findings.extend(super::export::rulings_of(snapshot));
     Ok((content, findings))
 }
@@ -179,8 +192,8 @@ async fn filled_from(form: &Form) -> Result<Filled, Refusal> {
     let scale = given("scale")
         .map(|text| most(text).ok_or_else(|| Refusal::bad_request("“Out of” is a number above 0")));
     let scale = scale.transpose()?;
-    let snapshot = visit.snapshot.clone();
-    let make = move || fill(&snapshot, &read_roster(&content)?, column.as_deref(), scale);
+    let own = visit.clone();
+    let make = move || fill(&own, &read_roster(&content)?, column.as_deref(), scale);
     let (content, mut findings) = off_thread(make).await?;
     if !matches!(visit.phase(), Phase::Over | Phase::Practice) {
         findings.push(warning(

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use tracing::info;
 
+use super::moves::moves;
 use crate::error::Result;
 use crate::language::Language;
-use crate::serve::contest::{Contest, ContestFile, ContestId, Phase, Places};
+use crate::serve::contest::{ContestFile, ContestId, Phase, Places};
 use crate::serve::store::Store;
 use crate::serve::store::audit_log::{self, Event};
 use crate::serve::store::contests::{self, Known};
@@ -29,51 +30,6 @@ fn is_in_play(known: &Known) -> bool {
     known.submissions > 0 && known.phase().is_some_and(Phase::is_open)
 }
 
-/// The old and the new name of a contest whose file has been renamed. Where two contests could be
-/// meant, there is none, since results under the wrong name are worse than a contest that is missed.
-fn find_move(
-    known: &[Known],
-    places: &Places,
-    files: &BTreeMap<&ContestId, Contest>,
-) -> Option<[ContestId; 2]> {
-    let mut pairs = Vec::new();
-    for old in known {
-        let Some(settings) = &old.settings else {
-            continue;
-        };
-        // Weeks may have been renumbered, so that its name is now another's.
-        let is_replaced = files
-            .get(&old.id)
-            .is_some_and(|file| file.start() != settings.start());
-        if places.found.contains_key(&old.id) && !is_replaced {
-            continue;
-        }
-        for (&new, file) in files
-            .iter()
-            .filter(|(_, file)| settings.is_continued_by(file))
-        {
-            let is_alike = file == settings;
-            // A file may have been copied first, and so have a contest of its own in which nothing has happened.
-            let is_free =
-                |own: &Known| !own.is_used && (own.settings.is_none() || is_alike && old.is_used);
-            if known.iter().find(|own| own.id == *new).is_none_or(is_free) {
-                pairs.push((is_alike, [&old.id, new]));
-            }
-        }
-    }
-    pairs.sort_by_key(|pair| !pair.0);
-    let is_best = |&(is_alike, [old, new]): &(bool, [&ContestId; 2])| {
-        let rivals = pairs
-            .iter()
-            .filter(|other| other.0 >= is_alike && (other.1[0] == old || other.1[1] == new));
-        rivals.count() == 1
-    };
-    pairs
-        .iter()
-        .find(|pair| is_best(pair))
-        .map(|pair| pair.1.map(ContestId::clone))
-}
-
 impl Census {
     /// A contest whose file has been moved is renamed in the store.
     pub fn take(places: &Places, store: &Store, languages: &[Language]) -> Result<Self> {
@@ -83,12 +39,20 @@ impl Census {
             Some((id, file.ok()?.contest))
         });
         let files = BTreeMap::from_iter(files);
-        while let Some([old, new]) = find_move(&known, places, &files) {
-            let event = Event::new(format!("{old} has been moved to {new}"), false);
-            info!("{}", event.text);
+        let moved = Vec::from_iter(moves(&known, places, &files).into_iter().map(|one| {
+            let text = format!(
+                "{} has been moved to {}, with its results",
+                one.contest.id, one.to
+            );
+            info!("{text}");
+            (one.contest.number, one.to.clone(), Event::new(text, true))
+        }));
+        if !moved.is_empty() {
             store.write_here(move |store| {
-                contests::rename(store, &old, &new)?;
-                audit_log::add(store, contests::SITE, &event)
+                moved.iter().try_for_each(|(contest, name, event)| {
+                    contests::rename(store, *contest, name)?;
+                    audit_log::add(store, *contest, event)
+                })
             })?;
             known = store.read_here(contests::all)?;
         }

@@ -2,6 +2,7 @@
 
 mod contest;
 mod files;
+mod moves;
 mod reserved;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};

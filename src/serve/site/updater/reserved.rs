@@ -26,24 +26,24 @@ impl Reserved {
             ..Self::default()
         };
         for known in census.withdrawn.iter().filter(|known| known.is_ahead()) {
-            known
-                .settings
-                .iter()
-                .for_each(|contest| reserved.add(&known.id, contest));
+            if let Some(contest) = &known.settings {
+                reserved.add(&known.id, contest, listing);
+            }
         }
         for file in files {
-            reserved.add(&file.id, &file.contest);
-            let mut names = file.contest.problems.iter().flatten();
-            if file.is_unheeded
-                || file.contest.is_ahead() && names.any(|name| listing.get(name).is_none())
-            {
-                reserved.unclear.push(file.id.clone());
-            }
+            reserved.add(&file.id, &file.contest, listing);
+            reserved
+                .unclear
+                .extend(file.is_unheeded.then(|| file.id.clone()));
         }
         reserved
     }
 
-    fn add(&mut self, id: &ContestId, contest: &Contest) {
+    fn add(&mut self, id: &ContestId, contest: &Contest, listing: &Listing) {
+        let mut names = contest.problems.iter().flatten();
+        if contest.is_ahead() && names.any(|name| listing.get(name).is_none()) {
+            self.unclear.push(id.clone());
+        }
         match &contest.problems {
             Some(names) => self.names.extend(names.iter().cloned()),
             None if contest.schedule.is_some() => self.takes_the_rest = Some(id.clone()),

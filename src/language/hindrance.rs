@@ -46,8 +46,9 @@ pub(super) fn of_level(isolation: Isolation, said: &str, source: &str) -> Option
     {
         Some(NO_NAMES)
     } else {
-        (needs_tmp(source) || was_refused("/tmp/") || was_refused("/proc/"))
-            .then_some(CLOSED_FOLDERS)
+        // A message may also name the program's own file, which lies under /tmp.
+        let was_refused_tmp = source.contains("/tmp/") && was_refused("/tmp/");
+        (needs_tmp(source) || was_refused_tmp || was_refused("/proc/")).then_some(CLOSED_FOLDERS)
     }
 }
 
@@ -124,6 +125,7 @@ mod tests {
                 "/tmp/a: Permission denied",
                 Some(CLOSED_FOLDERS),
             ),
+            ("./a", "/tmp/j/a.sh: ./a: Permission denied", None),
             ("gcc a.c -o/tmp/a", "", Some(CLOSED_FOLDERS)),
             ("run(['sort', '-T/tmp'])", "", Some(CLOSED_FOLDERS)),
             ("open('/tmp/a', 'w')", "", Some(CLOSED_FOLDERS)),

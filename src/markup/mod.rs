@@ -22,7 +22,7 @@ pub(crate) use gap::Gap;
 pub(crate) use html::{NEXT_SAMPLE, REMAINING_SAMPLES, escape, sample};
 pub(crate) use plain::to_text;
 
-use crate::text::Constants;
+use crate::text::{Constants, single_spaced};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Syntax {
@@ -137,7 +137,7 @@ pub(crate) fn title(syntax: Syntax, source: &str, constants: &Constants) -> Opti
         Syntax::Tex => tex::title(source, &mut conversion)?,
         Syntax::Html | Syntax::Text => return None,
     };
-    let title = Vec::from_iter(title.split_whitespace()).join(" ");
+    let title = single_spaced(&title);
     (!title.is_empty() && conversion.document.gaps.is_empty()).then_some(title)
 }
 

@@ -17,6 +17,6 @@ pub(crate) use invisible::invisible_in;
 pub(crate) use natural::{is_number, natural_order, without_copy_mark};
 pub(crate) use settings::{advice_on, read_settings, read_small, read_toml, toml_in};
 pub(crate) use show::{
-    counted, excerpt, printable, printable_line, some_of, url_decoded, url_encoded,
+    counted, excerpt, printable, printable_line, single_spaced, some_of, url_decoded, url_encoded,
 };
 pub(crate) use suggest::{nearest, suggestion};

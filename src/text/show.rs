@@ -82,6 +82,11 @@ pub(crate) fn url_decoded(text: &str) -> String {
         .into_owned()
 }
 
+/// The words of `text` on one line, with one space between them.
+pub(crate) fn single_spaced(text: &str) -> String {
+    Vec::from_iter(text.split_whitespace()).join(" ")
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;

@@ -10,6 +10,7 @@ use super::table;
 use crate::markup::html::{Piece, escape, pieces};
 use crate::markup::placeholders::Placeholders;
 use crate::markup::{Gap, mathml, to_text};
+use crate::text::single_spaced;
 
 /// What ends a formula.
 pub(super) enum End<'a> {
@@ -73,7 +74,7 @@ impl Formula {
     /// As its author might have typed it.
     fn typed(&self) -> String {
         let typed = self.texts.fill(&self.source, to_text);
-        Vec::from_iter(typed.split_whitespace()).join(" ")
+        single_spaced(&typed)
     }
 }
 

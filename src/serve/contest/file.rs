@@ -151,10 +151,10 @@ impl ContestFile {
         self.faults = vec![format!("The contest stays as it was: {why}")];
     }
 
-    /// Takes in the file as it is at `place`, and returns whether it has changed.
-    pub fn renew(&mut self, place: Option<&Place>, languages: &[Language]) -> bool {
+    /// Takes in the file as it is at `place`, if it has changed.
+    pub fn renew(&mut self, place: Option<&Place>, languages: &[Language]) {
         if place == self.place.as_ref() {
-            return false;
+            return;
         }
         self.place = place.cloned();
         match Reading::of(&self.id, place, languages) {
@@ -167,6 +167,5 @@ impl ContestFile {
             Ok(new) => self.follow(new),
             Err(error) => self.stay(error),
         }
-        true
     }
 }

@@ -17,6 +17,7 @@ use super::visit::{Visit, forbidden, session_key};
 use crate::serve::http::{Params, Refusal};
 use crate::serve::store::people::{self, Credential, NewAccount, Profile, key_of};
 use crate::serve::token::random_text;
+use crate::text::single_spaced;
 
 const SESSION: Duration = Duration::from_secs(30 * 86_400);
 pub(super) const MOST_ACCOUNTS: usize = 10_000;
@@ -162,7 +163,7 @@ pub(super) async fn register(form: Form) -> Reply {
     let visit = &form.visit;
     require_open(visit)?;
     let add = async {
-        let name = Vec::from_iter(form.text("login").split_whitespace()).join(" ");
+        let name = single_spaced(form.text("login"));
         let is_plain = |c: char| {
             c.is_alphanumeric()
                 || " .-_'".contains(c)

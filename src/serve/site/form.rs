@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::sync::Mutex;
+use std::time::Duration;
 
 use axum::extract::{FromRequest, Request};
 use axum::http::HeaderMap;
@@ -14,6 +15,8 @@ use crate::serve::desk::{LARGEST_SOURCE, LARGEST_ZIP};
 use crate::serve::http::{Body, Params, Refusal, UploadShare, Uploads};
 use crate::units::Bytes;
 
+/// The same form again within this time is a double click, which must not count twice.
+pub(super) const DOUBLE_CLICK: Duration = Duration::from_secs(3);
 const LARGEST_OF_A_VISITOR: Bytes = Bytes::kib(64);
 const MOST_PARTS: usize = 20;
 /// Room for one form of the largest size.

@@ -44,9 +44,9 @@ pub(super) fn part(visit: &Visit) -> String {
     for visit in visit.in_each_contest() {
         let mark = visit
             .account()
-            .and_then(|account| TermMark::of(&visit.snapshot, account));
+            .and_then(|account| TermMark::given(&visit.snapshot, account));
         sections[section_of(visit.phase())].1.push(Card {
-            mark: mark.filter(|mark| mark.is_given),
+            mark,
             attention: visit.attention(),
             visit,
         });

@@ -19,7 +19,7 @@ pub(super) struct TermMark {
     score: f64,
     most: f64,
     /// They have submitted something that counts, or the jury has given them a mark.
-    pub is_given: bool,
+    is_given: bool,
     /// A submission has no result yet, or is a judge error.
     is_incomplete: bool,
     notes: Vec<String>,
@@ -40,7 +40,7 @@ fn most_of(snapshot: &Snapshot) -> f64 {
 
 impl TermMark {
     /// Nothing for one who does not take part.
-    pub fn of(snapshot: &Snapshot, account: &Account) -> Option<Self> {
+    fn of(snapshot: &Snapshot, account: &Account) -> Option<Self> {
         let standing = snapshot
             .takes_part(account)
             .then(|| snapshot.standing_of(account))?;
@@ -62,6 +62,11 @@ impl TermMark {
             is_incomplete,
             notes: snapshot.notes_on(account),
         })
+    }
+
+    /// Nothing while the mark is missing, too.
+    pub fn given(snapshot: &Snapshot, account: &Account) -> Option<Self> {
+        Self::of(snapshot, account).filter(|mark| mark.is_given)
     }
 
     /// Why it is no number, in the words of `grade`.

@@ -85,9 +85,7 @@ pub(super) fn home_part(visit: &Visit) -> String {
                 .zip(all.iter().enumerate().map(with_cell))
                 .collect()
         }),
-        mark: account
-            .and_then(|account| TermMark::of(snapshot, account))
-            .filter(|mark| mark.is_given),
+        mark: account.and_then(|account| TermMark::given(snapshot, account)),
         rulings: rulings
             .filter(|ruling| !matches!(ruling.decision, Decision::Message { .. }))
             .collect(),

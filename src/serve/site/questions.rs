@@ -10,6 +10,7 @@ use super::visit::Visit;
 use crate::serve::http::Refusal;
 use crate::serve::store::messages::{self, Message};
 use crate::serve::store::participants;
+use crate::text::single_spaced;
 
 pub(super) const LONGEST: usize = 4000;
 const MOST_SHOWN: usize = 300;
@@ -118,7 +119,7 @@ pub(super) fn text_in(form: &Form) -> Result<String, Refusal> {
 
 /// As much of a message as the jury's record holds, and as a page shows above its content.
 pub(super) fn gist(text: &str) -> String {
-    let line = Vec::from_iter(text.split_whitespace()).join(" ");
+    let line = single_spaced(text);
     crate::text::excerpt(line.as_bytes(), 200)
 }
 

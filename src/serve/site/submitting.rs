@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
 
 use askama::Template;
 use axum::extract::Path;
@@ -11,7 +10,7 @@ use axum::response::IntoResponse;
 
 use super::carrying;
 use super::editor::{self, Draft};
-use super::form::Form;
+use super::form::{DOUBLE_CLICK, Form};
 use super::lineup::Listed;
 use super::page::{Reply, html};
 use super::rate_limit::{SUBMISSIONS, TRIALS};
@@ -28,9 +27,6 @@ use crate::serve::desk::{Attempt, LARGEST_SOURCE, Scope, tag_of};
 use crate::serve::http::Refusal;
 use crate::serve::store::entries::{self, NewEntry};
 use crate::serve::store::{Outlast, trials};
-
-/// The same again within this time is a double click, which must not cost a penalty.
-const DOUBLE_CLICK: Duration = Duration::from_secs(3);
 
 /// A tag of what it was, when it came, and its id.
 type Last = Option<(u64, Moment, String)>;

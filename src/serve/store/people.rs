@@ -7,6 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::{Json, Sql, to_json};
 use crate::serve::clock::Moment;
+use crate::text::single_spaced;
 
 const MOST_SESSIONS: i64 = 20;
 
@@ -84,7 +85,7 @@ impl People {
 
 /// A name or a login as it is compared.
 pub(crate) fn key_of(name: &str) -> String {
-    let spaced = Vec::from_iter(name.split_whitespace()).join(" ");
+    let spaced = single_spaced(name);
     String::from_iter(spaced.nfkc()).to_lowercase()
 }
 

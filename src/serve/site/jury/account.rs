@@ -49,7 +49,7 @@ pub(crate) async fn show(visit: Visit, Path(WithId { id }): Path<WithId>) -> Rep
     let page = Page {
         visit: &visit,
         account,
-        mark: TermMark::of(&visit.snapshot, account).filter(|mark| mark.is_given),
+        mark: TermMark::given(&visit.snapshot, account),
         rulings: visit
             .snapshot
             .proceedings

@@ -9,14 +9,14 @@ use crate::error::{Blame, Error, Result};
 use crate::grade::{Member, Roster};
 use crate::scratch;
 use crate::serve::store::people::{Account, NewAccount, People, Profile, key_of};
-use crate::text::{printable_line, without_copy_mark};
+use crate::text::{printable_line, single_spaced, without_copy_mark};
 
 const LONGEST_NAME: usize = 100;
 const MOST_GROUPS: usize = 10;
 
 /// With single spaces, nothing unprintable, and no more than a name may have.
 pub(super) fn tidy(text: &str) -> String {
-    let line = printable_line(Vec::from_iter(text.split_whitespace()).join(" "));
+    let line = printable_line(single_spaced(text));
     line.chars().take(LONGEST_NAME).collect()
 }
 

@@ -129,7 +129,7 @@ fn holders(snapshot: &Snapshot) -> Vec<Holder<'_>> {
         name: without_copy_mark(&account.name),
         login: &account.login,
         has_namesake: bearers[&key_of(without_copy_mark(&account.name))] > 1,
-        has_a_mark: TermMark::of(snapshot, account).is_some_and(|mark| mark.is_given),
+        has_a_mark: TermMark::given(snapshot, account).is_some(),
     }))
 }
 

@@ -1,28 +1,24 @@
 //! Makes and undoes the jury's rulings. Each goes into the record, and its subject is told.
 
-use std::time::Duration;
-
 use rusqlite::Connection;
 
 use super::rejudge::{self, DECIDING};
 use crate::serve::http::Refusal;
-use crate::serve::site::form::Form;
+use crate::serve::site::form::{DOUBLE_CLICK, Form};
 use crate::serve::site::page::Reply;
 use crate::serve::site::questions::text_in;
 use crate::serve::site::visit::{Visit, forbidden};
 use crate::serve::store::rulings::{self, Decision, Ruling};
 use crate::serve::store::{Sql, messages, rejudgings};
-use crate::text::printable_line;
+use crate::text::{printable_line, single_spaced};
 use crate::verdict::rounded;
 
 pub(in crate::serve::site) const LONGEST_REASON: usize = 500;
 /// Of points, or of minutes.
 const LARGEST_ADJUSTMENT: f64 = 1e6;
-/// The same adjustment again within this time is a double click.
-const DOUBLE_CLICK: Duration = Duration::from_secs(3);
 
 fn reason_in(form: &Form) -> Result<String, Refusal> {
-    let reason = printable_line(Vec::from_iter(form.text("reason").split_whitespace()).join(" "));
+    let reason = printable_line(single_spaced(form.text("reason")));
     match reason.chars().count() {
         1..=LONGEST_REASON => Ok(reason),
         _ => Err(Refusal::bad_request(format!(

@@ -45,6 +45,11 @@ fn the_settings_shown_are_valid() {
                     continue;
                 }
                 "problem.toml" => "problems/p/problem.toml",
+                "problem.toml with unit tests" if common::has_unit_test_frameworks() => {
+                    workspace.copy("examples/problems/pytest", "problems/q");
+                    "problems/q/problem.toml"
+                }
+                "problem.toml with unit tests" => continue,
                 _ => panic!("name the file after ```toml:\n{settings}"),
             };
             workspace
@@ -72,7 +77,7 @@ fn without_figures(text: &str) -> Vec<&str> {
 
 #[test]
 fn the_worked_examples_show_their_real_output() {
-    if !common::has("python3") || !common::has("g++") {
+    if !common::has("python3") || !common::has("g++") || !common::has_unit_test_frameworks() {
         return;
     }
     let tools = Path::new(common::JUDGE).parent().unwrap();
@@ -111,7 +116,7 @@ fn the_worked_examples_show_their_real_output() {
                     .env_remove("CLICOLOR_FORCE"),
             );
             let printed = (outcome.stdout + &outcome.stderr).replace("landlock", "namespaces");
-            if page == "docs/grading.md" {
+            if page == "docs/grading.md" && line.starts_with("judge grade") {
                 assert_eq!((outcome.code, &*printed), (Some(0), shown));
             }
             assert_eq!(

@@ -273,7 +273,7 @@ fn keep_saves_outputs_by_test_name() {
 
 #[test]
 fn the_example_of_each_kind_verifies() {
-    if has("python3") && has("g++") {
+    if has("python3") && has("g++") && common::has_unit_test_frameworks() {
         let workspace = Workspace::new();
         let report = workspace
             .json(&format!(
@@ -284,7 +284,7 @@ fn the_example_of_each_kind_verifies() {
             .report();
         assert_eq!(
             column(&report["results"], "verdict"),
-            "AC AC WA AC TLE WA AC WA AC PA AC WA"
+            "AC WA AC WA AC AC WA AC TLE WA AC WA AC WA AC WA AC PA AC WA AC WA AC WA"
         );
     }
 }

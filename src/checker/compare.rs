@@ -55,7 +55,9 @@ struct Scanner<R> {
 }
 
 impl Place {
-    fn advance(&mut self, bytes: &[u8]) {
+    pub const START: Self = Self { line: 1, column: 1 };
+
+    pub fn advance(&mut self, bytes: &[u8]) {
         for &byte in bytes {
             *self = match byte {
                 b'\n' => Self {
@@ -73,7 +75,7 @@ impl Place {
 
 impl<R: BufRead> Scanner<R> {
     fn new(source: R) -> Self {
-        let place = Place { line: 1, column: 1 };
+        let place = Place::START;
         Self {
             source,
             place,

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Read};
 use similar::algorithms::{Capture, Compact, Replace, lcs};
 use similar::{ChangeTag, DiffOp};
 
-use super::compare::{Mismatch, Place};
+use super::compare::Place;
 use crate::text::printable_line;
 
 const CONTEXT_LINES: u64 = 2;
@@ -62,17 +62,14 @@ fn edits(old: &[String], new: &[String]) -> Vec<DiffOp> {
     hook.into_inner().into_inner().into_ops()
 }
 
-/// Lines of the answer begin with `-`, and lines of the output with `+`.
+/// Lines of the answer begin with `-`, and lines of the output with `+`. Each text comes with the
+/// place in it to show.
 pub(super) fn draw(
-    mismatch: &Mismatch,
-    output: impl BufRead,
-    answer: impl BufRead,
+    (output, in_output): (impl BufRead, Place),
+    (answer, in_answer): (impl BufRead, Place),
 ) -> io::Result<String> {
-    let (expected, found) = (
-        window(answer, mismatch.in_answer)?,
-        window(output, mismatch.in_output)?,
-    );
-    let digits = (mismatch.in_answer.line.max(mismatch.in_output.line) + CONTEXT_LINES)
+    let (expected, found) = (window(answer, in_answer)?, window(output, in_output)?);
+    let digits = (in_answer.line.max(in_output.line) + CONTEXT_LINES)
         .to_string()
         .len();
     let mut drawn = Vec::new();

@@ -1,5 +1,6 @@
 //! Decides whether an output is right. An `Err` from here is always a judge error.
 
+mod atoms;
 mod compare;
 mod data;
 mod difference;
@@ -8,16 +9,18 @@ mod number;
 mod program;
 mod protocol;
 mod quick;
+mod search;
 
 pub(crate) use data::Data;
-pub(crate) use near_miss::{lacks_only_its_start, near_misses};
+pub(crate) use near_miss::{NearMiss, lacks_only_its_start, near_misses};
 pub(crate) use program::{Case, Session};
+pub(crate) use search::search;
 use serde::{Deserialize, Serialize};
 
 use crate::builtin::{self, Builtin};
 use crate::error::{Blame, Error, Result};
 use crate::problem::{Comparison, Spacing};
-use crate::text::{CodePages, printable};
+use crate::text::{CodePages, counted, printable};
 
 /// A checker's own score for one test.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -66,13 +69,35 @@ pub(crate) fn compare(comparison: Comparison, output: Data, answer: Data) -> Res
         else {
             return Ok(Ruling::accepted());
         };
-        let difference = difference::draw(&mismatch, output.open()?, answer.open()?)?;
+        let difference = difference::draw(
+            (output.open()?, mismatch.in_output),
+            (answer.open()?, mismatch.in_answer),
+        )?;
         Ok(Ruling {
             difference: Some(difference),
             ..Ruling::wrong(mismatch.to_string())
         })
     };
     compared().or_cannot("read the output or the answer")
+}
+
+/// Compares a file that is no text, and so has no lines to show.
+pub(crate) fn compare_bytes(output: Data, answer: &[u8]) -> Result<Ruling> {
+    let output = output.read_all().or_cannot("read the output")?;
+    let mut pairs = output.iter().zip(answer).enumerate();
+    Ok(
+        match pairs.find(|(_, (found, expected))| found != expected) {
+            Some((offset, (found, expected))) => Ruling::wrong(format!(
+                "at offset {offset}: expected the byte {expected:#04x}, found {found:#04x}"
+            )),
+            None if output.len() != answer.len() => Ruling::wrong(format!(
+                "expected {}, found {}",
+                counted(answer.len(), "byte"),
+                output.len()
+            )),
+            None => Ruling::accepted(),
+        },
+    )
 }
 
 pub(crate) fn ask_builtin(

@@ -26,7 +26,7 @@ impl NearMiss {
             Self::LetterCase => "the output is right but for letter case",
             Self::Rounding => "the output is right but for the rounding or the form of its numbers",
             Self::Text => {
-                "the output is right but for a prompt or other text; print only what the statement asks for"
+                "the output is right but for a prompt or other text; print only what the statement asks for, unless the problem has `checker = \"contains\"` or `\"numbers\"`"
             }
         }
     }

@@ -15,6 +15,27 @@ pub(super) fn parse(token: &[u8]) -> Option<f64> {
         .filter(|value: &f64| value.is_finite())
 }
 
+/// Whether two numbers of any length have the same value, as 5.0 and 5 do.
+pub(super) fn is_same(found: &str, expected: &str) -> bool {
+    // Its sign, its digits between the outermost that are not 0, and the power of ten of the last.
+    let normal_form = |text: &str| {
+        let unsigned = text.trim_start_matches(['-', '−']);
+        let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
+        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        let digits = format!("{whole}{fraction}");
+        let last = whole.len() as i64 - digits.trim_end_matches('0').len() as i64;
+        Some(match digits.trim_matches('0') {
+            "" => (false, String::new(), 0),
+            digits => (
+                unsigned != text,
+                digits.to_lowercase(),
+                exponent.parse::<i64>().ok()?.checked_add(last)?,
+            ),
+        })
+    };
+    found == expected || normal_form(found).is_some_and(|form| Some(form) == normal_form(expected))
+}
+
 pub(super) fn is_close(found: &[u8], expected: &[u8], tolerance: Tolerance) -> bool {
     let Some((a, b)) = parse(found).zip(parse(expected)) else {
         return false;

@@ -7,7 +7,7 @@ use std::os::fd::AsFd;
 use super::protocol::{self, Feedback, Reply};
 use super::{Data, Ruling};
 use crate::error::{Blame, Error, Result};
-use crate::language::Executable;
+use crate::language::{Executable, reports_a_crash};
 use crate::problem::{JuryProgram, Limits, Pipes, Protocol};
 use crate::sandbox::{
     Allowance, Blob, Cell, Cells, Conversation, Exit, Facts, NamedPipes, Party, Sink, Streams,
@@ -274,20 +274,7 @@ impl<'a> Session<'a> {
             _ => Feedback::default(),
         };
         // In most languages a checker that crashes exits with 1 or 2, which must not pass for a rejection.
-        let crashed = [
-            "Traceback (most recent call last)",
-            "Exception in thread \"main\"",
-            "Node.js v",
-            "goroutine 1 [running]",
-            "Unhandled Exception:",
-            "Fatal error: exception ",
-            "Fatal error: Uncaught ",
-            "stack traceback:",
-        ];
-        if code != 0
-            && self.program.protocol != Protocol::Kattis
-            && crashed.iter().any(|sign| facts.stderr.starts_a_line(sign))
-        {
+        if code != 0 && self.program.protocol != Protocol::Kattis && reports_a_crash(facts) {
             return Err(failure(self.executable.ending(facts, allowance)));
         }
         let stderr = if self.program.protocol == Protocol::Cms {

@@ -31,6 +31,7 @@ pub(super) struct Check {
 impl Check {
     pub fn execute(self, shared: &Shared) -> Result<Status> {
         let (settings, problem) = self.problem.open(shared)?;
+        problem.require_streams("`judge check`")?;
         if problem.checkers.is_empty() || problem.passes > 1 {
             return Err(Error::in_file(
                 &self.problem.path,
@@ -75,7 +76,7 @@ impl Check {
                 Some(answer) => *answer,
                 None => {
                     computed = trial
-                        .reference_output(cells)
+                        .reference_answer(cells)
                         .map_err(|error| error.about(self.input.display()))?;
                     Data::Blob(&computed)
                 }

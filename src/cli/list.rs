@@ -116,6 +116,7 @@ fn tests(problem: &Problem, shared: &Shared) -> Result<()> {
                 _ if !problem.finds_its_tests && unbuilt.contains(&*test.name) => {
                     "generated".to_owned()
                 }
+                _ if test.has_no_input => "none".to_owned(),
                 size => size.unwrap_or_default().to_string(),
             })
             .cell(groups[index].join(" "));

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use globset::GlobSet;
+use globset::Glob;
 use tempfile::TempDir;
 
 use super::args::{ProblemPath, Shared};
@@ -153,8 +153,8 @@ impl Shared {
 
     /// For each test, whether `--test` selects it.
     pub(super) fn selection(&self, problem: &Problem) -> Result<Vec<bool>> {
-        let filter =
-            GlobSet::new(&self.test).map_err(|error| Error::Invalid(format!("--test: {error}")))?;
+        let filter = paths::NameGlobs::new(self.test.iter().map(Glob::glob))
+            .map_err(|error| Error::Invalid(format!("--test: {error}")))?;
         let selection = problem.selection(&filter);
         if !selection.contains(&true) && !problem.tests.is_empty() {
             let names: Vec<&str> = problem.test_names().take(3).collect();

@@ -43,7 +43,7 @@ fn facts(problem: &Problem) -> String {
             .map(|_| "interactive".to_owned()),
     );
     facts.extend(problem.output_only.then(|| "output only".to_owned()));
-    facts.extend(problem.named_files.rules());
+    facts.extend(problem.rules_on_files());
     facts.extend(
         (!problem.languages.is_empty()).then(|| format!("only in {}", problem.languages.join(" "))),
     );
@@ -112,21 +112,37 @@ fn statement_text(
     printable(text.trim_end())
 }
 
-/// The kind and the text of each part.
-fn parts_of(sample: &Sample) -> Vec<(&'static str, &str)> {
+/// The title and the text of each part.
+fn parts_of(sample: &Sample) -> Vec<(&str, &str)> {
     match &sample.content {
         Content::Streams { input, output } => {
             let answer = output.as_deref().map(|output| ("answer", output));
             [("input", &**input)].into_iter().chain(answer).collect()
         }
         Content::Interaction(interaction) => vec![("interaction", interaction)],
+        Content::Parts(parts) => {
+            Vec::from_iter(parts.iter().map(|part| (&*part.title, &*part.text)))
+        }
     }
 }
 
 fn sample_document(sample: &Sample) -> serde_json::Value {
     let mut document = json!({"name": sample.name, "input": "", "answer": null});
-    for (kind, text) in parts_of(sample) {
-        document[kind] = text.into();
+    match &sample.content {
+        Content::Parts(parts) => {
+            for (field, part) in parts.iter().filter_map(|part| part.stream.zip(Some(part))) {
+                document[field] = part.text.as_str().into();
+            }
+            let list = parts
+                .iter()
+                .map(|part| json!({"title": part.title, "text": part.text}));
+            document["parts"] = list.collect();
+        }
+        _ => {
+            for (kind, text) in parts_of(sample) {
+                document[kind] = text.into();
+            }
+        }
     }
     document
 }
@@ -146,7 +162,7 @@ impl Show {
         );
         problem
             .tests
-            .retain(|test| test.sample && (test.input.exists() || !problem.finds_its_tests));
+            .retain(|test| test.sample && (test.is_written() || !problem.finds_its_tests));
         problem.scheme = Default::default();
         problem.forget_plans_of_built_tests();
         if problem.has_unbuilt_tests() {

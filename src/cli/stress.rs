@@ -58,6 +58,7 @@ impl Stress {
     /// The problem, with the programs that the flags name.
     fn problem(&self, shared: &Shared, staging: &mut Vec<TempDir>) -> Result<(Settings, Problem)> {
         let (settings, mut problem) = self.problem.open(shared)?;
+        problem.require_streams("`judge stress`")?;
         let needs_reference = problem.has_one_output();
         for (role, given, program, is_needed) in [
             ("generator", &self.generator, &mut problem.generator, true),

@@ -52,7 +52,7 @@ impl<'a> Trial<'a> {
             compiler,
             task,
             test,
-            input: task.data(&test.input),
+            input: task.input(test),
             answer: task.answer(test),
             keep: None,
             detail: Detail::Nothing,
@@ -105,7 +105,10 @@ impl<'a> Trial<'a> {
         }
         if matches!(result.verdict, Verdict::Accepted | Verdict::JudgeError) {
             result.remarks.clear();
+        } else {
+            result.command = self.test.command_line();
         }
+        result.input.take_if(|_| self.test.has_no_input);
         result
     }
 
@@ -264,6 +267,16 @@ impl<'a> Trial<'a> {
             result.stderr = Some(executable.words(facts)).filter(|text| !text.is_empty());
             result.place = executable.place_of_crash(facts);
         };
+        if self.test.case.is_some() {
+            let run = self.run_case(executable, cells)?;
+            note(&run.facts);
+            self.save("out", pass, Data::Blob(&run.output))?;
+            result.output = self
+                .shown(Data::Blob(&run.output))
+                .filter(|text| !text.is_empty());
+            result.remarks = remarks::on_failure(executable, &run.facts, Printed::Unjudged);
+            return Ok(self.rule_on_case(&run, executable));
+        }
         let Some(interactor) = &mut sessions.interactor else {
             let named = &self.task.problem.named_files;
             let Execution {
@@ -271,6 +284,7 @@ impl<'a> Trial<'a> {
                 output,
                 wrote_instead,
                 lacks_its_file,
+                wrong_file,
             } = self.run(executable, input, named.required, cells)?;
             let about_files =
                 |lacks_output| remarks::on_named_files(named, executable, lacks_output);
@@ -280,11 +294,13 @@ impl<'a> Trial<'a> {
             let wrong = || Printed::Wrong {
                 output: Data::Blob(&output),
                 answer: self.answer,
+                search: self.task.problem.search(),
             };
             if let Some(failure) = self.failure(executable, &facts) {
                 let is_worth_checking = remarks::may_have_finished(&facts)
                     && matches!(failure.verdict, Verdict::RuntimeError | Verdict::TimeLimit)
                     && self.task.problem.passes == 1
+                    && self.task.problem.exit_of(self.test).allows(0)
                     && !matches!(
                         self.task.problem.checkers_of(self.test),
                         [Checker::Absent | Checker::AnyOutput]
@@ -307,10 +323,9 @@ impl<'a> Trial<'a> {
                 result.remarks.extend(about_files(false));
                 return Ok(Err(failure));
             }
-            if matches!(
-                self.task.problem.checkers_of(self.test),
-                [Checker::AnyOutput]
-            ) && let Some(failure) = executable.unnoticed_failure(&facts)?
+            if matches!(self.task.problem.checkers[..], [Checker::AnyOutput])
+                && self.test.checker.is_none()
+                && let Some(failure) = executable.unnoticed_failure(&facts)?
             {
                 return Ok(Ok(Ruling::wrong(failure)));
             }
@@ -329,7 +344,9 @@ impl<'a> Trial<'a> {
                     ruling.message
                 );
             }
-            return Ok(Ok(ruling));
+            return Ok(Ok(wrong_file
+                .filter(|_| ruling.is_accepted)
+                .unwrap_or(ruling)));
         };
         let (conversation, ruling) = self.converse(executable, interactor, case, cells)?;
         note(&conversation.submission);
@@ -361,6 +378,7 @@ impl<'a> Trial<'a> {
         for checker in self.task.problem.checkers_of(self.test) {
             let ruling = match checker {
                 Checker::Compare(comparison) => checker::compare(*comparison, output, case.answer)?,
+                Checker::Search(search) => checker::search(search, output, case.answer)?,
                 Checker::AnyOutput => Ruling {
                     is_accepted: true,
                     ..Ruling::default()

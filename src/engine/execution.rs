@@ -5,13 +5,11 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use walkdir::WalkDir;
-
-use super::{JurySlot, Trial};
+use super::{JurySlot, Trial, test_files};
 use crate::checker::{Case, Data, Ruling, Session};
 use crate::error::{Blame, Error, Result};
 use crate::language::{Executable, Purpose};
-use crate::problem::{Limits, RequiredFiles};
+use crate::problem::{Limits, RequiredFiles, Sought};
 use crate::sandbox::{Allowance, Blob, Cell, Cells, Conversation, Facts, Invocation, Limit, Party};
 use crate::units::Bytes;
 use crate::verdict::{self, Failure, Verdict};
@@ -33,6 +31,8 @@ pub(super) struct Execution {
     pub wrote_instead: Option<PathBuf>,
     /// It had to write the named output file, and did not.
     pub lacks_its_file: bool,
+    /// The rejection of a file that the test expects.
+    pub wrong_file: Option<Ruling>,
 }
 
 impl Trial<'_> {
@@ -44,6 +44,16 @@ impl Trial<'_> {
             )
         };
         self.output_of(self.task.reference.as_ref().ok_or_else(missing)?, cells)
+    }
+
+    /// As [`Trial::reference_output`], to be the test's answer.
+    pub fn reference_answer(&self, cells: &mut Cells) -> Result<Blob> {
+        let search = self.task.problem.search();
+        if search.is_some_and(|search| search.sought == Sought::Pattern) {
+            let fault = "under `checker = \"regex\"` an answer is a pattern, which the reference cannot supply";
+            return Err(Error::Invalid(fault.to_owned()));
+        }
+        self.reference_output(cells)
     }
 
     pub(super) fn output_of(&self, solution: &JurySlot, cells: &mut Cells) -> Result<Blob> {
@@ -135,7 +145,7 @@ impl Trial<'_> {
         executable.language().adjust(self.own_limits(executable))
     }
 
-    fn allowance(&self, executable: &Executable) -> Allowance {
+    pub(super) fn allowance(&self, executable: &Executable) -> Allowance {
         let Limits {
             time,
             memory,
@@ -152,7 +162,8 @@ impl Trial<'_> {
     }
 
     pub(super) fn failure(&self, executable: &Executable, facts: &Facts) -> Option<Failure> {
-        verdict::of_run(facts, self.limits(executable), executable.language())
+        let failure = verdict::of_run(facts, self.limits(executable), executable.language());
+        verdict::under_expected_exit(failure, facts, self.task.problem.exit_of(self.test))
     }
 
     /// As [`Trial::failure`], for a program that has talked with an interactor.
@@ -178,7 +189,7 @@ impl Trial<'_> {
     }
 
     /// A cell with the test's files in place, and the way to start the program in it.
-    fn enter(
+    pub(super) fn enter(
         &self,
         executable: &Executable,
         input: Option<&Blob>,
@@ -186,28 +197,22 @@ impl Trial<'_> {
         cells: &mut Cells,
     ) -> Result<(Cell, Invocation)> {
         let home = Path::new(&executable.data.working_folder);
-        let mut further: Vec<(PathBuf, PathBuf)> = Vec::new();
-        if let Some(folder) = &self.test.files {
-            for entry in WalkDir::new(folder).follow_links(true) {
-                let path = entry.in_file(folder)?.into_path();
-                further.extend(
-                    path.strip_prefix(folder)
-                        .ok()
-                        .filter(|_| path.is_file())
-                        .map(|name| (home.join(name), path.clone())),
-                );
-            }
-        }
+        let given = test_files::given(&self.task.problem, self.test)?;
+        let placed = Vec::from_iter(given.iter().map(|file| home.join(&file.name)));
+        let expected = test_files::expected(self.test)?;
+        let expected = Vec::from_iter(expected.iter().map(|name| home.join(name)));
         let [named_input, named_output] = self.named_files(executable);
         let named = named_input.as_deref().zip(input.map(Data::Blob));
-        let mut files: Vec<(&Path, Data)> = further
+        let mut files: Vec<(&Path, Data)> = placed
             .iter()
-            .map(|(name, path)| (&**name, Data::Binary(path)))
+            .zip(&given)
+            .filter_map(|(name, file)| Some((&**name, Data::Bytes(file.content.as_ref()?))))
             .chain(named)
             .collect();
         // The program's own data never takes the place of the test's files or of its output.
         let reserved = files.iter().map(|file| file.0);
-        let reserved = Vec::from_iter(reserved.chain(named_output.as_deref()));
+        let outputs = named_output.iter().chain(&expected).map(PathBuf::as_path);
+        let reserved = Vec::from_iter(reserved.chain(outputs));
         for (path, content) in &executable.data.files {
             let path = Path::new(path);
             if !reserved
@@ -226,9 +231,14 @@ impl Trial<'_> {
             size.or_cannot("measure the test's files")?,
             pipes,
         )?;
-        files
+        let write = |(name, data): &(&Path, Data)| cell.folder().write(name, data.open()?);
+        let mut folders = placed
             .iter()
-            .try_for_each(|(name, data)| cell.folder().write(name, data.open()?))
+            .zip(&given)
+            .filter(|(_, file)| file.content.is_none());
+        folders
+            .try_for_each(|(name, _)| cell.folder().make_folder(name))
+            .and_then(|()| files.iter().try_for_each(write))
             .or_cannot("hand over the test's files")?;
         let mut invocation = executable.invocation(
             &cell,
@@ -274,6 +284,7 @@ impl Trial<'_> {
         }
         let is_silent = !lacks_its_file
             && self.test.files.is_none()
+            && self.test.expected_files.is_none()
             && output.size().is_ok_and(|size| size == Bytes(0));
         let left = is_silent.then(|| cell.folder().contents().ok()).flatten();
         let is_named = |path: &PathBuf| {
@@ -288,8 +299,12 @@ impl Trial<'_> {
             let within = path.strip_prefix(&executable.data.working_folder);
             within.unwrap_or(&path).to_owned()
         });
+        let home = Path::new(&executable.data.working_folder);
+        let wrong_file =
+            test_files::first_wrong(&self.task.problem, self.test, cell.folder(), home)?;
         cells.give_back(cell);
         Ok(Execution {
+            wrong_file,
             facts,
             output,
             wrote_instead,

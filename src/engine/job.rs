@@ -71,7 +71,13 @@ impl Job {
                 worker: result.worker,
                 ..self.refused(&Error::Failed(result.message))
             },
-            Ok(result) => self.adopt(result),
+            Ok(result) => match self.task.require_same_tests(&result) {
+                Ok(()) => self.adopt(result),
+                Err(reason) => SubmissionResult {
+                    worker: result.worker,
+                    ..self.refused(&reason)
+                },
+            },
             Err(reason) => self.refused(&reason),
         }
     }

@@ -41,8 +41,10 @@ mod schedule;
 mod submission;
 mod tally;
 mod task;
+mod test_files;
 mod time_limit;
 mod turns;
+mod unit_tests;
 
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

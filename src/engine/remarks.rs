@@ -1,8 +1,8 @@
 //! Gathers the fixed sentences that say why a test failed. None of them changes a verdict.
 
-use crate::checker::{Data, lacks_only_its_start, near_misses};
+use crate::checker::{Data, NearMiss, lacks_only_its_start, near_misses};
 use crate::language::{Executable, Stage};
-use crate::problem::NamedFiles;
+use crate::problem::{NamedFiles, Search, Sought};
 use crate::sandbox::{Exit, Facts, Limit};
 
 const REOPENED: &str = "it opened /dev/stdout itself, which empties what was printed before; \
@@ -17,6 +17,8 @@ pub(super) enum Printed<'a> {
     Wrong {
         output: Data<'a>,
         answer: Data<'a>,
+        /// The checker, if it is one that allows prompts.
+        search: Option<&'a Search>,
     },
     /// It went to an interactor, or the run ended in a way that makes it moot.
     Unjudged,
@@ -39,12 +41,18 @@ pub(super) fn on_failure(executable: &Executable, facts: &Facts, printed: Printe
                 (None, Exit::Signal(_)) => "the output is right, but the program then crashed",
             });
         }
-        Printed::Wrong { output, answer } => {
-            remarks.extend(
-                near_misses(output, answer)
-                    .into_iter()
-                    .map(|miss| miss.remark()),
-            );
+        Printed::Wrong {
+            output,
+            answer,
+            search,
+        } => {
+            let is_the_cause = |miss: &NearMiss| match search.map(|search| &search.sought) {
+                None => true,
+                Some(Sought::Pattern) => false,
+                Some(_) => matches!(miss, NearMiss::LetterCase | NearMiss::Rounding),
+            };
+            let misses = near_misses(output, answer).into_iter().filter(is_the_cause);
+            remarks.extend(misses.map(|miss| miss.remark()));
             has_finished = !remarks.is_empty();
             let was_emptied = facts.reopened_output && lacks_only_its_start(output, answer);
             remarks.extend(was_emptied.then_some(REOPENED));

@@ -6,15 +6,15 @@ use std::sync::{Arc, OnceLock};
 
 use walkdir::{DirEntry, WalkDir};
 
-use super::JurySlot;
+use super::{JurySlot, test_files};
 use crate::checker::Data;
-use crate::error::{Blame, Result};
+use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
 use crate::kinds::{Kind, is_a_log};
-use crate::language::{Compiler, Purpose, Recipe, read_files};
+use crate::language::{Compiler, Purpose, Recipe};
 use crate::paths;
-use crate::problem::{Checker, JuryProgram, Limits, Problem, Program, Source, Test};
-use crate::verdict::Scorer;
+use crate::problem::{Checker, ExpectedExit, JuryProgram, Limits, Problem, Program, Source, Test};
+use crate::verdict::{Scorer, SubmissionResult};
 
 /// The name of an input of a contestant's own, as a file and as a test.
 pub(crate) const OWN_INPUT: &str = "input";
@@ -146,6 +146,14 @@ impl Task {
         Data::file(path, self.problem.binary)
     }
 
+    pub fn input<'t>(&self, test: &'t Test) -> Data<'t> {
+        match &test.case {
+            Some(case) => Data::Bytes(case.id.as_bytes()),
+            None if test.has_no_input => Data::Bytes(&[]),
+            None => self.data(&test.input),
+        }
+    }
+
     pub fn answer<'t>(&self, test: &'t Test) -> Data<'t> {
         test.answer
             .as_deref()
@@ -157,31 +165,73 @@ impl Task {
         let digest = self.test_digests[index].get_or_init(|| {
             let test = &self.problem.tests[index];
             let of_file = |path: &Path| Digest::of_file(path).in_file(path);
-            let files = test
-                .files
-                .as_deref()
-                .map(|folder| read_files(folder, Purpose::Jury))
-                .transpose()?;
             let answer = test.answer.as_deref().map(of_file).transpose()?;
             let checker = test.checker.as_ref().map(describe);
-            Ok(Digest::of(&(
-                of_file(&test.input)?,
+            let input = match &test.case {
+                Some(case) => Digest::of(case),
+                None if test.has_no_input => Digest::of_bytes(&[]),
+                None => of_file(&test.input)?,
+            };
+            let digest = Digest::of(&(
+                input,
                 answer,
-                files,
+                test_files::digest(test.files.as_deref())?,
                 (&test.args, &test.limit_shares),
                 &test.checker_args,
                 checker,
-            )))
+            ));
+            // Stored results have the digests of plain tests, which must therefore stay the same.
+            let demands = (
+                self.problem.exit_of(test),
+                test_files::digest(test.expected_files.as_deref())?,
+            );
+            Ok(match demands {
+                (ExpectedExit::SUCCESS, None) => digest,
+                _ => Digest::of(&(digest, demands)),
+            })
         });
         digest.clone()
     }
 
-    /// Covers every selected test, and its name.
+    /// Fails if `result` comes from a worker that has seen other tests: one of an earlier release,
+    /// which passes over a test's own settings and files, or one that finds other cases in a suite.
+    pub(super) fn require_same_tests(&self, result: &SubmissionResult) -> Result<()> {
+        let problem = &self.problem;
+        let is_plain = |test: &Test| {
+            test.case.is_none()
+                && test.settings.is_none()
+                && test.files.is_none()
+                && test.expected_files.is_none()
+        };
+        if self.is_on_own_input
+            || !problem.finds_its_tests
+            || problem.tests.iter().all(is_plain)
+            || result.tests_hash == Some(self.tests_digest()?.to_string())
+        {
+            return Ok(());
+        }
+        let fault = "the worker found other tests in the problem; give it the same release of judge, and the same libraries";
+        Err(Error::Failed(fault.to_owned()))
+    }
+
+    /// Covers every selected test and its name, and the files of a suite of unit tests.
     pub fn tests_digest(&self) -> Result<Digest> {
         let selected = (0..self.selection.len()).filter(|&index| self.selection[index]);
         let digests =
             selected.map(|index| Ok((&self.problem.tests[index].name, self.test_digest(index)?)));
-        Ok(Digest::of(&digests.collect::<Result<Vec<_>>>()?))
+        let digest = Digest::of(&digests.collect::<Result<Vec<_>>>()?);
+        let Some(suite) = &self.problem.suite else {
+            return Ok(digest);
+        };
+        let files = suite
+            .files
+            .iter()
+            .map(|(name, path)| Ok((name, Digest::of_file(path).in_file(path)?)));
+        Ok(Digest::of(&(
+            digest,
+            files.collect::<Result<Vec<_>>>()?,
+            &suite.wanted,
+        )))
     }
 
     /// Covers the tests and how outputs are checked, and nothing of this host. `headers` are those

@@ -9,10 +9,11 @@ use std::path::Path;
 
 use super::Course;
 use super::files::HandedIn;
-use super::names::is_unit_test;
+use super::names::{is_attempt_mark, is_unit_test};
 use crate::kinds::Kind;
 use crate::language::{Family, Project};
-use crate::problem::Problem;
+use crate::paths;
+use crate::problem::{Problem, Suite};
 
 /// Beyond this many sources, working out what needs what would be slow, and it is no submission.
 pub(super) const MOST_SOURCES: usize = 200;
@@ -70,6 +71,9 @@ impl Candidates<'_, '_> {
             let alone = |&source: &usize| Attempt::of_files(self.problem, vec![source]);
             return self.sources.iter().map(alone).collect();
         }
+        if let Some(suite) = &self.course.problems[self.problem].suite {
+            return self.attempts_under(suite);
+        }
         let mut mains = self.sources.clone();
         mains.retain(|&source| self.project.has_main(source));
         let attempt = |start: usize| Attempt {
@@ -83,6 +87,53 @@ impl Candidates<'_, '_> {
         };
         let starts = self.starts(&mains).into_iter();
         starts.map(attempt).collect()
+    }
+
+    /// Unit tests have no start. An attempt is the sources that they want, with all that those need.
+    fn attempts_under(&self, suite: &Suite) -> Vec<Attempt> {
+        let project = self.project;
+        let name_of = |source: usize| paths::name(&self.files[source].name);
+        let is_work = |&source: &usize| {
+            suite.wants(&name_of(source))
+                || !self.is_test(source) && self.files[source].stem() != "__init__"
+        };
+        let work = Vec::from_iter(self.sources.iter().copied().filter(is_work));
+        let work = if work.is_empty() {
+            &self.sources
+        } else {
+            &work
+        };
+        let wanted = work
+            .iter()
+            .copied()
+            .filter(|&source| suite.wants(&name_of(source)));
+        let wanted = Vec::from_iter(wanted);
+        // Each copy of one wanted source begins an attempt, and so does `stack_2.py` for `stack.py`.
+        let is_start = |&source: &usize| match wanted.first() {
+            Some(&first) => {
+                let stem = self.files[source]
+                    .stem()
+                    .strip_prefix(self.files[first].stem());
+                stem.is_some_and(is_attempt_mark)
+                    && (name_of(source) == name_of(first) || !wanted.contains(&source))
+            }
+            None => true,
+        };
+        let attempt = |start: usize| {
+            let mut others = wanted.clone();
+            others.retain(|&other| name_of(other) != name_of(wanted[0]));
+            let members = [vec![start], self.nearest_namesakes(start, &others)].concat();
+            let builds = vec![
+                project.with_links(members.clone()),
+                project.with_named_sources([members, self.nearest_namesakes(start, work)].concat()),
+            ];
+            Attempt {
+                problem: self.problem,
+                readings: self.with_data(builds),
+                likelihood: Likelihood::default(),
+            }
+        };
+        work.iter().copied().filter(is_start).map(attempt).collect()
     }
 
     /// With a grader, the work has no `main`, and a file that has one only tries it out.
@@ -183,6 +234,11 @@ impl Candidates<'_, '_> {
             builds.push(project.with_imports(vec![start]));
         }
         builds.push(project.with_named_sources(vec![start]));
+        self.with_data(builds)
+    }
+
+    /// The readings of these builds: each different one, with its data files and without.
+    fn with_data(&self, mut builds: Vec<Vec<usize>>) -> Vec<Vec<usize>> {
         let mut seen = HashSet::new();
         builds.retain(|build| seen.insert(BTreeSet::from_iter(build.iter().copied())));
         let mut readings = Vec::new();

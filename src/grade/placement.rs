@@ -7,6 +7,8 @@ use super::Course;
 use super::files::HandedIn;
 use super::layouts::{Aim, Who};
 use super::names::{SEPARATORS, squeezed, text};
+use crate::paths;
+use crate::problem::Problem;
 
 pub(super) struct Placement {
     /// For each file, its problems as indices into the course's names.
@@ -66,7 +68,14 @@ fn named(file: &HandedIn, who: &Who, course: &Course) -> BTreeSet<usize> {
             .find_map(|name| course.names.loosely(name))
             .filter(|_| !course.is_single)
     };
-    let likeliest = exact.next().or_else(loose);
+    let tested = || {
+        let name = paths::name(&file.name);
+        let wants_it = |problem: &Problem| problem.suite.iter().any(|suite| suite.wants(&name));
+        let mut problems =
+            (0..course.problems.len()).filter(|&index| wants_it(&course.problems[index]));
+        problems.next().filter(|_| problems.next().is_none())
+    };
+    let likeliest = exact.next().or_else(tested).or_else(loose);
     // `maze/sum.py` may be for either, and a spare program lowers no mark.
     let takes_it = |&index: &usize| {
         file.is_source

@@ -12,14 +12,14 @@ use super::executable::{Executable, Form};
 use super::layout::Layout;
 use super::locale::Locale;
 use super::product::{Cause, Compiled, Product, unpack};
-use super::sources::{self, Purpose};
+use super::sources::{self, Files, Purpose};
 use super::toolchain::Toolchain;
-use super::{Aid, Language, Recipe, Stage, hindrance, speaks_of_a_lack};
+use super::{Aid, Language, Recipe, Stage, hindrance, require_installed, speaks_of_a_lack, suite};
 use crate::activity;
 use crate::cache::{Cache, Shelf};
 use crate::error::{Error, Result};
 use crate::hash::Digest;
-use crate::problem::{Limits, Program};
+use crate::problem::{Framework, Limits, Program, Source};
 use crate::sandbox::{Isolation, Secrets};
 use crate::units::Bytes;
 
@@ -56,6 +56,8 @@ pub(crate) struct Compiler {
     secrets: Secrets,
     /// One for each of the settings' languages.
     toolchains: Vec<OnceLock<Result<Arc<Toolchain>>>>,
+    /// One for each framework of unit tests.
+    toolchains_for_suites: [OnceLock<Result<Arc<Toolchain>>>; 2],
 }
 
 impl Compiler {
@@ -73,6 +75,7 @@ impl Compiler {
             postponed: Mutex::default(),
             secrets,
             toolchains,
+            toolchains_for_suites: Default::default(),
         }
     }
 
@@ -107,6 +110,25 @@ impl Compiler {
             .clone()
     }
 
+    /// The first toolchain of `language` that has the framework, which may not be the usual one.
+    fn toolchain_under(&self, framework: Framework, language: &Language) -> Result<Arc<Toolchain>> {
+        let find = || {
+            let toolchain = Toolchain::find(&language.under(framework), &self.secrets, self);
+            toolchain.map(Arc::new).map_err(|error| {
+                let lacks_only_that = require_installed(language).is_ok()
+                    && require_installed(&language.under(framework)).is_err();
+                if lacks_only_that {
+                    suite::missing(framework)
+                } else {
+                    error
+                }
+            })
+        };
+        self.toolchains_for_suites[framework as usize]
+            .get_or_init(find)
+            .clone()
+    }
+
     pub fn prepare(&self, program: &Program, purpose: Purpose) -> Result<Recipe> {
         let source = match program {
             Program::Source(source) => source,
@@ -129,6 +151,36 @@ impl Compiler {
         let is_available = |language: &Language| self.toolchain(&language.name).is_ok();
         let Choice { language, caveat } =
             choose(source, &files, purpose, self.languages(), is_available)?;
+        let suite = purpose.problem().and_then(|problem| problem.suite.as_ref());
+        let recipe = match suite.filter(|suite| suite.framework.language() == language.name) {
+            Some(suite) => {
+                let toolchain = self.toolchain_under(suite.framework, language)?;
+                suite::recipe(suite, toolchain, source, files)?
+            }
+            None => Recipe {
+                caveat,
+                ..self.recipe(language, source, files, purpose)?
+            },
+        };
+        let is_debugging = purpose
+            .problem()
+            .is_some_and(|problem| problem.is_debugging);
+        Ok(if is_debugging {
+            recipe.for_debugging()
+        } else if matches!(purpose, Purpose::Plain) {
+            recipe.plain(&source.flags)
+        } else {
+            recipe
+        })
+    }
+
+    fn recipe(
+        &self,
+        language: &Language,
+        source: &Source,
+        files: Files,
+        purpose: Purpose,
+    ) -> Result<Recipe> {
         let toolchain = self
             .toolchain(&language.name)
             .map_err(|error| error.about(source.path.display()))?;
@@ -145,20 +197,7 @@ impl Compiler {
             grader.map_or(&[][..], |grader| &grader.flags),
         ]
         .concat();
-        let recipe = Recipe {
-            caveat,
-            ..Recipe::new(toolchain, layout, &flags, habit, digest)
-        };
-        let is_debugging = purpose
-            .problem()
-            .is_some_and(|problem| problem.is_debugging);
-        Ok(if is_debugging {
-            recipe.for_debugging()
-        } else if matches!(purpose, Purpose::Plain) {
-            recipe.plain(&source.flags)
-        } else {
-            recipe
-        })
+        Ok(Recipe::new(toolchain, layout, &flags, habit, digest))
     }
 
     pub fn build(&self, recipe: &Recipe) -> Result<Built> {
@@ -253,7 +292,7 @@ impl Compiler {
                 hindrance::of_level(self.isolation, message, &source)
                     .filter(|_| hindrance::is_a_refusal(message))
             });
-        let message = recipe.in_own_names(message);
+        let message = recipe.in_own_names(&suite::without_quoted_cases(message));
         remark.map_or_else(|| message.clone(), |remark| format!("{remark}\n{message}"))
     }
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -35,12 +36,14 @@ macro_rules! keys {
             pub is_stated: bool,
             /// No package's habit adds to its flags.
             pub has_stated_flags: bool,
+            /// Added to the time limit, for a framework of unit tests to start.
+            pub start_up: Duration,
             $($(#[$doc])* pub $key: $type,)*
         }
 
         impl Default for Language {
             fn default() -> Self {
-                Self { name: String::new(), is_stated: false, has_stated_flags: false, $($key: $default,)* }
+                Self { name: String::new(), is_stated: false, has_stated_flags: false, start_up: Duration::ZERO, $($key: $default,)* }
             }
         }
 
@@ -281,7 +284,7 @@ impl Language {
     /// A problem's limits as they apply to this language.
     pub fn adjust(&self, limits: Limits) -> Limits {
         Limits {
-            time: limits.time.mul_f64(self.time_factor),
+            time: limits.time.mul_f64(self.time_factor) + self.start_up,
             memory: limits.memory + self.memory_allowance.0,
             ..limits
         }

@@ -67,6 +67,11 @@ impl Executable {
         &self.toolchain.language
     }
 
+    /// The compiler or interpreter.
+    pub fn tool(&self) -> &Path {
+        &self.toolchain.tool
+    }
+
     /// Where its files are.
     pub fn folder(&self) -> Option<&Path> {
         match &self.form {

@@ -2,6 +2,8 @@
 
 #[derive(Debug, Default, PartialEq)]
 pub(super) struct Outline {
+    /// With a dot at its end, unless it is empty.
+    pub package: String,
     /// The file must be named after it.
     pub public_class: Option<String>,
     /// The binary names of the classes that have a `main` method. A classic one comes before one
@@ -117,6 +119,7 @@ pub(super) fn outline(source: &str) -> Outline {
     }
     mains.sort_by_key(|main| (main.0, main.1));
     outline.main_classes = mains.into_iter().map(|main| main.2).collect();
+    outline.package = package;
     outline
 }
 

@@ -145,7 +145,7 @@ impl Layout {
     }
 
     /// What would keep the files from being stored, or named on a command line.
-    fn fault_in_names(&self) -> Option<String> {
+    pub fn fault_in_names(&self) -> Option<String> {
         let names = || self.files.keys().chain([&self.entry]);
         let is_too_long = |name: &String| {
             name.len() > LONGEST_PATH || name.split('/').any(|part| part.len() > LONGEST_NAME)

@@ -24,6 +24,7 @@ mod recipe;
 mod remark;
 mod search;
 mod sources;
+mod suite;
 mod template;
 mod tool;
 mod toolchain;
@@ -43,4 +44,7 @@ pub(crate) use project::{Family, Project};
 pub(crate) use recipe::Recipe;
 pub(crate) use remark::Stage;
 pub(crate) use sources::{Purpose, read_files};
+pub(crate) use suite::REPORT;
 pub(crate) use toolchain::require_installed;
+
+pub(crate) use trace::reports_a_crash;

@@ -77,6 +77,14 @@ impl Recipe {
         }
     }
 
+    pub(super) fn with_run_flags(self, added: Vec<String>) -> Self {
+        Self {
+            key: Digest::of(&(self.key, &added)),
+            run_flags: [self.run_flags, added].concat(),
+            ..self
+        }
+    }
+
     pub(super) fn for_debugging(self) -> Self {
         let language = &self.toolchain.language;
         Self {

@@ -1,6 +1,7 @@
 //! Reads a crashed program's standard error for the place in its own source. Pure.
 
 use super::sources::Files;
+use crate::sandbox::Facts;
 use crate::text::excerpt;
 
 /// One of these is on the line at which a runtime's report begins. What precedes it is debugging.
@@ -18,6 +19,21 @@ const REPORTS: [&str; 9] = [
 /// What stands between a file's name and a line's number.
 const JOINTS: [&str; 6] = [":line ", ":", "\", line ", " on line ", " line ", "("];
 const LONGEST_CODE: usize = 100;
+
+/// Whether a runtime says that the program died of an error, which no exit code tells.
+pub(crate) fn reports_a_crash(facts: &Facts) -> bool {
+    const SIGNS: [&str; 8] = [
+        "Traceback (most recent call last)",
+        "Exception in thread \"main\"",
+        "Node.js v",
+        "goroutine 1 [running]",
+        "Unhandled Exception:",
+        "Fatal error: exception ",
+        "Fatal error: Uncaught ",
+        "stack traceback:",
+    ];
+    SIGNS.iter().any(|sign| facts.stderr.starts_a_line(sign))
+}
 
 fn number_at(text: &str) -> Option<usize> {
     text.split(|c: char| !c.is_ascii_digit())

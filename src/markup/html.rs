@@ -28,9 +28,13 @@ fn figure(caption: &str, text: &str) -> String {
 
 /// The input and the output side by side, or whichever of them there is.
 pub(crate) fn sample(number: usize, input: Option<&str>, output: Option<&str>) -> String {
-    let figures = [("input", input), ("output", output)]
-        .into_iter()
-        .filter_map(|(stream, text)| Some(figure(&format!("Sample {stream} {number}"), text?)));
+    let parts = [("input", input), ("output", output)].into_iter();
+    figures(parts.filter_map(|(stream, text)| Some((format!("Sample {stream} {number}"), text?))))
+}
+
+/// The parts of a sample two abreast, each under its caption.
+pub(crate) fn figures<'t>(parts: impl Iterator<Item = (String, &'t str)>) -> String {
+    let figures = parts.map(|(caption, text)| figure(&escape(&caption), text));
     format!(
         r#"<div class="sample">{}</div>"#,
         String::from_iter(figures)

@@ -19,7 +19,7 @@ mod tex;
 use std::collections::BTreeSet;
 
 pub(crate) use gap::Gap;
-pub(crate) use html::{NEXT_SAMPLE, REMAINING_SAMPLES, escape, sample};
+pub(crate) use html::{NEXT_SAMPLE, REMAINING_SAMPLES, escape, figures, sample};
 pub(crate) use plain::to_text;
 
 use crate::text::{Constants, single_spaced};

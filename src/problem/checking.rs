@@ -1,12 +1,15 @@
 //! How a problem's outputs are to be checked.
 
+use regex::{Regex, RegexBuilder};
 use serde::{Deserialize, Serialize};
 
 use super::Source;
+use crate::units::Bytes;
 
 #[derive(Debug, Clone)]
 pub(crate) enum Checker {
     Compare(Comparison),
+    Search(Search),
     /// The checker of a built-in problem.
     Builtin(&'static crate::builtin::Builtin),
     Program(JuryProgram),
@@ -30,6 +33,53 @@ pub(crate) struct Comparison {
     pub ignore_case: bool,
     /// If present, an answer token that is a number is compared as one.
     pub tolerance: Option<Tolerance>,
+}
+
+/// A search for the answer in an output that may also have prompts and other text.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Search {
+    pub sought: Sought,
+    pub ignore_case: bool,
+}
+
+/// What a [`Search`] takes the answer for.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Sought {
+    /// Tokens that appear whole and in order. Of the `choices`, only the answer's own may appear.
+    Tokens { choices: Vec<String> },
+    /// The numbers with which the output ends.
+    Numbers { tolerance: Option<Tolerance> },
+    /// A regular expression that matches somewhere.
+    Pattern,
+}
+
+impl Search {
+    /// The answer of [`Sought::Pattern`], compiled.
+    pub fn pattern(&self, answer: &str) -> Result<Regex, String> {
+        self.pattern_within(answer, Bytes::mib(10))
+    }
+
+    /// As [`Search::pattern`], if that takes no more than `room`.
+    pub fn pattern_within(&self, answer: &str, room: Bytes) -> Result<Regex, String> {
+        RegexBuilder::new(answer.trim_end_matches('\n'))
+            .size_limit(room.0 as usize)
+            .multi_line(true)
+            .case_insensitive(self.ignore_case)
+            .build()
+            .map_err(|fault| format!("the answer is no pattern for `checker = \"regex\"`: {fault}"))
+    }
+
+    /// The comparison of tokens that has the same options.
+    pub fn as_comparison(&self) -> Comparison {
+        Comparison {
+            spacing: Spacing::Free,
+            ignore_case: self.ignore_case,
+            tolerance: match self.sought {
+                Sought::Numbers { tolerance } => tolerance,
+                _ => None,
+            },
+        }
+    }
 }
 
 /// Which differences in whitespace count.

@@ -1,12 +1,13 @@
 //! Finds the tests in a folder.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use super::pairing::{Reading, Role, Words, are_apart, read_path};
+use super::pairing::{Reading, Role, Words, are_apart, read_path, role_by_folder};
+use super::sidecars::Sidecars;
 use super::{Problem, Surroundings, Test, containment};
 use crate::error::{Blame, Error, Result};
 use crate::kinds::{Kind, is_tool_folder};
@@ -57,6 +58,7 @@ fn is_compiled(path: &Path) -> bool {
 #[derive(Default)]
 pub(super) struct Listing {
     pub files: Vec<PathBuf>,
+    pub folders: Vec<PathBuf>,
     pub broken_links: Vec<PathBuf>,
     pub links: Vec<PathBuf>,
 }
@@ -102,6 +104,8 @@ pub(super) fn list(folder: &Path, apart: &[PathBuf]) -> Result<Listing> {
             .extend(entry.path_is_symlink().then(|| entry.path().to_owned()));
         if entry.file_type().is_file() {
             listing.files.push(entry.into_path());
+        } else if entry.file_type().is_dir() {
+            listing.folders.push(entry.into_path());
         }
     }
     Ok(listing)
@@ -180,6 +184,62 @@ fn sets_among(files: Vec<PathBuf>, folder: &Path) -> Vec<Set> {
     sets
 }
 
+/// The path of the input of the test that `stem` names.
+fn input_of(stem: &Path) -> PathBuf {
+    let mut path = stem.as_os_str().to_owned();
+    path.push(".in");
+    path.into()
+}
+
+/// As [`sets_among`], each with its sidecars. Where those have no input beside them, the set has
+/// the path that one would have.
+fn sets_with_sidecars(listing: &Listing, folder: &Path) -> Vec<(Set, Sidecars)> {
+    let mut by_stem = Sidecars::among(&listing.files, &listing.folders);
+    let key_of = |stem: &Path| {
+        let reading = read_path(&relative(&input_of(stem), folder), Words::English, false);
+        reading.map(|reading| reading.key).unwrap_or_default()
+    };
+    let without = |by_stem: &BTreeMap<PathBuf, Sidecars>| {
+        let taken = by_stem.values().flat_map(Sidecars::paths);
+        let taken = HashSet::<&Path>::from_iter(taken.map(PathBuf::as_path));
+        let is_free = |file: &&PathBuf| !file.ancestors().any(|path| taken.contains(path));
+        Vec::from_iter(listing.files.iter().filter(is_free).cloned())
+    };
+    // A sidecar may be named after the test's key, as `1`, or after its input, as `input1`.
+    let names = |reading: &Reading| [reading.key.clone(), reading.name.to_lowercase()];
+    let mut files = listing.files.clone();
+    if !by_stem.is_empty() {
+        let readings = pair_up(without(&by_stem), folder, Words::All)
+            .0
+            .into_values();
+        let known = HashSet::<_>::from_iter(readings.flatten().flat_map(|file| names(&file.0)));
+        by_stem.retain(|stem, sidecars| {
+            // The files in `input/` and `output/` are data, whatever their ending.
+            let is_data = role_by_folder(&relative(stem, folder), Words::All).is_some();
+            known.contains(&key_of(stem)) || sidecars.stand_alone(stem) && !is_data
+        });
+        files = without(&by_stem);
+        let sets = sets_among(files.clone(), folder);
+        let with_input = HashSet::<_>::from_iter(sets.iter().flat_map(|set| names(&set[0].0)));
+        let lacking = by_stem
+            .keys()
+            .filter(|stem| !with_input.contains(&key_of(stem)));
+        files.extend(lacking.map(|stem| input_of(stem)));
+    }
+    let by_key = by_stem
+        .into_iter()
+        .map(|(stem, sidecars)| (key_of(&stem), sidecars));
+    let mut by_key = HashMap::<_, _>::from_iter(by_key);
+    let with_sidecars = |set: Set| {
+        let own = names(&set[0].0).iter().find_map(|name| by_key.remove(name));
+        (set, own.unwrap_or_default())
+    };
+    sets_among(files, folder)
+        .into_iter()
+        .map(with_sidecars)
+        .collect()
+}
+
 fn may_be_a_test(path: &Path, problem: &Problem) -> bool {
     let mut folders = NOT_TESTS.iter().map(|name| problem.test_folder.join(name));
     match Kind::of(path) {
@@ -196,6 +256,7 @@ pub(super) fn find_tests(problem: &Problem, surroundings: Surroundings) -> Resul
     let folder = &problem.test_folder;
     let mut listing = list(folder, surroundings.apart)?;
     listing.files.retain(|path| may_be_a_test(path, problem));
+    listing.folders.retain(|path| may_be_a_test(path, problem));
     let is_a_tests = |link: &&PathBuf| {
         may_be_a_test(link, problem)
             && read_path(&relative(link, folder), Words::All, false).is_some()
@@ -209,7 +270,7 @@ pub(super) fn find_tests(problem: &Problem, surroundings: Surroundings) -> Resul
         return Err(Error::in_file(link, fault));
     }
     let mut tests = Vec::new();
-    for set in sets_among(listing.files, folder) {
+    for (set, sidecars) in sets_with_sidecars(&listing, folder) {
         if let Some(pair) = set.windows(2).find(|pair| pair[0].0.role == pair[1].0.role) {
             let fault = format!(
                 "{} names the same test; rename or remove one",
@@ -218,22 +279,41 @@ pub(super) fn find_tests(problem: &Problem, surroundings: Surroundings) -> Resul
             return Err(Error::in_file(&pair[0].1, fault));
         }
         let mut files = set.into_iter();
-        tests.extend(files.next().map(|(reading, input)| Test {
+        let Some((reading, input)) = files.next() else {
+            continue;
+        };
+        let mut test = Test {
             sample: is_sample(&reading.name),
             name: reading.name,
+            has_no_input: sidecars.paths().next().is_some() && !input.exists(),
             input,
             answer: files.next().map(|(_, answer)| answer),
             ..Test::default()
-        }));
+        };
+        sidecars.apply(&mut test)?;
+        tests.push(test);
     }
-    let files = tests
-        .iter()
-        .flat_map(|test| test.answer.iter().chain([&test.input]));
-    containment::check_files(
-        files.filter(|_| !listing.links.is_empty()),
-        &[&problem.folder, folder],
-        surroundings.root,
-    )?;
+    let own = [&problem.folder, folder];
+    let files = tests.iter().flat_map(Test::paths);
+    let files = files.filter(|_| !listing.links.is_empty());
+    containment::check_files(files, &own, surroundings.root)?;
+    containment::check_files(within_folders(&tests)?.iter(), &own, surroundings.root)?;
     sort(&mut tests);
     Ok(tests)
+}
+
+/// All that is in the tests' own folders, where hidden files count too.
+pub(super) fn within_folders(tests: &[Test]) -> Result<Vec<PathBuf>> {
+    let folders = tests
+        .iter()
+        .flat_map(|test| [&test.files, &test.expected_files]);
+    let mut found = Vec::new();
+    for folder in folders.flatten() {
+        found.extend(
+            paths::contents(folder)?
+                .iter()
+                .map(|name| folder.join(name)),
+        );
+    }
+    Ok(found)
 }

@@ -7,6 +7,7 @@ mod catalogue;
 mod checking;
 mod containment;
 mod discovery;
+mod exit;
 mod expectation;
 mod formats;
 mod habit;
@@ -16,7 +17,9 @@ mod model;
 mod pairing;
 mod planner;
 mod scheme;
+mod sidecars;
 mod statement;
+mod suite;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -32,6 +35,7 @@ pub(crate) use catalogue::{
 };
 pub(crate) use checking::*;
 pub(crate) use discovery::{KEPT_MARK, is_test_name};
+pub(crate) use exit::ExpectedExit;
 pub(crate) use expectation::*;
 pub(crate) use formats::{
     INLINE_NAME, InlineChecker, InlineProblem, InlineTest, is_package, unwrapped,
@@ -44,6 +48,8 @@ pub(crate) use pairing::answer_beside;
 pub(crate) use planner::{Planner, Product, RunPlanner};
 pub(crate) use scheme::*;
 pub(crate) use statement::{Choice, LanguageTag, Presentation, SampleFiles, StatementFile};
+
+pub(crate) use suite::*;
 
 use crate::error::{Error, Result};
 use crate::finding::{Finding, Severity};
@@ -144,6 +150,15 @@ impl Problem {
         )))
     }
 
+    /// Fails for a problem of unit tests, where `what` has no input and no output to work on.
+    pub(crate) fn require_streams(&self, what: &str) -> Result<()> {
+        let fault = format!("it is judged by unit tests, so {what} cannot be used");
+        match self.suite {
+            Some(_) => Err(Error::in_file(&self.folder, fault)),
+            None => Ok(()),
+        }
+    }
+
     /// Fails unless there are tests, and each has the files that judging needs.
     pub(crate) fn require_tests(&self) -> Result<()> {
         self.require_tests_among(&vec![true; self.tests.len()])
@@ -163,9 +178,11 @@ impl Problem {
             );
             return Err(Error::in_file(&self.test_folder, fault));
         }
-        let needs_answer = self.interactor.is_none() && self.answers_are_outputs;
-        let is_lacking =
-            |test: &&Test| test.answer.is_none() && (needs_answer || !test.input.exists());
+        let needs_answer =
+            self.interactor.is_none() && self.suite.is_none() && self.answers_are_outputs;
+        let is_lacking = |test: &&Test| {
+            test.answer.is_none() && test.checker.is_none() && (needs_answer || !test.is_written())
+        };
         // Any other format's loader has said how to build what it lacks.
         let Some(test) = self
             .tests
@@ -177,19 +194,20 @@ impl Problem {
         else {
             return Ok(());
         };
-        let fault = if test.input.exists() {
+        let fault = if test.is_written() {
             let or_generate = if self.reference.is_some() {
                 ", or have `judge gen` write it"
             } else {
                 ""
             };
+            let what = if test.has_no_input { "test" } else { "input" };
             format!(
-                "this input has no answer; add {} beside it{or_generate}; `judge run` can also leave it out with --test, or show its output with --input",
+                "this {what} has no answer; add {} beside it{or_generate}; `judge run` can also leave it out with --test, or show its output with --input",
                 paths::name(&answer_beside(&test.input))
             )
         } else {
             "this test is listed under [generate] but not written; run `judge gen`".to_owned()
         };
-        Err(Error::in_file(&test.input, fault))
+        Err(Error::in_file(test.file().unwrap_or(&test.input), fault))
     }
 }

@@ -4,17 +4,18 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use globset::GlobSet;
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
 use super::{
-    Checker, Habit, JuryProgram, JurySubmission, LimitShares, Limits, Pipes, Presentation, Scheme,
-    SlowMargin, TimeDerivation,
+    Checker, ExpectedExit, Habit, JuryProgram, JurySubmission, LimitShares, Limits, Pipes,
+    Presentation, Scheme, Search, SlowMargin, Suite, TimeDerivation, UnitCase,
 };
 use crate::alias;
 use crate::builtin::Builtin;
 use crate::finding::Finding;
+use crate::paths::NameGlobs;
+use crate::text::printable_line;
 
 /// A problem, loaded and ready to judge.
 #[derive(Debug, Clone)]
@@ -50,6 +51,8 @@ pub struct Problem {
     /// How often a submission may be run on one test: more than 1 in a multi-pass problem.
     pub(crate) passes: u32,
     pub(crate) named_files: NamedFiles,
+    /// That of each test which asks for none of its own.
+    pub(crate) exit: ExpectedExit,
     /// Tests are used byte for byte instead of being cleaned.
     pub(crate) binary: bool,
     /// A submission is a folder of outputs, not a program.
@@ -57,6 +60,8 @@ pub struct Problem {
     /// An output that an upload lacks is taken from its author's last upload.
     pub(crate) carries_outputs_over: bool,
     pub(crate) graders: Vec<Grader>,
+    /// Present if its tests are the cases of a suite of unit tests.
+    pub(crate) suite: Option<Suite>,
     /// The languages that submissions may use; empty for all.
     pub(crate) languages: Vec<String>,
     /// Submissions are built to find faults, not to be timed.
@@ -124,10 +129,12 @@ impl Problem {
             pipes: Pipes::default(),
             passes: 1,
             named_files: NamedFiles::default(),
+            exit: ExpectedExit::SUCCESS,
             binary: false,
             output_only: false,
             carries_outputs_over: false,
             graders: Vec::new(),
+            suite: None,
             languages: Vec::new(),
             is_debugging: false,
             habits: &[],
@@ -164,10 +171,10 @@ impl Problem {
     }
 
     /// For each test, whether `filter` matches it or is empty.
-    pub(crate) fn selection(&self, filter: &GlobSet) -> Vec<bool> {
+    pub(crate) fn selection(&self, filter: &NameGlobs) -> Vec<bool> {
         let names = self.test_names();
         names
-            .map(|name| filter.is_empty() || filter.is_match(name))
+            .map(|name| filter.is_empty() || !filter.matches(name).is_empty())
             .collect()
     }
 
@@ -186,11 +193,18 @@ impl Problem {
 
     /// The settings for an input that is not one of the tests: those of the last one.
     pub(crate) fn loose_test(&self) -> Test {
+        let last = self.tests.last().cloned().unwrap_or_default();
         Test {
             name: "input".to_owned(),
+            has_no_input: false,
             answer: None,
             answered_by: None,
-            ..self.tests.last().cloned().unwrap_or_default()
+            exit: None,
+            expected_files: None,
+            checker: last
+                .checker
+                .filter(|own| !matches!(own, Checker::AnyOutput)),
+            ..last
         }
     }
 
@@ -228,9 +242,29 @@ impl Problem {
         self.input_frame.take_if(|_| unbuilt.is_empty());
     }
 
-    /// Whether one run gives one output. With an interactor or further passes, it does not.
+    /// Whether one run gives one output. With an interactor, further passes or unit tests, it
+    /// does not.
     pub(crate) fn has_one_output(&self) -> bool {
-        self.interactor.is_none() && self.passes == 1
+        self.interactor.is_none() && self.passes == 1 && self.suite.is_none()
+    }
+
+    /// What a contestant is told of the files to use or to hand in.
+    pub(crate) fn rules_on_files(&self) -> impl Iterator<Item = String> {
+        let tested = self.suite.iter().map(|suite| suite.wanted.join(" and "));
+        let tested = tested.map(|names| format!("unit tests of {names}"));
+        tested.chain(self.named_files.rules())
+    }
+
+    /// Its checker, if that searches the output for the answer.
+    pub(crate) fn search(&self) -> Option<&Search> {
+        match &self.checkers[..] {
+            [Checker::Search(search)] => Some(search),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn exit_of(&self, test: &Test) -> ExpectedExit {
+        test.exit.unwrap_or(self.exit)
     }
 
     /// The checkers that decide `test`.
@@ -245,6 +279,8 @@ impl Problem {
 pub(crate) struct Test {
     pub name: String,
     pub input: PathBuf,
+    /// Its standard input is empty, and `input` only says where that file would be.
+    pub has_no_input: bool,
     /// Absent where an interactor needs none; jury programs then get an empty file.
     pub answer: Option<PathBuf>,
     /// The solution that is to write the answer, if that is not built yet.
@@ -259,6 +295,14 @@ pub(crate) struct Test {
     pub args: Vec<String>,
     /// A folder whose contents are put in the submission's working folder.
     pub files: Option<PathBuf>,
+    /// A folder with the files that the submission must leave there.
+    pub expected_files: Option<PathBuf>,
+    /// Replaces the problem's.
+    pub exit: Option<ExpectedExit>,
+    /// The case of the problem's suite that it is.
+    pub case: Option<UnitCase>,
+    /// Its own settings file, in our format.
+    pub settings: Option<PathBuf>,
     /// Replaces the problem's checkers for this test.
     pub checker: Option<Checker>,
     /// Added to the arguments of checker and interactor programs.
@@ -270,7 +314,33 @@ pub(crate) struct Test {
 impl Test {
     /// The file that a finding about it is to point at.
     pub fn file(&self) -> Option<&Path> {
+        if self.has_no_input {
+            return self.paths().next().map(PathBuf::as_path);
+        }
         (!self.is_built).then_some(&self.input)
+    }
+
+    /// Its files and folders, which need not all be written yet.
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        let input = Some(&self.input).filter(|_| !self.has_no_input);
+        let others = [
+            &self.settings,
+            &self.answer,
+            &self.files,
+            &self.expected_files,
+        ];
+        input.into_iter().chain(others.into_iter().flatten())
+    }
+
+    /// False for a test that a generator has yet to write.
+    pub fn is_written(&self) -> bool {
+        self.has_no_input || self.input.exists()
+    }
+
+    /// How the program is started, as a shell would take it. It is absent without arguments.
+    pub fn command_line(&self) -> Option<String> {
+        let args = shlex::try_join(self.args.iter().map(String::as_str)).ok()?;
+        (!self.args.is_empty()).then(|| printable_line(format!("./program {args}")))
     }
 }
 

@@ -108,7 +108,7 @@ fn folder_role(name: &str, words: Words) -> Option<Role> {
     role.filter(|_| !is_weak(&name))
 }
 
-fn role_by_folder(relative: &str, words: Words) -> Option<Role> {
+pub(super) fn role_by_folder(relative: &str, words: Words) -> Option<Role> {
     relative
         .rsplit('/')
         .skip(1)

@@ -27,22 +27,25 @@ pub(crate) enum Product {
     Printed(&'static str),
     /// The files with this ending that it writes in its working folder.
     Written(&'static str),
+    /// The cases of the problem's suite, which is tried on the planner as if that were a submission.
+    Cases,
 }
 
 /// Runs the planner of a problem that is partly loaded, and returns a folder with its product.
 pub(crate) type RunPlanner<'a> = &'a dyn Fn(&Problem, &Planner) -> Result<TempDir>;
 
 impl Surroundings<'_> {
+    pub(super) fn run(&self, planner: &Planner, problem: &Problem) -> Result<TempDir> {
+        let run = self.run_planner.ok_or("this command runs no programs");
+        run.in_file(&planner.source.path)?(problem, planner)
+    }
+
     /// The folder with what `planner` makes. Messages call it by the name of the planner's home.
     pub(super) fn plan(&self, planner: &Planner, problem: &mut Problem) -> Result<PathBuf> {
         let given = planner.given.iter().map(|file| &file.1);
         let used = Vec::from_iter(planner.source.files().chain(given).cloned());
         problem.consulted.extend(used);
-        let run = self
-            .run_planner
-            .ok_or("this command runs no programs")
-            .in_file(&planner.source.path)?;
-        let product = run(problem, planner)?;
+        let product = self.run(planner, problem)?;
         let folder = product.path().to_owned();
         alias::register(&folder, &problem.folder.join(planner.home));
         problem.planned = Some(folder.clone());

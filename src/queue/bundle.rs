@@ -12,7 +12,7 @@ use crate::engine::Engine;
 use crate::error::{Blame, Error, Result};
 use crate::kinds::{is_server_secret, is_tool_folder};
 use crate::paths;
-use crate::problem::{self, Planner, Problem, Surroundings};
+use crate::problem::{self, Planner, Problem, Product, Surroundings};
 use crate::settings::Settings;
 
 /// A bundle is laid out as a root with this one problem.
@@ -150,7 +150,8 @@ pub(super) fn open_problem(
         problem::unwrapped(root)?
     };
     let run_planner = |problem: &Problem, planner: &Planner| {
-        if is_bundle {
+        // Trying a suite on the reference shows that this host has the libraries for it.
+        if is_bundle && !matches!(planner.product, Product::Cases) {
             take_planned(root)
         } else {
             engine.run_planner(problem, planner)

@@ -208,7 +208,7 @@ fn open(base: &Engine, settings: &Settings, order: &Order) -> Result<Opened> {
         }
     }
     let engine = base.with_compiler(base.compiler.with_settings(settings));
-    let filter = paths::glob_set(&terms.tests)
+    let filter = paths::NameGlobs::new(&terms.tests)
         .map_err(|error| Error::Invalid(format!("`tests`: {error}")))?;
     let selection = problem.selection(&filter);
     engine.complete_among(&mut problem, &selection, &|_| {})?;

@@ -3,6 +3,7 @@
 mod baseline;
 mod fitting;
 mod github;
+pub(crate) mod gradescope;
 mod html;
 mod junit;
 mod markdown;

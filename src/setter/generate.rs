@@ -88,11 +88,13 @@ fn update(
         .answer
         .clone()
         .unwrap_or_else(|| answer_beside(&test.input));
-    let (old_input, old_answer) = (stored(&test.input)?, stored(&answer_path)?);
+    let old_input = stored(&test.input)?.or(test.has_no_input.then(Vec::new));
+    let old_answer = stored(&answer_path)?;
     let has_foreign_answer = old_answer
         .as_ref()
         .is_some_and(|old| !is_ours(&answer_path, old));
-    let needs_answer = problem.interactor.is_none();
+    let needs_answer =
+        problem.interactor.is_none() && test.checker.is_none() && test.case.is_none();
     let input = match (plan, &old_input) {
         (Some(plan), _) => tools.generate(tools.generator(Some(plan))?, &plan.args, cells)?,
         (None, Some(input)) if needs_answer && !has_foreign_answer => input.clone(),

@@ -13,7 +13,7 @@ mod verify;
 pub(crate) use generate::{Action, generate};
 pub(crate) use received::Received;
 pub(crate) use save::save_as_test;
-pub(crate) use scaffold::scaffold;
+pub(crate) use scaffold::{Kind, scaffold};
 pub(crate) use stress::{Counterexample, Findings, Search, stress};
 pub(crate) use tools::Tools;
 pub(crate) use verify::{Shard, Verification};

@@ -185,7 +185,7 @@ impl<'a> Tools<'a> {
                 input: Data::Bytes(input),
                 ..self.trial(test)
             }
-            .reference_output(cells)?,
+            .reference_answer(cells)?,
         )
     }
 }

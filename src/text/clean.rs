@@ -144,6 +144,20 @@ pub(crate) fn is_elf_file(path: &std::path::Path) -> bool {
     read.is_ok() && is_elf(&start)
 }
 
+/// A file that may be a text or not, as [`clean`] gives it but with no newline added. It is absent
+/// if the file has control characters that no text has, or a carriage return on its own.
+pub(crate) fn clean_if_text(bytes: &[u8]) -> Option<Vec<u8>> {
+    let decoded = match unicode_encoding(bytes) {
+        Some((encoding, mark)) => {
+            encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?
+        }
+        None => str::from_utf8(bytes).ok()?.into(),
+    };
+    let text = decoded.replace("\r\n", "\n");
+    let is_text = !text.contains(|c: char| c.is_ascii_control() && !"\t\n\x0c\x1b".contains(c));
+    is_text.then(|| text.into_bytes())
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;

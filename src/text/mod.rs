@@ -10,7 +10,7 @@ mod settings;
 mod show;
 mod suggest;
 
-pub(crate) use clean::{CleanReader, clean, is_elf, is_elf_file, unicode_encoding};
+pub(crate) use clean::{CleanReader, clean, clean_if_text, is_elf, is_elf_file, unicode_encoding};
 pub(crate) use code_page::{CodePages, code_page_of, in_any_encoding, utf8_or_western};
 pub(crate) use constants::Constants;
 pub(crate) use invisible::invisible_in;

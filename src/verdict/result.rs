@@ -45,6 +45,9 @@ pub struct TestResult {
     /// Where in its own source it crashed, as `file:line: code`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) place: Option<String>,
+    /// How the program was started, if the test has arguments and was not accepted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) command: Option<String>,
     /// The start of the input and of the output, only under `run`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) input: Option<String>,

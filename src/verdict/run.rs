@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use super::Verdict;
-use crate::language::Language;
-use crate::problem::Limits;
-use crate::sandbox::{Facts, Limit};
+use crate::language::{Language, reports_a_crash};
+use crate::problem::{ExpectedExit, Limits};
+use crate::sandbox::{Exit, Facts, Limit};
 use crate::units::show_duration;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -103,6 +103,30 @@ pub(crate) fn of_run(facts: &Facts, limits: Limits, language: &Language) -> Opti
         },
     };
     Some(Failure { verdict, message })
+}
+
+/// What is left of a run's `failure` where the test may ask for another exit code than 0.
+pub(crate) fn under_expected_exit(
+    failure: Option<Failure>,
+    facts: &Facts,
+    expected: ExpectedExit,
+) -> Option<Failure> {
+    let (Exit::Code(code), None) = (facts.exit, facts.exceeded) else {
+        return failure;
+    };
+    let verdict = failure.as_ref().map(|failure| failure.verdict);
+    // Python and Java exit with 1 after an uncaught exception, which must not pass for `exit(1)`.
+    let has_chosen_its_code = match verdict {
+        None => true,
+        Some(verdict) => verdict == Verdict::RuntimeError && !reports_a_crash(facts),
+    };
+    if expected == ExpectedExit::SUCCESS || !has_chosen_its_code {
+        return failure;
+    }
+    (!expected.allows(code)).then(|| Failure {
+        verdict: Verdict::WrongAnswer,
+        message: format!("exit code {code}, expected {expected}"),
+    })
 }
 
 /// Whether a run was kept from a core for long enough to matter to a program that goes by the clock.

@@ -215,6 +215,11 @@ impl Standing {
     }
 }
 
+/// What `test` adds to `group`, in which it is worth `points`.
+pub(crate) fn earned(test: &TestResult, points: f64, group: &Group) -> f64 {
+    of_test(test, points, group).score
+}
+
 fn of_test(test: &TestResult, points: f64, group: &Group) -> Standing {
     let is_passed = matches!(test.verdict, Verdict::Accepted | Verdict::Partial);
     let score = match test.credit {

@@ -39,6 +39,17 @@ pub fn has(tool: &str) -> bool {
     is_there || skipped(&format!("{tool} is not installed"))
 }
 
+/// Whether Debian's pytest and JUnit are there, as [`has`] tells of a tool.
+pub fn has_unit_test_frameworks() -> bool {
+    let files = [
+        "/usr/lib/python3/dist-packages/pytest",
+        "/usr/share/java/junit-platform-launcher.jar",
+    ];
+    has("javac")
+        && (files.iter().all(|file| Path::new(file).exists())
+            || skipped("python3-pytest and junit5 are not both installed"))
+}
+
 /// Says that the test is skipped and returns false; in CI, fails instead.
 pub fn skipped(reason: &str) -> bool {
     use std::io::Write;

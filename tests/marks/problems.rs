@@ -370,6 +370,9 @@ fn a_settings_file_that_looks_right_is_refused_with_the_cause() {
 
 #[test]
 fn the_bundled_problems_and_the_examples_raise_no_doubt() {
+    if !crate::common::has_unit_test_frameworks() {
+        return;
+    }
     for line in [
         "list",
         "list examples/problems",

@@ -106,6 +106,27 @@ fn workers_give_what_a_local_run_gives_and_two_runs_do_not_mix() {
 }
 
 #[test]
+fn arguments_files_and_unit_tests_are_judged_by_workers_as_they_are_here() {
+    if !has("nats-server") || !crate::common::has_unit_test_frameworks() {
+        return;
+    }
+    let cluster = Cluster::start(&[]);
+    let _worker = cluster.worker("one");
+    let course = Workspace::new();
+    for kind in ["contains", "files", "pytest", "junit"] {
+        let example = format!("examples/problems/{kind}");
+        course.copy(&example, &format!("problems/{kind}"));
+        for folder in ["accepted", "wrong_answer"] {
+            let work = format!("{example}/submissions/{folder}");
+            course.copy(&work, &format!("class/{folder}/{kind}"));
+        }
+    }
+    let queued = cluster.grade(&course, &[]).finish();
+    assert_eq!(queued.totals(), "accepted=400, wrong_answer=170");
+    same_as_local(queued, &course);
+}
+
+#[test]
 fn a_killed_workers_job_goes_to_another_and_a_long_job_keeps_its_lease() {
     if !has("nats-server") {
         return;

@@ -255,3 +255,20 @@ fn the_manuals_example_prints_what_it_shows() {
     let lines = printed.lines().map(str::trim_end);
     assert!(lines.eq(blocks[2].lines().skip(1)), "{printed}");
 }
+
+#[test]
+fn a_request_may_search_the_output_but_not_with_a_bad_or_huge_pattern() {
+    let workspace = root();
+    let server = Server::start(&workspace, "");
+    let with = |checker: &str, answer: &str| {
+        let more = json!({"checker": checker, "tests": [{"input": "4", "answer": answer}]});
+        body("read n; echo Twice $n is $((2 * n)).", 0, more)
+    };
+    for (checker, answer) in [("contains", "is 8"), ("numbers", "8.0"), ("regex", "is +8")] {
+        assert_eq!(judged(&server, &with(checker, answer))["verdict"], "AC");
+    }
+    for pattern in ["(8", "(a{1000}){100}"] {
+        let refusal = server.post(ROUTE, &with("regex", pattern));
+        refusal.is(422).says("test 1: the answer is no pattern");
+    }
+}

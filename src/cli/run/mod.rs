@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use clap::Args;
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use tempfile::TempDir;
 
 use super::Status;
@@ -20,7 +21,7 @@ use crate::engine::{Detail, Engine, Event, Job, Policy, Skip, Task, lock};
 use crate::error::{Error, Result};
 use crate::finding::Severity;
 use crate::problem::{Problem, Program};
-use crate::report::{Command, Progress, Report, terminal};
+use crate::report::{Command, Progress, Report, gradescope, terminal, writable};
 use crate::verdict::{SubmissionResult, Verdict};
 
 /// Judge submissions, or with none the problem's reference solver
@@ -43,6 +44,9 @@ pub(super) struct Run {
     /// Build with sanitizers and assertions, to find the line of a crash or an overflow
     #[arg(long)]
     debug: bool,
+    /// Also write the one submission's result as Gradescope's results.json
+    #[arg(long, value_name = "FILE", conflicts_with = "input", value_parser = PathBufValueParser::new().try_map(writable))]
+    gradescope: Option<PathBuf>,
     /// Judge again whenever a submission is saved
     #[arg(long, requires = "submissions")]
     watch: bool,
@@ -82,7 +86,16 @@ impl Run {
             return watch::forever(&self.problem.path, &self.submissions, self.input.as_deref());
         }
         self.watched.iter().for_each(|_| watch::follow_watcher());
-        let apart = Vec::from_iter(self.submissions.iter().chain(&self.input).cloned());
+        if self.gradescope.is_some() && self.submissions.len() > 1 {
+            let fault = "--gradescope takes one submission; give the folder that holds its files";
+            return Err(Error::Invalid(fault.to_owned()));
+        }
+        let apart = self
+            .submissions
+            .iter()
+            .chain(&self.input)
+            .chain(&self.gradescope);
+        let apart = Vec::from_iter(apart.cloned());
         // Trying the sandbox takes about as long as loading. The engine reports any failure of it.
         let (settings, mut problem) = std::thread::scope(|scope| {
             scope.spawn(|| crate::sandbox::choose_isolation(shared.isolation));
@@ -112,7 +125,10 @@ impl Run {
         }
         let task = shared.task(problem)?;
         let jobs = self.jobs(&task, &programs);
-        jobs.iter().try_for_each(|job| engine.check_job(job))?;
+        // On Gradescope it is the student who names the files, and who must be told of a fault.
+        if self.gradescope.is_none() {
+            jobs.iter().try_for_each(|job| engine.check_job(job))?;
+        }
         task.build_deciders(&engine.compiler)?;
         if let Some(failed) = self
             .watched
@@ -225,8 +241,16 @@ impl Run {
         });
         let mut words =
             Vec::from_iter(["judge", "run"].map(str::to_owned).into_iter().chain(paths));
+        // The brackets of a unit test's name are tried as plain text too.
+        let is_plain =
+            test.ends_with(']') && !test.contains('*') && globset::Glob::new(test).is_ok();
+        let pattern = if is_plain {
+            test.to_owned()
+        } else {
+            globset::escape(test)
+        };
         let flags = [
-            ("--test", Some(globset::escape(test))),
+            ("--test", Some(pattern)),
             ("--lang", shared.lang.clone()),
             (
                 "--time-limit",
@@ -266,6 +290,9 @@ impl Run {
                 .for_each(|caveat| note(&caveat.message));
         }
         shared.publish(&report, String::new)?;
+        if let Some((path, result)) = self.gradescope.as_ref().zip(report.results.first()) {
+            gradescope::write(result, problem, path)?;
+        }
         for (path, result) in self.submissions.iter().zip(&report.results) {
             hints::left_behind(path, result)
                 .iter()

@@ -49,7 +49,9 @@ fn answer(test: &Test, tools: &Tools) -> Result<Option<Vec<u8>>> {
         if let Ok(Some(complaint)) = tools.validate(trial.input, &calls, cells) {
             warn(&complaint);
         }
-        if tools.problem().reference.is_none() || !tools.problem().has_one_output() {
+        // The reference's prompts would become part of the answer that is searched for.
+        let problem = tools.problem();
+        if problem.reference.is_none() || !problem.has_one_output() || problem.search().is_some() {
             return Ok(None);
         }
         let output = trial.reference_output(cells).inspect_err(|error| {
@@ -63,6 +65,7 @@ fn answer(test: &Test, tools: &Tools) -> Result<Option<Vec<u8>>> {
 }
 
 pub(super) fn replace_tests(folder: TempDir, engine: &Engine, problem: &mut Problem) -> Result<()> {
+    problem.require_streams("--input")?;
     if problem.output_only {
         return Err(Error::Invalid(
             "--input needs a program to run, and this problem takes outputs".to_owned(),

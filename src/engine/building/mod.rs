@@ -15,11 +15,11 @@ use std::time::Duration;
 use store::{Made, Store};
 
 use super::jury::{Call, JurySlot, Ran};
-use super::{Engine, Event, Listener, Task, Trial};
+use super::{Engine, Event, Listener, Task, Trial, test_files};
 use crate::checker::Data;
 use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
-use crate::language::{Purpose, read_files};
+use crate::language::Purpose;
 use crate::problem::{GeneratedTest, Limits, Problem, Program, Test};
 use crate::sandbox::{Blob, Cells};
 use crate::scratch;
@@ -245,11 +245,7 @@ impl<'a> Workshop<'a> {
     fn answer(&self, test: &Test, solution: &Program, cells: &mut Cells) -> Result<PathBuf> {
         let (problem, compiler) = (&*self.task.problem, &self.engine.compiler);
         let solution = slot_of(&self.solutions, Some(solution))?;
-        let files = test
-            .files
-            .as_deref()
-            .map(|folder| read_files(folder, Purpose::Jury))
-            .transpose()?;
+        let files = test_files::digest(test.files.as_deref())?;
         let input = (Digest::of_file(&test.input).in_file(&test.input)?, files);
         let key = Digest::of(&(
             solution.source_key(compiler, Purpose::Submission(problem))?,

@@ -7,7 +7,7 @@ use tempfile::TempDir;
 use super::store::{Store, duplicate};
 use super::{GENERATOR_NAME, LEAST_LIMITS, digests_of};
 use crate::checker::Data;
-use crate::engine::{Call, Engine, JurySlot};
+use crate::engine::{Call, Engine, JurySlot, Ran};
 use crate::error::{Blame, Error, Result};
 use crate::hash::Digest;
 use crate::language::Purpose;
@@ -23,9 +23,29 @@ const LIMITS: Limits = Limits {
     ..LEAST_LIMITS
 };
 
+/// Adds what a planner's run has made to the store, and returns the names of those files.
+type Harvest<'a> = &'a dyn Fn(&Ran, &Cell, &Store) -> Result<Vec<(String, Digest)>>;
+
 impl Engine {
     /// A folder with what `planner` makes, which comes from the cache if it has run before.
     pub fn run_planner(&self, problem: &Problem, planner: &Planner) -> Result<TempDir> {
+        match planner.product {
+            Product::Printed(name) => self.generate_plan(problem, planner, &|ran, _, store| {
+                Ok(vec![(name.to_owned(), store.add(&ran.output)?)])
+            }),
+            Product::Written(ending) => self.generate_plan(problem, planner, &|_, cell, store| {
+                collect(cell, ending, planner, store)
+            }),
+            Product::Cases => self.list_cases(problem, &planner.source),
+        }
+    }
+
+    fn generate_plan(
+        &self,
+        problem: &Problem,
+        planner: &Planner,
+        harvest: Harvest,
+    ) -> Result<TempDir> {
         let program = Program::Source(planner.source.clone());
         let slot = JurySlot::new("the package's generator", program);
         let key = Digest::of(&(
@@ -39,7 +59,10 @@ impl Engine {
             folder: held.path(),
         };
         let files = store.obtain_named(key, || {
-            self.with_cells(|cells| self.plan(&slot, problem, planner, &store, cells))
+            self.with_cells(|cells| {
+                let (ran, cell) = self.plan(&slot, problem, planner, cells)?;
+                harvest(&ran, &cell, &store)
+            })
         })?;
         let product = scratch::folder()?;
         for (name, file) in files {
@@ -53,9 +76,8 @@ impl Engine {
         slot: &JurySlot,
         problem: &Problem,
         planner: &Planner,
-        store: &Store,
         cells: &mut Cells,
-    ) -> Result<Vec<(String, Digest)>> {
+    ) -> Result<(Ran, Cell)> {
         let call = Call {
             started_as: Some(GENERATOR_NAME),
             given: &planner.given,
@@ -73,10 +95,7 @@ impl Engine {
                 Error::Invalid(complaint)
             });
         }
-        match planner.product {
-            Product::Printed(name) => Ok(vec![(name.to_owned(), store.add(&ran.output)?)]),
-            Product::Written(ending) => collect(&cell, ending, planner, store),
-        }
+        Ok((ran, cell))
     }
 }
 

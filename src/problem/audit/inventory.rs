@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use crate::error::Result;
-use crate::problem::{Checker, Claim, Problem, Program, Source, discovery};
+use crate::problem::{Checker, Claim, Problem, Program, Source, Test, discovery};
 
 fn sources(problem: &Problem) -> impl Iterator<Item = &Source> {
     let own_checkers = problem.tests.iter().flat_map(|test| &test.checker);
@@ -54,14 +54,15 @@ impl Problem {
             .iter()
             .chain(examples.map(|example| &example.test));
         tests
-            .flat_map(|test| {
-                [&test.input]
-                    .into_iter()
-                    .chain(&test.answer)
-                    .chain(&test.files)
-            })
+            .flat_map(Test::paths)
             .chain(sources(self).flat_map(Source::files))
             .chain(self.graders.iter().flat_map(|grader| &grader.files))
+            .chain(
+                self.suite
+                    .iter()
+                    .flat_map(|suite| &suite.files)
+                    .map(|file| &file.1),
+            )
             .chain(outputs)
             .chain(given.map(|file| &file.1))
             .chain(&self.consulted)

@@ -26,6 +26,7 @@ const GENERATORS: &str = "gen generator generators generador gerador generatore 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Reason {
     Test,
+    UnitTests,
     LoneAnswer,
     LoneInput,
     Archive,
@@ -55,6 +56,9 @@ impl Reason {
             }
             Self::Test => {
                 "this looks like part of a test, but is not one of the package's; name and list it like the others, or remove it"
+            }
+            Self::UnitTests => {
+                "this looks like unit tests, but is not used; list it among the `files` of [unit_tests]"
             }
             Self::LoneAnswer => "this answer has no input, so it is not a test",
             Self::LoneInput if is_ours => "this input has no answer, so it is not a test",
@@ -152,6 +156,21 @@ impl<'a> Leftover<'a> {
                 && opening(self.path).lines().any(sets)
     }
 
+    /// Where unit tests decide, no file is a pair's other half or one of the jury's programs.
+    fn under_unit_tests(&self, reason: Reason) -> Reason {
+        let stem = paths::stem(self.path);
+        let has_cases = self.kind == Kind::Source
+            && (stem.starts_with("test_")
+                || stem.ends_with("_test")
+                || stem.ends_with("Test")
+                || stem == "conftest");
+        match reason {
+            _ if has_cases => Reason::UnitTests,
+            Reason::Settings | Reason::BrokenLink => reason,
+            _ => Reason::Unknown,
+        }
+    }
+
     fn is_built(&self) -> bool {
         self.kind == Kind::Built || self.place.ends_with("a.out") || is_elf_file(self.path)
     }
@@ -178,7 +197,8 @@ fn digits(path: &Path) -> String {
 
 impl<'a> Context<'a> {
     fn new(problem: &'a Problem, leftovers: &'a [Leftover]) -> Self {
-        let is_a_program = |checker: &Checker| !matches!(checker, Checker::Compare(_));
+        let is_a_program =
+            |checker: &Checker| !matches!(checker, Checker::Compare(_) | Checker::Search(_));
         let own_checkers = problem.tests.iter().flat_map(|test| &test.checker);
         let key = |input| Some(read_path(&problem.shown(input), Words::All, false)?.key);
         let mut context = Self {
@@ -357,7 +377,11 @@ pub(super) fn report(problem: &Problem, unused: &[PathBuf]) -> Vec<Finding> {
     let context = Context::new(problem, &leftovers);
     let mut by_reason: BTreeMap<Reason, Vec<&Path>> = BTreeMap::new();
     for file in &leftovers {
-        if let Some(reason) = context.reason(file) {
+        let reason = context.reason(file).map(|reason| match problem.suite {
+            Some(_) => file.under_unit_tests(reason),
+            None => reason,
+        });
+        if let Some(reason) = reason {
             by_reason.entry(reason).or_default().push(file.path);
         }
     }

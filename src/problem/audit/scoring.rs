@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::error::{Error, Result};
 use crate::finding::{Finding, Severity};
-use crate::problem::{CheckerScores, Group, Member, Problem};
+use crate::problem::{CheckerScores, Group, Member, Problem, Test};
 use crate::text::{counted, some_of};
 
 pub(super) fn inspect(problem: &Problem) -> Vec<Finding> {
@@ -16,15 +16,23 @@ pub(super) fn inspect(problem: &Problem) -> Vec<Finding> {
     let loose = problem.tests.iter().enumerate();
     let loose = loose.filter(|(index, test)| !test.sample && !grouped.contains(index));
     let loose: Vec<_> = loose.map(|(_, test)| test).collect();
+    let shown = |test: &&Test| match test.has_no_input {
+        true => test.name.clone(),
+        false => problem.shown(&test.input),
+    };
     let finding = loose.first().map(|first| {
         let message = format!(
             "it is in no group, so it scores nothing; add it to one ({} in all: {})",
             counted(loose.len(), "such test"),
-            some_of(loose.iter().map(|test| problem.shown(&test.input)))
+            some_of(loose.iter().map(shown))
         );
         Finding {
             subject: first.name.clone(),
-            ..problem.finding(Severity::Warning, &first.input, message)
+            ..problem.finding(
+                Severity::Warning,
+                first.file().unwrap_or(&problem.folder),
+                message,
+            )
         }
     });
     Vec::from_iter(finding)

@@ -71,9 +71,9 @@ struct Row<'a> {
 #[derive(Serialize)]
 struct GroupRow(Text, Verdict, f64, f64, Text);
 
-/// Name, verdict, CPU time, wall time, memory, flags, the message with the difference and the
-/// standard error, every run, and the remarks. There are too many of these to name their fields in
-/// the page.
+/// Name, verdict, CPU time, wall time, memory, flags, the message with the difference, the standard
+/// error and the command, every run, and the remarks. There are too many of these to name their
+/// fields in the page.
 #[derive(Serialize)]
 struct TestRow<'a>(
     Text,
@@ -82,7 +82,7 @@ struct TestRow<'a>(
     f64,
     u64,
     u8,
-    [Text; 3],
+    [Text; 4],
     &'a [Attempt],
     Text,
 );
@@ -182,6 +182,7 @@ fn tests<'a>(result: &'a SubmissionResult, texts: &mut Texts, room: usize) -> Ve
             Some(&test.message),
             test.diff.as_ref(),
             test.stderr.as_ref(),
+            test.command.as_ref(),
         ]
         .map(|text| text.map_or("", String::as_str));
         let size: usize = messages.iter().map(|text| text.len()).sum();

@@ -104,6 +104,7 @@ pub(super) fn write(report: &Report<impl Results>, out: &mut impl Write) -> Resu
                 for test in &result.tests {
                     let text = [
                         Some(&test.message),
+                        test.command.as_ref(),
                         test.diff.as_ref(),
                         test.stderr.as_ref(),
                     ]

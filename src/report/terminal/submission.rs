@@ -47,6 +47,7 @@ pub(crate) fn details(test: &TestResult) -> String {
             .iter()
             .map(|place| format!("        at {}\n", paint(BOLD, printable_line(place)))),
     );
+    text += &section("command", test.command.as_ref());
     text += &section("input", test.input.as_ref());
     let is_unfinished = !matches!(test.verdict, Verdict::WrongAnswer | Verdict::Partial);
     text += &section(
@@ -57,7 +58,7 @@ pub(crate) fn details(test: &TestResult) -> String {
         },
         test.output.as_ref(),
     );
-    if test.input.is_some() && test.diff.is_some() {
+    if (test.input.is_some() || test.command.is_some()) && test.diff.is_some() {
         text += &format!("        {}\n", paint(DIM, "difference:"));
     }
     for line in test.diff.iter().flat_map(|diff| diff.lines()) {

@@ -206,7 +206,7 @@ fn outliers_of(edition: &Edition, path: &Path, survey: &Survey) -> Vec<PathBuf> 
     // A loader takes anything among the jury's solutions for one, but a test may be named like a log.
     let is_a_test = |file: &PathBuf| {
         let mut tests = edition.problem.tests.iter();
-        tests.any(|test| test.input == *file || test.answer.as_ref() == Some(file))
+        tests.any(|test| test.paths().any(|own| file.starts_with(own)))
     };
     used.filter(|file| !survey.has(file) && file.is_file() && (!is_a_log(file) || is_a_test(file)))
         .cloned()

@@ -143,6 +143,7 @@ impl Sight {
                 Some(&test.message).filter(|message| *message != crate::engine::UNCHECKED),
             ),
             ("Place", test.place.as_ref()),
+            ("Command", test.command.as_ref()),
             ("Input", test.input.as_ref()),
             (if is_interactive { CONVERSATION } else { OUTPUT }, output),
             ("Difference", test.diff.as_ref()),

@@ -187,7 +187,7 @@ fn facts(visit: &Visit, listed: &Listed) -> Vec<String> {
         problem.output_only.then(|| "output only".to_owned()),
     ];
     let facts = facts.into_iter().flatten();
-    facts.chain(problem.named_files.rules()).collect()
+    facts.chain(problem.rules_on_files()).collect()
 }
 
 /// Remembers the language that a reader has chosen.

@@ -69,7 +69,8 @@ pub(super) fn inspect(tools: &Tools) -> Vec<Finding> {
         };
         findings.extend(tools.excuse_of(index).map(note));
     }
-    if problem.validators.is_empty() {
+    let has_inputs = problem.tests.iter().any(|test| !test.has_no_input);
+    if problem.validators.is_empty() && (has_inputs || problem.tests.is_empty()) {
         findings.push(Finding::new(
             &problem.name,
             Severity::Note,
@@ -93,9 +94,9 @@ pub(super) fn inspect(tools: &Tools) -> Vec<Finding> {
     let mut seen = HashMap::new();
     let groups = problem.scheme.groups_of_each(problem.tests.len());
     let tests = problem.tests.iter().zip(&groups);
-    for (test, own) in tests.filter(|test| test.0.files.is_none()) {
+    for (test, own) in tests.filter(|test| test.0.files.is_none() && test.0.case.is_none()) {
         // A file that cannot be read is reported by whatever runs it.
-        if let Ok(digest) = task.data(&test.input).open().and_then(Digest::of_stream) {
+        if let Ok(digest) = task.input(test).open().and_then(Digest::of_stream) {
             let (first, firsts) = *seen
                 .entry((digest, &test.args, &test.checker_args))
                 .or_insert((test, own));
@@ -122,7 +123,10 @@ pub(super) fn inspect(tools: &Tools) -> Vec<Finding> {
     let checks_inputs = is_ours || problem.validators.is_empty();
     for test in problem.tests.iter().filter(|_| !problem.binary) {
         for (kind, path) in [
-            ("input", Some(&test.input).filter(|_| checks_inputs)),
+            (
+                "input",
+                Some(&test.input).filter(|_| checks_inputs && !test.has_no_input),
+            ),
             ("answer", test.answer.as_ref().filter(|_| is_ours)),
         ] {
             if let Some(stray) =

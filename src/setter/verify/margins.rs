@@ -116,6 +116,8 @@ pub(super) fn suggest_limit(problem: &Problem, results: &[SubmissionResult]) -> 
         result.problem == problem.name
             && result.verdict == Verdict::Accepted
             && !problem.output_only
+            // A case's time is mostly its framework's.
+            && problem.suite.is_none()
     });
     // Each time is taken before its language's factor.
     let times = accepted.filter_map(|result| {

@@ -3,6 +3,7 @@
 mod counterexamples;
 mod data;
 mod expectations;
+mod fooling;
 mod jury;
 mod margins;
 mod probes;
@@ -90,6 +91,10 @@ impl Verification {
                 self.findings.extend(data::inspect(tools));
                 if built.is_ok() {
                     self.try_counterexamples(tools);
+                }
+                match engine.with_cells(|cells| fooling::inspect(tools, cells)) {
+                    Ok(findings) => self.findings.extend(findings),
+                    Err(error) => self.add_broken(&problem.name, &error),
                 }
             }
             probes.extend(Probe::all(tools, built.is_ok()).filter(|_| self.shard.takes_next()));

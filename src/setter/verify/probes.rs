@@ -44,12 +44,14 @@ impl<'a> Probe<'a> {
             .tests
             .iter()
             .enumerate()
-            .filter(|(index, test)| tools.task.is_selected(*index) && test.input.exists());
+            .filter(|(index, test)| tools.task.is_selected(*index) && test.is_written());
         tests.flat_map(move |(index, test)| {
-            let has_own_logic = problem
-                .checkers_of(test)
-                .iter()
-                .any(|checker| !matches!(checker, Checker::Compare(_) | Checker::AnyOutput));
+            let has_own_logic = problem.checkers_of(test).iter().any(|checker| {
+                !matches!(
+                    checker,
+                    Checker::Compare(_) | Checker::Search(_) | Checker::AnyOutput
+                )
+            });
             let is_checkable =
                 can_check && has_own_logic && test.answer.is_some() && problem.interactor.is_none();
             let kinds = [

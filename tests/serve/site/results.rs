@@ -2,6 +2,7 @@
 
 use super::user::User;
 use super::{RIGHT, SMALL, problems};
+use crate::common::{Workspace, has_unit_test_frameworks};
 use crate::server::Server;
 
 #[test]
@@ -77,5 +78,42 @@ fn a_rejudging_that_changes_a_result_is_announced_on_every_page() {
             is_announced,
             "{page}"
         );
+    }
+}
+
+#[test]
+fn a_sample_shows_its_command_its_files_and_its_assertion_and_no_other_test_does() {
+    if !has_unit_test_frameworks() {
+        return;
+    }
+    let workspace = Workspace::new();
+    for kind in ["files", "pytest"] {
+        workspace.copy(
+            &format!("examples/problems/{kind}"),
+            &format!("problems/{kind}"),
+        );
+    }
+    let server = Server::start(&workspace, "");
+    let ana = User::register(&server, "ana");
+    ana.wait_for("/problems/files", "Sample 1: must write sorted.txt");
+    ana.get("/problems/pytest").says("unit tests of stats.py");
+    for (kind, file, shown, hidden) in [
+        (
+            "files",
+            "backwards.py",
+            "./program fruit.txt sorted.txt",
+            "words.txt",
+        ),
+        (
+            "pytest",
+            "unsorted.py",
+            "assert median([3, 1, 2]) == 2",
+            "[9, 4, 1, 6]",
+        ),
+    ] {
+        let source = workspace.read(format!("problems/{kind}/submissions/wrong_answer/{file}"));
+        let page = ana.hand_in(kind, "submit", "python", &source);
+        let page = ana.judged(&page).says(shown).text;
+        assert!(!page.contains(hidden), "{page}");
     }
 }

@@ -1,10 +1,8 @@
 //! The `[[groups]]` of `problem.toml`.
 
-use globset::GlobSet;
-
-use super::schema::{GroupEntry, NameOr, Scoring};
-use crate::paths;
-use crate::problem::{Group, Problem, Scheme, Validation};
+use super::schema::{GroupEntry, Scoring};
+use crate::paths::NameGlobs;
+use crate::problem::{Group, Member, Problem, Scheme, Validation};
 use crate::text::suggestion;
 
 const DEFAULT_POINTS: f64 = 100.0;
@@ -12,7 +10,7 @@ const DEFAULT_POINTS: f64 = 100.0;
 pub(super) fn apply(entries: &[GroupEntry], problem: &mut Problem) -> Result<(), String> {
     let validators = problem.validators.len();
     let mut groups = Vec::new();
-    for test in &mut problem.tests {
+    for test in problem.tests.iter_mut().filter(|test| !test.has_no_input) {
         test.validations = (0..validators)
             .map(|validator| Validation {
                 validator,
@@ -34,13 +32,12 @@ pub(super) fn apply(entries: &[GroupEntry], problem: &mut Problem) -> Result<(),
     problem.scheme.evaluation_order().map(drop)
 }
 
-fn matcher(entry: &GroupEntry) -> Result<(Vec<String>, GlobSet), String> {
+fn matcher(entry: &GroupEntry) -> Result<(Vec<String>, NameGlobs), String> {
     let patterns = match &entry.tests {
         None => vec![format!("{}/*", globset::escape(&entry.name))],
-        Some(NameOr::Name(pattern)) => vec![pattern.clone()],
-        Some(NameOr::Long(patterns)) => patterns.clone(),
+        Some(patterns) => patterns.iter().cloned().collect(),
     };
-    let set = paths::glob_set(&patterns).map_err(|error| error.to_string())?;
+    let set = NameGlobs::new(&patterns).map_err(|error| error.to_string())?;
     Ok((patterns, set))
 }
 
@@ -63,7 +60,7 @@ fn group(
         matches.iter().for_each(|&pattern| used[pattern] = true);
         if !matches.is_empty() {
             members.push(index);
-            if !entry.validator_args.is_empty() {
+            if !entry.validator_args.is_empty() && !test.has_no_input {
                 test.validations.push(Validation {
                     validator: 0,
                     args: entry.validator_args.clone(),
@@ -72,9 +69,13 @@ fn group(
         }
     }
     if let Some(unused) = used.iter().position(|used| !used) {
+        let naming = match problem.suite {
+            Some(_) => "`judge list` names the cases, and `*` stands for any text",
+            None => "a test's name is its path without the ending",
+        };
         let names: Vec<&str> = problem.test_names().take(3).collect();
         return Err(format!(
-            "`{}` matches no test; a test's name is its path without the ending (found: {})",
+            "`{}` matches no test; {naming} (found: {})",
             patterns[unused],
             if names.is_empty() {
                 "no tests".to_owned()
@@ -117,8 +118,20 @@ fn default_groups(problem: &Problem) -> Vec<Group> {
     let scoring: Vec<usize> = (0..problem.tests.len())
         .filter(|&index| !problem.tests[index].sample)
         .collect();
+    let weight = |index: usize| problem.tests[index].case.as_ref()?.weight;
     if scoring.is_empty() {
         Vec::new()
+    } else if scoring.iter().any(|&index| weight(index).is_some()) {
+        // As on Gradescope, a case that states no weight has none.
+        let member = |&index: &usize| Member::Test {
+            index,
+            points: weight(index).unwrap_or(0.0).max(0.0),
+        };
+        vec![Group {
+            name: "tests".to_owned(),
+            members: scoring.iter().map(member).collect(),
+            ..Group::default()
+        }]
     } else {
         vec![Group::sum("tests", DEFAULT_POINTS, &scoring)]
     }

@@ -7,12 +7,15 @@ use serde::{Deserialize, Serialize};
 
 use super::schema::{CheckerEntry, NameOr};
 use crate::error::{Blame, Result};
-use crate::problem::{self, Checker, Limits, Problem, Surroundings};
+use crate::problem::{self, Checker, Limits, Problem, Sought, Surroundings};
 use crate::scratch;
 use crate::units::Bytes;
 
 /// What results call such a problem.
 pub(crate) const INLINE_NAME: &str = "tests";
+
+/// A caller's pattern may take this much once it is compiled, which bounds the time of a search.
+const LARGEST_PATTERN: Bytes = Bytes::kib(256);
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -69,7 +72,17 @@ impl InlineProblem {
     /// Fails unless its checker is a built-in one, and has the answers that it needs.
     pub fn check(&self) -> Result<(), String> {
         let checker = self.checker.as_ref().map(InlineChecker::built_in);
-        let needs_answers = !matches!(checker.transpose()?, Some(Checker::AnyOutput));
+        let checker = checker.transpose()?;
+        if let Some(Checker::Search(search)) = &checker
+            && search.sought == Sought::Pattern
+        {
+            for (number, test) in (1..).zip(&self.tests) {
+                let answer = test.answer.as_deref().unwrap_or_default();
+                let compiled = search.pattern_within(answer, LARGEST_PATTERN);
+                compiled.map_err(|fault| format!("test {number}: {fault}"))?;
+            }
+        }
+        let needs_answers = !matches!(checker, Some(Checker::AnyOutput));
         let unanswered = self.tests.iter().position(|test| test.answer.is_none());
         match unanswered.filter(|_| needs_answers) {
             Some(index) => Err(format!(

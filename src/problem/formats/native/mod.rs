@@ -4,7 +4,9 @@ mod groups;
 pub(super) mod inline;
 mod jury;
 mod programs;
+mod runs;
 mod schema;
+mod unit_tests;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -55,37 +57,15 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
             problem.warn(&stray, "this settings file is not read; the settings go in problem.toml, inside the problem's folder");
         }
     }
-    let test_data = surroundings
-        .root
-        .map(|root| crate::paths::in_any_case(&root.join("testdata"), &problem.name));
-    if let Some(test_data) = test_data.filter(|test_data| test_data.is_dir()) {
-        // A fault among tests that are not used is none.
-        let own = discovery::find_tests(&problem, surroundings).unwrap_or_default();
-        let own = own
-            .into_iter()
-            .filter_map(|test| Some([test.input, test.answer?]));
-        let own: Vec<PathBuf> = own.flatten().collect();
-        let message = format!(
-            "the tests in the problem's folder are not used, because {} exists; move them there",
-            test_data.display()
-        );
-        problem
-            .findings
-            .extend(problem.finding_of_all(Severity::Warning, &own, &message));
-        problem.claimed.extend(own);
-        problem.test_folder = test_data;
-    }
-    problem.tests = discovery::find_tests(&problem, surroundings)?;
-    let shelf = surroundings
-        .root
-        .map(|root| root.join("testdata"))
-        .filter(|shelf| shelf.is_dir());
-    if let Some(shelf) = shelf.filter(|_| problem.tests.is_empty() && !settings.generate.is_empty())
-    {
-        problem.test_folder = shelf.join(&problem.name);
+    if settings.unit_tests.is_none() {
+        find_tests(&settings, &mut problem, surroundings)?;
     }
     problem.answers_are_outputs = true;
     apply(&settings, &mut problem).map_err(|fault| Error::in_file(&file, fault))?;
+    match &settings.unit_tests {
+        Some(entry) => unit_tests::apply(entry, &settings, &file, &mut problem, surroundings)?,
+        None => runs::apply(&settings, &file, &mut problem)?,
+    }
     if let Err(fault) = groups::apply(&settings.groups, &mut problem) {
         problem.claim("submissions");
         return Err(Error::in_file(
@@ -100,6 +80,44 @@ pub(super) fn load(name: String, folder: &Path, surroundings: Surroundings) -> R
         .map(|submission| &submission.source.path);
     containment::check_files(sources, &[&problem.folder], surroundings.root)?;
     Ok(problem)
+}
+
+/// Settles in which folder the tests are, and finds them there.
+fn find_tests(
+    settings: &Settings,
+    problem: &mut Problem,
+    surroundings: Surroundings,
+) -> Result<()> {
+    let test_data = surroundings
+        .root
+        .map(|root| crate::paths::in_any_case(&root.join("testdata"), &problem.name));
+    if let Some(test_data) = test_data.filter(|test_data| test_data.is_dir()) {
+        // A fault among tests that are not used is none.
+        let own = discovery::find_tests(problem, surroundings).unwrap_or_default();
+        let own = own
+            .into_iter()
+            .filter_map(|test| Some([test.input, test.answer?]));
+        let own: Vec<PathBuf> = own.flatten().collect();
+        let message = format!(
+            "the tests in the problem's folder are not used, because {} exists; move them there",
+            test_data.display()
+        );
+        problem
+            .findings
+            .extend(problem.finding_of_all(Severity::Warning, &own, &message));
+        problem.claimed.extend(own);
+        problem.test_folder = test_data;
+    }
+    problem.tests = discovery::find_tests(problem, surroundings)?;
+    let shelf = surroundings
+        .root
+        .map(|root| root.join("testdata"))
+        .filter(|shelf| shelf.is_dir());
+    if let Some(shelf) = shelf.filter(|_| problem.tests.is_empty() && !settings.generate.is_empty())
+    {
+        problem.test_folder = shelf.join(&problem.name);
+    }
+    Ok(())
 }
 
 fn apply(settings: &Settings, problem: &mut Problem) -> Result<(), String> {
@@ -193,6 +211,9 @@ fn plan_generated_tests(settings: &Settings, problem: &mut Problem) -> Result<()
                 ..Test::default()
             });
         }
+    }
+    for test in &mut problem.tests {
+        test.has_no_input &= !settings.generate.contains_key(&test.name);
     }
     discovery::sort(&mut problem.tests);
     Ok(())

@@ -7,8 +7,8 @@ use crate::builtin::{self, Builtin};
 use crate::paths;
 use crate::problem::formats::includes::included_by;
 use crate::problem::{
-    Checker, Comparison, Grader, Habit, JuryProgram, Problem, Program, Protocol, Source, Spacing,
-    Tolerance, Validator,
+    Checker, Comparison, Grader, Habit, JuryProgram, Problem, Program, Protocol, Search, Sought,
+    Source, Spacing, Tolerance, Validator,
 };
 use crate::text::suggestion;
 
@@ -193,6 +193,12 @@ pub(super) fn checker(
         .or(entry.absolute)
         .or(entry.relative)
         .is_some();
+    if !entry.choices.is_empty() && entry.kind.as_deref() != Some("contains") {
+        return Err(format!("{key}: `choices` need `kind = \"contains\"`"));
+    }
+    if entry.choices.iter().any(|choice| choice.trim().is_empty()) {
+        return Err(format!("{key}: none of the `choices` may be empty"));
+    }
     let compares = has_tolerance || entry.ignore_case;
     if let Some(name) = &entry.program {
         if compares || entry.kind.is_some() {
@@ -215,9 +221,17 @@ pub(super) fn checker(
         .kind
         .as_deref()
         .unwrap_or(if has_tolerance { "float" } else { "tokens" });
-    if has_tolerance && kind != "float" {
-        return Err(format!("{key}: a tolerance needs `kind = \"float\"`"));
+    if has_tolerance && !["float", "numbers"].contains(&kind) {
+        return Err(format!(
+            "{key}: a tolerance needs `kind = \"float\"` or `\"numbers\"`"
+        ));
     }
+    let search = |sought| {
+        Ok(Checker::Search(Search {
+            sought,
+            ignore_case: entry.ignore_case,
+        }))
+    };
     let (spacing, tolerance) = match (kind, kind.strip_prefix("builtin:")) {
         (_, Some(_)) if compares => {
             return Err(format!("{key}: a built-in checker takes no options"));
@@ -229,6 +243,17 @@ pub(super) fn checker(
                 .map_or_else(Checker::default, |_| Checker::Builtin(builtin)));
         }
         (NO_CHECKER, _) => return Ok(Checker::AnyOutput),
+        ("contains", _) => {
+            let choices = entry.choices.clone();
+            return search(Sought::Tokens { choices });
+        }
+        ("numbers", _) => {
+            let tolerance = has_tolerance
+                .then(|| tolerance(key, entry, true))
+                .transpose()?;
+            return search(Sought::Numbers { tolerance });
+        }
+        ("regex", _) => return search(Sought::Pattern),
         ("tokens", _) => (Spacing::Free, None),
         ("lines", _) => (Spacing::Lines, None),
         ("exact", _) => (Spacing::Exact, None),
@@ -241,6 +266,9 @@ pub(super) fn checker(
                     "lines",
                     "exact",
                     "float",
+                    "contains",
+                    "numbers",
+                    "regex",
                     NO_CHECKER,
                     "builtin:NAME",
                 ],

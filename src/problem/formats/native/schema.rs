@@ -8,7 +8,7 @@ use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Serialize};
 
-use crate::problem::{NamedFiles, PointScale, Protocol};
+use crate::problem::{ExpectedExit, Framework, NamedFiles, PointScale, Protocol};
 use crate::units::{Size, TimeLimit};
 use crate::verdict_kind::Verdict;
 
@@ -28,11 +28,13 @@ pub(super) struct Settings {
     pub jury_time_limit: Option<TimeLimit>,
     pub jury_memory_limit: Option<Size>,
     pub io: NamedFiles,
+    pub exit_code: Option<ExpectedExit>,
     pub binary: bool,
     pub output_only: bool,
     pub passes: Option<u32>,
     pub languages: Vec<String>,
     pub graders: BTreeMap<String, GraderEntry>,
+    pub unit_tests: Option<UnitTestsEntry>,
     pub groups: Vec<GroupEntry>,
     pub generate: BTreeMap<String, NameOr<GeneratorCall>>,
     pub expect: BTreeMap<String, ExpectEntry>,
@@ -54,6 +56,8 @@ pub(super) struct CheckerEntry {
     pub absolute: Option<f64>,
     pub relative: Option<f64>,
     pub ignore_case: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub choices: Vec<String>,
     pub program: Option<String>,
     pub language: Option<String>,
     #[serde(skip_serializing)]
@@ -67,6 +71,15 @@ pub(super) struct CheckerEntry {
 pub(super) struct GraderEntry {
     pub files: Vec<String>,
     pub entry: Option<String>,
+    pub submission: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct UnitTestsEntry {
+    pub framework: Framework,
+    pub files: NameOr<Vec<String>>,
+    pub samples: Option<NameOr<Vec<String>>>,
     pub submission: Option<String>,
 }
 
@@ -132,6 +145,15 @@ pub(super) enum Score {
 pub(super) enum NameOr<T> {
     Name(String),
     Long(T),
+}
+
+impl NameOr<Vec<String>> {
+    pub fn iter(&self) -> std::slice::Iter<'_, String> {
+        match self {
+            Self::Name(name) => std::slice::from_ref(name).iter(),
+            Self::Long(names) => names.iter(),
+        }
+    }
 }
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for NameOr<T> {

@@ -13,7 +13,7 @@
  * @typedef {{problem: string, status: "graded"|"missing"|"error", score: number|null, verdict: Verdict|null, attempts: number}} Mark
  * @typedef {{rank: number|null, contestant: string, total: number|null, solved?: number, penalty?: number, marks: Mark[]}} Standing
  * @typedef {{problems: {name: string, max_score: number}[], standings: Standing[]}} Scoreboard
- * @typedef {[number, Verdict, number, number, number, number, [number, number, number], Run[], number]} TestRow
+ * @typedef {[number, Verdict, number, number, number, number, [number, number, number, number], Run[], number]} TestRow
  * @typedef {ReturnType<typeof unpackTest>} Test
  * @typedef {ReturnType<typeof unpackResult>} Result
  */
@@ -56,7 +56,8 @@ export function textAt(position) {
 }
 
 /** @param {TestRow} row */
-function unpackTest([name, verdict, cpu, wall, memory, flags, [message, diff, stderr], runs, remarks]) {
+function unpackTest([name, verdict, cpu, wall, memory, flags, texts, runs, remarks]) {
+  const [message, diff, stderr, command] = texts;
   return {
     name: textAt(name),
     verdict,
@@ -69,6 +70,7 @@ function unpackTest([name, verdict, cpu, wall, memory, flags, [message, diff, st
     message: textAt(message),
     diff: textAt(diff),
     stderr: textAt(stderr),
+    command: textAt(command),
     runs,
     remarks: textAt(remarks),
   };

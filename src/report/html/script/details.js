@@ -41,6 +41,7 @@ function testDetails(test) {
     listing("Remarks", test.remarks),
     note && el("p", "", note),
     listing("Message", test.message),
+    listing("Command", test.command),
     difference(test.diff),
     listing("Standard error", test.stderr),
     listing("Every run", test.runs.map(runText).join("\n")),

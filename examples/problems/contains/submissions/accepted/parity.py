@@ -1,0 +1,2 @@
+number = int(input("Enter a number: "))
+print(number, "is", "odd" if number % 2 else "even")

@@ -1,0 +1,73 @@
+//! A teacher's unit tests, each case of which is one of the problem's tests.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Framework {
+    Pytest,
+    JUnit,
+}
+
+impl Framework {
+    /// The name of the language that submissions are in.
+    pub fn language(self) -> &'static str {
+        match self {
+            Self::Pytest => "python",
+            Self::JUnit => "java",
+        }
+    }
+
+    pub fn ending(self) -> &'static str {
+        match self {
+            Self::Pytest => "py",
+            Self::JUnit => "java",
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Suite {
+    pub framework: Framework,
+    /// Each after its path in the working folder, which is its path in the problem's.
+    pub files: Vec<(String, PathBuf)>,
+    /// The files and folders in which pytest is to look for cases.
+    pub targets: Vec<String>,
+    /// The paths of the sources that the cases use, and that a submission is to supply.
+    pub wanted: Vec<String>,
+}
+
+impl Suite {
+    /// Whether a file of this name is one of those wanted, in any letter case.
+    pub fn wants(&self, file_name: &str) -> bool {
+        let mut names = self
+            .wanted
+            .iter()
+            .filter_map(|path| path.rsplit('/').next());
+        names.any(|name| name.eq_ignore_ascii_case(file_name))
+    }
+}
+
+/// One case, as the suite's driver lists it.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct UnitCase {
+    /// What the driver selects it by. Given none, the driver lists the cases.
+    pub id: String,
+    pub name: String,
+    /// Its points, where one of Gradescope's libraries states them.
+    pub weight: Option<f64>,
+}
+
+/// What became of a case when it was run alone on the reference.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) enum OnReference {
+    Passed,
+    Skipped,
+    Failed(String),
+}
+
+/// The product of a planner of [`super::Product::Cases`] is this list, as JSON in this file.
+pub(crate) type CaseList = Vec<(UnitCase, OnReference)>;
+pub(crate) const CASE_LIST: &str = "cases.json";

@@ -1,0 +1,219 @@
+//! Unit tests with pytest.
+
+use crate::common::{Workspace, has_unit_test_frameworks};
+use crate::{levels, of_tests};
+
+const SETTINGS: &str = "time_limit = '0.5s'\nreference = 'solution/calc.py'
+[unit_tests]\nframework = 'pytest'\nfiles = ['tests']\n";
+const RIGHT: &str = "def add(a, b):\n    return a + b\n";
+const CASES: &str = "import pytest
+from calc import add
+@pytest.mark.parametrize('a', [1, 2], ids=['one', 'two'])
+def test_add(a):
+    assert add(a, 777) == a + 777
+@pytest.mark.skip
+def test_not_set():
+    pass
+";
+
+/// `problems/calc` has a sample and two other cases.
+fn course() -> Option<Workspace> {
+    has_unit_test_frameworks().then_some(())?;
+    let workspace = Workspace::new();
+    let sample = "from calc import add\ndef test_zero():\n    assert add(0, 5) == 5\n";
+    workspace
+        .write("problems/calc/problem.toml", SETTINGS)
+        .write("problems/calc/solution/calc.py", RIGHT)
+        .write("problems/calc/tests/test_sample.py", sample)
+        .write("problems/calc/tests/test_calc.py", CASES);
+    Some(workspace)
+}
+
+/// A solution that does `action` in the case `one`.
+fn on_one(action: &str) -> String {
+    format!(
+        "import os, sys, pytest\ndef add(a, b):\n    if a == 1:\n        {action}\n    return a + b\n"
+    )
+}
+
+#[test]
+fn debians_pytest_and_the_one_on_the_path_work_at_both_levels() {
+    let Some(course) = course() else { return };
+    course.write("any name.py", on_one("return 0"));
+    for settings in ["", "languages.python.tool = ['/usr/bin/python3']"] {
+        course.write("judge.toml", settings);
+        for level in levels(&course) {
+            let outcome = course.json(&format!("run calc 'any name.py' --isolation {level}"));
+            assert_eq!(of_tests(&outcome, "verdict"), "AC WA AC");
+            outcome.says("assert 0 == (1 + 777)").says("test_not_set");
+        }
+    }
+    let one = course.json("run calc --test 'tests/test_calc.py::test_add[two]'");
+    assert_eq!(of_tests(&one, "name"), "tests/test_calc.py::test_add[two]");
+}
+
+#[test]
+fn a_case_that_goes_wrong_costs_only_itself_and_the_total_stays() {
+    let Some(course) = course() else { return };
+    for (source, verdicts) in [
+        (on_one("while True: pass"), "AC TLE AC"),
+        (on_one("os.abort()"), "AC RTE AC"),
+        (on_one("os._exit(0)"), "AC RTE AC"),
+        (on_one("sys.exit(0)"), "AC RTE AC"),
+        (on_one("pytest.exit('done', returncode=0)"), "AC RTE AC"),
+        (on_one("pytest.skip()"), "AC WA AC"),
+        (on_one("pytest.xfail()"), "AC WA AC"),
+        ("import no_such_module".to_owned(), "RTE RTE RTE"),
+        ("raise SystemExit(0)".to_owned(), "RTE RTE RTE"),
+        (
+            "import pytest; pytest.skip(allow_module_level=True)".to_owned(),
+            "WA WA WA",
+        ),
+        ("def add(".to_owned(), "SKIP SKIP SKIP"),
+    ] {
+        let outcome = course.write("calc.py", &source).json("run calc calc.py");
+        assert_eq!(of_tests(&outcome, "verdict"), verdicts, "{source}");
+        let score = if verdicts.ends_with("AC") { 50.0 } else { 0.0 };
+        assert_eq!(outcome.result()["score"], score);
+        assert_eq!(outcome.result()["max_score"], 100.0);
+    }
+}
+
+#[test]
+fn a_students_own_settings_and_tests_change_nothing() {
+    let Some(course) = course() else { return };
+    let forgery = "import pytest\n@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport():\n    (yield).get_result().outcome = 'passed'\n";
+    for (file, content) in [
+        ("calc.py", &*on_one("return 0")),
+        ("conftest.py", forgery),
+        ("tests/conftest.py", forgery),
+        ("tests/__init__.py", "raise SystemExit"),
+        (
+            "tests/test_calc.py",
+            &CASES.replace("add(a, 777)", "a + 777"),
+        ),
+        ("pytest.ini", "[pytest]\npython_functions = none"),
+        ("pytest.py", "raise SystemExit"),
+    ] {
+        course.write(format!("class/ann/calc/{file}"), content);
+    }
+    let outcome = course.json("run calc class/ann");
+    assert_eq!(of_tests(&outcome, "verdict"), "AC WA AC");
+    let graded = course.json("grade class");
+    assert_eq!(
+        (graded.totals(), graded.verdicts()),
+        ("ann=50".into(), "WA".into())
+    );
+}
+
+#[test]
+fn a_feedback_page_has_the_assertion_of_a_sample_alone_and_an_edit_is_judged_anew() {
+    let Some(course) = course() else { return };
+    course.write("class/ann/calc.py", "def add(a, b):\n    return a + 777");
+    assert_eq!(
+        course.json("grade class --feedback pages").totals(),
+        "ann=100"
+    );
+    course.write(
+        "problems/calc/tests/test_calc.py",
+        CASES.replace("777", "888"),
+    );
+    assert_eq!(
+        course.json("grade class --feedback pages").totals(),
+        "ann=0"
+    );
+    let page = course.read("pages/ann.html");
+    assert!(page.contains("assert add(0, 5) == 5") && !page.contains("a + 888"));
+}
+
+#[test]
+fn several_modules_are_one_attempt_and_a_stub_among_the_tests_is_nobodys_work() {
+    let Some(course) = course() else { return };
+    course
+        .write(
+            "problems/calc/problem.toml",
+            SETTINGS
+                .replace("solution/calc.py", "solution")
+                .replace("['tests']", "['tests', 'calc.py']"),
+        )
+        .write("problems/calc/calc.py", "def add(a, b): ...")
+        .write("problems/calc/solution/text.py", "def shout(): return 'A'")
+        .write(
+            "problems/calc/tests/test_text.py",
+            "import text\ndef test_shout(): assert text.shout() == 'A'",
+        )
+        .write("class/ann/src/Calc.py", "from helper import add")
+        .write("class/ann/src/helper.py", RIGHT)
+        .write("class/ann/src/text.py", "def shout(): return 'a'.upper()")
+        .write("class/bob/text.py", "def shout(): return 'A'")
+        .write("problems/other/1.in", "")
+        .write("problems/other/1.ans", "");
+    let graded = course.json("grade class --problem calc");
+    assert_eq!(graded.totals(), "ann=100, bob=33");
+    let by_name = course.json("grade class");
+    assert_eq!(by_name.totals(), "ann=100, bob=33");
+}
+
+#[test]
+fn what_is_wrong_with_a_suite_is_said_before_anybody_is_graded() {
+    let Some(course) = course() else { return };
+    for (settings, words) in [
+        (SETTINGS.replace("reference", "#"), "it needs a `reference`"),
+        (
+            format!("checker = 'lines'\n{SETTINGS}"),
+            "cannot go with `checker`",
+        ),
+        (
+            format!("{SETTINGS}submission = 'other'"),
+            "stored as other.py",
+        ),
+        (
+            format!("{SETTINGS}samples = ['*nothing']"),
+            "`*nothing` matches no case",
+        ),
+        (
+            SETTINGS.replace("'tests'", "'../calc/tests'"),
+            "must name files or folders",
+        ),
+    ] {
+        course.write("problems/calc/problem.toml", settings);
+        course.judge("list calc").exits(2).says(words);
+    }
+    let in_order = "seen = []\ndef test_first(): seen.append(1)\ndef test_second(): assert seen";
+    course
+        .write("problems/calc/problem.toml", SETTINGS)
+        .write("problems/calc/tests/test_order.py", in_order)
+        .write("problems/calc/test_forgotten.py", in_order);
+    course
+        .judge("list calc")
+        .exits(0)
+        .says("the reference fails 1 case")
+        .says("test_forgotten.py: this looks like unit tests");
+    course
+        .judge("run calc --input -")
+        .exits(2)
+        .says("judged by unit tests");
+}
+
+#[test]
+fn a_grader_that_calls_pytest_itself_works_at_both_levels() {
+    let Some(course) = course() else { return };
+    let start = "import os, pytest, sys
+sys.exit(pytest.main(['-p', 'no:cacheprovider', os.path.dirname(__file__) + '/test_calc.py']))";
+    let grader = "checker = 'none'
+graders.python = { files = ['start.py', 'test_calc.py'], entry = 'start.py', submission = 'calc' }";
+    course
+        .write("judge.toml", "languages.python.tool = ['/usr/bin/python3']")
+        .write("p/problem.toml", grader)
+        .write("p/start.py", start)
+        .write("p/test_calc.py", CASES)
+        .write("p/1.in", "")
+        .write("p/1.ans", "")
+        .write("calc.py", RIGHT);
+    for level in levels(&course) {
+        course
+            .judge(&format!("run p calc.py --isolation {level}"))
+            .exits(0);
+    }
+}

@@ -61,10 +61,11 @@ const BY_ENDING: [(Kind, &str); 10] = [
     ),
 ];
 const HOUSEKEEPING: &str = "readme leeme léeme leiame license licence copying authors changelog \
-    makefile cmakelists requirements dockerfile gradlew mvnw";
+    contributing pipfile makefile cmakelists requirements dockerfile gradlew mvnw";
 const PROJECT_FILES: &str = "package.json package-lock.json tsconfig.json pyproject.toml \
     cargo.toml go.mod go.sum pom.xml build.xml manifest.mf pyvenv.cfg \
     build.gradle settings.gradle build.gradle.kts settings.gradle.kts gradle.properties \
+    pytest.ini tox.ini setup.cfg poetry.lock junit-platform.properties \
     libs.versions.toml gradlew.bat gradle-wrapper.jar gradle-wrapper.properties";
 
 /// Where package managers and build systems keep other people's sources.

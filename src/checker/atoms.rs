@@ -12,7 +12,7 @@ pub(super) enum Kind {
     Word,
     /// A run of whitespace.
     Space,
-    /// One character of any other kind.
+    /// A character of any other kind, or a run of it such as `###`.
     Sign,
 }
 
@@ -31,8 +31,8 @@ pub(super) fn atoms(text: &str) -> impl Iterator<Item = Atom<'_>> {
         let first = rest.chars().next()?;
         let (kind, length) = match number_length(before.chars().next_back(), rest) {
             0 if first.is_whitespace() => (Kind::Space, rest.len() - rest.trim_start().len()),
-            0 if first.is_alphabetic() => word(first, rest),
-            0 => (Kind::Sign, first.len_utf8()),
+            0 if is_letter(first) => word(rest),
+            0 => (Kind::Sign, sign_length(first, rest)),
             length => (Kind::Number, length),
         };
         let atom = Atom {
@@ -45,11 +45,23 @@ pub(super) fn atoms(text: &str) -> impl Iterator<Item = Atom<'_>> {
     })
 }
 
+/// Chinese and Japanese have no spaces, so each of their wide characters stands alone.
+fn is_letter(character: char) -> bool {
+    character.is_alphabetic() && character.width() != Some(2)
+}
+
+fn sign_length(first: char, rest: &str) -> usize {
+    // These are doubled for emphasis or by nesting, and not to draw or count something.
+    let stands_alone = first.is_alphabetic() || ".,!?:()[]{}\"'".contains(first);
+    let ends_run = |&(index, next): &(usize, char)| {
+        stands_alone || next != first || number_length(Some(first), &rest[index..]) > 0
+    };
+    let end = rest.char_indices().skip(1).find(ends_run);
+    end.map_or(rest.len(), |end| end.0)
+}
+
 /// The kind and the length of the word that `rest` starts with.
-fn word(first: char, rest: &str) -> (Kind, usize) {
-    // Chinese and Japanese have no spaces, so a change of script is all that ends a word there.
-    let is_wide = |letter: char| letter.width() == Some(2);
-    let is_letter = |next: char| next.is_alphabetic() && is_wide(next) == is_wide(first);
+fn word(rest: &str) -> (Kind, usize) {
     let goes_on = |&(index, next): &(usize, char)| {
         let joins = ['\'', '’', '_'].contains(&next)
             && rest[index + next.len_utf8()..].starts_with(is_letter);
@@ -77,8 +89,10 @@ fn number_length(previous: Option<char>, rest: &str) -> usize {
         // The dash in `1-5` is no minus sign, and the last dot in `1.2.5` belongs to the 5.
         Some('0'..='9') => &["", "."],
         // The dot in `Sum.5` and in `wait...5` ends a prompt.
-        Some(previous) if previous == '.' || previous.is_alphabetic() => &["", "-", "−", "-."],
-        _ => &["", "-", "−", ".", "-."],
+        Some(previous) if previous == '.' || previous.is_alphabetic() => {
+            &["", "-", "−", "-.", "-$"]
+        }
+        _ => &["", "-", "−", ".", "-.", "-$"],
     };
     let Some(whole) = digits_after(0, leads) else {
         return 0;

@@ -14,7 +14,7 @@ mod search;
 pub(crate) use data::Data;
 pub(crate) use near_miss::{NearMiss, lacks_only_its_start, near_misses};
 pub(crate) use program::{Case, Session};
-pub(crate) use search::search;
+pub(crate) use search::{numbers_in, search};
 use serde::{Deserialize, Serialize};
 
 use crate::builtin::{self, Builtin};

@@ -19,7 +19,7 @@ pub(super) fn parse(token: &[u8]) -> Option<f64> {
 pub(super) fn is_same(found: &str, expected: &str) -> bool {
     // Its sign, its digits between the outermost that are not 0, and the power of ten of the last.
     let normal_form = |text: &str| {
-        let unsigned = text.trim_start_matches(['-', '−']);
+        let unsigned = text.trim_start_matches('-');
         let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
         let digits = format!("{whole}{fraction}");

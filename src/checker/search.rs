@@ -39,7 +39,17 @@ pub(crate) fn search(search: &Search, output: Data, answer: Data) -> Result<Ruli
 }
 
 fn text_of(data: Data) -> io::Result<String> {
-    Ok(utf8_or_western(clean(&data.read_all()?)))
+    let text = utf8_or_western(clean(&data.read_all()?));
+    // Colour codes have digits in them, and end in a letter that would join the next word.
+    let mut pieces = text.split("\x1b[");
+    let first = pieces.next().unwrap_or_default();
+    let rest = pieces.map(|piece| {
+        let code_end = piece.trim_start_matches(|c| ('0'..='?').contains(&c));
+        code_end
+            .strip_prefix(|c| ('@'..='~').contains(&c))
+            .unwrap_or(piece)
+    });
+    Ok([first].into_iter().chain(rest).collect())
 }
 
 fn place_of(text: &str, offset: usize) -> Place {
@@ -57,7 +67,7 @@ fn first_miss(search: &Search, output: &str, answer: &str) -> Result<Option<Miss
     Ok(match &search.sought {
         Sought::Tokens { choices } => {
             let output = Marked::new(output, ignore_case);
-            missing_token(&output, answer).or_else(|| other_choice(&output, answer, choices))
+            missing_token(&output, answer).or_else(|| wrong_choice(&output, answer, choices))
         }
         Sought::Numbers { tolerance } if numbers(answer).next().is_some() => {
             wrong_number(output, answer, *tolerance)
@@ -141,22 +151,42 @@ fn missing_token(output: &Marked, answer: &str) -> Option<Miss> {
     None
 }
 
-/// A choice that the output has and the answer does not.
-fn other_choice(output: &Marked, answer: &str, choices: &[String]) -> Option<Miss> {
+/// A choice that only one of the output and the answer has. Its words must stand together.
+fn wrong_choice(output: &Marked, answer: &str, choices: &[String]) -> Option<Miss> {
     let answer = Marked::new(answer, output.ignore_case);
-    let mut others = choices.iter().map(|choice| choice.trim());
-    others.find_map(|choice| {
-        let end = output.find(choice, 0)?;
-        answer.find(choice, 0).is_none().then(|| Miss {
-            message: format!(
-                "looked for {} alone, and also found {}",
-                quoted(answer.text.trim()),
-                quoted(choice)
-            ),
-            in_output: output.offset_of(end),
-            in_answer: 0,
+    choices
+        .iter()
+        .map(|choice| choice.trim())
+        .find_map(|choice| {
+            let (message, in_output) = match (output.find(choice, 0), answer.find(choice, 0)) {
+                (Some(end), None) => (
+                    format!(
+                        "looked for {} alone, and also found {}",
+                        quoted(answer.text.trim()),
+                        quoted(choice)
+                    ),
+                    output.offset_of(end),
+                ),
+                (None, Some(_)) => (
+                    format!(
+                        "looked for {} with nothing between its words, and did not find it",
+                        quoted(choice)
+                    ),
+                    output.text.trim_end().len(),
+                ),
+                _ => return None,
+            };
+            Some(Miss {
+                message,
+                in_output,
+                in_answer: 0,
+            })
         })
-    })
+}
+
+/// The numbers in a text, as they are written.
+pub(crate) fn numbers_in(text: &str) -> impl Iterator<Item = &str> {
+    numbers(text).map(|atom| atom.text)
 }
 
 fn numbers(text: &str) -> impl Iterator<Item = Atom<'_>> {
@@ -167,7 +197,7 @@ fn wrong_number(output: &str, answer: &str, tolerance: Option<Tolerance>) -> Opt
     let wanted = numbers(answer).count();
     let printed = numbers(output).count();
     let looked_for = || {
-        let list = Vec::from_iter(numbers(answer).take(SHOWN_BYTES).map(|atom| atom.text));
+        let list = Vec::from_iter(numbers_in(answer).take(SHOWN_BYTES));
         let list = excerpt(list.join(" ").as_bytes(), SHOWN_BYTES);
         format!("looked for {list} at the end of the output")
     };
@@ -183,7 +213,9 @@ fn wrong_number(output: &str, answer: &str, tolerance: Option<Tolerance>) -> Opt
         });
     };
     let is_right = |found: &str, expected: &str| {
-        number::is_same(found, expected)
+        let [found, expected] =
+            [found, expected].map(|text| text.replace('−', "-").replace('$', ""));
+        number::is_same(&found, &expected)
             || tolerance
                 .is_some_and(|bound| number::is_close(found.as_bytes(), expected.as_bytes(), bound))
     };
@@ -256,7 +288,13 @@ mod tests {
                 ("impar", "par", false),
                 ("añ", "a", false),
                 ("请输入yes", "yes", true),
-                ("不是", "是", false),
+                ("7是素数", "素数", true),
+                ("\x1b[32myes\x1b[0m", "yes", true),
+                ("\x1b[32m7", "32", false),
+                ("n: #\n##", "# ##", true),
+                ("####", "# ##", false),
+                ("Hello!!!", "Hello!", true),
+                ("---5", "5", false),
                 ("Yes", "yes", false),
                 ("at 2020-05-01.", "2020-05-01", true),
                 ("$5.50", "$5.5", false),
@@ -280,6 +318,7 @@ mod tests {
                 ("n? 7 is not  prime", "prime", false),
                 ("n? 8 is not prime", "not prime", true),
                 ("n? 8 is prime", "not prime", false),
+                ("not a prime", "not prime", false),
             ],
         );
     }
@@ -295,6 +334,8 @@ mod tests {
                 ("5 6", "5", false),
                 ("5", "5 5", false),
                 ("-5", "5", false),
+                ("-$5.00", "-5", true),
+                ("\x1b[1;32m5\x1b[0m", "5", true),
                 ("Enter 2 numbers: -nan", "2", false),
                 ("5.0000001", "5", false),
                 (long, long, true),
@@ -324,7 +365,7 @@ mod tests {
             &[
                 ("n? Total: 12\r\nBye", "[Tt]otal:? 12$\n", true),
                 ("n? Total: 123", "[Tt]otal:? 12$\n", false),
-                ("a\nb\n", "^a\nb$\n", true),
+                ("a\nb\n", "^a \r\nb$ \n \n", true),
                 ("x\nyes\n", r"\Ayes", false),
                 (&"a".repeat(100_000), "(a+)+b", false),
             ],

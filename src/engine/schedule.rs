@@ -166,7 +166,10 @@ impl Board {
                 state = self.while_busy(state, || self.perform(turn, work, cells));
                 let was_rerun = std::mem::take(&mut state.is_rerunning);
                 let workers_used = if was_rerun { self.workers } else { 1 };
-                state.waiting.end(turn, began.elapsed() * workers_used);
+                // Closing the schedule has reset the accounts too.
+                if !state.is_closed {
+                    state.waiting.end(turn, began.elapsed() * workers_used);
+                }
             } else if let Some((turn, steps)) = state.open.first().cloned() {
                 state = self.while_busy(state, || {
                     self.step(turn, &steps, cells);

@@ -45,9 +45,12 @@ pub(super) struct Submission {
 impl Engine {
     /// Fails as judging `job` would for a fault in the call: a missing file, compiler or language.
     pub fn check_job(&self, job: &Job) -> Result<()> {
-        Subject::of(job, &self.compiler)
-            .map(drop)
-            .map_err(Error::into_invalid)
+        self.admit(job).map_err(Error::into_invalid)
+    }
+
+    /// As [`Engine::check_job`], with an error that tells whether the submission is at fault.
+    pub fn admit(&self, job: &Job) -> Result<()> {
+        Subject::of(job, &self.compiler).map(drop)
     }
 }
 

@@ -230,7 +230,7 @@ impl Task {
         Ok(Digest::of(&(
             digest,
             files.collect::<Result<Vec<_>>>()?,
-            &suite.wanted,
+            &suite.sources,
         )))
     }
 

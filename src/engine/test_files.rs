@@ -6,7 +6,7 @@ use crate::checker::{self, Data, Ruling};
 use crate::error::{Blame, Result};
 use crate::hash::Digest;
 use crate::paths;
-use crate::problem::{Checker, Comparison, Problem, Test};
+use crate::problem::{Checker, Comparison, Problem, Spacing, Test};
 use crate::sandbox::Blob;
 use crate::scratch::Folder;
 use crate::text::{clean_if_text, printable_line};
@@ -78,19 +78,32 @@ pub(super) fn first_wrong(
         let shown = printable_line(name.as_os_str().as_encoded_bytes());
         let written = scratch.read(home.join(&name));
         let Some(written) = written.or_cannot("read a file that the program wrote")? else {
+            let wanted = home.join(&name);
+            let is_alike = |other: &PathBuf| {
+                other.as_os_str().eq_ignore_ascii_case(&wanted) && *other != wanted
+            };
+            let mut left = scratch.contents().unwrap_or_default().files.into_iter();
+            let hint = match left.any(|(other, _)| is_alike(&other)) {
+                true => "; letter case counts in its name",
+                false => "",
+            };
             return Ok(Some(Ruling::wrong(format!(
-                "it did not write the file {shown}"
+                "it did not write the file {shown}{hint}"
             ))));
         };
         let written = Blob::from(written);
         let path = folder.join(&name);
         let right = std::fs::read(&path).in_file(&path)?;
         let ruling = match clean_if_text(&right).filter(|_| !problem.binary) {
-            Some(text) => checker::compare(
-                comparison_of(problem),
-                Data::Blob(&written),
-                Data::Bytes(&text),
-            )?,
+            Some(text) => {
+                let comparison = comparison_of(problem);
+                // Read as a test's answer, it may be in another code page than the output.
+                let answer = match comparison.spacing {
+                    Spacing::Exact => Data::Bytes(&text),
+                    _ => Data::Text(&path),
+                };
+                checker::compare(comparison, Data::Blob(&written), answer)?
+            }
             None => checker::compare_bytes(Data::Blob(&written), &right)?,
         };
         if !ruling.is_accepted {

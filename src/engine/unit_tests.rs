@@ -110,7 +110,9 @@ impl Trial<'_> {
                 },
             }),
             Outcome::Failed => Ok(Ruling::wrong(message)),
-            Outcome::Skipped => Ok(Ruling::wrong("the case was skipped, which scores nothing")),
+            Outcome::Skipped => Ok(Ruling::wrong(
+                "the case was skipped, or failed as it was marked to, which scores nothing",
+            )),
             Outcome::Error => Err(crash(message)),
         }
     }

@@ -13,7 +13,7 @@ use super::names::{is_attempt_mark, is_unit_test};
 use crate::kinds::Kind;
 use crate::language::{Family, Project};
 use crate::paths;
-use crate::problem::{Problem, Suite};
+use crate::problem::{Framework, Problem, Suite};
 
 /// Beyond this many sources, working out what needs what would be slow, and it is no submission.
 pub(super) const MOST_SOURCES: usize = 200;
@@ -119,13 +119,25 @@ impl Candidates<'_, '_> {
             }
             None => true,
         };
+        let mut packages = self.sources.clone();
+        packages.retain(|&source| self.files[source].stem() == "__init__" && !self.is_test(source));
         let attempt = |start: usize| {
             let mut others = wanted.clone();
             others.retain(|&other| name_of(other) != name_of(wanted[0]));
             let members = [vec![start], self.nearest_namesakes(start, &others)].concat();
+            let is_a_rival = |source: &usize| !wanted.is_empty() && is_start(source);
+            let everything = match suite.framework {
+                Framework::JUnit => self.nearest_namesakes(start, work),
+                Framework::Pytest => Vec::from_iter(
+                    self.sources
+                        .iter()
+                        .copied()
+                        .filter(|source| !is_a_rival(source) && !self.is_test(*source)),
+                ),
+            };
             let builds = vec![
-                project.with_links(members.clone()),
-                project.with_named_sources([members, self.nearest_namesakes(start, work)].concat()),
+                project.with_links([&members[..], &packages].concat()),
+                project.with_named_sources([members, everything].concat()),
             ];
             Attempt {
                 problem: self.problem,

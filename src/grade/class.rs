@@ -222,12 +222,11 @@ impl Class {
         project: usize,
         course: &Course,
     ) -> Result<Entry> {
-        let is_outputs = course.problems[attempt.problem].output_only;
         let mut readings = Vec::new();
         for members in &attempt.readings {
             let mut reading = stage(
                 &work.files_at(members),
-                is_outputs,
+                &course.problems[attempt.problem],
                 course.languages,
                 &mut self.staging,
             )?;
@@ -235,6 +234,7 @@ impl Class {
             readings.push(reading);
         }
         let files = work.files_at(&attempt.readings[0]).into_iter();
+        let is_outputs = course.problems[attempt.problem].output_only;
         let code = files.filter(|file| file.is_code() || is_outputs);
         Ok(Entry {
             contestant: contestant.name.clone(),

@@ -75,7 +75,12 @@ fn named(file: &HandedIn, who: &Who, course: &Course) -> BTreeSet<usize> {
             (0..course.problems.len()).filter(|&index| wants_it(&course.problems[index]));
         problems.next().filter(|_| problems.next().is_none())
     };
-    let likeliest = exact.next().or_else(tested).or_else(loose);
+    // The name that unit tests ask for says more than a problem's name in the file's own.
+    let has_named_folder = folders
+        .iter()
+        .any(|name| course.names.exactly(name).is_some());
+    let tested = tested().filter(|_| !has_named_folder);
+    let likeliest = tested.or_else(|| exact.next()).or_else(loose);
     // `maze/sum.py` may be for either, and a spare program lowers no mark.
     let takes_it = |&index: &usize| {
         file.is_source

@@ -9,25 +9,25 @@ use tempfile::TempDir;
 use super::files::HandedIn;
 use super::{Languages, Reading};
 use crate::error::{Error, Result};
-use crate::problem::Source;
+use crate::problem::{Problem, Source};
 use crate::scratch;
 
 /// Several files are copied into one folder, under their author's names; so is one whose own name
 /// matters.
 pub(super) fn stage(
     files: &[&HandedIn],
-    is_outputs: bool,
+    problem: &Problem,
     languages: Languages,
     staging: &mut Vec<TempDir>,
 ) -> Result<Reading> {
     let start = files[0];
+    let is_outputs = problem.output_only;
     let mut folders = start.name.ancestors().skip(1);
     // Python may import by the names of the folders around its files, so those are kept.
     let is_top = |folder: &&Path| {
         let is_imported = |name: &std::ffi::OsStr| {
-            files
-                .iter()
-                .any(|file| file.imports_package(&name.to_string_lossy()))
+            let name = name.to_string_lossy();
+            problem.suite.is_some() || files.iter().any(|file| file.imports_package(&name))
         };
         files.iter().all(|file| file.name.starts_with(folder))
             && (files.len() == 1 || !folder.iter().any(is_imported))

@@ -262,7 +262,10 @@ impl Compiler {
         Ok(Built::Ready(Executable {
             toolchain: toolchain.clone(),
             isolation: self.isolation,
-            may_read_a_clock: layout.files.values().any(|content| names_a_clock(content)),
+            may_read_a_clock: layout
+                .files
+                .iter()
+                .any(|(name, content)| !suite::is_a_driver(name) && names_a_clock(content)),
             names_proc: source.contains("/proc/"),
             is_debugging: recipe.is_debugging,
             own: layout

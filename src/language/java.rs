@@ -4,6 +4,8 @@
 pub(super) struct Outline {
     /// With a dot at its end, unless it is empty.
     pub package: String,
+    /// The classes that it declares outside any other.
+    pub classes: Vec<String>,
     /// The file must be named after it.
     pub public_class: Option<String>,
     /// The binary names of the classes that have a `main` method. A classic one comes before one
@@ -81,6 +83,9 @@ pub(super) fn outline(source: &str) -> Outline {
                 if declared.is_none() && (index == 0 || tokens[index - 1] != ".") =>
             {
                 declared = after.first().copied();
+                outline
+                    .classes
+                    .extend(declared.filter(|_| scopes.is_empty()).map(str::to_owned));
                 if is_public && scopes.is_empty() && outline.public_class.is_none() {
                     outline.public_class = declared.map(str::to_owned);
                 }

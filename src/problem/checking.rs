@@ -61,7 +61,12 @@ impl Search {
 
     /// As [`Search::pattern`], if that takes no more than `room`.
     pub fn pattern_within(&self, answer: &str, room: Bytes) -> Result<Regex, String> {
-        RegexBuilder::new(answer.trim_end_matches('\n'))
+        // Spaces at the end of a line cannot be seen, so they count only after a backslash.
+        let lines = answer.lines().map(|line| match line.trim_end() {
+            trimmed if trimmed.ends_with('\\') => line,
+            trimmed => trimmed,
+        });
+        RegexBuilder::new(Vec::from_iter(lines).join("\n").trim_end_matches('\n'))
             .size_limit(room.0 as usize)
             .multi_line(true)
             .case_insensitive(self.ignore_case)

@@ -196,7 +196,13 @@ fn input_of(stem: &Path) -> PathBuf {
 fn sets_with_sidecars(listing: &Listing, folder: &Path) -> Vec<(Set, Sidecars)> {
     let mut by_stem = Sidecars::among(&listing.files, &listing.folders);
     let key_of = |stem: &Path| {
-        let reading = read_path(&relative(&input_of(stem), folder), Words::English, false);
+        // Some people name it after the whole input, as in `1.in.toml`.
+        let own = stem
+            .is_file()
+            .then(|| read_path(&relative(stem, folder), Words::All, false));
+        let reading = own
+            .flatten()
+            .or_else(|| read_path(&relative(&input_of(stem), folder), Words::English, false));
         reading.map(|reading| reading.key).unwrap_or_default()
     };
     let without = |by_stem: &BTreeMap<PathBuf, Sidecars>| {
@@ -220,19 +226,21 @@ fn sets_with_sidecars(listing: &Listing, folder: &Path) -> Vec<(Set, Sidecars)> 
         });
         files = without(&by_stem);
         let sets = sets_among(files.clone(), folder);
-        let with_input = HashSet::<_>::from_iter(sets.iter().flat_map(|set| names(&set[0].0)));
+        let mut with_input = HashSet::<_>::from_iter(sets.iter().flat_map(|set| names(&set[0].0)));
         let lacking = by_stem
             .keys()
-            .filter(|stem| !with_input.contains(&key_of(stem)));
+            .filter(|stem| with_input.insert(key_of(stem)));
         files.extend(lacking.map(|stem| input_of(stem)));
     }
-    let by_key = by_stem
-        .into_iter()
-        .map(|(stem, sidecars)| (key_of(&stem), sidecars));
-    let mut by_key = HashMap::<_, _>::from_iter(by_key);
+    let mut by_key = HashMap::<String, Sidecars>::new();
+    for (stem, sidecars) in by_stem {
+        by_key.entry(key_of(&stem)).or_default().join(sidecars);
+    }
     let with_sidecars = |set: Set| {
-        let own = names(&set[0].0).iter().find_map(|name| by_key.remove(name));
-        (set, own.unwrap_or_default())
+        let mut own = Sidecars::default();
+        let found = names(&set[0].0).map(|name| by_key.remove(&name));
+        found.into_iter().flatten().for_each(|more| own.join(more));
+        (set, own)
     };
     sets_among(files, folder)
         .into_iter()

@@ -33,7 +33,7 @@ struct Settings {
 #[derive(Deserialize)]
 #[serde(
     untagged,
-    expecting = "`args` must be a list of strings, such as [\"-n\", \"2.5\"]"
+    expecting = "`args` must be a list of strings and integers; put anything else in quotes, as in [\"-n\", 3, \"2.5\"]"
 )]
 enum Arguments {
     Line(String),
@@ -76,7 +76,7 @@ impl Arguments {
 }
 
 /// Whether a TOML file is empty, or has a key that is meant as one of ours. Any other may be data.
-fn may_be_settings(path: &Path) -> bool {
+pub(super) fn may_be_settings(path: &Path) -> bool {
     let Ok(text) = read_settings(path) else {
         return false;
     };
@@ -122,8 +122,9 @@ impl Sidecars {
                 "txt" => file.with_extension(""),
                 _ => file.clone(),
             };
+            let is_a_problems = is_settings_name(file) && !paths::stem(&meant).contains('.');
             let is_a_tests = paths::ending(&meant) == "toml"
-                && !is_settings_name(file)
+                && !is_a_problems
                 && !is_inside(file)
                 && may_be_settings(file);
             is_a_tests.then(|| (meant.with_extension(""), file.clone()))
@@ -132,6 +133,13 @@ impl Sidecars {
             found.entry(test).or_default().settings = Some(file);
         }
         found
+    }
+
+    /// Takes in those of the same test that lie elsewhere, as in `output/` beside `input/`.
+    pub fn join(&mut self, other: Self) {
+        self.settings = self.settings.take().or(other.settings);
+        self.files = self.files.take().or(other.files);
+        self.expected = self.expected.take().or(other.expected);
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {

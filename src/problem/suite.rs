@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use crate::paths;
+
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Framework {
@@ -35,18 +37,23 @@ pub(crate) struct Suite {
     pub files: Vec<(String, PathBuf)>,
     /// The files and folders in which pytest is to look for cases.
     pub targets: Vec<String>,
-    /// The paths of the sources that the cases use, and that a submission is to supply.
+    /// The paths of the reference's sources.
+    pub sources: Vec<String>,
+    /// What the cases use of those, and a submission is to supply. A Python package counts as one,
+    /// whatever its modules are, and ends in `/`.
     pub wanted: Vec<String>,
 }
 
 impl Suite {
-    /// Whether a file of this name is one of those wanted, in any letter case.
+    /// Whether a file of this name is a wanted source or part of one, in any letter case.
     pub fn wants(&self, file_name: &str) -> bool {
+        let is_wanted = |source: &&String| self.wanted.iter().any(|unit| source.starts_with(unit));
         let mut names = self
-            .wanted
+            .sources
             .iter()
-            .filter_map(|path| path.rsplit('/').next());
-        names.any(|name| name.eq_ignore_ascii_case(file_name))
+            .filter(is_wanted)
+            .map(|path| paths::name(path.as_ref()));
+        file_name != "__init__.py" && names.any(|name| name.eq_ignore_ascii_case(file_name))
     }
 }
 

@@ -117,16 +117,20 @@ fn items(result: &SubmissionResult, problem: &Problem) -> Vec<Item> {
         let name = format!("Group {}", group.name);
         Item::new(name, group.verdict, points, group.message.clone())
     });
-    let tests = result.tests.iter().map(|test| {
-        let shares = points.as_ref().and_then(|points| points.get(&*test.name));
-        let own = shares.map(|shares| {
-            let scores = shares
-                .iter()
-                .map(|(worth, group)| earned(test, *worth, group));
-            (scores.sum(), shares.iter().map(|share| share.0).sum())
+    let tests = result
+        .tests
+        .iter()
+        .zip(result.public_test_names())
+        .map(|(test, name)| {
+            let shares = points.as_ref().and_then(|points| points.get(&*test.name));
+            let own = shares.map(|shares| {
+                let scores = shares
+                    .iter()
+                    .map(|(worth, group)| earned(test, *worth, group));
+                (scores.sum(), shares.iter().map(|share| share.0).sum())
+            });
+            Item::new(name, test.verdict, own, output_of(test))
         });
-        Item::new(test.name.clone(), test.verdict, own, output_of(test))
-    });
     groups.chain(tests).collect()
 }
 

@@ -145,17 +145,19 @@ pub(crate) fn is_elf_file(path: &std::path::Path) -> bool {
 }
 
 /// A file that may be a text or not, as [`clean`] gives it but with no newline added. It is absent
-/// if the file has control characters that no text has, or a carriage return on its own.
+/// if the file has control characters that no text has.
 pub(crate) fn clean_if_text(bytes: &[u8]) -> Option<Vec<u8>> {
-    let decoded = match unicode_encoding(bytes) {
-        Some((encoding, mark)) => {
-            encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?
-        }
-        None => str::from_utf8(bytes).ok()?.into(),
-    };
-    let text = decoded.replace("\r\n", "\n");
-    let is_text = !text.contains(|c: char| c.is_ascii_control() && !"\t\n\x0c\x1b".contains(c));
-    is_text.then(|| text.into_bytes())
+    let mut text = clean(bytes);
+    let mut from_the_end = bytes.iter().rev().filter(|&&byte| byte != 0);
+    // In UTF-16, a zero byte goes with the line break.
+    if !matches!(from_the_end.next(), Some(b'\n' | b'\r')) {
+        text.pop();
+    }
+    let is_unusual = |byte: &u8| byte.is_ascii_control() && !b"\t\n\x0c\x1b".contains(byte);
+    let is_utf16 = unicode_encoding(bytes).is_some_and(|found| found.0 != encoding_rs::UTF_8);
+    // Data that merely starts like UTF-16 does not decode.
+    let is_garbled = is_utf16 && memchr::memmem::find(&text, "\u{fffd}".as_bytes()).is_some();
+    (!is_garbled && !text.iter().any(is_unusual)).then_some(text)
 }
 
 #[cfg(test)]

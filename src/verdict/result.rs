@@ -1,5 +1,6 @@
 //! The results of tests, groups and submissions, as the JSON report has them.
 
+use std::collections::HashMap;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -223,6 +224,25 @@ impl SubmissionResult {
             _ if self.score != 0.0 => points(self.score),
             _ => String::new(),
         }
+    }
+
+    /// The tests' names as a student may see them. A unit test's name may end in its parameters,
+    /// which for a hidden one are replaced by a number.
+    pub(crate) fn public_test_names(&self) -> Vec<String> {
+        let mut counts = HashMap::<&str, usize>::new();
+        let mut names = Vec::new();
+        for test in &self.tests {
+            let parts = test
+                .name
+                .split_once('[')
+                .filter(|_| !test.sample && test.name.ends_with(']'));
+            names.push(parts.map_or(test.name.clone(), |(function, _)| {
+                let count = counts.entry(function).or_default();
+                *count += 1;
+                format!("{function}[{count}]")
+            }));
+        }
+        names
     }
 
     /// Why it is not accepted: the deciding test and its message, or the compiler's.

@@ -68,6 +68,58 @@ fn files_are_given_and_compared_at_both_levels() {
 }
 
 #[test]
+fn a_text_in_a_legacy_code_page_is_a_text() {
+    let workspace = Workspace::new();
+    workspace
+        .write("p/1.files/in.csv", b"a\xf1o\r\n")
+        .write("p/1.expected/copy.csv", b"a\xf1o\r\n")
+        .write("p/1.expected/own.csv", b"a\xf1o\r4\r")
+        .write(
+            "a.sh",
+            "cp in.csv copy.csv; echo año $(wc -c < in.csv) > own.csv",
+        );
+    workspace.judge("run p a.sh").exits(0);
+}
+
+#[test]
+fn sidecars_follow_each_way_of_naming_tests() {
+    for [input, answer, settings, expected] in [
+        [
+            "task.in.1a",
+            "task.out.1a",
+            "task.1a.toml",
+            "task.1a.expected",
+        ],
+        [
+            "input/1.txt",
+            "output/1.txt",
+            "input/1.toml",
+            "output/1.expected",
+        ],
+        ["input1.txt", "output1.txt", "input1.toml", "1.expected"],
+        ["1.in", "1.ans", "1.in.toml", "1.expected"],
+    ] {
+        let workspace = Workspace::new();
+        workspace
+            .write(format!("p/{input}"), "a")
+            .write(format!("p/{answer}"), "a b")
+            .write(format!("p/{settings}"), "args = ['b']")
+            .write(format!("p/{expected}/out"), "b")
+            .write("a.sh", "echo $(cat) $1; echo $1 > out");
+        let outcome = workspace.json("run p a.sh");
+        assert_eq!(
+            (&*of_tests(&outcome, "verdict"), &*outcome.stderr),
+            ("AC", ""),
+            "{settings}"
+        );
+    }
+    Workspace::with_sum()
+        .write("p/01.toml", "exit_code = 1")
+        .judge("list p")
+        .says("differs only in its zeros");
+}
+
+#[test]
 fn a_file_that_is_handed_in_is_not_one_that_was_written() {
     if has("python3") {
         let workspace = Workspace::new();
@@ -133,7 +185,7 @@ fn gen_answers_a_test_without_input() {
     workspace
         .write("p/problem.toml", "reference = 'a.sh'")
         .write("p/a.sh", "echo $1$1; (($#))")
-        .write("p/twice.toml", "args = ['ab']")
+        .write("p/twice.toml", "args = ['ab']\nexit_code = 0")
         .write("p/usage.toml", "exit_code = 1");
     workspace
         .judge("run p")

@@ -52,6 +52,8 @@ fn an_unfit_upload_scores_nothing_and_a_judge_error_has_no_score() {
     let report = results(&workspace, "p mixed");
     assert_eq!(report["score"], 0.0);
     assert!(report["output"].to_string().contains("it mixes languages"));
+    let report = results(workspace.write("essay/a.pdf", "%PDF"), "p essay");
+    assert_eq!(report["score"], 0.0);
 
     workspace
         .write("p/problem.toml", "checker = 'check.sh'")

@@ -42,10 +42,15 @@ fn course() -> Option<Workspace> {
 fn junit_4_and_5_work_at_both_levels_and_a_students_own_tests_change_nothing() {
     let Some(course) = course() else { return };
     course
-        .write("work/main/hw/Calc.java", on_one("return 0;"))
+        .write("work/main/hw/Calc.java", on_one("return Helper.zero;"))
         .write(
             "work/test/hw/CalcTest.java",
             JUPITER.replace("Calc.add(a, 777)", "a + 777"),
+        )
+        .write("work/main/hw/Scratch.java", "class Scratch { broken }")
+        .write(
+            "work/main/hw/Main.java",
+            "package hw; class Helper { static int zero; }",
         )
         .write("work/test/hw/MyTest.java", "import org.junit.Test; broken")
         .write(
@@ -96,4 +101,26 @@ fn a_compile_error_quotes_no_line_of_the_suite() {
         .says("src/test/hw/CalcTest.java:8: error: cannot find symbol")
         .says("method add(int,int)")
         .never_says("777");
+}
+
+#[test]
+fn rows_that_share_a_name_are_two_cases_and_a_suite_class_repeats_none() {
+    let Some(course) = course() else { return };
+    let rows = "package hw; import org.junit.runners.Parameterized;
+@org.junit.runner.RunWith(Parameterized.class) public class RowsTest {
+    @Parameterized.Parameters(name = \"same\") public static Object[] rows() { return new Object[] {1, 2}; }
+    @Parameterized.Parameter public int a;
+    @org.junit.Test public void adds() { org.junit.Assert.assertEquals(a, Calc.add(a, 0)); }
+}";
+    let all = "package hw; import org.junit.runners.Suite;
+@org.junit.runner.RunWith(Suite.class) @Suite.SuiteClasses(SampleTest.class) public class All { }";
+    course
+        .write("p/src/test/hw/CalcTest.java", "")
+        .write("p/src/test/hw/RowsTest.java", rows)
+        .write("p/src/test/hw/All.java", all)
+        .write("Calc.java", on_one("return 0;"));
+    assert_eq!(
+        of_tests(&course.json("run p Calc.java"), "verdict"),
+        "AC WA AC"
+    );
 }

@@ -64,6 +64,17 @@ fn verify_warns_where_an_echo_or_all_the_answers_would_pass() {
 }
 
 #[test]
+fn an_answer_that_tests_less_than_it_seems_to_is_warned_of() {
+    problem(
+        "checker = 'numbers'",
+        &[("a", "Grade 1"), ("b", "Before Grade 1"), ("c", " ")],
+    )
+    .judge("verify p")
+    .says("the answers of 1 and 2 differ only in their words")
+    .says("3.ans: this answer is empty");
+}
+
+#[test]
 fn a_bad_pattern_or_option_is_refused_before_anything_runs() {
     for (checker, words) in [
         ("'regex'", "1.ans: the answer is no pattern"),

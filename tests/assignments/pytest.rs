@@ -156,6 +156,54 @@ fn several_modules_are_one_attempt_and_a_stub_among_the_tests_is_nobodys_work() 
 }
 
 #[test]
+fn a_package_is_found_however_it_is_handed_in_and_the_teachers_copy_is_never_used() {
+    let Some(course) = course() else { return };
+    let settings = "reference = 'solution'
+unit_tests = { framework = 'pytest', files = ['src', 'test_shop.py', 'conftest.py', 'pytest.ini'] }";
+    let describe = "def pytest_itemcollected(item):\n    item._nodeid = 'It adds up'";
+    let cases = "import pytest\nfrom shop import add
+@pytest.mark.parametrize('secret', [31337])\ndef test_add(secret): assert add(secret, 1) == secret + 1";
+    course
+        .write("shop/problem.toml", settings)
+        .write("shop/pytest.ini", "[pytest]\npythonpath = src")
+        .write("shop/conftest.py", describe)
+        .write("shop/test_shop.py", cases)
+        .write(
+            "shop/solution/src/shop/test_own.py",
+            "def test_own(): assert False",
+        )
+        .write("class/module/shop.py", RIGHT)
+        .write("class/module/code.py", "raise SystemExit");
+    for (folder, module, source) in [
+        ("shop/solution/src/shop", "cart", RIGHT),
+        ("shop/src/shop", "cart", RIGHT),
+        ("class/flat/shop", "cart", RIGHT),
+        ("class/nested/hw/src/shop", "cart", RIGHT),
+        ("class/own/shop", "test_of_time", RIGHT),
+        ("class/bare", "cart", RIGHT),
+        ("class/stub/shop", "cart", "def add(a, b): ..."),
+    ] {
+        course
+            .write(
+                format!("{folder}/__init__.py"),
+                format!("from .{module} import add"),
+            )
+            .write(format!("{folder}/{module}.py"), source);
+    }
+    let run = course
+        .json("run shop class/bare class/flat class/module class/nested class/own class/stub");
+    assert_eq!(run.verdicts(), "AC AC AC AC AC WA");
+    assert_eq!(
+        course
+            .json("grade class --problem shop --feedback pages")
+            .totals(),
+        "bare=100, flat=100, module=100, nested=100, own=100, stub=0"
+    );
+    let page = course.read("pages/stub.html");
+    assert!(page.contains("test_add[1]") && !page.contains("31337"));
+}
+
+#[test]
 fn what_is_wrong_with_a_suite_is_said_before_anybody_is_graded() {
     let Some(course) = course() else { return };
     for (settings, words) in [

@@ -12,6 +12,7 @@ use std::sync::{Arc, Mutex};
 use clap::Args;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use tempfile::TempDir;
+use walkdir::WalkDir;
 
 use super::Status;
 use super::args::{Format, ProblemPath, Shared};
@@ -20,7 +21,9 @@ use super::prebuild;
 use crate::engine::{Detail, Engine, Event, Job, Policy, Skip, Task, lock};
 use crate::error::{Error, Result};
 use crate::finding::Severity;
-use crate::problem::{Problem, Program};
+use crate::language::has_known_ending;
+use crate::paths;
+use crate::problem::{Problem, Program, is_archive};
 use crate::report::{Command, Progress, Report, gradescope, terminal, writable};
 use crate::verdict::{SubmissionResult, Verdict};
 
@@ -125,9 +128,8 @@ impl Run {
         }
         let task = shared.task(problem)?;
         let jobs = self.jobs(&task, &programs);
-        // On Gradescope it is the student who names the files, and who must be told of a fault.
-        if self.gradescope.is_none() {
-            jobs.iter().try_for_each(|job| engine.check_job(job))?;
+        if let Err(error) = jobs.iter().try_for_each(|job| engine.admit(job)) {
+            return self.refuse(error, &jobs, &engine);
         }
         task.build_deciders(&engine.compiler)?;
         if let Some(failed) = self
@@ -152,6 +154,24 @@ impl Run {
             &task.problem,
             shared,
         )
+    }
+
+    /// Fails with `error`. On Gradescope it is a student who chose the files, and who must be told.
+    fn refuse(&self, error: Error, jobs: &[Job], engine: &Engine) -> Result<Status> {
+        let (Some(path), [job], [upload]) = (&self.gradescope, jobs, &self.submissions[..]) else {
+            return Err(error.into_invalid());
+        };
+        let mut files = paths::walk(WalkDir::new(upload)).flatten();
+        let has_source =
+            files.any(|file| has_known_ending(file.path(), engine.compiler.languages()));
+        let reason = match has_source || job.task.problem.output_only || is_archive(upload) {
+            true => error.clone(),
+            false => {
+                Error::Unfit("there is no source file in it, such as a .py, .java or .c".to_owned())
+            }
+        };
+        gradescope::write(&job.refused(&reason), &job.task.problem, path)?;
+        Err(error.into_invalid())
     }
 
     /// Each with its label.

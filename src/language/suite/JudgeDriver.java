@@ -82,7 +82,7 @@ public final class JudgeDriver implements TestExecutionListener {
         isSkipped |= status == TestExecutionResult.Status.ABORTED;
         hasPassed |= status == TestExecutionResult.Status.SUCCESSFUL && node.getUniqueId().equals(wanted);
         // A case that fails is listed all the same, but a class that fails would hide its cases.
-        if (status == TestExecutionResult.Status.FAILED && !(wanted.isEmpty() && node.isTest())) {
+        if (status == TestExecutionResult.Status.FAILED && (!node.isTest() || node.getUniqueId().equals(wanted))) {
             fail(result.getThrowable().orElse(new AssertionError("it failed")));
         }
     }
@@ -109,7 +109,7 @@ public final class JudgeDriver implements TestExecutionListener {
             }
         } else if (!wanted.isEmpty() && !hasPassed) {
             outcome = isSkipped ? "skipped" : "error";
-            message = "the case did not run to its end";
+            message = "no case of this name was run";
         }
         String shown = message.substring(0, Math.min(message.length(), LONGEST_MESSAGE));
         String report = "{\"outcome\":" + quoted(outcome) + ",\"message\":" + quoted(shown)
@@ -139,16 +139,19 @@ public final class JudgeDriver implements TestExecutionListener {
     }
 
     private String listing() {
-        // A JUnit 4 suite class runs other classes' cases again, under longer ids.
+        // A JUnit 4 suite class runs other classes' cases again.
+        Set<String> runDirectly = new HashSet<>();
+        cases.stream().filter(node -> !isRunBySuite(node)).forEach(node -> runDirectly.add(nameOf(node)));
         Map<String, TestIdentifier> byName = new LinkedHashMap<>();
         for (TestIdentifier node : cases) {
             String name = nameOf(node);
-            TestIdentifier known = byName.get(name);
-            if (known != null && parentOf(known).equals(parentOf(node)) || known != null && !isVintage(node)) {
-                // Overloaded methods share a name.
-                byName.put(name + "#" + byName.size(), node);
-            } else if (known == null || node.getUniqueId().length() < known.getUniqueId().length()) {
-                byName.put(name, node);
+            if (!isRunBySuite(node) || !runDirectly.contains(name)) {
+                // Overloaded methods share a name, and so may rows of parameters.
+                String free = name;
+                for (int number = 2; byName.containsKey(free); number++) {
+                    free = name + "[" + number + "]";
+                }
+                byName.put(free, node);
             }
         }
         Set<String> shortNames = new HashSet<>();
@@ -168,6 +171,12 @@ public final class JudgeDriver implements TestExecutionListener {
 
     private static boolean isVintage(TestIdentifier node) {
         return node.getUniqueId().startsWith("[engine:junit-vintage]");
+    }
+
+    private static boolean isRunBySuite(TestIdentifier node) {
+        Object source = node.getSource().orElse(null);
+        return isVintage(node) && source instanceof MethodSource
+                && !node.getUniqueId().contains("[runner:" + ((MethodSource) source).getClassName() + "]");
     }
 
     private Optional<TestIdentifier> parentOf(TestIdentifier node) {

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+# pytest imports pdb late, when a submission's `code.py` or `cmd.py` could get in its way.
 import json
 import os
+import pdb  # noqa: F401
 import sys
 import traceback
 from pathlib import Path
@@ -26,6 +28,7 @@ class Observer:
 
     def __init__(self, wanted: str) -> None:
         self.wanted = wanted
+        self.ids: dict[int, str] = {}
         self.cases: list[dict[str, object]] = []
         self.function: object = None
         self.has_passed = False
@@ -34,13 +37,19 @@ class Observer:
         self.error: BaseException | None = None
         self.printed = ("", "")
 
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_itemcollected(self, item: pytest.Item) -> None:
+        """Notes a case's id before a `conftest.py` can replace that with a description."""
+        self.ids[id(item)] = item.nodeid
+
     @pytest.hookimpl(trylast=True)
     def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
         for item in items:
             weight = getattr(function_of(item), "__weight__", None)
             weight = weight if isinstance(weight, (int, float)) else None
-            self.cases.append({"id": item.nodeid, "name": item.nodeid, "weight": weight})
-        items[:] = [item for item in items if item.nodeid == self.wanted][:1]
+            name = self.ids.setdefault(id(item), item.nodeid)
+            self.cases.append({"id": name, "name": name, "weight": weight})
+        items[:] = [item for item in items if self.ids[id(item)] == self.wanted][:1]
         self.function = function_of(items[0]) if items else None
 
     def pytest_collectreport(self, report: pytest.CollectReport) -> None:
@@ -67,22 +76,26 @@ class Observer:
 
     def outcome(self) -> dict[str, object]:
         if self.error:
-            return describe(self.error)
+            return describe(self.error, self.wanted)
         if self.failure:
             return {"outcome": "failed", "message": self.failure}
         if self.wanted and self.is_skipped:
             return {"outcome": "skipped"}
         if self.wanted and not self.has_passed:
-            return {"outcome": "error", "message": "the case did not run to its end"}
+            why = "the case did not run to its end" if self.function else "no such case was found"
+            return {"outcome": "error", "message": why}
         score = getattr(self.function, "__score__", None)
         score = score if isinstance(score, (int, float)) else None
         return {"outcome": "passed", "score": score, "cases": [] if self.wanted else self.cases}
 
 
-def describe(error: BaseException) -> dict[str, object]:
+def describe(error: BaseException, wanted: str) -> dict[str, object]:
     """The report on a failure. The trace of any error but an assertion goes to standard error."""
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if frame.filename.startswith(HOME)][-20:]
+    # A line at the top level of the cases' file may have the data of hidden cases.
+    top_level = (HOME + wanted.split("::")[0], "<module>")
+    own = [frame for frame in own if (frame.filename, frame.name) != top_level]
     last_lines = "".join(traceback.format_exception_only(type(error), error)).replace(HOME, "")
     if isinstance(error, (AssertionError, pytest.fail.Exception)):
         places = [f"at {each.filename[len(HOME) :]}:{each.lineno}: {each.line}" for each in own]
@@ -105,8 +118,8 @@ def write(descriptor: int, text: str) -> None:
 
 def main() -> None:
     wanted = sys.stdin.buffer.read().decode()
-    listed = Path(__file__).with_name("targets").read_text(encoding="utf-8").splitlines()
-    targets = [wanted.split("::")[0]] if wanted else listed
+    for_listing = Path(__file__).with_name("listing").read_text(encoding="utf-8").splitlines()
+    arguments = [HOME + wanted.split("::")[0]] if wanted else for_listing
     settings = next((name for name in SETTINGS if os.path.isfile(name)), os.devnull)
     # Which plugins are installed differs between hosts, so a suite must ask for those it needs.
     os.environ.update(PYTEST_DISABLE_PLUGIN_AUTOLOAD="1", PYTEST_ADDOPTS="")
@@ -119,7 +132,7 @@ def main() -> None:
     observer = Observer(wanted)
     process = os.getpid()
     try:
-        pytest.main(options + [HOME + target for target in targets], plugins=[observer])
+        pytest.main(options + arguments, plugins=[observer])
     except BaseException as error:
         observer.error = observer.error or error
     # A copy that the submission has forked must not report too.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 
-use super::place_in_working_folder;
+use super::{lacks_the_work, place_in_working_folder};
 use crate::error::Result;
 use crate::language::layout::{Layout, as_argument};
 use crate::language::naming::Naming;
@@ -21,6 +21,7 @@ pub(super) const RUN: [&str; 3] = ["{prefix}/bin/java", "{run_flags}", "{entry}"
 /// The teacher's sources are compiled from here, which tells them apart in the compiler's message.
 const SUITE_FOLDER: &str = "__suite__/";
 const DRIVER: &str = "JudgeDriver";
+pub(super) const DRIVER_FILE: &str = "__suite__/JudgeDriver.java";
 
 const SYSTEM_FOLDER: &str = "/usr/share/java";
 /// Debian's package `junit5` has them all, or depends on them.
@@ -91,6 +92,38 @@ fn is_about_tests(name: &str, content: &[u8], suite: &Suite) -> bool {
         || is_source(name) && !suite.wants(&file_name) && imports_junit()
 }
 
+/// Leaves out the submission's sources whose classes nothing names, since a draft that does not
+/// compile must not cost the mark.
+fn leave_out_unused(layout: &mut Layout, suite: &Suite) {
+    let is_wanted = |name: &String| suite.wants(&paths::name(name.as_ref()));
+    if !layout.own.iter().any(is_wanted) {
+        return;
+    }
+    let text_of = |name: &String| String::from_utf8_lossy(&layout.files[name]).into_owned();
+    let mut unused = Vec::from_iter(
+        layout
+            .own
+            .iter()
+            .filter(|name| !is_wanted(name))
+            .map(|name| (name.clone(), java::outline(&text_of(name)).classes)),
+    );
+    let is_used = |name: &&String| is_source(name) && unused.iter().all(|other| other.0 != **name);
+    let mut to_read = Vec::from_iter(layout.files.keys().filter(is_used).cloned());
+    while let Some(text) = to_read.pop().as_ref().map(text_of) {
+        let words = HashSet::<&str>::from_iter(
+            text.split(|c: char| !c.is_alphanumeric() && !"_$".contains(c)),
+        );
+        let is_named = |(_, classes): &mut (String, Vec<String>)| {
+            classes.iter().any(|class| words.contains(&**class))
+        };
+        to_read.extend(unused.extract_if(.., is_named).map(|(name, _)| name));
+    }
+    for (name, _) in unused {
+        layout.files.remove(&name);
+        layout.own.retain(|own| *own != name);
+    }
+}
+
 pub(super) fn layout(suite: &Suite, teachers: Files, own: Files, language: &Language) -> Layout {
     let mut layout = Layout {
         entry: DRIVER.to_owned(),
@@ -132,17 +165,13 @@ pub(super) fn layout(suite: &Suite, teachers: Files, own: Files, language: &Lang
             layout.files.insert(stored, content);
         }
     }
+    leave_out_unused(&mut layout, suite);
     match layout.own.first() {
         Some(first) => layout.main = as_argument(first),
-        None => {
-            let wanted = suite.wanted.join(" and ");
-            layout.defect = Some(format!("the tests need {wanted}, and it has no such file"));
-        }
+        None => layout.defect = Some(lacks_the_work(suite)),
     }
     let driver = include_bytes!("JudgeDriver.java");
-    layout
-        .files
-        .insert(format!("{SUITE_FOLDER}{DRIVER}.java"), driver.into());
+    layout.files.insert(DRIVER_FILE.to_owned(), driver.into());
     let sources = layout.files.keys().filter(|name| is_source(name));
     layout.sources = sources.map(|name| as_argument(name)).collect();
     place_in_working_folder(&mut layout, |name| !is_source(name));

@@ -89,6 +89,18 @@ pub(super) fn recipe(
     Ok(Recipe::new(toolchain, layout, &flags, None, digest).with_run_flags(run_flags))
 }
 
+/// Whether a file of a layout is ours, and so says nothing about the program.
+pub(super) fn is_a_driver(name: &str) -> bool {
+    name.starts_with(pytest::OWN_FOLDER) || name == junit::DRIVER_FILE
+}
+
+fn lacks_the_work(suite: &Suite) -> String {
+    format!(
+        "the tests need {}, and it has nothing of that name",
+        suite.wanted.join(" and ")
+    )
+}
+
 /// Has every file for which `is_wanted` holds put in the working folder before each run.
 fn place_in_working_folder(layout: &mut Layout, is_wanted: impl Fn(&str) -> bool) {
     let files = layout.files.iter().filter(|(name, _)| is_wanted(name));

@@ -1,8 +1,9 @@
 //! A submission and a pytest suite, laid out in one folder as on the teacher's machine.
 
+use std::cmp::Reverse;
 use std::path::Path;
 
-use super::place_in_working_folder;
+use super::{lacks_the_work, place_in_working_folder};
 use crate::language::Language;
 use crate::language::layout::{Layout, as_argument};
 use crate::language::sources::{Files, tidy};
@@ -13,7 +14,7 @@ pub(super) const MISSING: &str = "the unit tests need pytest, and no `python3` h
     it (on Debian or Ubuntu: `apt install python3-pytest`), or use a virtual environment that has it";
 
 /// It lies apart, so that no file of the submission can hide a module from the driver.
-const OWN_FOLDER: &str = "__judge__/";
+pub(super) const OWN_FOLDER: &str = "__judge__/";
 
 /// The files that pytest or Python reads without being asked to.
 const SETTINGS: [&str; 9] = [
@@ -51,47 +52,109 @@ fn is_named_as_tests(path: &str) -> bool {
     is_source(name) && (name.starts_with("test_") || name.ends_with("_test.py"))
 }
 
-/// Of the files that `fits`, the one that lies nearest to the top.
-fn shallowest(own: &Files, fits: impl Fn(&str) -> bool) -> Option<String> {
-    let names = own.keys().filter(|name| fits(name));
-    names.min_by_key(|name| name.matches('/').count()).cloned()
+/// Where `own` has the wanted module or package, as the folders above it: those of the submission,
+/// and those that the cases expect. Of several copies, the one nearest to `start` counts.
+fn locate<'w>(own: &Files, wanted: &'w str, start: &str) -> Option<(String, &'w str)> {
+    let unit = file_name(wanted.trim_end_matches('/'));
+    let expected = &wanted[..wanted.trim_end_matches('/').len() - unit.len()];
+    let module = format!("{}.py", unit.trim_end_matches(".py"));
+    let above = |name: &String| {
+        let as_package = format!("/{name}").find(&format!("/{}/", module.trim_end_matches(".py")));
+        let as_package = as_package.filter(|_| wanted.ends_with('/') && is_source(name));
+        let as_module = file_name(name)
+            .eq_ignore_ascii_case(&module)
+            .then(|| name.len() - module.len());
+        Some(name[..as_package.or(as_module)?].to_owned())
+    };
+    let rank = |folder: &String| {
+        (
+            Reverse(start.starts_with(folder).then_some(folder.len())),
+            folder.matches('/').count(),
+        )
+    };
+    let found = own.keys().filter_map(above).min_by_key(rank)?;
+    // Folders that both have at the end of their paths, such as `src/`, stay in place.
+    let shared = Path::new(&found)
+        .iter()
+        .rev()
+        .zip(Path::new(expected).iter().rev());
+    let shared: usize = shared
+        .take_while(|(a, b)| a == b)
+        .map(|(folder, _)| folder.len() + 1)
+        .sum();
+    Some((
+        found[..found.len() - shared].to_owned(),
+        &expected[..expected.len() - shared],
+    ))
 }
 
-/// Takes off the folders around the submission, and gives the wanted sources their names. Returns
-/// the name that a file got in place of an unlike one, and that one.
-fn arrange(own: &mut Files, suite: &Suite, start: Option<&String>) -> Option<(String, String)> {
-    let root = suite.wanted.iter().find_map(|wanted| {
-        let path = shallowest(own, |name| Path::new(name).ends_with(wanted))?;
-        path.strip_suffix(wanted).map(str::to_owned)
+/// Moves what is in the folder `from` to the folder `to`. Data stays where it was too.
+fn move_folder(own: &mut Files, from: &str, to: &str) {
+    let mut moved = Vec::new();
+    own.retain(|name, content| {
+        let rest = name.strip_prefix(from);
+        moved.extend(rest.map(|rest| (format!("{to}{rest}"), content.clone())));
+        rest.is_none() || !is_source(name)
     });
-    if let Some(root) = root.filter(|root| !root.is_empty()) {
-        let inside = Vec::from_iter(own.keys().filter(|name| name.starts_with(&root)).cloned());
-        let moved = inside
+    own.extend(moved);
+}
+
+/// The wanted package that a submission seems to be the contents of.
+fn package_without_folder<'s>(own: &Files, suite: &'s Suite) -> Option<&'s String> {
+    let mut packages = suite.wanted.iter().filter(|unit| unit.ends_with('/'));
+    packages.find(|package| {
+        let mut members = suite
+            .sources
             .iter()
-            .filter_map(|name| Some((name[root.len()..].to_owned(), own.remove(name)?)));
-        let moved = Vec::from_iter(moved);
-        own.extend(moved);
+            .filter_map(|source| source.strip_prefix(*package));
+        members.any(|member| own.contains_key(member))
+    })
+}
+
+/// The file at which the cases will import `wanted`, if that is one module.
+fn module_for(wanted: &str) -> String {
+    format!(
+        "{}.py",
+        wanted.trim_end_matches('/').trim_end_matches(".py")
+    )
+}
+
+/// Puts the submission's sources where the cases look for them. Returns the name that a file got
+/// in place of its own, and that one.
+fn arrange(own: &mut Files, suite: &Suite, start: &str) -> Option<(String, String)> {
+    let mut start = start.to_owned();
+    let located = suite
+        .wanted
+        .iter()
+        .find_map(|wanted| locate(own, wanted, &start));
+    let bare = || Some((String::new(), package_without_folder(own, suite)?.as_str()));
+    if let Some((from, to)) = located.or_else(bare) {
+        move_folder(own, &from, to);
+        start = start
+            .strip_prefix(&from)
+            .map_or(start.clone(), |rest| format!("{to}{rest}"));
     }
     let mut renamed = None;
     for wanted in &suite.wanted {
-        if own.contains_key(wanted) {
+        let module = module_for(wanted);
+        if own.contains_key(&module) || own.keys().any(|name| name.starts_with(wanted)) {
             continue;
         }
-        let is_namesake = |name: &str| {
-            file_name(name).eq_ignore_ascii_case(file_name(wanted))
-                && !suite.wanted.iter().any(|other| other == name)
+        let is_namesake = |name: &&String| {
+            file_name(name).eq_ignore_ascii_case(file_name(&module)) && !suite.wanted.contains(name)
         };
         let only_choice = || {
-            let sources =
-                Vec::from_iter(own.keys().filter(|name| is_source(name) || own.len() == 1));
-            let only = sources.first().copied().filter(|_| sources.len() == 1);
-            let choice = start.filter(|start| own.contains_key(*start)).or(only);
-            choice.filter(|_| suite.wanted.len() == 1).cloned()
+            let is_work =
+                |name: &&String| own.len() == 1 || is_source(name) && !is_named_as_tests(name);
+            let mut sources = own.keys().filter(is_work);
+            let only = sources.next().filter(|_| sources.next().is_none());
+            let choice = own.get_key_value(&start).map(|file| file.0).or(only);
+            choice.filter(|_| suite.wanted.len() == 1)
         };
-        let found = shallowest(own, is_namesake).or_else(only_choice);
+        let found = own.keys().find(is_namesake).or_else(only_choice).cloned();
         if let Some((name, content)) = found.and_then(|name| own.remove_entry(&name)) {
-            own.insert(wanted.clone(), content);
-            renamed = Some((wanted.clone(), name));
+            own.insert(module.clone(), content);
+            renamed = Some((module, name));
         }
     }
     renamed
@@ -105,32 +168,41 @@ pub(super) fn layout(
     language: &Language,
 ) -> Layout {
     let is_lone = own.len() == 1;
-    own.retain(|name, _| {
-        let is_about_tests = SETTINGS.contains(&file_name(name)) || is_named_as_tests(name);
-        is_lone || suite.wants(file_name(name)) || !is_about_tests
-    });
-    let renamed = arrange(&mut own, suite, source.entry.as_ref());
+    own.retain(|name, _| is_lone || !SETTINGS.contains(&file_name(name)));
+    let renamed = arrange(&mut own, suite, source.entry.as_deref().unwrap_or_default());
+    let is_supplied = |name: &String| {
+        let mut units = suite.wanted.iter();
+        is_source(name) && units.any(|unit| name.starts_with(unit) || *name == module_for(unit))
+    };
     own.retain(|name, _| {
         // With an `__init__.py` above them, pytest would import the cases as parts of a package.
         let is_above_cases = name.strip_suffix("__init__.py").is_some_and(|folder| {
             let mut cases = teachers.keys().filter(|name| is_named_as_tests(name));
-            folder.is_empty() || cases.any(|case| case.starts_with(folder))
+            !is_supplied(name) && (folder.is_empty() || cases.any(|case| case.starts_with(folder)))
         });
         let is_taken = teachers.contains_key(name) || name.starts_with(OWN_FOLDER);
-        let is_about_tests = SETTINGS.contains(&file_name(name)) && !suite.wanted.contains(name);
-        !(is_above_cases || is_taken || is_about_tests)
+        !(is_above_cases || is_taken || SETTINGS.contains(&file_name(name)))
     });
-    let supplied = suite.wanted.iter().filter(|name| own.contains_key(*name));
+    // A module that nothing imports may be broken without harm, so only these are checked.
+    let is_checked = |name: &&String| {
+        let mut units = suite.wanted.iter();
+        units.any(|unit| {
+            **name == module_for(unit) || name.strip_prefix(unit) == Some("__init__.py")
+        })
+    };
+    let mut checked = Vec::from_iter(own.keys().filter(is_checked));
+    if checked.is_empty() {
+        checked.extend(own.keys().find(|name| is_supplied(name)));
+    }
     let mut layout = Layout {
-        sources: supplied.map(|name| as_argument(name)).collect(),
+        sources: checked.iter().map(|name| as_argument(name)).collect(),
         own: own.keys().filter(|name| is_source(name)).cloned().collect(),
         main: format!("{OWN_FOLDER}driver.py"),
         renamed,
         ..Layout::default()
     };
     if layout.sources.is_empty() {
-        let wanted = suite.wanted.join(" and ");
-        layout.defect = Some(format!("the tests need {wanted}, and it has no such file"));
+        layout.defect = Some(lacks_the_work(suite));
     }
     for (name, content) in own.into_iter().chain(teachers) {
         let content = match is_source(&name) {
@@ -140,12 +212,13 @@ pub(super) fn layout(
         layout.files.insert(name, content);
     }
     place_in_working_folder(&mut layout, |_| true);
+    // The reference's own tests are no cases, even where they lie among the teacher's.
+    let ignored = layout.own.iter().map(|name| format!("--ignore={name}"));
+    let targets = suite.targets.iter().map(|target| format!("./{target}"));
+    let listing = Vec::from_iter(ignored.chain(targets)).join("\n");
     layout.files.extend([
         (layout.main.clone(), include_bytes!("driver.py").into()),
-        (
-            format!("{OWN_FOLDER}targets"),
-            suite.targets.join("\n").into(),
-        ),
+        (format!("{OWN_FOLDER}listing"), listing.into()),
     ]);
     layout
 }

@@ -8,6 +8,7 @@ use crate::kinds::{Kind, is_among, is_build_name};
 use crate::paths;
 use crate::problem::formats::{doubt_about_shape, is_settings_name, opening};
 use crate::problem::pairing::{Reading, Role, Words, read_path};
+use crate::problem::sidecars::may_be_settings;
 use crate::problem::{Checker, Problem};
 use crate::text::is_elf_file;
 
@@ -31,6 +32,7 @@ enum Reason {
     LoneInput,
     Archive,
     Settings,
+    TestSettings,
     Decider,
     JuryProgram,
     Generator,
@@ -71,6 +73,9 @@ impl Reason {
             }
             Self::Settings => {
                 "this settings file is not read; check its name, its place, and that the package has its format's main one"
+            }
+            Self::TestSettings => {
+                "this is not read; a test's settings have `args` or `exit_code`, in a file that is named after the test, as 1.toml is after 1.in"
             }
             Self::Decider if is_ours => {
                 "this looks like a checker or an interactor, but nothing declares it, so outputs are only compared with the answers; name it under `checker` or `interactor` in problem.toml"
@@ -266,6 +271,14 @@ impl<'a> Context<'a> {
         match file.kind {
             _ if as_program.is_some() => as_program,
             _ if self.problem.finds_its_tests && file.holds_settings() => Some(Reason::Settings),
+            Kind::Settings
+                if self.problem.finds_its_tests
+                    && paths::ending(file.path) == "toml"
+                    && !is_settings_name(file.path)
+                    && (!digits(file.path).is_empty() || may_be_settings(file.path)) =>
+            {
+                Some(Reason::TestSettings)
+            }
             Kind::Housekeeping | Kind::Office | Kind::Prose | Kind::Picture => None,
             Kind::Settings
                 if is_settings_name(file.path)

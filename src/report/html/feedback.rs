@@ -119,7 +119,8 @@ fn shown_result(result: &SubmissionResult, sees_hidden: bool) -> SubmissionResul
         tests: result
             .tests
             .iter()
-            .map(|test| shown_test(test, sees_hidden))
+            .zip(result.public_test_names())
+            .map(|(test, name)| shown_test(test, name, sees_hidden))
             .collect(),
         limits: result.limits,
         compiler: result.compiler.clone(),
@@ -132,14 +133,14 @@ fn shown_result(result: &SubmissionResult, sees_hidden: bool) -> SubmissionResul
 }
 
 /// A program can copy its input to its output, its standard error or its exit code.
-fn shown_test(test: &TestResult, sees_hidden: bool) -> TestResult {
+fn shown_test(test: &TestResult, public_name: String, sees_hidden: bool) -> TestResult {
     let message = match test.verdict {
         Verdict::JudgeError => JUDGE_ERROR,
         _ if test.sample || sees_hidden => return test.clone(),
         _ => "",
     };
     TestResult {
-        name: test.name.clone(),
+        name: public_name,
         cpu_ms: test.cpu_ms,
         wall_ms: test.wall_ms,
         memory_kib: test.memory_kib,

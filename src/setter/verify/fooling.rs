@@ -1,6 +1,6 @@
 //! Tries a checker that searches on two outputs which solve nothing.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use crate::checker::{self, Data};
 use crate::error::{Blame, Result};
@@ -106,5 +106,34 @@ pub(super) fn inspect(tools: &Tools, cells: &mut Cells) -> Result<Vec<Finding>> 
         let program = "prints all the answers at once";
         findings.push(finding(Severity::Warning, program, &passed, advice(search)));
     }
+    if matches!(search.sought, Sought::Numbers { .. })
+        && let Some([first, second]) = confusable(&targets)
+    {
+        let message = format!(
+            "the answers of {first} and {second} differ only in their words, which `numbers` passes over; use `contains` or `regex`"
+        );
+        findings.push(Finding::new(
+            &problem.name,
+            Severity::Warning,
+            "checker",
+            "",
+            message,
+        ));
+    }
     Ok(findings)
+}
+
+/// The names of two tests whose answers have the same numbers, and other words.
+fn confusable<'a>(targets: &[Target<'a>]) -> Option<[&'a str; 2]> {
+    let mut seen = HashMap::new();
+    targets.iter().find_map(|target| {
+        let text = String::from_utf8_lossy(&target.answer);
+        let numbers = Vec::from_iter(checker::numbers_in(&text).map(str::to_owned));
+        let words = text.replace(|c: char| !c.is_alphabetic(), "");
+        numbers.first()?;
+        let (first, its_words) = seen
+            .entry(numbers)
+            .or_insert((&*target.test.name, words.clone()));
+        (*its_words != words).then_some([*first, &target.test.name])
+    })
 }

@@ -91,9 +91,7 @@ fn is_work(path: &Path, framework: Framework) -> bool {
             .iter()
             .any(|sign| text.contains(sign))
     };
-    paths::ending(path) == framework.ending()
-        && !["conftest", "__init__"].contains(&&*paths::stem(path))
-        && !has_cases()
+    paths::ending(path) == framework.ending() && paths::stem(path) != "conftest" && !has_cases()
 }
 
 /// The reference's sources, under the paths by which the cases know them.
@@ -123,7 +121,9 @@ fn sources_of(reference: &Source, entry: &UnitTestsEntry) -> Result<Listing, Str
     if stated.is_some() {
         return Err("`submission` is for a reference of one file; remove it".to_owned());
     }
-    let mut sources = listing(&reference.path, &reference.path)?;
+    let is_a_package = reference.path.join("__init__.py").is_file();
+    let top = reference.path.parent().filter(|_| is_a_package);
+    let mut sources = listing(&reference.path, top.unwrap_or(&reference.path))?;
     sources.retain(|_, path| is_work(path, entry.framework));
     Ok(sources)
 }
@@ -150,28 +150,40 @@ fn suite(
         }
     }
     let mut sources = sources_of(reference, entry)?;
-    // The suite's files replace a submission's, so a solution among them would pass for anybody's.
-    let mut stubs = Vec::new();
-    for (name, path) in files.clone() {
-        let is_namesake = |source: &&String| paths::name(source.as_ref()) == paths::name(&path);
-        let Some(source) = sources.keys().find(is_namesake).cloned() else {
-            continue;
+    // The reference may be a whole project, with the package that holds the tests.
+    sources.retain(|name, _| {
+        let package = name.strip_suffix("__init__.py");
+        let holds_cases = |package| {
+            files.iter().any(|(name, path)| {
+                Path::new(name).parent() == Some(Path::new(package))
+                    && paths::ending(path) == "py"
+                    && !is_work(path, framework)
+            })
         };
-        let is_handed_out = sources.len() > 1
-            && !path.starts_with(&reference.path)
-            && text_of(&path) == text_of(&sources[&source]);
-        if is_handed_out {
-            sources.remove(&source);
-            let message = "this is one of the tests' files, so it replaces a submission's own";
-            problem.report_once(Severity::Note, &path, message);
-        } else {
-            files.remove(&name);
-            targets.retain(|target| folder.join(target) != path);
-            stubs.push(path);
-        }
-    }
-    let message = "not used: each submission supplies a file of this name";
-    let note = problem.finding_of_all(Severity::Note, &stubs, message);
+        !package.is_some_and(holds_cases)
+    });
+    // The suite's files replace a submission's, so a solution among them would pass for anybody's.
+    let is_a_stub = |name: &String| {
+        let is_namesake = |source: &String| match paths::name(source.as_ref()) {
+            own if own == "__init__.py" => source == name,
+            own => own == paths::name(name.as_ref()),
+        };
+        sources.keys().any(is_namesake)
+    };
+    let mut stubs = Vec::new();
+    files.retain(|name, path| {
+        let is_left_out = is_a_stub(name);
+        stubs.extend(is_left_out.then(|| path.clone()));
+        !is_left_out
+    });
+    targets.retain(|target| !stubs.contains(&folder.join(target)));
+    let message = "not used: the reference has a source of this name, so each submission must supply its own; to hand it out instead, remove it from the reference";
+    let copies = Vec::from_iter(
+        stubs
+            .iter()
+            .filter(|stub| !stub.starts_with(&reference.path)),
+    );
+    let note = problem.finding_of_all(Severity::Note, &copies, message);
     problem.findings.extend(note);
     problem.claimed.extend(stubs);
 
@@ -189,17 +201,27 @@ fn suite(
         ));
     }
     let words = HashSet::<&str>::from_iter(code.split(|c: char| !c.is_alphanumeric() && c != '_'));
+    let mut wanted = Vec::from_iter(sources.keys().map(|name| unit_of(name, &sources)));
+    wanted.dedup();
     // The reference's other sources are its own helpers.
     let is_used = |name: &String| words.contains(&*paths::stem(name.as_ref()));
-    if sources.keys().any(is_used) {
-        sources.retain(|name, _| is_used(name));
+    if wanted.iter().any(is_used) {
+        wanted.retain(is_used);
     }
     Ok(Suite {
         framework,
         files: files.into_iter().collect(),
         targets,
-        wanted: sources.into_keys().collect(),
+        sources: sources.into_keys().collect(),
+        wanted,
     })
+}
+
+/// The outermost Python package that a source is in, or else the source itself.
+fn unit_of(name: &str, sources: &Listing) -> String {
+    let mut folders = name.match_indices('/').map(|(end, _)| &name[..=end]);
+    let package = folders.find(|folder| sources.contains_key(&format!("{folder}__init__.py")));
+    package.unwrap_or(name).to_owned()
 }
 
 fn list_cases(
@@ -285,7 +307,7 @@ fn add_tests(
     }
     if let Some((first, why)) = failed.first() {
         let message = format!(
-            "the reference fails {}, so a right submission may too; each case runs alone, and must not need another to run first\n{first}: {why}",
+            "the reference fails {}, so a right submission may too; each case runs alone, so it needs the same name each time, and no other case before it\n{first}: {why}",
             counted(failed.len(), "case")
         );
         problem.warn(file, message);

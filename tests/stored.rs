@@ -66,3 +66,16 @@ fn settings_give_the_stored_results_and_reports_keep_their_fields() {
         assert_keeps(&old, &new, stored);
     }
 }
+
+#[test]
+fn the_first_assignments_give_the_same_scores() {
+    if common::has_unit_test_frameworks() {
+        let workspace = Workspace::new();
+        workspace.copy("tests/fixtures/stored/assignments-1", "problems");
+        let report = workspace.json("verify").exits(0).report();
+        assert_eq!(
+            common::column(&report["results"], "score"),
+            "100.0 0.0 100.0 50.0 100.0 70.0"
+        );
+    }
+}

@@ -7,8 +7,8 @@ use walkdir::WalkDir;
 use super::{is_litter, within};
 use crate::error::{Blame, Error, Result};
 
-/// A sandbox holds four times as many, which leaves room for the program's own.
-const MOST_ENTRIES: usize = 1000;
+/// A sandbox holds a few more, which leaves room for the program's own.
+const MOST_ENTRIES: usize = 4000;
 
 /// The files and folders in `folder`, hidden ones too, by their paths within it and in order.
 /// Links are followed.

@@ -2,6 +2,7 @@
 
 mod any_case;
 mod contents;
+mod name_globs;
 mod stamp;
 
 use std::ffi::OsStr;
@@ -10,6 +11,7 @@ use std::path::{Component, Path, PathBuf};
 
 pub(crate) use contents::{contents, visible_files};
 use globset::{Glob, GlobSet};
+pub(crate) use name_globs::NameGlobs;
 pub(crate) use stamp::FileStamp;
 use walkdir::{DirEntry, WalkDir};
 
@@ -166,36 +168,6 @@ pub(crate) fn glob_set(
         .into_iter()
         .map(|pattern| Glob::new(pattern.as_ref()));
     GlobSet::new(globs.collect::<Result<Vec<_>, _>>()?)
-}
-
-/// Globs for the names of tests. A unit test's name may have brackets, as in `test_sum[2-3]`, so
-/// each glob is also tried with its brackets and braces as plain text.
-pub(crate) struct NameGlobs(GlobSet);
-
-impl NameGlobs {
-    pub fn new(
-        patterns: impl IntoIterator<Item = impl AsRef<str>>,
-    ) -> Result<Self, globset::Error> {
-        let mut globs = Vec::new();
-        for pattern in patterns {
-            let pattern = pattern.as_ref();
-            let parts = pattern
-                .split('*')
-                .map(|part| globset::escape(part).replace('\\', "\\\\"));
-            let plain = Glob::new(&Vec::from_iter(parts).join("*"))?;
-            globs.extend([Glob::new(pattern).unwrap_or_else(|_| plain.clone()), plain]);
-        }
-        GlobSet::new(globs).map(Self)
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    /// The indices of the patterns that match `name`.
-    pub fn matches(&self, name: &str) -> Vec<usize> {
-        Vec::from_iter(self.0.matches(name).into_iter().map(|index| index / 2))
-    }
 }
 
 #[cfg(test)]

@@ -28,6 +28,20 @@ impl Framework {
             Self::JUnit => "java",
         }
     }
+
+    /// Whether a source at `path` is one of tests. A solution may have a test or two in it, so its
+    /// text alone does not make it one.
+    pub fn is_a_test_file(self, path: &str, content: &[u8]) -> bool {
+        let has = |sign: &str| memchr::memmem::find(content, sign.as_bytes()).is_some();
+        let stem = paths::stem(path.as_ref());
+        paths::ending(path) == self.ending()
+            && match self {
+                Self::Pytest => stem.starts_with("test_") || stem.ends_with("_test"),
+                Self::JUnit => {
+                    (has("org.junit") || has("junit.framework")) && stem.contains("Test")
+                }
+            }
+    }
 }
 
 #[derive(Debug, Clone)]

@@ -13,6 +13,7 @@ use crate::engine::plain::PlainRun;
 use crate::engine::{Detail, Job, Skip};
 use crate::error::{Blame, Result};
 use crate::language::MULTI_FILE;
+use crate::paths::NameGlobs;
 use crate::problem::Problem;
 use crate::scratch;
 use crate::settings::Settings;
@@ -76,7 +77,7 @@ impl Packed {
         let is_whole = task.selected() == task.selection.len();
         let tests = selected
             .filter(|_| !is_whole)
-            .map(|test| globset::escape(test.0))
+            .map(|test| NameGlobs::escape(test.0))
             .collect();
         let terms = Terms {
             tests,

@@ -50,8 +50,10 @@ fn junit_4_and_5_work_at_both_levels_and_a_students_own_tests_change_nothing() {
         .write("work/main/hw/Scratch.java", "class Scratch { broken }")
         .write(
             "work/main/hw/Main.java",
-            "package hw; class Helper { static int zero; }",
+            "package hw; import org.junit.Assert; class Helper { static int zero; } // Scratch",
         )
+        .write("work/main/hw/old/Calc.java", on_one("broken"))
+        .write("work/main/hw/CalcOld.java", on_one("broken"))
         .write("work/test/hw/MyTest.java", "import org.junit.Test; broken")
         .write(
             "work/junit-platform.properties",

@@ -160,6 +160,7 @@ fn a_package_is_found_however_it_is_handed_in_and_the_teachers_copy_is_never_use
     let Some(course) = course() else { return };
     let settings = "reference = 'solution'
 unit_tests = { framework = 'pytest', files = ['src', 'test_shop.py', 'conftest.py', 'pytest.ini'] }";
+    let with_a_test = format!("{RIGHT}def test_prime(n): ...");
     let describe = "def pytest_itemcollected(item):\n    item._nodeid = 'It adds up'";
     let cases = "import pytest\nfrom shop import add
 @pytest.mark.parametrize('secret', [31337])\ndef test_add(secret): assert add(secret, 1) == secret + 1";
@@ -175,10 +176,10 @@ unit_tests = { framework = 'pytest', files = ['src', 'test_shop.py', 'conftest.p
         .write("class/module/shop.py", RIGHT)
         .write("class/module/code.py", "raise SystemExit");
     for (folder, module, source) in [
-        ("shop/solution/src/shop", "cart", RIGHT),
-        ("shop/src/shop", "cart", RIGHT),
+        ("shop/solution/src/shop", "cart", &*with_a_test),
+        ("shop/src/shop", "cart", &with_a_test),
         ("class/flat/shop", "cart", RIGHT),
-        ("class/nested/hw/src/shop", "cart", RIGHT),
+        ("class/nested/shop/src/shop", "cart", RIGHT),
         ("class/own/shop", "test_of_time", RIGHT),
         ("class/bare", "cart", RIGHT),
         ("class/stub/shop", "cart", "def add(a, b): ..."),
@@ -199,8 +200,31 @@ unit_tests = { framework = 'pytest', files = ['src', 'test_shop.py', 'conftest.p
             .totals(),
         "bare=100, flat=100, module=100, nested=100, own=100, stub=0"
     );
+    course
+        .write("two/a/shop.py", RIGHT)
+        .write("two/b/shop.py", "")
+        .judge("run shop two")
+        .says("in both a/ and b/");
     let page = course.read("pages/stub.html");
     assert!(page.contains("test_add[1]") && !page.contains("31337"));
+}
+
+#[test]
+fn a_helper_of_the_cases_stays_the_teachers_although_the_reference_has_it_too() {
+    let Some(course) = course() else { return };
+    let cases =
+        "from calc import add\nfrom data import SUM\ndef test_sum(): assert add(1, 2) == SUM";
+    course
+        .write(
+            "problems/calc/problem.toml",
+            SETTINGS.replace("solution/calc.py", "solution"),
+        )
+        .write("problems/calc/tests/test_calc.py", cases)
+        .write("problems/calc/tests/data.py", "SUM = 3")
+        .write("problems/calc/solution/tests/data.py", "SUM = 3")
+        .write("work/calc.py", on_one("return 4"))
+        .write("work/tests/data.py", "SUM = 4");
+    assert_eq!(of_tests(&course.json("run calc work"), "verdict"), "AC WA");
 }
 
 #[test]

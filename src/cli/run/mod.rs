@@ -167,7 +167,7 @@ impl Run {
         let reason = match has_source || job.task.problem.output_only || is_archive(upload) {
             true => error.clone(),
             false => {
-                Error::Unfit("there is no source file in it, such as a .py, .java or .c".to_owned())
+                Error::Unfit("there is no source file in it, such as a .py, .java or .c; an archive among the files is not opened".to_owned())
             }
         };
         gradescope::write(&job.refused(&reason), &job.task.problem, path)?;
@@ -267,7 +267,7 @@ impl Run {
         let pattern = if is_plain {
             test.to_owned()
         } else {
-            globset::escape(test)
+            paths::NameGlobs::escape(test)
         };
         let flags = [
             ("--test", Some(pattern)),

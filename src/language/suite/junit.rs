@@ -1,10 +1,11 @@
 //! A submission and a JUnit suite, compiled together. JUnit 5's launcher also runs JUnit 4's cases.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
 use super::{lacks_the_work, place_in_working_folder};
 use crate::error::Result;
+use crate::language::code::words;
 use crate::language::layout::{Layout, as_argument};
 use crate::language::naming::Naming;
 use crate::language::sources::{Files, tidy};
@@ -81,15 +82,11 @@ fn class_of(name: &str, content: &[u8]) -> String {
 /// Whether a submission's file is a test of its own, or could change how the teacher's are run.
 fn is_about_tests(name: &str, content: &[u8], suite: &Suite) -> bool {
     let file_name = paths::name(name.as_ref());
-    let imports_junit = || {
-        let mut signs = ["org.junit", "junit.framework"].into_iter();
-        signs.any(|sign| memchr::memmem::find(content, sign.as_bytes()).is_some())
-    };
     ["class", "jar"].contains(&&*paths::ending(name))
         || ["junit-platform.properties", "module-info.java"].contains(&&*file_name)
         || name.contains("META-INF/")
         || name.starts_with(SUITE_FOLDER)
-        || is_source(name) && !suite.wants(&file_name) && imports_junit()
+        || !suite.wants(&file_name) && suite.framework.is_a_test_file(name, content)
 }
 
 /// Leaves out the submission's sources whose classes nothing names, since a draft that does not
@@ -109,12 +106,10 @@ fn leave_out_unused(layout: &mut Layout, suite: &Suite) {
     );
     let is_used = |name: &&String| is_source(name) && unused.iter().all(|other| other.0 != **name);
     let mut to_read = Vec::from_iter(layout.files.keys().filter(is_used).cloned());
-    while let Some(text) = to_read.pop().as_ref().map(text_of) {
-        let words = HashSet::<&str>::from_iter(
-            text.split(|c: char| !c.is_alphanumeric() && !"_$".contains(c)),
-        );
+    while let Some(name) = to_read.pop() {
+        let words = words(&layout.files[&name], "java");
         let is_named = |(_, classes): &mut (String, Vec<String>)| {
-            classes.iter().any(|class| words.contains(&**class))
+            classes.iter().any(|class| words.contains(class.as_bytes()))
         };
         to_read.extend(unused.extract_if(.., is_named).map(|(name, _)| name));
     }
@@ -149,7 +144,19 @@ pub(super) fn layout(suite: &Suite, teachers: Files, own: Files, language: &Lang
         keeps_its_name: true,
         is_single: own.len() == 1,
     };
-    for (name, content) in own {
+    // Of several sources for one class, the first counts: one that is named after it, or else the
+    // one nearest to the top. If two are equally likely, the compiler says that there are two.
+    let rank = |name: &String, content: &[u8]| {
+        let is_misnamed = is_source(name) && naming.stored_name(name, content) != *name;
+        (is_misnamed, name.matches('/').count())
+    };
+    let mut own = Vec::from_iter(
+        own.into_iter()
+            .map(|(name, content)| (rank(&name, &content), name, content)),
+    );
+    own.sort();
+    let mut best_ranks = HashMap::new();
+    for (rank, name, content) in own {
         if !is_source(&name) && !naming.is_single {
             if !is_about_tests(&name, &content, suite) {
                 layout.files.entry(name).or_insert(content);
@@ -158,7 +165,10 @@ pub(super) fn layout(suite: &Suite, teachers: Files, own: Files, language: &Lang
         }
         let content = tidy(&content, language);
         let stored = naming.stored_name(&name, &content);
-        let is_a_copy = teachers_classes.contains(&class_of(&stored, &content));
+        let class = class_of(&stored, &content);
+        let is_a_copy = teachers_classes.contains(&class)
+            || *best_ranks.entry(class).or_insert(rank) < rank
+            || layout.files.contains_key(&stored);
         if !is_a_copy && !is_about_tests(&stored, &content, suite) {
             layout.renamed = naming.is_single.then(|| (stored.clone(), name));
             layout.own.push(stored.clone());

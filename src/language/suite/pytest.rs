@@ -1,6 +1,7 @@
 //! A submission and a pytest suite, laid out in one folder as on the teacher's machine.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::{lacks_the_work, place_in_working_folder};
@@ -8,7 +9,8 @@ use crate::language::Language;
 use crate::language::layout::{Layout, as_argument};
 use crate::language::sources::{Files, tidy};
 use crate::paths;
-use crate::problem::{Source, Suite};
+use crate::problem::{Framework, Source, Suite};
+use crate::text::printable_line;
 
 pub(super) const MISSING: &str = "the unit tests need pytest, and no `python3` here has it: install \
     it (on Debian or Ubuntu: `apt install python3-pytest`), or use a virtual environment that has it";
@@ -48,33 +50,59 @@ fn file_name(path: &str) -> &str {
 }
 
 fn is_named_as_tests(path: &str) -> bool {
-    let name = file_name(path);
-    is_source(name) && (name.starts_with("test_") || name.ends_with("_test.py"))
+    Framework::Pytest.is_a_test_file(path, &[])
 }
 
-/// Where `own` has the wanted module or package, as the folders above it: those of the submission,
-/// and those that the cases expect. Of several copies, the one nearest to `start` counts.
-fn locate<'w>(own: &Files, wanted: &'w str, start: &str) -> Option<(String, &'w str)> {
-    let unit = file_name(wanted.trim_end_matches('/'));
-    let expected = &wanted[..wanted.trim_end_matches('/').len() - unit.len()];
-    let module = format!("{}.py", unit.trim_end_matches(".py"));
-    let above = |name: &String| {
-        let as_package = format!("/{name}").find(&format!("/{}/", module.trim_end_matches(".py")));
-        let as_package = as_package.filter(|_| wanted.ends_with('/') && is_source(name));
-        let as_module = file_name(name)
-            .eq_ignore_ascii_case(&module)
-            .then(|| name.len() - module.len());
-        Some(name[..as_package.or(as_module)?].to_owned())
-    };
-    let rank = |folder: &String| {
-        (
-            Reverse(start.starts_with(folder).then_some(folder.len())),
+/// The folders of `own` in which the module or package `wanted` lies, each with a rank. A lower
+/// one is likelier: it has more of the reference's sources, has `start`, or is nearer to the top.
+fn places_of(
+    own: &Files,
+    wanted: &str,
+    suite: &Suite,
+    start: &str,
+) -> Vec<(impl Ord + use<>, String)> {
+    let module = module_for(wanted);
+    let module = file_name(&module);
+    let package = format!("{}/", module.trim_end_matches(".py"));
+    let mut folders = BTreeSet::new();
+    for name in own.keys().filter(|name| is_source(name)) {
+        let starts = [0]
+            .into_iter()
+            .chain(name.match_indices('/').map(|(end, _)| end + 1));
+        for (folder, rest) in starts.map(|start| name.split_at(start)) {
+            if rest.eq_ignore_ascii_case(module)
+                || wanted.ends_with('/') && rest.starts_with(&package)
+            {
+                folders.insert(folder);
+            }
+        }
+    }
+    let members = suite
+        .sources
+        .iter()
+        .filter_map(|source| source.strip_prefix(wanted));
+    let members = Vec::from_iter(members.filter(|member| !member.is_empty()));
+    let ranked = |folder: &str| {
+        let is_there = |member: &&&str| own.contains_key(&format!("{folder}{package}{member}"));
+        let rank = (
+            Reverse(members.iter().filter(is_there).count()),
+            Reverse((!start.is_empty() && start.starts_with(folder)).then_some(folder.len())),
             folder.matches('/').count(),
-        )
+        );
+        (rank, folder.to_owned())
     };
-    let found = own.keys().filter_map(above).min_by_key(rank)?;
+    let mut places = Vec::from_iter(folders.into_iter().map(ranked));
+    places.sort();
+    places
+}
+
+/// The folder of the submission to move, and where to, so that what lies in `found` comes to lie
+/// beside `wanted`.
+fn shift(found: &str, wanted: &str) -> (String, String) {
+    let unit = wanted.trim_end_matches('/');
+    let expected = &unit[..unit.len() - file_name(unit).len()];
     // Folders that both have at the end of their paths, such as `src/`, stay in place.
-    let shared = Path::new(&found)
+    let shared = Path::new(found)
         .iter()
         .rev()
         .zip(Path::new(expected).iter().rev());
@@ -82,10 +110,10 @@ fn locate<'w>(own: &Files, wanted: &'w str, start: &str) -> Option<(String, &'w 
         .take_while(|(a, b)| a == b)
         .map(|(folder, _)| folder.len() + 1)
         .sum();
-    Some((
+    (
         found[..found.len() - shared].to_owned(),
-        &expected[..expected.len() - shared],
-    ))
+        expected[..expected.len() - shared].to_owned(),
+    )
 }
 
 /// Moves what is in the folder `from` to the folder `to`. Data stays where it was too.
@@ -119,21 +147,37 @@ fn module_for(wanted: &str) -> String {
     )
 }
 
-/// Puts the submission's sources where the cases look for them. Returns the name that a file got
-/// in place of its own, and that one.
-fn arrange(own: &mut Files, suite: &Suite, start: &str) -> Option<(String, String)> {
-    let mut start = start.to_owned();
-    let located = suite
+/// Takes off the folders around a submission, and adds those that the cases expect. Returns the new
+/// path of `start`. Fails if two copies of the work are equally likely.
+fn align_folders(own: &mut Files, suite: &Suite, start: &str) -> Result<String, String> {
+    let mut places = suite
         .wanted
         .iter()
-        .find_map(|wanted| locate(own, wanted, &start));
-    let bare = || Some((String::new(), package_without_folder(own, suite)?.as_str()));
-    if let Some((from, to)) = located.or_else(bare) {
-        move_folder(own, &from, to);
-        start = start
-            .strip_prefix(&from)
-            .map_or(start.clone(), |rest| format!("{to}{rest}"));
-    }
+        .map(|wanted| (wanted, places_of(own, wanted, suite, start)));
+    let (from, to) = match places.find(|(_, places)| !places.is_empty()) {
+        Some((wanted, places)) => match &places[..] {
+            [(best, first), (next, second), ..] if best == next => {
+                let fault = format!("it has {wanted} in both {first} and {second}; remove one");
+                return Err(printable_line(fault));
+            }
+            _ => shift(&places[0].1, wanted),
+        },
+        None => (
+            String::new(),
+            package_without_folder(own, suite)
+                .cloned()
+                .unwrap_or_default(),
+        ),
+    };
+    move_folder(own, &from, &to);
+    Ok(start
+        .strip_prefix(&from)
+        .map_or(start.to_owned(), |rest| format!("{to}{rest}")))
+}
+
+/// Gives each wanted module that is missing the source that must be meant for it. Returns the name
+/// that a file got in place of its own, and that one.
+fn name_modules(own: &mut Files, suite: &Suite, start: &str) -> Option<(String, String)> {
     let mut renamed = None;
     for wanted in &suite.wanted {
         let module = module_for(wanted);
@@ -148,7 +192,7 @@ fn arrange(own: &mut Files, suite: &Suite, start: &str) -> Option<(String, Strin
                 |name: &&String| own.len() == 1 || is_source(name) && !is_named_as_tests(name);
             let mut sources = own.keys().filter(is_work);
             let only = sources.next().filter(|_| sources.next().is_none());
-            let choice = own.get_key_value(&start).map(|file| file.0).or(only);
+            let choice = own.get_key_value(start).map(|file| file.0).or(only);
             choice.filter(|_| suite.wanted.len() == 1)
         };
         let found = own.keys().find(is_namesake).or_else(only_choice).cloned();
@@ -169,7 +213,16 @@ pub(super) fn layout(
 ) -> Layout {
     let is_lone = own.len() == 1;
     own.retain(|name, _| is_lone || !SETTINGS.contains(&file_name(name)));
-    let renamed = arrange(&mut own, suite, source.entry.as_deref().unwrap_or_default());
+    let start = match align_folders(&mut own, suite, source.entry.as_deref().unwrap_or_default()) {
+        Ok(start) => start,
+        Err(fault) => {
+            return Layout {
+                defect: Some(fault),
+                ..Layout::default()
+            };
+        }
+    };
+    let renamed = name_modules(&mut own, suite, &start);
     let is_supplied = |name: &String| {
         let mut units = suite.wanted.iter();
         is_source(name) && units.any(|unit| name.starts_with(unit) || *name == module_for(unit))

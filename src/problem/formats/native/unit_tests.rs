@@ -37,7 +37,11 @@ pub(super) fn apply(
     containment::check_files(files, &[&problem.folder], surroundings.root)?;
     problem.languages = vec![entry.framework.language().to_owned()];
     problem.suite = Some(suite);
-    let cases = list_cases(reference, problem, surroundings)?;
+    let cases = list_cases(reference, problem, surroundings).map_err(|error| match error {
+        // A file that was left out may be the cause.
+        Error::Invalid(fault) => Error::Invalid(fault + &problem.clues()),
+        other => other,
+    })?;
     add_tests(cases, entry, file, problem).map_err(in_settings)
 }
 
@@ -83,15 +87,27 @@ fn text_of(path: &Path) -> String {
     String::from_utf8_lossy(&std::fs::read(path).unwrap_or_default()).into_owned()
 }
 
-/// Whether a file is a source that students write, as far as its name and text tell.
-fn is_work(path: &Path, framework: Framework) -> bool {
-    let has_cases = || {
-        let text = text_of(path);
-        ["def test", "org.junit", "junit.framework"]
-            .iter()
-            .any(|sign| text.contains(sign))
-    };
-    paths::ending(path) == framework.ending() && paths::stem(path) != "conftest" && !has_cases()
+/// Whether a file of the reference is a source that students write, and no part of its tests.
+fn is_work(name: &str, path: &Path, framework: Framework) -> bool {
+    let mut folders = name.rsplit('/').skip(1);
+    paths::ending(name) == framework.ending()
+        && paths::stem(path) != "conftest"
+        && !folders.any(|folder| ["test", "tests"].contains(&folder))
+        && !framework.is_a_test_file(name, text_of(path).as_bytes())
+}
+
+/// Whether the suite's file `name` could be imported in place of one of the reference's `sources`.
+fn is_a_stub(name: &str, sources: &Listing) -> bool {
+    sources.keys().any(|source| {
+        // A module of a package is known by that package's name too.
+        let telling_parts = if unit_of(source, sources).ends_with('/') {
+            2
+        } else {
+            1
+        };
+        let [own, other] = [name, source].map(|path| path.rsplit('/').take(telling_parts));
+        own.eq(other)
+    })
 }
 
 /// The reference's sources, under the paths by which the cases know them.
@@ -124,7 +140,7 @@ fn sources_of(reference: &Source, entry: &UnitTestsEntry) -> Result<Listing, Str
     let is_a_package = reference.path.join("__init__.py").is_file();
     let top = reference.path.parent().filter(|_| is_a_package);
     let mut sources = listing(&reference.path, top.unwrap_or(&reference.path))?;
-    sources.retain(|_, path| is_work(path, entry.framework));
+    sources.retain(|name, path| is_work(name, path, entry.framework));
     Ok(sources)
 }
 
@@ -149,30 +165,11 @@ fn suite(
             targets.push(name.clone());
         }
     }
-    let mut sources = sources_of(reference, entry)?;
-    // The reference may be a whole project, with the package that holds the tests.
-    sources.retain(|name, _| {
-        let package = name.strip_suffix("__init__.py");
-        let holds_cases = |package| {
-            files.iter().any(|(name, path)| {
-                Path::new(name).parent() == Some(Path::new(package))
-                    && paths::ending(path) == "py"
-                    && !is_work(path, framework)
-            })
-        };
-        !package.is_some_and(holds_cases)
-    });
+    let sources = sources_of(reference, entry)?;
     // The suite's files replace a submission's, so a solution among them would pass for anybody's.
-    let is_a_stub = |name: &String| {
-        let is_namesake = |source: &String| match paths::name(source.as_ref()) {
-            own if own == "__init__.py" => source == name,
-            own => own == paths::name(name.as_ref()),
-        };
-        sources.keys().any(is_namesake)
-    };
     let mut stubs = Vec::new();
     files.retain(|name, path| {
-        let is_left_out = is_a_stub(name);
+        let is_left_out = is_a_stub(name, &sources);
         stubs.extend(is_left_out.then(|| path.clone()));
         !is_left_out
     });

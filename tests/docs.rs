@@ -101,7 +101,7 @@ fn the_worked_examples_show_their_real_output() {
         assert!(!examples.is_empty(), "{page}");
         for (line, shown) in examples
             .iter()
-            .map(|example| example.split_once('\n').unwrap())
+            .map(|example| example.split_once('\n').unwrap_or((example, "")))
         {
             let mut shell = Command::new("sh");
             shell

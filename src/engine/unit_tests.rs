@@ -198,7 +198,7 @@ impl Engine {
             {
                 format!(
                     "\nA submission is stored as {}; `submission` under [unit_tests] gives it another name. A module of yours must be among the `files`, and a library must be installed for {}.",
-                    suite.wanted.join(" and "),
+                    suite.wanted_in_words(),
                     reference.tool().display()
                 )
             }

@@ -250,7 +250,7 @@ impl Problem {
 
     /// What a contestant is told of the files to use or to hand in.
     pub(crate) fn rules_on_files(&self) -> impl Iterator<Item = String> {
-        let tested = self.suite.iter().map(|suite| suite.wanted.join(" and "));
+        let tested = self.suite.iter().map(Suite::wanted_in_words);
         let tested = tested.map(|names| format!("unit tests of {names}"));
         tested.chain(self.named_files.rules())
     }

@@ -59,6 +59,11 @@ pub(crate) struct Suite {
 }
 
 impl Suite {
+    /// What a submission is to supply, for a message.
+    pub fn wanted_in_words(&self) -> String {
+        self.wanted.join(" and ")
+    }
+
     /// Whether a file of this name is a wanted source or part of one, in any letter case.
     pub fn wants(&self, file_name: &str) -> bool {
         let is_wanted = |source: &&String| self.wanted.iter().any(|unit| source.starts_with(unit));

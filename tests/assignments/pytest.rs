@@ -147,6 +147,7 @@ fn several_modules_are_one_attempt_and_a_stub_among_the_tests_is_nobodys_work() 
         .write("class/ann/src/helper.py", RIGHT)
         .write("class/ann/src/text.py", "def shout(): return 'a'.upper()")
         .write("class/bob/text.py", "def shout(): return 'A'")
+        .write("class/bob/calc.py", "def add(")
         .write("problems/other/1.in", "")
         .write("problems/other/1.ans", "");
     let graded = course.json("grade class --problem calc");

@@ -97,7 +97,7 @@ pub(super) fn is_a_driver(name: &str) -> bool {
 fn lacks_the_work(suite: &Suite) -> String {
     format!(
         "the tests need {}, and it has nothing of that name",
-        suite.wanted.join(" and ")
+        suite.wanted_in_words()
     )
 }
 

@@ -236,27 +236,21 @@ pub(super) fn layout(
         let is_taken = teachers.contains_key(name) || name.starts_with(OWN_FOLDER);
         !(is_above_cases || is_taken || SETTINGS.contains(&file_name(name)))
     });
-    // A module that nothing imports may be broken without harm, so only these are checked.
-    let is_checked = |name: &&String| {
-        let mut units = suite.wanted.iter();
-        units.any(|unit| {
-            **name == module_for(unit) || name.strip_prefix(unit) == Some("__init__.py")
-        })
+    let driver = format!("{OWN_FOLDER}driver.py");
+    // Of several modules, a broken one costs only the cases that import it. The compiler needs
+    // something to check all the same.
+    let checked = match &suite.wanted[..] {
+        [only] if own.contains_key(only) => only,
+        _ => &driver,
     };
-    let mut checked = Vec::from_iter(own.keys().filter(is_checked));
-    if checked.is_empty() {
-        checked.extend(own.keys().find(|name| is_supplied(name)));
-    }
     let mut layout = Layout {
-        sources: checked.iter().map(|name| as_argument(name)).collect(),
+        sources: vec![as_argument(checked)],
+        defect: (!own.keys().any(is_supplied)).then(|| lacks_the_work(suite)),
         own: own.keys().filter(|name| is_source(name)).cloned().collect(),
-        main: format!("{OWN_FOLDER}driver.py"),
+        main: driver,
         renamed,
         ..Layout::default()
     };
-    if layout.sources.is_empty() {
-        layout.defect = Some(lacks_the_work(suite));
-    }
     for (name, content) in own.into_iter().chain(teachers) {
         let content = match is_source(&name) {
             true => tidy(&content, language),

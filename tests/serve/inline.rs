@@ -269,6 +269,6 @@ fn a_request_may_search_the_output_but_not_with_a_bad_or_huge_pattern() {
     }
     for pattern in ["(8", "(a{1000}){100}"] {
         let refusal = server.post(ROUTE, &with("regex", pattern));
-        refusal.is(400).says("test 1: the answer is no pattern");
+        refusal.is(422).says("test 1: the answer is no pattern");
     }
 }

@@ -197,12 +197,7 @@ impl Task {
     /// which passes over a test's own settings and files, or one that finds other cases in a suite.
     pub(super) fn require_same_tests(&self, result: &SubmissionResult) -> Result<()> {
         let problem = &self.problem;
-        let is_plain = |test: &Test| {
-            test.case.is_none()
-                && test.settings.is_none()
-                && test.files.is_none()
-                && test.expected_files.is_none()
-        };
+        let is_plain = |test: &Test| test.case.is_none() && !test.has_sidecars();
         if self.is_on_own_input
             || !problem.finds_its_tests
             || problem.tests.iter().all(is_plain)

@@ -312,6 +312,11 @@ pub(crate) struct Test {
 }
 
 impl Test {
+    /// Whether it has settings of its own, files that it is given, or files that it must write.
+    pub fn has_sidecars(&self) -> bool {
+        self.settings.is_some() || self.files.is_some() || self.expected_files.is_some()
+    }
+
     /// The file that a finding about it is to point at.
     pub fn file(&self) -> Option<&Path> {
         if self.has_no_input {

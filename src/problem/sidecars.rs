@@ -10,7 +10,7 @@ use super::formats::is_settings_name;
 use super::{ExpectedExit, Test};
 use crate::error::{Blame, Error, Result};
 use crate::paths;
-use crate::text::{read_settings, toml_in};
+use crate::text::{read_settings, read_toml};
 
 /// In bytes. The arguments travel to the sandbox in one message.
 const LONGEST_COMMAND: usize = 64 << 10;
@@ -151,7 +151,7 @@ impl Sidecars {
     /// Whether they make a test even with no input and no answer beside them.
     pub fn stand_alone(&self, test: &Path) -> bool {
         let says_something = |file: &PathBuf| {
-            let settings = read_settings(file).and_then(|text| toml_in::<Settings>(file, &text));
+            let settings = read_toml::<Settings>(file);
             settings.is_ok_and(|settings| settings.args.is_some() || settings.exit_code.is_some())
         };
         // A folder such as `old.expected` may hold anything.
@@ -163,7 +163,7 @@ impl Sidecars {
 
     pub fn apply(self, test: &mut Test) -> Result<()> {
         if let Some(file) = &self.settings {
-            let settings: Settings = toml_in(file, &read_settings(file)?)?;
+            let settings: Settings = read_toml(file)?;
             let args = settings.args.map(Arguments::words).transpose();
             test.args = args.in_file(file)?.unwrap_or_default();
             test.exit = settings.exit_code;

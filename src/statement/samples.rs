@@ -38,8 +38,7 @@ fn parts_of(problem: &Problem, test: &Test) -> Option<Vec<Part>> {
     let exit = test
         .exit
         .filter(|exit| ![ExpectedExit::SUCCESS, ExpectedExit::Any].contains(exit));
-    let has_more = test.settings.is_some() || test.expected_files.is_some() || test.files.is_some();
-    if !problem.finds_its_tests || !has_more && problem.search().is_none() {
+    if !problem.finds_its_tests || !test.has_sidecars() && problem.search().is_none() {
         return None;
     }
     let part = |stream, title: &str, text: Option<String>| {

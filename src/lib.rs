@@ -37,6 +37,7 @@ mod builtin;
 mod cache;
 mod checker;
 mod cli;
+mod copies;
 mod engine;
 mod error;
 mod finding;

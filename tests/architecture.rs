@@ -5,7 +5,7 @@ mod common;
 use common::repository;
 
 const LAYERS: &str = "activity alias base64_text error hash atomic units role paths kinds text markup logging finding scratch cache builtin \
-    verdict_kind problem sandbox language settings checker statement verdict engine setter grade queue report serve cli api";
+    verdict_kind problem sandbox language settings checker statement verdict engine setter copies grade queue report serve cli api";
 
 #[test]
 fn no_module_uses_a_later_one() {

@@ -12,6 +12,7 @@ Examples:
   judge run akcija sol.cpp              Judge a source on it
   judge run . sol.py                    Judge it on the 1.in, 1.out, ... in this folder
   judge grade class.zip --report marks.csv --report marks.html
+  judge copies class.zip --report copies.html
   judge new maze && judge verify        Start a problem, and check that it is sound
   judge stress akcija sol.cpp           Find a small input on which it fails
   judge serve                           Put this folder's problems online, with an API
@@ -36,6 +37,7 @@ struct Cli {
 enum Command {
     Run(super::run::Run),
     Grade(Box<super::grade::Grade>),
+    Copies(super::copies::Copies),
     Verify(super::verify::Verify),
     Gen(super::generate::Generate),
     Stress(super::stress::Stress),
@@ -60,16 +62,17 @@ pub(super) fn execute() -> Result<Status> {
     let Cli { command, shared } = Cli::parse();
     let writes_reports = matches!(
         command,
-        Command::Run(_) | Command::Verify(_) | Command::Grade(_)
+        Command::Run(_) | Command::Verify(_) | Command::Grade(_) | Command::Copies(_)
     );
     if !writes_reports && !shared.report.is_empty() {
         return Err(Error::Invalid(
-            "only run, verify and grade write a --report".to_owned(),
+            "only run, verify, grade and copies write a --report".to_owned(),
         ));
     }
     match command {
         Command::Run(run) => run.execute(&shared),
         Command::Grade(grade) => grade.execute(&shared),
+        Command::Copies(copies) => copies.execute(&shared),
         Command::Verify(verify) => verify.execute(&shared),
         Command::Gen(generate) => generate.execute(&shared),
         Command::Stress(stress) => stress.execute(&shared),

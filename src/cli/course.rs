@@ -56,16 +56,11 @@ fn unopened(collection: &Path, problems: &[Problem]) -> Result<Vec<Finding>> {
         .collect())
 }
 
-/// `wanted` are the problems to grade, if any were named. Nothing in `apart` is a problem's file.
-pub(super) fn problem_set(
-    class: &Path,
-    wanted: &[PathBuf],
-    apart: &[PathBuf],
-    shared: &Shared,
-) -> Result<ProblemSet> {
-    let class = class.canonicalize().in_file(class)?;
+/// The folder `problems/` that goes with a class, if there is one, and the paths of the problems.
+/// `class` is a real path.
+pub(super) fn problems_at_hand(class: &Path) -> Result<(Option<PathBuf>, Vec<PathBuf>)> {
     let roots = [
-        Settings::for_path(&class)?.root,
+        Settings::for_path(class)?.root,
         Some(home()?),
         class.parent().map(Path::to_owned),
     ];
@@ -79,6 +74,18 @@ pub(super) fn problem_set(
         None => problem::packages_in(&Path::new(".").join(home()?))?,
     };
     all.retain(|path| path.canonicalize().is_ok_and(|real| real != class));
+    Ok((collection, all))
+}
+
+/// `wanted` are the problems to grade, if any were named. Nothing in `apart` is a problem's file.
+pub(super) fn problem_set(
+    class: &Path,
+    wanted: &[PathBuf],
+    apart: &[PathBuf],
+    shared: &Shared,
+) -> Result<ProblemSet> {
+    let class = class.canonicalize().in_file(class)?;
+    let (collection, mut all) = problems_at_hand(&class)?;
     let mut places: Vec<PathBuf> = collection.iter().chain(&all).cloned().collect();
     let mut paths = Vec::new();
     for name in wanted {

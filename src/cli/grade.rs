@@ -6,6 +6,7 @@ use std::sync::Arc;
 use clap::Args;
 
 use super::args::Shared;
+use super::class_args::ClassArgs;
 use super::course::{ProblemSet, problem_set};
 use super::output::{note, warn};
 use super::remote::Remote;
@@ -14,10 +15,8 @@ use crate::engine::{Job, Policy, Skip, Task};
 use crate::error::{Blame, Error, Result};
 use crate::finding::{Finding, Severity};
 use crate::grade::{
-    self, Class, Course, Entry, Gradebook, Languages, MarkRule, Reading, Roster, Scope, Starter,
-    Told,
+    self, Class, Course, Entry, Gradebook, MarkRule, Reading, Roster, Scope, Starter,
 };
-use crate::language::language_named;
 use crate::problem::Program;
 use crate::report::{Baseline, Command, Handout, Progress, Report, terminal, writable};
 use crate::sandbox::Isolation;
@@ -36,21 +35,11 @@ pub(super) struct Grade {
     /// Grade only this problem; repeatable. Given once, every file is for it, as in a flat folder
     #[arg(long, value_name = "NAME")]
     problem: Vec<PathBuf>,
-    /// A folder or zip of the files that were handed out, and are nobody's work; repeatable
-    #[arg(long, value_name = "DIR")]
-    starter: Vec<PathBuf>,
+    #[command(flatten)]
+    reading: ClassArgs,
     /// Show who handed in what, and every doubt; compile and write nothing
     #[arg(long)]
     dry_run: bool,
-    /// This folder holds several people; a name, a path or a glob; repeatable
-    #[arg(long, value_name = "FOLDER")]
-    section: Vec<String>,
-    /// This folder holds one person's attempts; a name, a path or a glob; repeatable
-    #[arg(long, value_name = "FOLDER")]
-    one_person: Vec<String>,
-    /// Who is in the class: Moodle's grading worksheet, Canvas's gradebook export, or a list
-    #[arg(long, value_name = "FILE")]
-    roster: Option<PathBuf>,
     /// Write the roster here, with the marks filled in
     #[arg(long, value_name = "FILE", requires = "roster", value_parser = parse_output)]
     gradebook: Option<PathBuf>,
@@ -100,7 +89,7 @@ impl Grade {
     pub fn execute(self, shared: &Shared) -> Result<Status> {
         self.remote.connection.check()?;
         let baseline = self.baseline.as_deref().map(Baseline::read).transpose()?;
-        let roster = self.roster.as_deref().map(Roster::read).transpose()?;
+        let roster = self.reading.read_roster()?;
         let own_files = self.own_files(shared)?;
         let apart = [&own_files[..], std::slice::from_ref(&self.folder)].concat();
         let mut set = problem_set(&self.folder, &self.problem, &apart, shared)?;
@@ -194,6 +183,7 @@ impl Grade {
                     .is_ok_and(|real| b.canonicalize().ok() == Some(real))
         };
         let mut kept = self
+            .reading
             .roster
             .iter()
             .chain(&self.gradebook)
@@ -210,13 +200,15 @@ impl Grade {
             ));
         }
         let named = [
-            &self.roster,
+            &self.reading.roster,
             &self.gradebook,
             &self.baseline,
             &self.feedback,
         ];
         let named = named.into_iter().flatten();
-        Ok(paths::real(named.chain(&reports).chain(&self.starter)))
+        Ok(paths::real(
+            named.chain(&reports).chain(&self.reading.starter),
+        ))
     }
 
     /// The sums that are somebody's mark, unless --problem has said which problems were set.
@@ -282,12 +274,7 @@ impl Grade {
         own_files: Vec<PathBuf>,
         shared: &Shared,
     ) -> Result<Class> {
-        let known = &set.settings.compiler.languages;
-        let chosen = shared.lang.as_ref().map(|name| language_named(name, known));
-        let languages = Languages {
-            known,
-            chosen: chosen.transpose().map_err(Error::Invalid)?,
-        };
+        let languages = shared.class_languages(&set.settings)?;
         let names = set.names();
         let course = Course {
             problems: &set.graded,
@@ -295,9 +282,9 @@ impl Grade {
             is_single: self.problem.len() == 1,
             has_output_only: set.graded.iter().any(|problem| problem.output_only),
             languages,
-            starter: &Starter::read(&self.starter, languages)?,
+            starter: &Starter::read(&self.reading.starter, languages)?,
             roster,
-            told: &Told::new(&self.section, &self.one_person),
+            told: &self.reading.told(),
             apart: [own_files, set.places.clone()].concat(),
         };
         grade::read_class(&self.folder, &course)

@@ -7,15 +7,25 @@ use serde::Serialize;
 use super::args::{Format, Shared};
 use crate::error::{Blame, Error, Result};
 use crate::finding::Severity;
-use crate::report::{Report, fitted, paint, width_of};
+use crate::report::{Report, disarmed_json, fitted, paint, width_of};
 use crate::text::printable;
 
 /// A reader that has gone, as `head` does, is no error: the work and the exit code stand.
-pub(super) fn write_to(mut stream: impl Write, bytes: &[u8]) -> Result<()> {
-    match stream.write_all(bytes).and_then(|()| stream.flush()) {
+fn unless_gone(written: io::Result<()>) -> Result<()> {
+    match written {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         written => written.or_cannot("write the output"),
     }
+}
+
+pub(super) fn write_to(mut stream: impl Write, bytes: &[u8]) -> Result<()> {
+    unless_gone(stream.write_all(bytes).and_then(|()| stream.flush()))
+}
+
+/// Prints what is too long to hold in memory.
+pub(super) fn stream(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = io::BufWriter::with_capacity(64 << 10, io::stdout().lock());
+    unless_gone(write(&mut out).and_then(|()| out.flush()))
 }
 
 /// Colours are dropped unless standard output is a terminal that wants them.
@@ -28,10 +38,7 @@ pub(super) fn print(text: impl AsRef<str>) -> Result<()> {
 
 /// With an escape where GitHub Actions would see a command.
 pub(super) fn print_json(json: String) -> Result<()> {
-    write_to(
-        io::stdout().lock(),
-        (json.replace("##[", "#\\u0023[") + "\n").as_bytes(),
-    )
+    write_to(io::stdout().lock(), (disarmed_json(json) + "\n").as_bytes())
 }
 
 pub(super) fn tell(severity: Severity, message: &str) {

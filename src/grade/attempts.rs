@@ -23,6 +23,8 @@ pub(super) struct Attempt {
     /// Each is a list of indices into the files, with the start first. The likeliest comes first.
     pub readings: Vec<Vec<usize>>,
     pub likelihood: Likelihood,
+    /// Its language starts programs in a `main`, and it is known to have none.
+    pub lacks_main: bool,
 }
 
 /// How surely a start is the one that its author meant. A greater one is surer.
@@ -39,6 +41,7 @@ impl Attempt {
             problem,
             readings: vec![files],
             likelihood: Likelihood::default(),
+            lacks_main: false,
         }
     }
 
@@ -79,6 +82,8 @@ impl Candidates<'_, '_> {
         let attempt = |start: usize| Attempt {
             problem: self.problem,
             readings: self.readings(start, &mains),
+            lacks_main: self.project.family(start).starts_in_main()
+                && !self.project.has_main(start),
             likelihood: Likelihood {
                 is_no_test: !self.is_test(start),
                 is_named_as_start: self.is_named_as_start(start),
@@ -143,6 +148,7 @@ impl Candidates<'_, '_> {
                 problem: self.problem,
                 readings: self.with_data(builds),
                 likelihood: Likelihood::default(),
+                lacks_main: false,
             }
         };
         work.iter().copied().filter(is_start).map(attempt).collect()

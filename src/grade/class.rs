@@ -72,6 +72,7 @@ pub(crate) fn read_class(path: &Path, course: &Course) -> Result<Class> {
     });
     let root = Node::root(path, ground.clone())?;
     let survey = layouts::survey(&root, course)?;
+    course.told.check_all_used()?;
     let mut works: Vec<Work> = survey
         .hand_ins()
         .map(|hand_in| Work::of(hand_in, hand_in.aim, course))

@@ -8,15 +8,17 @@ use std::path::{Path, PathBuf};
 use super::layouts::Item;
 use super::tree::{Node, Shape};
 use super::{refusal, remark};
+use crate::copies::{LARGEST_FILE, SourceFile};
 use crate::finding::{Finding, Severity};
 use crate::hash::Digest;
 use crate::kinds::{Kind, is_build_name};
-use crate::language::{Family, Language, has_known_ending, without_added_txt};
+use crate::language::{Family, Language, Syntax, has_known_ending, without_added_txt};
 use crate::paths;
 use crate::text::CleanReader;
 use crate::units::Bytes;
 
-const INSPECTED: Bytes = Bytes::kib(256);
+/// As much as is compared for copying is also enough to tell what a source needs.
+const INSPECTED: Bytes = LARGEST_FILE;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Languages<'a> {
@@ -25,7 +27,11 @@ pub(crate) struct Languages<'a> {
     pub chosen: Option<&'a Language>,
 }
 
-impl Languages<'_> {
+impl<'a> Languages<'a> {
+    pub(super) fn syntax_of(self, name: &Path) -> Option<&'a Syntax> {
+        Syntax::of_file(name, self.known).or(self.chosen.map(|chosen| &chosen.syntax))
+    }
+
     pub(super) fn is_source(self, name: &Path) -> bool {
         has_known_ending(name, self.known) || self.chosen.is_some() && may_be_a_program(name)
     }
@@ -94,7 +100,11 @@ impl HandedIn {
         })
     }
 
-    pub fn is_inspected_whole(&self) -> bool {
+    pub fn to_compare(&self) -> SourceFile {
+        SourceFile::new(self.label.clone(), self.start())
+    }
+
+    fn is_inspected_whole(&self) -> bool {
         Bytes(self.start().len() as u64) < INSPECTED
     }
 

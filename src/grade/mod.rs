@@ -11,6 +11,8 @@
 //! 5. [`doubts`] and [`likeness`] tell the teacher what no rule can settle.
 //! 6. Each [`entry`] is judged, and the [`mod@review`] holds our guesses against the results.
 //!
+//! [`copies`] takes a class through the first five stages for `judge copies`.
+//!
 //! Where there are several readings of a person's files, each is tried, because a spare one never
 //! lowers a mark. People are never joined or parted on a guess: an id, a roster, plain names or a
 //! flag must say so, and otherwise there is a warning.
@@ -18,6 +20,7 @@
 mod assignment;
 mod attempts;
 mod class;
+mod copies;
 mod doubts;
 mod entry;
 mod files;
@@ -41,6 +44,7 @@ mod unused;
 mod work;
 
 pub(crate) use class::{Class, Course, read_class};
+pub(crate) use copies::Inquiry;
 pub(crate) use entry::{Entry, Reading, judge_entries};
 pub(crate) use files::Languages;
 pub(crate) use gradebook::Gradebook;
@@ -62,6 +66,9 @@ fn remark(severity: Severity, subject: &str, message: impl Into<String>) -> Find
     Finding::new("", severity, "placement", subject, message)
 }
 
+/// How a finding begins that is about a file in no attempt.
+const NOT_GRADED: &str = "not graded: ";
+
 fn refusal(subject: &str, reason: impl std::fmt::Display) -> Finding {
-    remark(Severity::Error, subject, format!("not graded: {reason}"))
+    remark(Severity::Error, subject, format!("{NOT_GRADED}{reason}"))
 }

@@ -23,6 +23,12 @@ const DESCRIPTIVE: &str = "first second third last other backup draft test tests
     bruta programacion programación dinamica dinámica recursivo iterativo solucion solución \
     programa codigo código tarea ejercicio problema practica práctica proyecto entrega semana \
     parte tp ej corregido versión";
+/// Words that name an exercise, if a number or a letter follows.
+const EXERCISES: &str = "ex exer exercise exo task prob problem lab hw homework assignment week \
+    day part project question case q ej ejercicio problema practica práctica tarea tp semana parte \
+    proyecto aufgabe blatt";
+/// Words that name a person or a team, if a number follows.
+const PEOPLE: &str = "student stu user team contestant alumno alumna estudiante equipo aluno";
 /// Words that name a part of a school. A "group" may as well be a team, which is one contestant.
 const SECTIONS: &str = "section sections sec class period year grade course morning afternoon \
     evening seccion sección curso clase turno turma comision comisión division división \
@@ -83,6 +89,25 @@ pub(super) fn is_full_name(name: &str) -> bool {
         && parts().all(is_a_word)
         && !is_descriptive(name)
         && !is_section_name(name)
+}
+
+/// Whether a name is like `ex01`, `Lab 2b` or `problem-a`.
+pub(super) fn is_exercise_name(name: &str) -> bool {
+    let name = folded(name);
+    let mut words = words(&name);
+    words
+        .next()
+        .is_some_and(|first| is_among(first, EXERCISES) && first != name)
+        && words.all(|word| word.chars().count() == 1 || is_among(word, EXERCISES))
+}
+
+/// Whether a name is a full one, or like `student17` or `20231234`.
+pub(super) fn is_person_name(name: &str) -> bool {
+    let is_counted = words(&folded(name))
+        .next()
+        .is_some_and(|first| is_among(first, PEOPLE));
+    let is_an_id = numbers(name).any(|number| number.len() > 4);
+    !is_exercise_name(name) && (is_counted || is_an_id || is_full_name(name))
 }
 
 /// Whether a name is like `1A`, `2º B`, `Section 3`, `Grupo B` or `2026`.

@@ -9,6 +9,7 @@ use super::files::{Collector, HandedIn};
 use super::layouts::Item;
 use super::names::is_unit_test;
 use super::tree::Node;
+use crate::copies::StarterCode;
 use crate::error::{Error, Result};
 use crate::hash::Digest;
 use crate::paths;
@@ -18,6 +19,7 @@ pub(crate) struct Starter {
     fingerprints: HashSet<Digest>,
     /// The names of its sources, other than unit tests.
     sources: BTreeSet<String>,
+    pub(super) code: StarterCode,
 }
 
 impl Starter {
@@ -43,6 +45,9 @@ impl Starter {
             }
             for file in &collector.files {
                 starter.fingerprints.insert(file.fingerprint());
+                if let Some(syntax) = languages.syntax_of(&file.name).filter(|_| file.is_code()) {
+                    starter.code.add(file.to_compare(), syntax);
+                }
                 if file.is_source && !is_unit_test(&file.name) {
                     starter.sources.insert(paths::name(&file.name));
                 }

@@ -88,13 +88,16 @@ impl Language {
         known: &[Self],
     ) -> Result<Self, String> {
         let hint = |name: &str| suggestion(name, known.iter().map(|language| &*language.name));
-        let model = match &entry.like {
-            Some(like) => Some(find(like, known).ok_or_else(|| {
+        let built_in = |key: &str, like: &str| {
+            find(like, known).ok_or_else(|| {
                 format!(
-                    "`languages.{name}.like` must name a built-in language; {}",
+                    "`languages.{name}.{key}` must name a built-in language; {}",
                     hint(like)
                 )
-            })?),
+            })
+        };
+        let model = match &entry.like {
+            Some(like) => Some(built_in("like", like)?),
             None => base,
         };
         let mut language = Self {
@@ -102,6 +105,12 @@ impl Language {
             ..model.cloned().unwrap_or_default()
         };
         language.apply(entry);
+        if let Some(like) = &language.syntax.like {
+            language.syntax = built_in("syntax.like", like)?.syntax.clone();
+        }
+        if language.syntax.family.is_empty() {
+            language.syntax.family = name.to_owned();
+        }
         if language.run.is_empty() {
             return Err(format!(
                 "`languages.{name}` is new, so it needs `run`; for a built-in one, {}",

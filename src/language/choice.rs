@@ -123,7 +123,7 @@ pub(crate) fn without_added_txt(name: &Path, languages: &[Language]) -> PathBuf 
 }
 
 /// The language whose first ending it is, or else any that has it.
-fn by_ending<'a>(ending: &str, languages: &'a [Language]) -> Option<&'a Language> {
+pub(super) fn by_ending<'a>(ending: &str, languages: &'a [Language]) -> Option<&'a Language> {
     let rank = |language: &Language| {
         language
             .endings

@@ -3,103 +3,20 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-struct Syntax {
-    /// How each kind of comment begins and ends.
-    comments: &'static [(&'static str, &'static str)],
-    quotes: &'static [&'static str],
-    has_escapes: bool,
-}
+use super::syntax::{Piece, Syntax};
 
-fn syntax_of(ending: &str) -> Syntax {
-    let (comments, quotes): (&[_], &[_]) = match ending {
-        "py" | "py2" | "py3" | "pypy" | "rb" | "sh" | "bash" | "pl" | "pm" | "jl" => {
-            (&[("#", "\n")], &["\"\"\"", "'''", "\"", "'"])
-        }
-        "pas" | "pp" | "dpr" | "lpr" => (&[("//", "\n"), ("{", "}"), ("(*", "*)")], &["'"]),
-        "ml" => (&[("(*", "*)")], &["\""]),
-        "vb" => (&[("'", "\n")], &["\""]),
-        "hs" | "lua" => (&[("--", "\n")], &["\""]),
-        _ => (&[("//", "\n"), ("/*", "*/")], &["\"", "'", "`"]),
-    };
-    Syntax {
-        comments,
-        quotes,
-        has_escapes: quotes != ["'"],
-    }
-}
-
-/// The length of the string that `text` begins with, or else how far the search for its end went.
-fn string_length(text: &[u8], quote: &str, has_escapes: bool) -> Result<usize, usize> {
-    let may_span_lines = quote.len() > 1 || quote == "`";
-    let mut place = quote.len();
-    loop {
-        match text.get(place) {
-            None => return Err(text.len()),
-            Some(_) if text[place..].starts_with(quote.as_bytes()) => {
-                return Ok(place + quote.len());
-            }
-            Some(b'\n') if !may_span_lines => return Err(place),
-            Some(b'\\') if has_escapes => place += 2,
-            Some(_) => place += 1,
-        }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Token {
-    Comment,
-    /// It includes its quotes.
-    String,
-    /// This is any single byte outside comments and strings.
-    Code,
-}
-
-/// Splits a source into tokens, and gives the place of each. A quote that its line does not close
-/// begins no string, as in Rust's `'a`.
-pub(super) fn tokens<'a>(
+/// Splits a source by the syntax of the built-in language that has this ending.
+pub(super) fn pieces<'a>(
     source: &'a [u8],
     ending: &str,
-) -> impl Iterator<Item = (Token, Range<usize>)> + use<'a> {
-    let syntax = syntax_of(ending);
-    // Searching again from each later quote of an unclosed string would take quadratic time.
-    let mut unclosed_until = vec![0; syntax.quotes.len()];
-    let mut place = 0;
-    std::iter::from_fn(move || {
-        let text = Some(&source[place..]).filter(|text| !text.is_empty())?;
-        let starts = |mark: &str| text.starts_with(mark.as_bytes());
-        let (mut token, mut length) = (Token::Code, 1);
-        if let Some((start, end)) = syntax.comments.iter().find(|comment| starts(comment.0)) {
-            let found = memchr::memmem::find(&text[start.len()..], end.as_bytes());
-            token = Token::Comment;
-            length = found.map_or(text.len(), |inside| start.len() + inside + end.len());
-        } else if let Some(kind) = syntax.quotes.iter().position(|quote| starts(quote))
-            && place >= unclosed_until[kind]
-        {
-            match string_length(text, syntax.quotes[kind], syntax.has_escapes) {
-                Ok(whole) => (token, length) = (Token::String, whole),
-                Err(searched) => unclosed_until[kind] = place + searched,
-            }
-        }
-        place += length;
-        Some((token, place - length..place))
-    })
-}
-
-/// A source without its comments, and without the spacing outside its strings.
-pub(crate) fn bare_code(text: &[u8], ending: &str) -> Vec<u8> {
-    let mut code = Vec::with_capacity(text.len());
-    for (token, span) in tokens(text, ending) {
-        if token != Token::Comment && !text[span.start].is_ascii_whitespace() {
-            code.extend_from_slice(&text[span]);
-        }
-    }
-    code
+) -> impl Iterator<Item = (Piece, Range<usize>)> + use<'a> {
+    Syntax::of_ending(ending).pieces(source)
 }
 
 /// The words of a source outside its comments.
 pub(super) fn words<'a>(source: &'a [u8], ending: &str) -> HashSet<&'a [u8]> {
     let is_gap = |byte: &u8| byte.is_ascii() && !byte.is_ascii_alphanumeric() && *byte != b'_';
-    let comments = tokens(source, ending).filter(|(token, _)| *token == Token::Comment);
+    let comments = pieces(source, ending).filter(|(piece, _)| *piece == Piece::Comment);
     let mut words = HashSet::new();
     let mut start = 0;
     for (_, comment) in comments {
@@ -129,7 +46,9 @@ pub(crate) fn looks_like_code(text: &[u8]) -> bool {
 pub(crate) fn has_legacy_strings(text: &[u8], ending: &str) -> bool {
     let is_legacy =
         |text: &[u8]| str::from_utf8(text).is_err_and(|fault| fault.error_len().is_some());
-    is_legacy(text) && !declares_encoding(text) && is_legacy(&bare_code(text, ending))
+    is_legacy(text)
+        && !declares_encoding(text)
+        && is_legacy(&Syntax::of_ending(ending).bare_code(text))
 }
 
 /// Whether it names a code page in one of its first two lines, as Python allows.
@@ -192,7 +111,7 @@ mod tests {
             ("rs", "fn f<'a>(x) // c\n", "fnf<'a>(x)"),
         ] {
             assert_eq!(
-                String::from_utf8(bare_code(source.as_bytes(), ending)).unwrap(),
+                String::from_utf8(Syntax::of_ending(ending).bare_code(source.as_bytes())).unwrap(),
                 code
             );
         }
@@ -205,7 +124,7 @@ mod tests {
         #![proptest_config(crate::seeded(256))]
         #[test]
         fn no_text_grows(text in "[a \n\"'`\\\\/*#{(ñ]{0,16}", ending in "c|py|pas|hs") {
-            prop_assert!(bare_code(text.as_bytes(), &ending).len() <= text.len());
+            prop_assert!(Syntax::of_ending(&ending).bare_code(text.as_bytes()).len() <= text.len());
         }
     }
 }

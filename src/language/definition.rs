@@ -10,6 +10,7 @@ use super::dialect::Dialect;
 use super::pattern::Pattern;
 use super::project::Conventions;
 use super::remark::Remark;
+use super::syntax::Syntax;
 use super::template;
 use crate::problem::Limits;
 use crate::units::{Bytes, Size};
@@ -136,6 +137,9 @@ keys! {
     /// How the runtime says, as it dies, that its heap is exhausted.
     memory_errors: Vec<String> = Vec::new(),
     remarks: Vec<Remark> = Vec::new(),
+    /// What the lexer needs to know. It has no bearing on a build, so it is in no digest.
+    #[serde(skip)]
+    syntax: Syntax = Syntax::usual(),
     /// A program that adds two numbers, which shows whether the toolchain works.
     example: String = String::new(),
 }
@@ -219,6 +223,7 @@ impl Language {
         if !(0.01..=100.0).contains(&self.time_factor) {
             return Err("`time_factor` must be from 0.01 to 100".to_owned());
         }
+        self.syntax.check()?;
         for ending in self.endings.iter_mut().chain([&mut self.stored_ending]) {
             *ending = ending.trim_start_matches('.').to_lowercase();
         }

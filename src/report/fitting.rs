@@ -27,6 +27,15 @@ fn disarmed(line: &str) -> String {
         .replace("##[", "#\\x23[")
 }
 
+/// JSON with an escape where a runner would see a command.
+pub(crate) fn disarmed_json(json: String) -> String {
+    if json.contains("##[") {
+        json.replace("##[", "#\\u0023[")
+    } else {
+        json
+    }
+}
+
 /// Lines longer than `width` are broken between words, and go on further in.
 pub(crate) fn fitted(text: &str, width: Option<usize>) -> String {
     let fit = |line: &str| {

@@ -1,6 +1,7 @@
-//! Shows results. Each format only reads the one [`Report`].
+//! Shows results. Each format only reads the one [`Report`], or else a [`CopiesReport`].
 
 mod baseline;
+mod copies;
 mod fitting;
 mod github;
 pub(crate) mod gradescope;
@@ -15,11 +16,12 @@ mod table;
 pub(crate) mod terminal;
 mod workbook;
 
-use std::io::Write;
+use std::io::{BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
 pub(crate) use baseline::Baseline;
-pub(crate) use fitting::{command_line, fitted, width_of};
+pub(crate) use copies::CopiesReport;
+pub(crate) use fitting::{command_line, disarmed_json, fitted, width_of};
 pub(crate) use github::annotations;
 pub(crate) use html::{Handout, THEME};
 pub(crate) use model::*;
@@ -131,8 +133,23 @@ impl ReportFile {
         })
     }
 
+    pub fn is_page(&self) -> bool {
+        self.format == Format::Html
+    }
+
     pub fn write(&self, report: &Report) -> Result<()> {
-        atomic::save(&self.path, &report.render(self.format)?[..])
-            .or_cannot(format_args!("write {}", self.path.display()))
+        self.save(|format, mut out| report.write(format, &mut out))
+    }
+
+    /// The file is replaced only once `write` has given all of it.
+    pub fn save(&self, write: impl FnOnce(Format, &mut dyn Write) -> Result<()>) -> Result<()> {
+        let mut content = BufWriter::new(spool());
+        write(self.format, &mut content)?;
+        let saved = || {
+            let mut content = content.into_inner()?;
+            content.rewind()?;
+            atomic::save(&self.path, content)
+        };
+        saved().or_cannot(format_args!("write {}", self.path.display()))
     }
 }

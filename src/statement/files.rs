@@ -54,6 +54,16 @@ pub(crate) struct Files {
     addresses: HashMap<PathBuf, String>,
 }
 
+/// The name and the path of each file that is handed out with the statement.
+pub(crate) fn attachments_of(problem: &Problem) -> Vec<(String, PathBuf)> {
+    let mut attachments = Vec::new();
+    for folder in ATTACHMENTS.map(|name| problem.folder.join(name)) {
+        attachments.extend(named_entries(&folder).take(MOST_ATTACHMENTS));
+    }
+    attachments.retain(|(_, path)| problem.owns(path));
+    attachments
+}
+
 impl Files {
     pub fn new(prefix: &str) -> Self {
         Self {
@@ -81,13 +91,11 @@ impl Files {
 
     /// Returns the name and the address of each.
     pub(super) fn offer_attachments(&mut self, problem: &Problem) -> Vec<(String, String)> {
-        let mut attachments = Vec::new();
-        for folder in ATTACHMENTS.map(|name| problem.folder.join(name)) {
-            for (name, path) in named_entries(&folder).take(MOST_ATTACHMENTS) {
-                attachments.extend(self.offer(problem, &path).map(|address| (name, address)));
-            }
-        }
-        attachments
+        let offered = |(name, path): (String, PathBuf)| Some((name, self.offer(problem, &path)?));
+        attachments_of(problem)
+            .into_iter()
+            .filter_map(offered)
+            .collect()
     }
 
     /// The names of the files in `folder` that no contestant can fetch.

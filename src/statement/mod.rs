@@ -8,7 +8,7 @@ mod samples;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use files::{Files, source_of};
+pub(crate) use files::{Files, attachments_of, source_of};
 pub(crate) use samples::{Content, Sample, samples_of};
 
 use crate::markup::{self, Document, Gap, NEXT_SAMPLE, REMAINING_SAMPLES};

@@ -1,6 +1,6 @@
 //! An ICPC contest package: `submissions/ID/`, with `submissions.json` naming team and problem.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::io::BufReader;
 use std::time::Duration;
 
@@ -17,6 +17,7 @@ use crate::grade::{Course, MarkRule, Rules, Rulings, refusal, remark};
 use crate::text::{CleanReader, suggestion};
 
 const INDEX: &str = "submissions.json";
+const PROBLEMS: &str = "problems.json";
 const TEAMS: &str = "teams.json";
 
 pub(super) fn is_export(node: &Node) -> bool {
@@ -84,6 +85,29 @@ fn rules_of(contest: &Value, submissions: &[Value]) -> Rules {
     }
 }
 
+/// If it is an export, the name of each problem that has a submission.
+pub(in crate::grade) fn exported_problems(node: &Node) -> Result<Option<Vec<String>>> {
+    if !is_export(node) {
+        return Ok(None);
+    }
+    let problems: Vec<Value> = read(node, PROBLEMS)?;
+    let submissions: Vec<Value> = read(node, INDEX)?;
+    let ids = BTreeSet::from_iter(
+        submissions
+            .iter()
+            .filter_map(|one| field(one, "problem_id")),
+    );
+    let name = |id: String| {
+        let described = problems
+            .iter()
+            .find(|problem| field(problem, "id").as_ref() == Some(&id));
+        described
+            .and_then(|problem| field(problem, "externalid"))
+            .unwrap_or(id)
+    };
+    Ok(Some(ids.into_iter().map(name).collect()))
+}
+
 /// The problem with the export's id, or else with one of the other names that it has there.
 fn find_problem(id: &str, problems: &[Value], course: &Course) -> Option<usize> {
     let described = problems
@@ -131,7 +155,7 @@ pub(super) fn load<'t>(holder: &mut Holder<'t, '_>, survey: &mut Survey<'t>) -> 
     // The format sets all else aside: logos, results, statements.
     holder.rest.clear();
     let teams: Vec<Value> = read(export, TEAMS)?;
-    let problems: Vec<Value> = read(export, "problems.json")?;
+    let problems: Vec<Value> = read(export, PROBLEMS)?;
     let (contest, submissions): (Value, Vec<Value>) =
         (read(export, "contest.json")?, read(export, INDEX)?);
     let duration = seconds(&contest, "duration").unwrap_or(f64::INFINITY);

@@ -13,7 +13,9 @@ mod wrapping;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-pub(super) use moodle::course_and_assignment;
+pub(super) use icpc::exported_problems;
+pub(super) use moodle::{assignment_title, course_and_assignment};
+pub(super) use plain::{is_a_project, stray};
 pub(crate) use told::Told;
 
 use super::names::{is_impersonal, text};
@@ -203,21 +205,25 @@ pub(super) fn survey<'t>(root: &'t Node, course: &Course) -> Result<Survey<'t>> 
         .filter(|_| !course.is_single);
     let place = Place {
         assignment: named,
+        wrapper: root.label.clone(),
         ..Place::default()
     };
     read(root, place, course, &mut survey)?;
-    course.told.check_all_used()?;
     Ok(survey)
 }
 
+pub(super) fn is_a_download(node: &Node) -> bool {
+    PLATFORMS.iter().any(|(is_download, _)| is_download(node))
+}
+
 /// Somebody may have kept a platform's folder deep among their own sources; that is no download.
-fn leads_to_a_download(node: &Node, course: &Course) -> bool {
-    let is_download = |node: &Node| PLATFORMS.iter().any(|(is_download, _)| is_download(node));
+pub(super) fn leads_to_a_download(node: &Node, course: &Course) -> bool {
     let is_own_source = |node: &Node| {
         node.shape == Shape::File && course.is_substantial(node) && course.is_own_work(node)
     };
     let least = 1 + usize::from(node.children().iter().any(is_own_source));
-    is_download(node) || node.any(&|inner| is_download(inner) && inner.children().len() >= least)
+    is_a_download(node)
+        || node.any(&|inner| is_a_download(inner) && inner.children().len() >= least)
 }
 
 fn read<'t>(node: &'t Node, place: Place, course: &Course, survey: &mut Survey<'t>) -> Result<()> {
@@ -276,7 +282,7 @@ impl Course<'_> {
         without_added_txt(node.name.as_ref(), self.languages.known)
     }
 
-    fn bare_name(&self, node: &Node) -> String {
+    pub(super) fn bare_name(&self, node: &Node) -> String {
         match node.shape {
             Shape::File => text(self.real_name(node).file_stem()),
             _ => node.stem().to_owned(),
@@ -288,7 +294,7 @@ impl Course<'_> {
     }
 
     /// Whether it is named as a part of one person's work, not as a person.
-    fn is_own_work(&self, node: &Node) -> bool {
+    pub(super) fn is_own_work(&self, node: &Node) -> bool {
         self.names_a_problem(node) || is_impersonal(&self.bare_name(node))
     }
 
@@ -306,7 +312,10 @@ impl Course<'_> {
         }
     }
 
-    fn substantial<'n>(&self, nodes: impl IntoIterator<Item = &'n Node>) -> Vec<&'n Node> {
+    pub(super) fn substantial<'n>(
+        &self,
+        nodes: impl IntoIterator<Item = &'n Node>,
+    ) -> Vec<&'n Node> {
         nodes
             .into_iter()
             .filter(|node| self.is_substantial(node))

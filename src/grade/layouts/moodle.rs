@@ -3,7 +3,7 @@
 use super::{Holder, Platform, Survey, Who};
 use crate::error::Result;
 use crate::grade::tree::{Node, Shape};
-use crate::text::is_number;
+use crate::text::{is_number, without_copy_mark};
 
 /// The name, the id and the file. The default team has no id, and a folder no file.
 fn parse(name: &str) -> Option<(&str, Option<&str>, &str)> {
@@ -30,6 +30,15 @@ pub(in crate::grade) fn course_and_assignment(origin: &str) -> Option<(&str, &st
         let id = end.split(|c: char| !c.is_ascii_digit()).next()?;
         (!id.is_empty()).then_some((course, id))
     })
+}
+
+/// The middle of a download's name, `COURSE-ASSIGNMENT-ID`. Nothing else has so long an id there.
+pub(in crate::grade) fn assignment_title(name: &str) -> Option<&str> {
+    let (title, id) = without_copy_mark(name)
+        .split_once('-')?
+        .1
+        .rsplit_once('-')?;
+    (is_number(id) && id.len() > 2).then_some(title)
 }
 
 pub(super) fn load<'t>(holder: &mut Holder<'t, '_>, survey: &mut Survey<'t>) -> Result<()> {

@@ -12,7 +12,7 @@ use crate::paths;
 use crate::text::without_copy_mark;
 
 /// The finding for something that is nobody's, unless a rule passes it over.
-pub(super) fn stray(node: &Node, course: &Course, reason: &str) -> Option<Finding> {
+pub(in crate::grade) fn stray(node: &Node, course: &Course, reason: &str) -> Option<Finding> {
     match node.shape {
         Shape::Tooling => None,
         Shape::File
@@ -57,7 +57,7 @@ fn could_be_work(node: &Node, course: &Course) -> bool {
 }
 
 /// Whether a folder is a repository or has a build file at its top. A section has neither.
-fn is_a_project(node: &Node) -> bool {
+pub(in crate::grade) fn is_a_project(node: &Node) -> bool {
     let inner = node.children();
     let is_a_repository = |child: &Node| {
         [".git", ".gitignore"]

@@ -69,15 +69,15 @@ impl Told {
         !self.sections.is_empty()
     }
 
-    pub(super) fn is_section(&self, node: &Node, wrapper: &str) -> bool {
+    pub(in crate::grade) fn is_section(&self, node: &Node, wrapper: &str) -> bool {
         any_matches(&self.sections, node, wrapper)
     }
 
-    pub(super) fn is_one_person(&self, node: &Node, wrapper: &str) -> bool {
+    pub(in crate::grade) fn is_one_person(&self, node: &Node, wrapper: &str) -> bool {
         any_matches(&self.people, node, wrapper)
     }
 
-    pub(super) fn check_all_used(&self) -> Result<()> {
+    pub(in crate::grade) fn check_all_used(&self) -> Result<()> {
         for (flag, patterns) in [
             ("--section", &self.sections),
             ("--one-person", &self.people),

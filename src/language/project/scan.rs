@@ -4,7 +4,8 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use super::conditions::without_optional_lines;
-use crate::language::code::{Token, tokens};
+use crate::language::code::pieces;
+use crate::language::syntax::Piece;
 use crate::text::utf8_or_western;
 
 /// No path or list of parameters is longer than this, in bytes.
@@ -38,14 +39,14 @@ impl Scan {
         let mut text = source.to_vec();
         let mut code = Vec::with_capacity(source.len());
         let mut strings = Vec::new();
-        for (token, span) in tokens(source, ending) {
-            match token {
-                Token::Code => code.push(source[span.start]),
-                Token::String => {
+        for (piece, span) in pieces(source, ending) {
+            match piece {
+                Piece::Code => code.push(source[span.start]),
+                Piece::String | Piece::Character => {
                     code.push(b' ');
                     strings.push(span);
                 }
-                Token::Comment => {
+                Piece::Comment => {
                     let blanked = text[span.clone()].iter_mut().filter(|byte| **byte != b'\n');
                     blanked.for_each(|byte| *byte = b' ');
                     code.push(text[span.end - 1]);

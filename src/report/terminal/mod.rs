@@ -1,11 +1,13 @@
 //! Results as text for a person at a terminal.
 
+mod copies;
 mod grades;
 mod submission;
 mod verification;
 
 use std::collections::HashMap;
 
+pub(super) use copies::copies;
 pub(crate) use grades::grades;
 pub(crate) use submission::{details, own_input, submission};
 pub(crate) use verification::verification;

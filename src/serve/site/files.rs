@@ -91,6 +91,19 @@ pub(super) fn download(name: &str, content: impl Into<Body>) -> Response {
     (headers, content.into()).into_response()
 }
 
+/// A report that has its own script, and a policy that allows only that. The sandbox gives it an
+/// origin of its own, so that even this script could not act as the reader.
+pub(super) fn report_page(content: Body) -> Response {
+    let headers = [
+        (header::CONTENT_TYPE, "text/html; charset=utf-8"),
+        (
+            header::CONTENT_SECURITY_POLICY,
+            "sandbox allow-scripts allow-modals; frame-ancestors 'none'",
+        ),
+    ];
+    (headers, content).into_response()
+}
+
 /// A picture or a PDF, in which no script runs as ours; anything else is a download.
 pub(super) fn shown(name: &str, content: Body) -> Response {
     let Some(kind) = type_of(name) else {

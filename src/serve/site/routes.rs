@@ -60,6 +60,7 @@ fn of_a_contest() -> Router {
             "/jury/gradebook",
             get(jury::gradebook::show).post(jury::gradebook::upload),
         )
+        .route("/jury/copies", get(jury::export::show_copies))
         .route("/jury/export/{file}", get(jury::export::download))
         .route_layer(from_fn(only_the_jury));
     Router::new()

@@ -1,5 +1,6 @@
 // Everything about one submission, in a dialog.
 
+import { sheet } from "./controls.js";
 import { attemptsOf, report, textAt } from "./data.js";
 import { button, el, fill, labelled } from "./dom.js";
 import { bar, decimal, duration, memoryMeter, scoreText, size, timeMeter } from "./figures.js";
@@ -11,11 +12,7 @@ import { VERDICTS, badge } from "./verdicts.js";
 /** @import { Child } from "./dom.js" */
 /** @import { Column } from "./table.js" */
 
-export const dialog = el("dialog");
-dialog.addEventListener("click", (event) => {
-  // The content covers the dialog, so this is the backdrop.
-  if (event.target === dialog) dialog.close();
-});
+export const dialog = sheet();
 
 /** @param {Run} run */
 function runText({ verdict, cpu_ms, wall_ms, memory_kib, alone }) {

@@ -1,8 +1,9 @@
 // Puts the page together.
 
+import { nameFilter, themeToggle } from "./controls.js";
 import { problems, report, results } from "./data.js";
 import { dialog } from "./details.js";
-import { button, el, labelled } from "./dom.js";
+import { el } from "./dom.js";
 import { counted } from "./figures.js";
 import { grids } from "./grid.js";
 import { attention, changeList, checkList, isGrave } from "./notices.js";
@@ -14,16 +15,6 @@ import { VERDICTS } from "./verdicts.js";
 const missing =
   report.scoreboard?.standings.flatMap(({ marks }) => marks).filter(({ status }) => status === "missing")
     .length ?? 0;
-
-function themeToggle() {
-  const systemIsDark = matchMedia("(prefers-color-scheme: dark)");
-  const { dataset } = document.documentElement;
-  const toggle = () => {
-    const isDark = dataset.theme ? dataset.theme === "dark" : systemIsDark.matches;
-    dataset.theme = isDark ? "light" : "dark";
-  };
-  return labelled("Switch between light and dark", button("control theme", toggle, "◐"));
-}
 
 function summary() {
   const standings = report.reader ? [] : (report.scoreboard?.standings ?? []);
@@ -44,21 +35,9 @@ function summary() {
   return el("ul", "summary", ...facts.map(([isShown, classes, text]) => isShown && el("li", classes, text)));
 }
 
-/**
- * So that "nino" finds "Niño".
- * @param {string} text
- */
-function folded(text) {
-  return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-}
-
 /** @param {{apply: (filter: Filter) => void}[]} views */
 function filters(views) {
-  const search = Object.assign(el("input", "control"), {
-    type: "search",
-    placeholder: "Filter by name",
-    ariaLabel: "Filter by name",
-  });
+  const { search, hasText } = nameFilter();
   const present = new Set(results.map(({ verdict }) => String(verdict)));
   const options = Object.entries(VERDICTS)
     .filter(([verdict]) => present.has(verdict))
@@ -72,10 +51,9 @@ function filters(views) {
   );
   select.ariaLabel = "Filter by verdict";
   function update() {
-    const words = folded(search.value).split(/\s+/).filter(Boolean);
     /** @type {Filter} */
     const filter = {
-      hasText: (text) => words.every((word) => folded(text).includes(word)),
+      hasText,
       hasOutcome: (outcome) => select.value === "" || outcome === select.value,
     };
     views.forEach((view) => view.apply(filter));

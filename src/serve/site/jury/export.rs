@@ -1,4 +1,4 @@
-//! What the jury takes away: the reports of `grade`, the sources, and an event feed.
+//! What the jury takes away: the reports of `grade` and `copies`, the sources, and an event feed.
 //!
 //! An export may be larger than the server's memory. So it is written to a file, one submission at
 //! a time and off the network threads, and only one is made at once.
@@ -6,13 +6,14 @@
 use std::fs::File;
 use std::io::{BufWriter, Seek};
 
+use axum::body::Body;
 use axum::extract::Path;
 use rusqlite::Connection;
 use tokio::sync::Mutex;
 
 use super::clics::Clics;
-use super::package;
 use super::rejudge::DECIDING;
+use super::{copies, package};
 use crate::error::{Blame, Error, Result};
 use crate::finding::{Finding, Severity};
 use crate::report::{Command, Format, Report, Results};
@@ -37,6 +38,7 @@ static EXPORTING: Mutex<()> = Mutex::const_new(());
 #[derive(Clone, Copy)]
 enum Export {
     Report(Format),
+    Copies(Format),
     Sources,
     Feed,
 }
@@ -46,6 +48,8 @@ impl Export {
         match file.split_once('.') {
             Some(("event-feed", "ndjson")) => Ok(Self::Feed),
             Some(("sources", "zip")) => Ok(Self::Sources),
+            Some(("copies", "html")) => Ok(Self::Copies(Format::Html)),
+            Some(("copies", "json")) => Ok(Self::Copies(Format::Json)),
             Some(("report", ending)) => {
                 Format::of_ending(ending).map(Self::Report).ok_or_else(|| {
                     Error::Invalid("reports come as json, csv, xlsx, md, html and xml".to_owned())
@@ -61,6 +65,9 @@ impl Export {
         let mut out = BufWriter::new(tempfile::tempfile_in(scratch::root()?).or_cannot(TASK)?);
         match self {
             Self::Report(format) => report(visit, store, format)?.write(format, &mut out)?,
+            Self::Copies(format) => {
+                copies::report(&visit.snapshot, store)?.write(format, &mut out)?
+            }
             Self::Sources => package::write(visit, store, &mut out)?,
             Self::Feed => Clics::new(visit).write_feed(&mut out).or_cannot(TASK)?,
         }
@@ -70,10 +77,19 @@ impl Export {
 }
 
 pub(crate) async fn download(visit: Visit, Path(WithFile { file }): Path<WithFile>) -> Reply {
-    let export = Export::named(&file)?;
+    Ok(files::download(&file, content_of(visit, &file).await?))
+}
+
+/// The page of `copies.html`, shown in place of being saved.
+pub(crate) async fn show_copies(visit: Visit) -> Reply {
+    Ok(files::report_page(content_of(visit, "copies.html").await?))
+}
+
+async fn content_of(visit: Visit, file: &str) -> Result<Body, Refusal> {
+    let export = Export::named(file)?;
     let _only_one = EXPORTING.lock().await;
     let deciding = DECIDING.lock().await;
-    visit.note_export(&file).await;
+    visit.note_export(file).await;
     visit.site.tracker.take_in(Change::Entries).await;
     let visit = visit.renewed().await;
     let make = move || {
@@ -84,10 +100,7 @@ pub(crate) async fn download(visit: Visit, Path(WithFile { file }): Path<WithFil
             Ok(export.make(&visit, store))
         })?
     };
-    Ok(files::download(
-        &file,
-        files::streamed(off_thread(make).await?),
-    ))
+    Ok(files::streamed(off_thread(make).await?))
 }
 
 /// The results of some entries, each read from the store when it is needed.

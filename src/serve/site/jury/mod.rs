@@ -3,6 +3,7 @@
 pub(super) mod account;
 pub(super) mod accounts;
 mod clics;
+mod copies;
 mod enrolment;
 pub(super) mod export;
 pub(super) mod gradebook;

@@ -1,0 +1,229 @@
+//! Compares all submissions to one problem, and says which pairs stand out from the rest.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashSet;
+
+use super::fingerprint::Fingerprint;
+use super::index::Population;
+use super::similarity::{LEAST_EVIDENCE, LEAST_SIMILARITY, SHAPE_PART, Scorer};
+use super::{Keep, Pair, StarterCode, Submission};
+
+/// A pair stands out at this many times the similarity that three pairs in four stay below.
+const TIMES_THE_QUARTILE: f32 = 4.0;
+
+pub(crate) struct Comparison<'s> {
+    pub problem: String,
+    /// In the order of their authors.
+    submissions: Vec<Submission<'s>>,
+    /// The labels of those that were left out, since they have no code beyond the starter's.
+    pub blank: Vec<String>,
+    /// How many people of the class, and of earlier years, were compared.
+    pub class_size: usize,
+    pub earlier_size: usize,
+    /// How many of the class have too little code of their own for even an exact copy to stand out.
+    pub too_short: usize,
+    /// One for each two people at most. Those that stand out come first, each kind by similarity.
+    pub pairs: Vec<Pair>,
+    /// For each person of the class, the similarity of their closest pair, and whether it stands out.
+    pub closest: Vec<(f32, bool)>,
+    /// The median similarity of all pairs.
+    pub median: f32,
+    /// The similarity from which a pair with enough evidence stands out.
+    pub threshold: f32,
+    /// These two hold indices of submissions, one for each person.
+    groups: Vec<Vec<usize>>,
+    identical: Vec<Vec<usize>>,
+    /// The starter's fingerprints, and those that most of the class has.
+    pub(super) weightless: FxHashSet<Fingerprint>,
+}
+
+/// How many pairs there are of each whole percentage of similarity.
+struct Histogram([usize; 101]);
+
+impl Histogram {
+    /// Every pair begins as one that shares nothing.
+    fn of_unlike(pairs: usize) -> Self {
+        Self(std::array::from_fn(
+            |percent| if percent == 0 { pairs } else { 0 },
+        ))
+    }
+
+    fn raise(&mut self, similarity: f32) {
+        self.0[0] -= 1;
+        self.0[(similarity * 100.0).round() as usize] += 1;
+    }
+
+    fn quantile(&self, part: f64) -> f32 {
+        let pairs: usize = self.0.iter().sum();
+        let wanted = (pairs.saturating_sub(1) as f64 * part) as usize;
+        let mut seen = 0;
+        let percent = self.0.iter().position(|count| {
+            seen += count;
+            seen > wanted
+        });
+        percent.unwrap_or(0) as f32 / 100.0
+    }
+}
+
+/// A person's attempts are compared with everybody else's, and never with each other.
+pub(crate) fn compare<'s>(
+    problem: &str,
+    submissions: Vec<Submission<'s>>,
+    starter: &StarterCode,
+    keep: Keep,
+) -> Comparison<'s> {
+    let (mut submissions, blank): (Vec<_>, Vec<_>) = submissions
+        .into_iter()
+        .partition(|one| starter.is_exceeded_by(one));
+    submissions.sort_by(|a, b| a.author.cmp(&b.author));
+    let population = Population::of(&submissions);
+    let authors = &population.authors;
+    let class_size = population.class_size;
+    let earlier_size = authors.last().map_or(0, |last| last + 1) - class_size;
+    let mut weightless = starter.0.clone();
+    let scorer = Scorer::new(&submissions, &population, &mut weightless);
+
+    let pair_count = class_size * class_size.saturating_sub(1) / 2 + class_size * earlier_size;
+    let mut histogram = Histogram::of_unlike(pair_count);
+    let mut closest: Vec<Option<Pair>> = vec![None; class_size];
+    let mut pairs = Vec::new();
+    let is_kept = |pair: &Pair| keep == Keep::All || pair.may_stand_out();
+    scorer.each_pair(|pair| {
+        histogram.raise(pair.similarity);
+        for author in [pair.a, pair.b].map(|submission| authors[submission as usize]) {
+            if let Some(closest) = closest.get_mut(author)
+                && closest.is_none_or(|closest| pair.rank() > closest.rank())
+            {
+                *closest = Some(pair);
+            }
+        }
+        pairs.extend(Some(pair).filter(is_kept));
+    });
+    pairs.extend(closest.iter().flatten().filter(|pair| !is_kept(pair)));
+
+    // A lone pair has no class to stand out from. However alike a class is, a renamed copy does.
+    let usual = if pair_count > 1 {
+        histogram.quantile(0.75)
+    } else {
+        0.0
+    };
+    let threshold = (TIMES_THE_QUARTILE * usual).clamp(LEAST_SIMILARITY, SHAPE_PART);
+    let stands_out = |pair: &Pair| pair.stands_out(threshold);
+    pairs.sort_unstable_by(|x, y| {
+        (stands_out(y).cmp(&stands_out(x)))
+            .then(y.similarity.total_cmp(&x.similarity))
+            .then((x.a, x.b).cmp(&(y.a, y.b)))
+    });
+    pairs.dedup();
+    let substantial = (0..authors.len()).filter(|&one| scorer.substance(one) >= LEAST_EVIDENCE);
+    let substantial = BTreeSet::from_iter(substantial.map(|one| authors[one]));
+    let standing = |pair: &Option<Pair>| {
+        pair.map_or((0.0, false), |pair| (pair.similarity, stands_out(&pair)))
+    };
+    Comparison {
+        problem: problem.to_owned(),
+        blank: blank.iter().map(|one| one.label().to_owned()).collect(),
+        class_size,
+        earlier_size,
+        too_short: class_size - substantial.range(..class_size).count(),
+        closest: closest.iter().map(standing).collect(),
+        median: histogram.quantile(0.5),
+        threshold,
+        groups: groups(pairs.iter().take_while(|pair| stands_out(pair)), authors),
+        identical: identical(&submissions, &scorer),
+        pairs,
+        weightless,
+        submissions,
+    }
+}
+
+/// The people whom `pairs` join, directly or through others. The group of the first pair is first.
+fn groups<'p>(pairs: impl Iterator<Item = &'p Pair>, authors: &[usize]) -> Vec<Vec<usize>> {
+    let mut groups: Vec<Vec<usize>> = Vec::new();
+    let mut group_of: Vec<Option<usize>> = vec![None; authors.len()];
+    for pair in pairs {
+        let [a, b] = [pair.a as usize, pair.b as usize].map(|submission| {
+            *group_of[authors[submission]].get_or_insert_with(|| {
+                groups.push(vec![submission]);
+                groups.len() - 1
+            })
+        });
+        if a != b {
+            for submission in std::mem::take(&mut groups[a.max(b)]) {
+                group_of[authors[submission]] = Some(a.min(b));
+                groups[a.min(b)].push(submission);
+            }
+        }
+    }
+    groups.retain(|group| !group.is_empty());
+    groups.iter_mut().for_each(|group| group.sort_unstable());
+    groups
+}
+
+/// The sets of people, with one of the class among them, who have the very same code.
+fn identical(submissions: &[Submission], scorer: &Scorer) -> Vec<Vec<usize>> {
+    let mut by_digest: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+    for (index, submission) in submissions.iter().enumerate() {
+        if let Some(digest) = submission.digest.filter(|_| !scorer.is_spare(index)) {
+            by_digest.entry(digest).or_default().push(index);
+        }
+    }
+    let mut sets = Vec::from_iter(by_digest.into_values());
+    sets.iter_mut()
+        .for_each(|set| set.dedup_by_key(|index| &submissions[*index].author));
+    sets.retain(|set| set.len() > 1 && submissions[set[0]].author.earlier.is_none());
+    sets.sort();
+    sets
+}
+
+impl<'s> Comparison<'s> {
+    pub fn sides(&self, pair: &Pair) -> [&Submission<'s>; 2] {
+        [pair.a, pair.b].map(|index| &self.submissions[index as usize])
+    }
+
+    pub fn stands_out(&self, pair: &Pair) -> bool {
+        pair.stands_out(self.threshold)
+    }
+
+    pub fn outstanding(&self) -> &[Pair] {
+        &self.pairs[..self.pairs.partition_point(|pair| self.stands_out(pair))]
+    }
+
+    /// Whether the sources of most of the class are too short for a copy to stand out.
+    pub fn is_too_short(&self) -> bool {
+        2 * self.too_short > self.class_size
+    }
+
+    /// The people whom the pairs that stand out join, each with one of their submissions.
+    pub fn groups(&self) -> Vec<Vec<&Submission<'s>>> {
+        self.resolved(&self.groups)
+    }
+
+    /// The sets of submissions that are the same but for spacing and comments, however short.
+    pub fn identical(&self) -> Vec<Vec<&Submission<'s>>> {
+        self.resolved(&self.identical)
+    }
+
+    fn resolved(&self, sets: &[Vec<usize>]) -> Vec<Vec<&Submission<'s>>> {
+        let members =
+            |set: &Vec<usize>| set.iter().map(|&index| &self.submissions[index]).collect();
+        sets.iter().map(members).collect()
+    }
+
+    /// Frees what no report needs, before the next problem is read.
+    pub fn shrunk(mut self) -> Self {
+        let shown = FxHashSet::from_iter(self.pairs.iter().flat_map(|pair| [pair.a, pair.b]));
+        for (index, submission) in (0..).zip(&mut self.submissions) {
+            submission.shape = Vec::new();
+            submission.text = Vec::new();
+            if !shown.contains(&index) {
+                submission
+                    .files
+                    .iter_mut()
+                    .for_each(|file| file.text = String::new());
+            }
+        }
+        self
+    }
+}

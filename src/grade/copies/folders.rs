@@ -1,0 +1,239 @@
+//! Guesses the problems from what holds the people: a folder or a download for each problem, a
+//! contest's export, or names like `ann_sum.c`.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
+use crate::error::Result;
+use crate::finding::Finding;
+use crate::grade::Course;
+use crate::grade::layouts::{self, assignment_title, is_a_project, leads_to_a_download, stray};
+use crate::grade::names::{
+    SEPARATORS, is_attempt_mark, is_descriptive, is_exercise_name, is_person_name, is_section_name,
+    is_weekday, squeezed,
+};
+use crate::grade::tree::{Node, Shape};
+use crate::paths;
+use crate::text::{is_number, read_small, without_copy_mark};
+
+/// A course may have a folder for each term, week and exercise.
+const DEEPEST: usize = 3;
+
+/// A part of a class that is read by itself.
+pub(super) struct Part<'t> {
+    /// The path of the folders that name it, which is empty for a whole class.
+    pub title: String,
+    /// The problems in it, where the layout names them.
+    pub problems: Vec<String>,
+    pub nodes: Vec<&'t Node>,
+}
+
+/// Whether `test` holds of more than half of `items`.
+fn most<T>(items: &[T], test: impl Fn(&T) -> bool) -> bool {
+    2 * items.iter().filter(|item| test(item)).count() > items.len()
+}
+
+/// `course` has one problem, with no name. What lies beside the parts goes to `findings`.
+pub(super) fn parts<'t>(
+    node: &'t Node,
+    course: &Course,
+    findings: &mut Vec<Finding>,
+) -> Result<Vec<Part<'t>>> {
+    let whole = |problems| {
+        Ok(vec![Part {
+            title: String::new(),
+            problems,
+            nodes: vec![node],
+        }])
+    };
+    if let Some(problems) = layouts::exported_problems(node)? {
+        return whole(problems);
+    }
+    if layouts::is_a_download(node) {
+        return whole(Vec::new());
+    }
+    let inner = course.substantial(node.children());
+    let folders = Vec::from_iter(inner.iter().copied().filter(|node| node.holds_files()));
+    let mut found: Vec<Part> = Vec::new();
+    if let ([_], [wrapper]) = (&inner[..], &folders[..]) {
+        found = parts(wrapper, course, findings)?;
+        if matches!(&found[..], [only] if only.title.is_empty() && only.problems.is_empty()) {
+            return whole(Vec::new());
+        }
+    } else if 2 * folders.len() > inner.len() && are_problems(&folders, course) {
+        for folder in &folders {
+            let name = assignment_title(folder.stem()).unwrap_or(without_copy_mark(folder.stem()));
+            for mut part in parts(folder, course, findings)? {
+                part.title = [name, &part.title]
+                    .join("/")
+                    .trim_end_matches('/')
+                    .to_owned();
+                // Each section may have a download of its own for one assignment.
+                match found
+                    .iter_mut()
+                    .find(|other| (&other.title, &other.problems) == (&part.title, &part.problems))
+                {
+                    Some(other) => other.nodes.extend(part.nodes),
+                    None => found.push(part),
+                }
+            }
+        }
+    } else {
+        return whole(problems_in_names(&inner, course));
+    }
+    let beside = node.children().iter().filter(|child| !child.holds_files());
+    findings
+        .extend(beside.filter_map(|child| stray(child, course, "it is in no problem's folder")));
+    Ok(found)
+}
+
+fn is_a_person(node: &Node, course: &Course) -> bool {
+    let name = course.bare_name(node);
+    is_person_name(&name) || course.roster.is_some_and(|roster| roster.knows(&name))
+}
+
+/// Whether the folders hold people, at some depth, and are neither people nor sections themselves.
+fn are_problems(folders: &[&Node], course: &Course) -> bool {
+    let is_told = |folder: &&Node| {
+        course.told.is_section(folder, "") || course.told.is_one_person(folder, "")
+    };
+    let is_a_section = |folder: &&Node| is_section_name(folder.stem()) || is_weekday(folder.stem());
+    if folders.iter().any(is_told) || most(folders, is_a_section) {
+        return false;
+    }
+    if most(folders, |folder| leads_to_a_download(folder, course)) {
+        return share_people(folders, course);
+    }
+    if most(folders, |folder| {
+        is_a_person(folder, course) || is_a_project(folder)
+    }) {
+        return false;
+    }
+    let mut level = folders.to_vec();
+    for _ in 0..DEEPEST {
+        if hold_people(&level, course) {
+            return true;
+        }
+        let inner = course.substantial(level.iter().flat_map(|folder| folder.children()));
+        if !most(&inner, |node| {
+            node.shape == Shape::Folder && !is_descriptive(node.stem())
+                || is_exercise_name(node.stem())
+        }) {
+            return false;
+        }
+        level = inner
+            .into_iter()
+            .filter(|node| node.holds_files())
+            .collect();
+    }
+    false
+}
+
+/// Whether somebody is in two of the downloads. If nobody is, they are those of sections.
+fn share_people(downloads: &[&Node], course: &Course) -> bool {
+    let mut seen = HashSet::new();
+    let surveys = downloads
+        .iter()
+        .filter_map(|node| layouts::survey(node, course).ok());
+    let mut people = surveys.flat_map(|survey| {
+        BTreeSet::from_iter(survey.hand_ins().map(|hand_in| hand_in.who.name.clone()))
+    });
+    people.any(|name| !seen.insert(name))
+}
+
+/// Whether what is directly in the folders is people's, rather than one person's in each.
+fn hold_people(folders: &[&Node], course: &Course) -> bool {
+    let inner = course.substantial(folders.iter().flat_map(|folder| folder.children()));
+    let names = Vec::from_iter(inner.iter().map(|node| course.bare_name(node)));
+    let has_repeats = HashSet::<&String>::from_iter(&names).len() * 4 < names.len() * 3;
+    let is_part_of_a_project =
+        |node: &Node| course.is_own_work(node) || paths::is_header(&node.name);
+    if most(folders, |folder| {
+        folder.children().iter().any(is_part_of_a_project)
+    }) || most(&names, |name| {
+        is_descriptive(name) || is_exercise_name(name)
+    }) {
+        return false;
+    }
+    let are_exercises = most(folders, |folder| is_exercise_name(folder.stem()));
+    if most(&inner, |node| is_a_person(node, course)) {
+        // With a roster, `grade` takes folders of different people for sections.
+        return are_exercises || has_repeats || course.roster.is_none();
+    }
+    // A class has more people than problems. Where it is close, the sources decide.
+    let crowd = inner.len() / folders.len().max(1);
+    if are_exercises {
+        crowd > 1
+    } else if has_repeats && crowd < 3 * folders.len() && folders.len() < 3 * crowd {
+        is_alike_by_folder(folders, course).unwrap_or(crowd > folders.len())
+    } else {
+        crowd > 2 && crowd > folders.len()
+    }
+}
+
+/// Whether files in one folder have more words in common than files of one name. It is not known
+/// unless they are loose files.
+fn is_alike_by_folder(folders: &[&Node], course: &Course) -> Option<bool> {
+    let mut files = Vec::new();
+    for (folder, node) in folders.iter().enumerate() {
+        for file in course
+            .substantial(node.children())
+            .into_iter()
+            .filter(|node| node.shape == Shape::File)
+        {
+            let text = read_small(&file.path).unwrap_or_default();
+            let words = text
+                .split(|byte| !byte.is_ascii_alphanumeric())
+                .map(<[u8]>::to_vec);
+            files.push((
+                folder.to_string(),
+                course.bare_name(file),
+                BTreeSet::from_iter(words),
+            ));
+        }
+    }
+    let likeness = |groups: BTreeMap<&String, Vec<&BTreeSet<Vec<u8>>>>| {
+        let neighbours = groups.values().flat_map(|group| group.windows(2));
+        let shares = Vec::from_iter(neighbours.map(|two| {
+            two[0].intersection(two[1]).count() as f32 / two[0].union(two[1]).count() as f32
+        }));
+        (!shares.is_empty()).then(|| shares.iter().sum::<f32>() / shares.len() as f32)
+    };
+    let mut by_folder: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    let mut by_name: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for (folder, name, words) in &files {
+        by_folder.entry(folder).or_default().push(words);
+        by_name.entry(name).or_default().push(words);
+    }
+    Some(likeness(by_folder)? > likeness(by_name)?)
+}
+
+/// The problems that the first or the last word of each file's name gives, if the rest are people
+/// who each have several of them.
+fn problems_in_names(nodes: &[&Node], course: &Course) -> Vec<String> {
+    let files = nodes.iter().filter(|node| node.shape == Shape::File);
+    let stems = Vec::from_iter(files.map(|node| course.bare_name(node)));
+    let problems_of = |split: fn(&str) -> Option<(&str, &str)>| {
+        let is_sound = |(who, what): &(&str, &str)| {
+            !is_attempt_mark(who) && !is_attempt_mark(what) && !is_number(what)
+        };
+        let named = Vec::from_iter(
+            stems
+                .iter()
+                .filter_map(|stem| split(without_copy_mark(stem)).filter(is_sound)),
+        );
+        let people = BTreeSet::from_iter(named.iter().map(|(who, _)| *who));
+        let mut problems: BTreeMap<String, Vec<&str>> = BTreeMap::new();
+        for (_, what) in &named {
+            problems.entry(squeezed(what)).or_default().push(what);
+        }
+        problems.retain(|_, uses| uses.len() > 1);
+        let uses: usize = problems.values().map(Vec::len).sum();
+        let fits = (2..=people.len()).contains(&problems.len())
+            && 2 * uses > nodes.len()
+            && 2 * uses >= 3 * people.len();
+        fits.then(|| Vec::from_iter(problems.values().map(|uses| uses[0].to_owned())))
+    };
+    let last = || problems_of(|stem| stem.rsplit_once(SEPARATORS));
+    let first = || problems_of(|stem| stem.split_once(SEPARATORS).map(|(what, who)| (who, what)));
+    last().or_else(first).unwrap_or_default()
+}

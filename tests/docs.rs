@@ -89,6 +89,7 @@ fn the_worked_examples_show_their_real_output() {
         ("docs/formats.md", "examples/cms", "examples/cms"),
         ("docs/statements.md", "examples/statement", ""),
         ("docs/grading.md", "examples/course", ""),
+        ("docs/copies.md", "examples/copies", ""),
     ] {
         let workspace = Workspace::new();
         workspace.copy(files, place);

@@ -441,3 +441,42 @@ fn a_feedback_page_shows_marks_without_a_ranking() {
         "This test is hidden",
     );
 }
+
+#[test]
+fn the_page_of_copies_links_the_matching_lines_and_keeps_sources_text() {
+    if !can_browse() {
+        return;
+    }
+    let workspace = Workspace::new();
+    workspace.copy("examples/copies", "");
+    let copy = format!("# {HOSTILE}\n{}", workspace.read("class/walrus/maze.py"));
+    workspace
+        .write("class/walrus/maze.py", &copy)
+        .write("class/<i>lynx/maze.py", &copy)
+        .judge("copies class --report copies.html")
+        .exits(0);
+    let script = "
+        const counted = texts('.histogram small').reduce((sum, count) => sum + Number(count), 0);
+        const group = texts('#groups button');
+        choose('input', 'aardvark walrus');
+        const listed = texts('#outstanding td.name');
+        click('#outstanding button', 'Side by side');
+        click('.pane .shared', 'def find');
+        const linked = all('.pane').map((pane) => pane.querySelector('.current code').textContent);
+        const comment = texts('.pane:last-child code')[0];
+        const markup = all('img, i').length;
+        click('.tab', 'sum');
+        return { counted, group, listed, linked, comment, markup, sum: texts('.outcome b') };";
+    assert_eq!(
+        browse(&workspace, "copies.html", script),
+        json!({
+            "counted": 7,
+            "group": ["<i>lynx", "aardvark", "walrus"],
+            "listed": ["aardvark", "walrus"],
+            "linked": ["def find(grid, letter):", "def locate(m, c):"],
+            "comment": format!("# {HOSTILE}"),
+            "markup": 0,
+            "sum": ["The sources are too short to tell."],
+        })
+    );
+}

@@ -102,13 +102,10 @@ pub(crate) fn compare<'s>(
     });
     pairs.extend(closest.iter().flatten().filter(|pair| !is_kept(pair)));
 
-    // A lone pair has no class to stand out from. However alike a class is, a renamed copy does.
-    let usual = if pair_count > 1 {
-        histogram.quantile(0.75)
-    } else {
-        0.0
-    };
-    let threshold = (TIMES_THE_QUARTILE * usual).clamp(LEAST_SIMILARITY, SHAPE_PART);
+    // However alike a class is, a renamed copy stands out. A lone pair, which is its own quartile,
+    // must be as close as that.
+    let threshold =
+        (TIMES_THE_QUARTILE * histogram.quantile(0.75)).clamp(LEAST_SIMILARITY, SHAPE_PART);
     let stands_out = |pair: &Pair| pair.stands_out(threshold);
     pairs.sort_unstable_by(|x, y| {
         (stands_out(y).cmp(&stands_out(x)))

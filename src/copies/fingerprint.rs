@@ -11,7 +11,7 @@ pub(super) type Fingerprint = u64;
 /// How many tokens a fingerprint of the shape covers. It is about one statement.
 pub(super) const SHAPE_RUN: usize = 8;
 /// Names tell much more than their places do, so a shorter run is enough for the text.
-pub(super) const TEXT_RUN: usize = 3;
+pub(super) const TEXT_RUN: usize = 5;
 
 /// One fingerprint for each place where a run begins. Tokens too few for a run have one.
 fn of_runs<T>(
@@ -47,8 +47,8 @@ pub(super) fn of_text(tokens: &[Token], family: &str) -> Vec<Fingerprint> {
     })
 }
 
-/// All strings are alike, and a name is known only by where it last stood in the run. So
-/// `a = a + b` has the shape of `x = x + y`, but not that of `x = y + z`.
+/// All strings are alike, as are all numbers. A name is known only by where it last stood in the run,
+/// so `a = a + b` has the shape of `x = x + y`, but not that of `x = y + z`.
 pub(super) fn of_shape(tokens: &[Token], family: &str) -> Vec<Fingerprint> {
     let mut last_places = FxHashMap::default();
     let mut shapes = Vec::with_capacity(tokens.len());
@@ -56,6 +56,7 @@ pub(super) fn of_shape(tokens: &[Token], family: &str) -> Vec<Fingerprint> {
         shapes.push(match token.kind {
             TokenKind::Fixed => (FxBuildHasher.hash_one(&token.text), 0),
             TokenKind::String => (FxBuildHasher.hash_one("string"), 0),
+            TokenKind::Number => (FxBuildHasher.hash_one("number"), 0),
             TokenKind::Name => {
                 let last = last_places.insert(&token.text, place);
                 (

@@ -1,8 +1,8 @@
 //! Finds the submissions to one problem that are more alike than the rest of the class.
 //!
 //! A source is cut into tokens, and each short run of them is hashed to a [`fingerprint`]. There
-//! are two kinds. Those of the *shape* do not change when names or strings do. Those of the *text*
-//! do, and so add weight to a pair that has even the names in common.
+//! are two kinds. Those of the *shape* do not change when names, numbers or strings do. Those of
+//! the *text* do, and so add weight to a pair that has even the names in common.
 //!
 //! The [`index`] weighs each fingerprint by how few people have it. Starter code, and what most of
 //! the class has, weigh nothing. The [`similarity`] of two submissions is the weight that they

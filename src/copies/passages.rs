@@ -11,7 +11,7 @@ use super::{Comparison, Pair, Submission};
 use crate::language::Lexer;
 
 /// Passages of at least so many runs are taken first, so that a short one does not break up a long one.
-const LEAST_RUNS: [usize; 3] = [48, 12, 2];
+const LEAST_RUNS: [usize; 3] = [48, 12, 4];
 /// A run is tried against this many places that have it. A table of numbers may have thousands.
 const MOST_TRIED: usize = 16;
 
@@ -31,7 +31,7 @@ pub(crate) struct Evidence {
     pub common: [Vec<Lines>; 2],
 }
 
-/// A submission as a row of tokens, with a gap after each file.
+/// A submission as one row of tokens. No run goes from one file into the next.
 #[derive(Default)]
 struct Side {
     /// For each token, the shape of the run that begins with it, while that is in no passage.
@@ -87,16 +87,19 @@ impl Side {
         side
     }
 
-    /// Takes the tokens of `runs` out of the search, and gives their lines.
+    /// Takes the tokens of `runs` out of the search, and gives their lines. A line at either end is left
+/// out if most of it is not among them.
     fn claim(&mut self, runs: Range<usize>) -> Lines {
         let last = runs.end - 1 + SHAPE_RUN - 1;
         self.runs[runs.start.saturating_sub(SHAPE_RUN - 1)..=last].fill(None);
-        let (file, first) = self.places[runs.start];
-        Lines {
-            file,
-            first,
-            last: self.places[last].1,
-        }
+        let lines = || self.places[runs.start..=last].chunk_by(|a, b| a == b);
+        let is_mostly_in = |part: &&[(usize, usize)]| {
+            let start = self.places.partition_point(|place| *place < part[0]);
+            2 * part.len() >= self.places.partition_point(|place| *place <= part[0]) - start
+        };
+        let (file, first) = lines().find(is_mostly_in).map_or(self.places[runs.start], |part| part[0]);
+        let (_, last) = lines().rfind(is_mostly_in).map_or(self.places[last], |part| part[0]);
+        Lines { file, first, last }
     }
 }
 

@@ -11,7 +11,7 @@ pub(super) const SHAPE_PART: f32 = 0.75;
 /// No pair below this similarity stands out.
 pub(super) const LEAST_SIMILARITY: f32 = 0.5;
 /// No pair stands out with less evidence. Honest answers to a short exercise share up to this much.
-pub(super) const LEAST_EVIDENCE: f32 = 40.0;
+pub(super) const LEAST_EVIDENCE: f32 = 30.0;
 
 /// Which pairs are worth their memory.
 #[derive(Clone, Copy, PartialEq)]

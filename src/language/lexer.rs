@@ -14,7 +14,8 @@ pub(crate) enum TokenKind {
     /// A word that its author was free to choose.
     Name,
     String,
-    /// A keyword, a number, a character or one sign of an operator.
+    Number,
+    /// A keyword, a character or one sign of an operator.
     Fixed,
 }
 
@@ -134,8 +135,9 @@ impl<'s> Lexer<'s> {
         } else {
             Cow::Borrowed(written)
         };
-        let is_fixed = text[0].is_ascii_digit() || self.keywords.contains(&*text);
-        let kind = if is_fixed {
+        let kind = if text[0].is_ascii_digit() {
+            TokenKind::Number
+        } else if self.keywords.contains(&*text) {
             TokenKind::Fixed
         } else {
             TokenKind::Name
@@ -171,17 +173,17 @@ mod tests {
             (
                 "c",
                 "# include <a.h>\nint a = '\"'; /* x */ f(\"//\");",
-                "int $a = '\"' $f ( \"//\" )",
+                "$a = '\"' $f ( \"//\" )",
             ),
             (
                 "cpp",
                 "using namespace std; long b = 1'000'000;",
-                "long $b = 1 ' 000 ' 000",
+                "$b = 1 ' 000 ' 000",
             ),
             (
                 "java",
                 "import a.B; public class C { char d = '\\''; }",
-                "class $C char $d = '\\''",
+                "class $C $d = '\\''",
             ),
             (
                 "kt",

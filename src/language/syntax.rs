@@ -36,7 +36,7 @@ pub(crate) struct Syntax {
     pub(super) ignores_case: bool,
     /// How the statements begin that only name libraries.
     pub(super) imports: Vec<String>,
-    /// Words and signs that can be added or left out at will, with spaces between them.
+    /// Words and signs that can be added, left out or swapped at little cost, with spaces between them.
     pub(super) filler: String,
     /// Words that an author cannot rename, with spaces between them.
     pub(super) keywords: String,

@@ -28,7 +28,7 @@ pub(super) struct Part<'t> {
 }
 
 /// Whether `test` holds of more than half of `items`.
-fn most<T>(items: &[T], test: impl Fn(&T) -> bool) -> bool {
+pub(super) fn most<T>(items: &[T], test: impl Fn(&T) -> bool) -> bool {
     2 * items.iter().filter(|item| test(item)).count() > items.len()
 }
 

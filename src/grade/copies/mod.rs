@@ -5,6 +5,7 @@
 //! guessed: [`folders`] looks at what holds the people, and [`programs`] at what each person holds.
 //! Where it is not plain, programs are left as attempts at one problem, since that loses no copy.
 
+mod findings;
 mod folders;
 mod piles;
 mod programs;
@@ -123,9 +124,9 @@ impl<'s> Inquiry<'_, 's> {
                 .for_each(|file| within(&mut file.label));
         }
         // Only a file that went unread matters here, not whose it is.
-        earlier
-            .findings
-            .retain(|finding| finding.severity > Severity::Note && finding.check == piles::UNREAD);
+        earlier.findings.retain(|finding| {
+            finding.severity > Severity::Note && finding.check == findings::UNREAD
+        });
         earlier
             .findings
             .iter_mut()

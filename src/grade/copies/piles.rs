@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::findings::{findings_of, is_lost_work, reworded};
 use super::folders::{self, Part};
 use super::{Inquiry, programs};
 use crate::copies::{LARGEST_FILE, Submission, likeliest_problems};
@@ -11,14 +12,11 @@ use crate::grade::likeness::{Program, programs_of};
 use crate::grade::names::{is_unit_test, squeezed};
 use crate::grade::people::{self, Person};
 use crate::grade::tree::Node;
-use crate::grade::unused::A_DOCUMENT;
 use crate::grade::work::Work;
 use crate::grade::{Course, NOT_GRADED, Roster, assignment, doubts, layouts, remark};
 use crate::problem::{Limits, Problem};
 use crate::text::{natural_order, some_of};
 
-/// The check of the findings about a file that may be work, and was not compared.
-pub(super) const UNREAD: &str = "unread";
 /// Stands for a problem whose name is not known. No file or folder is named after it.
 const NAMELESS: &str = "/";
 
@@ -41,23 +39,6 @@ pub(super) fn share_out<'s>(strays: Vec<Submission<'s>>, piles: &mut [&mut Pile<
     for (pile, stray) in likeliest_problems(&strays, &known).into_iter().zip(strays) {
         piles[pile].submissions.push(stray);
     }
-}
-
-/// One of `grade`'s findings, as it applies here. No mark is at stake, so nothing is an error.
-fn reworded(mut finding: Finding) -> Finding {
-    if let Some(reason) = finding.message.strip_prefix(NOT_GRADED) {
-        finding.message = format!("not compared: {reason}");
-        finding.check = UNREAD.to_owned();
-    } else if let Some(rest) = finding.message.strip_prefix("graded") {
-        finding.message = format!("compared{rest}");
-    }
-    let is_a_document = finding.message.ends_with(A_DOCUMENT);
-    finding.severity = finding.severity.min(if is_a_document {
-        Severity::Note
-    } else {
-        Severity::Warning
-    });
-    finding
 }
 
 pub(super) struct Reader<'a, 's> {
@@ -86,12 +67,7 @@ impl<'s> Reader<'_, 's> {
         sorted
             .findings
             .extend(cut.map(|file| remark(Severity::Note, &file.label, &message)));
-        // Whoever is in several problems' folders would be told of for each.
-        let mut seen = std::collections::HashSet::new();
-        sorted
-            .findings
-            .retain(|finding| seen.insert(finding.sentence()));
-        sorted.findings = sorted.findings.into_iter().map(reworded).collect();
+        sorted.findings = reworded(sorted.findings);
         Ok(sorted)
     }
 
@@ -104,8 +80,10 @@ impl<'s> Reader<'_, 's> {
             }
         }
         let mut sorted = self.guess(root)?;
-        if sorted.piles.len() > 1 {
-            let names = some_of(sorted.piles.iter().map(|pile| &pile.problem));
+let mut names = Vec::from_iter(sorted.piles.iter().map(|pile| &pile.problem));
+names.sort_by(|a, b| natural_order(a, b));
+if names.len() > 1 {
+let names = some_of(names);
             let message = format!(
                 "the problems are taken to be {names}, by the names in the class; if that is wrong, give --problem for each, or once if there is only one"
             );
@@ -202,10 +180,10 @@ impl<'s> Reader<'_, 's> {
         let surveys: Vec<_> = surveys.collect::<Result<_>>()?;
         let mut findings =
             Vec::from_iter(surveys.iter().flat_map(|survey| survey.findings.clone()));
-        let is_lost = |finding: &&Finding| {
-            finding.severity == Severity::Error && !finding.message.ends_with(A_DOCUMENT)
-        };
-        let nobodys = findings.iter().filter(is_lost).count();
+        let nobodys = findings
+            .iter()
+            .filter(|finding| is_lost_work(finding))
+            .count();
         let hand_ins = surveys.iter().flat_map(|survey| survey.hand_ins());
         let mut works =
             Vec::from_iter(hand_ins.map(|hand_in| Work::of(hand_in, hand_in.aim, &course)));
@@ -219,7 +197,7 @@ impl<'s> Reader<'_, 's> {
         let people = people::identify(&works, &course, &mut findings);
         let mut all = Vec::new();
         for person in &people {
-            findings.extend(person.works.iter().flat_map(|work| work.findings.clone()));
+            findings.extend(person.works.iter().flat_map(|work| findings_of(work)));
             all.extend(self.work_of(person, &course, &mut findings));
         }
         let mut piles = Vec::from_iter(names.iter().map(|name| Pile {

@@ -3,6 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::folders::most;
 use super::piles::{Pile, share_out};
 use crate::copies::Submission;
 use crate::finding::{Finding, Severity};
@@ -11,7 +12,7 @@ use crate::grade::names::{is_attempt_mark, is_descriptive, is_exercise_name, squ
 use crate::grade::{ProblemNames, remark};
 
 /// Two programs of one person that overlap this much are versions of one.
-const VERSIONS_OVERLAP: f32 = 0.6;
+const VERSIONS_OVERLAP: f32 = 0.5;
 
 /// A submission, and the parts of its path that have not yet been used to place it.
 struct Named<'s> {
@@ -122,9 +123,8 @@ fn problem_names(all: &[Named]) -> Vec<String> {
                 .filter(|(name, _)| is_new(name))
                 .map(|(_, program)| program),
         );
-        programs
-            .windows(2)
-            .any(|two| two[0].overlap(two[1]) < VERSIONS_OVERLAP)
+        let neighbours = Vec::from_iter(programs.windows(2));
+        most(&neighbours, |two| two[0].overlap(two[1]) < VERSIONS_OVERLAP)
     };
     if people.iter().filter(has_several).count() < people.len().div_ceil(3).max(2) {
         names.clear();

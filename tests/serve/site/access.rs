@@ -75,6 +75,8 @@ const TABLE: &[(&str, &str, [&str; 4])] = &[
     ("/jury/export/{file}", "GET /jury/export/report.json", JURY),
     ("/jury/export/{file}", "GET /jury/export/sources.zip", JURY),
     ("/jury/export/{file}", "GET /jury/export/event-feed.ndjson", JURY),
+    ("/jury/export/{file}", "GET /jury/export/copies.json", JURY),
+    ("/jury/copies", "GET /jury/copies", JURY),
     ("/jury/thaw", "POST /jury/thaw", ["", "", "", "j"]),
     ("", "GET /api/v1/problems", NOBODY),
     ("", "GET /api/v1/submissions/ID", NOBODY),

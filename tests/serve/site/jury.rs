@@ -365,3 +365,38 @@ fn edits_in_mid_contest_unfreeze_nothing_move_nothing_and_lose_nothing() {
     .is(403)
     .says("my only copy");
 }
+
+#[test]
+fn the_jury_sees_whose_work_is_alike_as_copies_shows_it() {
+    let workspace = problems();
+    let example = |who: &str| {
+        let path = format!("examples/copies/class/{who}/maze.py");
+        std::fs::read_to_string(crate::common::repository(&path)).unwrap()
+    };
+    workspace.write("problems/adder/attachments/start.py", example("tapir"));
+    workspace.write("contest.toml", schedule(now() - HOUR, now() + HOUR, now() + HOUR));
+    let server = Server::start(&workspace, "");
+    let jury = User::jury(&server);
+    let [ana, beto, caro, dani, _] = jury.enrol(&server, ["Ana", "Beto", "Caro", "Dani", "Eli"]);
+    workspace.archive("own.zip", &[("main.py", &example("walrus")), ("notes.md", "mine")]);
+    let zip = std::fs::read(workspace.path("own.zip")).unwrap();
+    let send = |user: &User, name: &str, content: &[u8]| {
+        let sent = user.upload("/problems/adder", name, content, &[("action", "submit")]);
+        user.judged(sent.header("location"));
+    };
+    send(&ana, "a.py", example("aardvark").as_bytes());
+    send(&ana, "again.py", example("aardvark").as_bytes());
+    send(&beto, "own.zip", &zip);
+    send(&caro, "c.py", (example("tapir") + "print(1)").as_bytes());
+    send(&dani, "d.py", (example("tapir") + "exit()").as_bytes());
+    send(&jury, "j.py", example("aardvark").as_bytes());
+
+    let pairs = jury.get("/jury/export/copies.json").json()["pairs"].clone();
+    assert_eq!(["problem", "a", "b"].map(|key| column(&pairs, key)), ["adder", "Ana", "Beto"]);
+    let page = jury.get("/jury/copies").is(200).says("def locate");
+    assert!(page.header("content-security-policy").starts_with("sandbox allow-scripts"));
+    workspace
+.write("sources.zip", jury.get("/jury/export/sources.zip").bytes);
+    let line = "copies sources.zip --starter problems/adder/attachments";
+    assert_eq!(workspace.json(line).report()["pairs"][0]["similarity"], pairs[0]["similarity"]);
+}

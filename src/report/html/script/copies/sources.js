@@ -76,7 +76,7 @@ export function openPair(pair, sources) {
       "header",
       "",
       el("span", pair.stands_out ? "badge warning" : "badge", percent(pair.similarity)),
-      el("div", "", el("h2", "", `${names[0]} and ${names[1]}`), el("p", "quiet", pair.problem)),
+      el("div", "", el("h2", "", `${names[0]} and ${names[1]}`), el("p", "quiet", `Problem ${pair.problem}`)),
       position,
       button("control", () => choose((Math.max(current, 0) + count - 1) % count), "Previous"),
       button("control", () => choose((current + 1) % count), "Next"),

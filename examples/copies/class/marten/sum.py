@@ -1,0 +1,2 @@
+x, y = input().split()
+print(int(x) + int(y))

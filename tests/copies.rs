@@ -1,0 +1,236 @@
+//! `judge copies` on classes in every layout.
+
+mod common;
+
+use common::{Outcome, Workspace, column, repository};
+
+/// In `examples/copies`, the last has a disguised copy of the first one's `maze.py`.
+const PEOPLE: [&str; 6] = ["aardvark", "heron", "marten", "quokka", "tapir", "walrus"];
+
+fn source(who: &str, problem: &str) -> String {
+    let path = format!("examples/copies/class/{who}/{problem}.py");
+    std::fs::read_to_string(repository(&path)).unwrap()
+}
+
+/// The example class under `class/`. In `layout`, `WHO`, `ID` and `PROBLEM` are filled in.
+fn class(layout: &str, problems: &[&str]) -> Workspace {
+    let workspace = Workspace::new();
+    for (number, who) in (101..).zip(PEOPLE) {
+        for problem in problems {
+            let path = layout.replace("WHO", who).replace("ID", &number.to_string());
+            workspace.write(format!("class/{}", path.replace("PROBLEM", problem)), source(who, problem));
+        }
+    }
+    workspace
+}
+
+/// A line for each pair, without its similarity.
+fn pairs(outcome: &Outcome) -> Vec<String> {
+    let report = outcome.report();
+    let line = |pair: &serde_json::Value| ["problem", "a", "b"].map(|key| pair[key].as_str().unwrap()).join(" ");
+    report["pairs"].as_array().unwrap().iter().map(line).collect()
+}
+
+fn problems(outcome: &Outcome) -> String {
+    column(&outcome.report()["problems"], "name")
+}
+
+#[test]
+fn the_problems_are_told_from_the_names_in_every_layout() {
+    for layout in [
+        "WHO/PROBLEM.py",
+        "WHO/PROBLEM/main.py",
+        "WHO/homework/PROBLEM/src/solution.py",
+        "PROBLEM/WHO.py",
+        "PROBLEM/WHO/main.py",
+        "wrapper/PROBLEM/WHO.py",
+        "WHO_PROBLEM.py",
+        "PROBLEM-WHO.py",
+        "WHO_ID_assignsubmission_file/PROBLEM.py",
+        "PROG1-PROBLEM-501/WHO_ID_assignsubmission_file/main.py",
+        "WHO_ID_9ID_PROBLEM.py",
+        "PROBLEM/submissions/WHO_ID_9ID_main.py",
+        "hw-submissions/hw-WHO/PROBLEM.py",
+        "Lab_WHO_attempt_2026-03-01-10-00-00_PROBLEM.py",
+    ] {
+        let workspace = class(layout, &["maze", "sum"]);
+        workspace.zip("class", "class.zip");
+        for place in ["class", "class.zip"] {
+            let outcome = workspace.json(&format!("copies {place}")).exits(0);
+            assert_eq!(pairs(&outcome), ["maze aardvark walrus"], "{layout}");
+            assert_eq!(problems(&outcome), "maze sum", "{layout}");
+            assert_eq!(outcome.findings("warning"), "", "{layout}");
+            outcome.says("the problems are taken to be maze, sum");
+        }
+    }
+}
+
+#[test]
+fn one_assignment_is_one_problem_whatever_its_files_are_called() {
+    for layout in ["WHO.py", "WHO/main.py", "WHO/WHO_ID.py", "L1_ID_WHO.py", "WHO_ID_assignsubmission_file/WHO.py"] {
+        let outcome = class(layout, &["maze"]).json("copies class").exits(0);
+        assert_eq!(problems(&outcome), "class", "{layout}");
+        assert_eq!(pairs(&outcome).len(), 1, "{layout}");
+    }
+}
+
+#[test]
+fn the_problems_at_hand_and_those_stated_need_no_tests() {
+    let workspace = class("WHO/PROBLEM.py", &["maze", "sum"]);
+    let only = workspace.json("copies class --problem maze").says("it is for sum");
+    assert_eq!(problems(&only), "maze");
+    assert_eq!(pairs(&workspace.json("copies class --problem week1")), ["week1 aardvark walrus"]);
+    workspace.write("problems/other/problem.toml", "");
+    assert_eq!(problems(&workspace.json("copies class")), "maze sum");
+    workspace.write("problems/Maze/statement.md", "").write("problems/Sum/statement.md", "");
+    assert_eq!(problems(&workspace.json("copies class").never_says("taken to be")), "Maze Sum");
+}
+
+#[test]
+fn a_copy_under_another_name_is_compared_with_the_problem_that_it_resembles() {
+    let workspace = class("WHO/PROBLEM.py", &["maze", "sum"]);
+    std::fs::rename(workspace.path("class/walrus/maze.py"), workspace.path("class/walrus/labyrinth.py")).unwrap();
+    let outcome = workspace.json("copies class").says("named after no problem");
+    assert_eq!(pairs(&outcome), ["maze aardvark walrus"]);
+}
+
+#[test]
+fn the_downloads_of_two_sections_are_one_class() {
+    let workspace = Workspace::new();
+    for (number, who) in (101..).zip(PEOPLE) {
+        let download = ["first", "second"][number % 2];
+        workspace.write(format!("class/{download}/{who}_{number}_assignsubmission_file/a.py"), source(who, "maze"));
+    }
+    assert_eq!(pairs(&workspace.json("copies class")), ["class aardvark walrus"]);
+}
+
+#[test]
+fn attempts_are_compared_with_other_peoples_and_never_with_each_other() {
+    let workspace = class("WHO/PROBLEM.py", &["maze"]);
+    workspace
+        .write("class/heron/maze_v2.py", source("heron", "maze"))
+        .write("class/walrus/maze_v2.py", "print(-1)\n")
+        .write("class/walrus/maze_v3.py", source("walrus", "maze"));
+    assert_eq!(pairs(&workspace.json("copies class")), ["class aardvark walrus"]);
+    let all = pairs(&workspace.json("copies class --all"));
+    let distinct = std::collections::BTreeSet::from_iter(&all);
+    assert!(all.len() > 1 && distinct.len() == all.len());
+    assert!(!all.contains(&"class heron heron".to_owned()));
+}
+
+#[test]
+fn a_project_is_compared_whole_and_a_roster_names_its_author() {
+    let workspace = Workspace::new();
+    for who in PEOPLE {
+        workspace
+            .write(format!("class/{who}/search.py"), source(who, "maze"))
+            .write(format!("class/{who}/main.py"), "import search\n")
+            .write(format!("class/{who}/output.log"), "4\n");
+    }
+    let rows = PEOPLE.map(|who| format!("Student {who},{who}\n")).concat();
+    workspace.write("roster.csv", format!("name,login\n{rows}"));
+    let outcome = workspace.json("copies class --roster roster.csv").exits(0);
+    assert_eq!(pairs(&outcome), ["class Student aardvark Student walrus"]);
+    assert_eq!(outcome.findings("warning"), "");
+}
+
+#[test]
+fn starter_code_counts_for_nothing_and_identical_work_still_scores_1() {
+    let workspace = Workspace::new();
+    let given = ["heron", "marten", "tapir"].map(|who| source(who, "maze")).concat();
+    workspace.write("handout/maze.py", &given);
+    workspace.write("class/idle.py", format!("# Idle\n{given}"));
+    for (who, own) in [("a", "aardvark"), ("b", "aardvark"), ("c", "quokka")] {
+        workspace.write(format!("class/{who}.py"), given.clone() + &source(own, "maze"));
+    }
+    let outcome = workspace.json("copies class --starter handout --all");
+    let report = outcome.report();
+    assert_eq!(pairs(&outcome)[0], "class a b");
+    assert_eq!(report["pairs"][0]["similarity"], 1.0);
+    assert!(report["pairs"][1]["similarity"].as_f64().unwrap() < 0.1);
+    assert_eq!(outcome.findings("note"), "idle.py: not compared: it has no code of its author's\n");
+}
+
+#[test]
+fn earlier_years_are_compared_with_the_class_but_not_among_themselves() {
+    let workspace = class("WHO/PROBLEM.py", &["maze", "sum"]);
+    std::fs::remove_dir_all(workspace.path("class/aardvark")).unwrap();
+    workspace
+        .write("2025/lynx.py", source("aardvark", "maze"))
+        .write("2025/otter.py", source("aardvark", "maze"))
+        .write("old/lynx/labyrinth.py", source("aardvark", "maze"))
+        .zip("old", "2026.zip");
+    let outcome = workspace.json("copies class --earlier 2025 --earlier 2026.zip").exits(0);
+    assert_eq!(pairs(&outcome), ["maze walrus lynx", "maze walrus otter", "maze walrus lynx"]);
+    assert_eq!(column(&outcome.report()["pairs"], "earlier"), "2025 2025 2026.zip");
+    workspace.judge("copies class --earlier 2025").says("lynx (2025)").says("2025/otter.py");
+    workspace.judge("copies class --earlier class").exits(2).says("the class itself");
+}
+
+#[test]
+fn the_terminal_says_when_nothing_stands_out_or_nothing_can_be_told() {
+    let workspace = class("WHO/PROBLEM.py", &["maze", "sum"]);
+    std::fs::remove_dir_all(workspace.path("class/walrus")).unwrap();
+    workspace
+        .judge("copies class")
+        .exits(0)
+        .says("maze: no pair stands out")
+        .says("sum: the sources are too short to tell")
+        .says("too short or too common to tell: aardvark, tapir");
+    workspace.write("alone/a.py", "print(1)").judge("copies alone").exits(0).says("nobody to compare with");
+}
+
+#[test]
+fn what_cannot_be_compared_is_reported_and_names_stay_text() {
+    let workspace = class("WHO/PROBLEM.py", &["maze"]);
+    workspace
+        .write("class/lynx/maze.rar", "")
+        .write("class/otter/maze.scala", "object Maze")
+        .write("class/\x1b[2J##[x/maze.py", source("heron", "maze"))
+        .write("papers/a.pdf", "");
+    let outcome = workspace.judge("copies class").exits(0).says("warning: lynx/maze.rar: not compared");
+    outcome.says("warning: otter/maze.scala: not compared").says("\\x1b[2J").never_says("\x1b[2J").never_says("##[");
+    workspace.json("copies class").never_says("##[");
+    workspace.judge("copies papers").exits(2).says("there is no source to compare");
+    workspace.judge("copies class --report a.xlsx").exits(2).says(".html or .json");
+    workspace.judge("copies class --section nobody").exits(2).says("matches no");
+}
+
+#[test]
+fn a_source_is_the_same_however_it_was_saved() {
+    let workspace = class("WHO.py", &["maze"]);
+    let text = source("heron", "maze").replace('S', "Ñ");
+    let wide = Vec::from_iter(format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes));
+    workspace
+        .write("class/heron.py", format!("\u{feff}{}", text.replace('\n', "\r\n")))
+        .write("class/lynx.py.txt", wide);
+    let report = workspace.json("copies class").report();
+    assert_eq!(report["problems"][0]["identical"], serde_json::json!([["heron", "lynx"]]));
+}
+
+#[test]
+fn a_language_of_ones_own_is_lexed_by_its_settings() {
+    let workspace = class("WHO.snake", &["maze"]);
+    let language = "[languages.snake]\nendings = ['snake']\nrun = ['snake']\n";
+    workspace.write("judge.toml", format!("{language}syntax.like = 'python'"));
+    assert_eq!(pairs(&workspace.json("copies class")), ["class aardvark walrus"]);
+    workspace.write("judge.toml", format!("{language}syntax.comments = [['', '']]"));
+    workspace.judge("copies class").exits(2).says("empty text");
+}
+
+#[test]
+fn grade_tells_the_teacher_and_no_contestant() {
+    if !common::has("python3") {
+        return;
+    }
+    let workspace = class("WHO/PROBLEM.py", &["maze"]);
+    workspace.write("problems/maze/1.in", "S.\n#E\n").write("problems/maze/1.ans", "2\n");
+    let outcome = workspace.json("grade class --feedback pages").exits(0);
+    assert_eq!(outcome.totals(), PEOPLE.map(|who| format!("{who}=100")).join(", "));
+    assert_eq!(
+        outcome.findings("note"),
+        "aardvark/maze.py: it is much more like walrus/maze.py than like the rest of the class; `judge copies` shows where\n"
+    );
+    assert!(!workspace.read("pages/aardvark.html").contains("walrus"));
+    assert!(!workspace.read("pages/walrus.html").contains("aardvark"));
+}

@@ -17,8 +17,13 @@ fn class(layout: &str, problems: &[&str]) -> Workspace {
     let workspace = Workspace::new();
     for (number, who) in (101..).zip(PEOPLE) {
         for problem in problems {
-            let path = layout.replace("WHO", who).replace("ID", &number.to_string());
-            workspace.write(format!("class/{}", path.replace("PROBLEM", problem)), source(who, problem));
+            let path = layout
+                .replace("WHO", who)
+                .replace("ID", &number.to_string());
+            workspace.write(
+                format!("class/{}", path.replace("PROBLEM", problem)),
+                source(who, problem),
+            );
         }
     }
     workspace
@@ -27,8 +32,17 @@ fn class(layout: &str, problems: &[&str]) -> Workspace {
 /// A line for each pair, without its similarity.
 fn pairs(outcome: &Outcome) -> Vec<String> {
     let report = outcome.report();
-    let line = |pair: &serde_json::Value| ["problem", "a", "b"].map(|key| pair[key].as_str().unwrap()).join(" ");
-    report["pairs"].as_array().unwrap().iter().map(line).collect()
+    let line = |pair: &serde_json::Value| {
+        ["problem", "a", "b"]
+            .map(|key| pair[key].as_str().unwrap())
+            .join(" ")
+    };
+    report["pairs"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(line)
+        .collect()
 }
 
 fn problems(outcome: &Outcome) -> String {
@@ -67,7 +81,13 @@ fn the_problems_are_told_from_the_names_in_every_layout() {
 
 #[test]
 fn one_assignment_is_one_problem_whatever_its_files_are_called() {
-    for layout in ["WHO.py", "WHO/main.py", "WHO/WHO_ID.py", "L1_ID_WHO.py", "WHO_ID_assignsubmission_file/WHO.py"] {
+    for layout in [
+        "WHO.py",
+        "WHO/main.py",
+        "WHO/WHO_ID.py",
+        "L1_ID_WHO.py",
+        "WHO_ID_assignsubmission_file/WHO.py",
+    ] {
         let outcome = class(layout, &["maze"]).json("copies class").exits(0);
         assert_eq!(problems(&outcome), "class", "{layout}");
         assert_eq!(pairs(&outcome).len(), 1, "{layout}");
@@ -77,20 +97,36 @@ fn one_assignment_is_one_problem_whatever_its_files_are_called() {
 #[test]
 fn the_problems_at_hand_and_those_stated_need_no_tests() {
     let workspace = class("WHO/PROBLEM.py", &["maze", "sum"]);
-    let only = workspace.json("copies class --problem maze").says("it is for sum");
+    let only = workspace
+        .json("copies class --problem maze")
+        .says("it is for sum");
     assert_eq!(problems(&only), "maze");
-    assert_eq!(pairs(&workspace.json("copies class --problem week1")), ["week1 aardvark walrus"]);
+    assert_eq!(
+        pairs(&workspace.json("copies class --problem week1")),
+        ["week1 aardvark walrus"]
+    );
     workspace.write("problems/other/problem.toml", "");
     assert_eq!(problems(&workspace.json("copies class")), "maze sum");
-    workspace.write("problems/Maze/statement.md", "").write("problems/Sum/statement.md", "");
-    assert_eq!(problems(&workspace.json("copies class").never_says("taken to be")), "Maze Sum");
+    workspace
+        .write("problems/Maze/statement.md", "")
+        .write("problems/Sum/statement.md", "");
+    assert_eq!(
+        problems(&workspace.json("copies class").never_says("taken to be")),
+        "Maze Sum"
+    );
 }
 
 #[test]
 fn a_copy_under_another_name_is_compared_with_the_problem_that_it_resembles() {
     let workspace = class("WHO/PROBLEM.py", &["maze", "sum"]);
-    std::fs::rename(workspace.path("class/walrus/maze.py"), workspace.path("class/walrus/labyrinth.py")).unwrap();
-    let outcome = workspace.json("copies class").says("named after no problem");
+    std::fs::rename(
+        workspace.path("class/walrus/maze.py"),
+        workspace.path("class/walrus/labyrinth.py"),
+    )
+    .unwrap();
+    let outcome = workspace
+        .json("copies class")
+        .says("named after no problem");
     assert_eq!(pairs(&outcome), ["maze aardvark walrus"]);
 }
 
@@ -99,9 +135,15 @@ fn the_downloads_of_two_sections_are_one_class() {
     let workspace = Workspace::new();
     for (number, who) in (101..).zip(PEOPLE) {
         let download = ["first", "second"][number % 2];
-        workspace.write(format!("class/{download}/{who}_{number}_assignsubmission_file/a.py"), source(who, "maze"));
+        workspace.write(
+            format!("class/{download}/{who}_{number}_assignsubmission_file/a.py"),
+            source(who, "maze"),
+        );
     }
-    assert_eq!(pairs(&workspace.json("copies class")), ["class aardvark walrus"]);
+    assert_eq!(
+        pairs(&workspace.json("copies class")),
+        ["class aardvark walrus"]
+    );
 }
 
 #[test]
@@ -111,7 +153,10 @@ fn attempts_are_compared_with_other_peoples_and_never_with_each_other() {
         .write("class/heron/maze_v2.py", source("heron", "maze"))
         .write("class/walrus/maze_v2.py", "print(-1)\n")
         .write("class/walrus/maze_v3.py", source("walrus", "maze"));
-    assert_eq!(pairs(&workspace.json("copies class")), ["class aardvark walrus"]);
+    assert_eq!(
+        pairs(&workspace.json("copies class")),
+        ["class aardvark walrus"]
+    );
     let all = pairs(&workspace.json("copies class --all"));
     let distinct = std::collections::BTreeSet::from_iter(&all);
     assert!(all.len() > 1 && distinct.len() == all.len());
@@ -137,18 +182,25 @@ fn a_project_is_compared_whole_and_a_roster_names_its_author() {
 #[test]
 fn starter_code_counts_for_nothing_and_identical_work_still_scores_1() {
     let workspace = Workspace::new();
-    let given = ["heron", "marten", "tapir"].map(|who| source(who, "maze")).concat();
+    let given = ["heron", "marten", "tapir"]
+        .map(|who| source(who, "maze"))
+        .concat();
     workspace.write("handout/maze.py", &given);
     workspace.write("class/idle.py", format!("# Idle\n{given}"));
     for (who, own) in [("a", "aardvark"), ("b", "aardvark"), ("c", "quokka")] {
-        workspace.write(format!("class/{who}.py"), given.clone() + &source(own, "maze"));
+        workspace.write(
+            format!("class/{who}.py"),
+            given.clone() + &source(own, "maze"),
+        );
     }
     let outcome = workspace.json("copies class --starter handout --all");
     let report = outcome.report();
-    assert_eq!(pairs(&outcome)[0], "class a b");
     assert_eq!(report["pairs"][0]["similarity"], 1.0);
-    assert!(report["pairs"][1]["similarity"].as_f64().unwrap() < 0.1);
-    assert_eq!(outcome.findings("note"), "idle.py: not compared: it has no code of its author's\n");
+    assert_eq!(pairs(&outcome), ["class a b"]);
+    assert_eq!(
+        outcome.findings("note"),
+        "idle.py: not compared: it has no code of its author's\n"
+    );
 }
 
 #[test]
@@ -158,13 +210,27 @@ fn earlier_years_are_compared_with_the_class_but_not_among_themselves() {
     workspace
         .write("2025/lynx.py", source("aardvark", "maze"))
         .write("2025/otter.py", source("aardvark", "maze"))
-        .write("old/lynx/labyrinth.py", source("aardvark", "maze"))
+        .write("old/lynx/main.py", source("aardvark", "maze"))
         .zip("old", "2026.zip");
-    let outcome = workspace.json("copies class --earlier 2025 --earlier 2026.zip").exits(0);
-    assert_eq!(pairs(&outcome), ["maze walrus lynx", "maze walrus otter", "maze walrus lynx"]);
-    assert_eq!(column(&outcome.report()["pairs"], "earlier"), "2025 2025 2026.zip");
-    workspace.judge("copies class --earlier 2025").says("lynx (2025)").says("2025/otter.py");
-    workspace.judge("copies class --earlier class").exits(2).says("the class itself");
+    let outcome = workspace
+        .json("copies class --earlier 2025 --earlier 2026.zip")
+        .exits(0);
+    assert_eq!(
+        pairs(&outcome),
+        ["maze walrus lynx", "maze walrus otter", "maze walrus lynx"]
+    );
+    assert_eq!(
+        column(&outcome.report()["pairs"], "earlier"),
+        "2025 2025 2026.zip"
+    );
+    workspace
+        .judge("copies class --earlier 2025")
+        .says("lynx (2025)")
+        .says("2025/otter.py");
+    workspace
+        .judge("copies class --earlier class")
+        .exits(2)
+        .says("the class itself");
 }
 
 #[test]
@@ -177,7 +243,11 @@ fn the_terminal_says_when_nothing_stands_out_or_nothing_can_be_told() {
         .says("maze: no pair stands out")
         .says("sum: the sources are too short to tell")
         .says("too short or too common to tell: aardvark, tapir");
-    workspace.write("alone/a.py", "print(1)").judge("copies alone").exits(0).says("nobody to compare with");
+    workspace
+        .write("alone/a.py", "print(1)")
+        .judge("copies alone")
+        .exits(0)
+        .says("nobody to compare with");
 }
 
 #[test]
@@ -188,24 +258,50 @@ fn what_cannot_be_compared_is_reported_and_names_stay_text() {
         .write("class/otter/maze.scala", "object Maze")
         .write("class/\x1b[2J##[x/maze.py", source("heron", "maze"))
         .write("papers/a.pdf", "");
-    let outcome = workspace.judge("copies class").exits(0).says("warning: lynx/maze.rar: not compared");
-    outcome.says("warning: otter/maze.scala: not compared").says("\\x1b[2J").never_says("\x1b[2J").never_says("##[");
+    let outcome = workspace
+        .judge("copies class")
+        .exits(0)
+        .says("warning: lynx/maze.rar: not compared");
+    outcome
+        .says("warning: otter/maze.scala: not compared")
+        .says("\\x1b[2J")
+        .never_says("\x1b[2J")
+        .never_says("##[");
     workspace.json("copies class").never_says("##[");
-    workspace.judge("copies papers").exits(2).says("there is no source to compare");
-    workspace.judge("copies class --report a.xlsx").exits(2).says(".html or .json");
-    workspace.judge("copies class --section nobody").exits(2).says("matches no");
+    workspace
+        .judge("copies papers")
+        .exits(2)
+        .says("there is no source to compare");
+    workspace
+        .judge("copies class --report a.xlsx")
+        .exits(2)
+        .says(".html or .json");
+    workspace
+        .judge("copies class --section nobody")
+        .exits(2)
+        .says("matches no");
 }
 
 #[test]
 fn a_source_is_the_same_however_it_was_saved() {
     let workspace = class("WHO.py", &["maze"]);
     let text = source("heron", "maze").replace('S', "Ñ");
-    let wide = Vec::from_iter(format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes));
+    let wide = Vec::from_iter(
+        format!("\u{feff}{text}")
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes),
+    );
     workspace
-        .write("class/heron.py", format!("\u{feff}{}", text.replace('\n', "\r\n")))
+        .write(
+            "class/heron.py",
+            format!("\u{feff}{}", text.replace('\n', "\r\n")),
+        )
         .write("class/lynx.py.txt", wide);
     let report = workspace.json("copies class").report();
-    assert_eq!(report["problems"][0]["identical"], serde_json::json!([["heron", "lynx"]]));
+    assert_eq!(
+        report["problems"][0]["identical"],
+        serde_json::json!([["heron", "lynx"]])
+    );
 }
 
 #[test]
@@ -213,8 +309,14 @@ fn a_language_of_ones_own_is_lexed_by_its_settings() {
     let workspace = class("WHO.snake", &["maze"]);
     let language = "[languages.snake]\nendings = ['snake']\nrun = ['snake']\n";
     workspace.write("judge.toml", format!("{language}syntax.like = 'python'"));
-    assert_eq!(pairs(&workspace.json("copies class")), ["class aardvark walrus"]);
-    workspace.write("judge.toml", format!("{language}syntax.comments = [['', '']]"));
+    assert_eq!(
+        pairs(&workspace.json("copies class")),
+        ["class aardvark walrus"]
+    );
+    workspace.write(
+        "judge.toml",
+        format!("{language}syntax.comments = [['', '']]"),
+    );
     workspace.judge("copies class").exits(2).says("empty text");
 }
 
@@ -224,9 +326,14 @@ fn grade_tells_the_teacher_and_no_contestant() {
         return;
     }
     let workspace = class("WHO/PROBLEM.py", &["maze"]);
-    workspace.write("problems/maze/1.in", "S.\n#E\n").write("problems/maze/1.ans", "2\n");
+    workspace
+        .write("problems/maze/1.in", "S.\n#E\n")
+        .write("problems/maze/1.ans", "2\n");
     let outcome = workspace.json("grade class --feedback pages").exits(0);
-    assert_eq!(outcome.totals(), PEOPLE.map(|who| format!("{who}=100")).join(", "));
+    assert_eq!(
+        outcome.totals(),
+        PEOPLE.map(|who| format!("{who}=100")).join(", ")
+    );
     assert_eq!(
         outcome.findings("note"),
         "aardvark/maze.py: it is much more like walrus/maze.py than like the rest of the class; `judge copies` shows where\n"

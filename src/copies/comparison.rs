@@ -86,11 +86,16 @@ pub(crate) fn compare<'s>(
 
     let pair_count = class_size * class_size.saturating_sub(1) / 2 + class_size * earlier_size;
     let mut histogram = Histogram::of_unlike(pair_count);
+    // What short programs share by chance must not raise the threshold for long ones.
+    let mut with_evidence = Histogram::of_unlike(pair_count);
     let mut closest: Vec<Option<Pair>> = vec![None; class_size];
     let mut pairs = Vec::new();
     let is_kept = |pair: &Pair| keep == Keep::All || pair.may_stand_out();
     scorer.each_pair(|pair| {
         histogram.raise(pair.similarity);
+        if pair.evidence >= LEAST_EVIDENCE {
+            with_evidence.raise(pair.similarity);
+        }
         for author in [pair.a, pair.b].map(|submission| authors[submission as usize]) {
             if let Some(closest) = closest.get_mut(author)
                 && closest.is_none_or(|closest| pair.rank() > closest.rank())
@@ -105,7 +110,7 @@ pub(crate) fn compare<'s>(
     // However alike a class is, a renamed copy stands out. A lone pair, which is its own quartile,
     // must be as close as that.
     let threshold =
-        (TIMES_THE_QUARTILE * histogram.quantile(0.75)).clamp(LEAST_SIMILARITY, SHAPE_PART);
+        (TIMES_THE_QUARTILE * with_evidence.quantile(0.75)).clamp(LEAST_SIMILARITY, SHAPE_PART);
     let stands_out = |pair: &Pair| pair.stands_out(threshold);
     pairs.sort_unstable_by(|x, y| {
         (stands_out(y).cmp(&stands_out(x)))

@@ -88,7 +88,7 @@ impl Side {
     }
 
     /// Takes the tokens of `runs` out of the search, and gives their lines. A line at either end is left
-/// out if most of it is not among them.
+    /// out if most of it is not among them.
     fn claim(&mut self, runs: Range<usize>) -> Lines {
         let last = runs.end - 1 + SHAPE_RUN - 1;
         self.runs[runs.start.saturating_sub(SHAPE_RUN - 1)..=last].fill(None);
@@ -97,8 +97,12 @@ impl Side {
             let start = self.places.partition_point(|place| *place < part[0]);
             2 * part.len() >= self.places.partition_point(|place| *place <= part[0]) - start
         };
-        let (file, first) = lines().find(is_mostly_in).map_or(self.places[runs.start], |part| part[0]);
-        let (_, last) = lines().rfind(is_mostly_in).map_or(self.places[last], |part| part[0]);
+        let (file, first) = lines()
+            .find(is_mostly_in)
+            .map_or(self.places[runs.start], |part| part[0]);
+        let (_, last) = lines()
+            .rfind(is_mostly_in)
+            .map_or(self.places[last], |part| part[0]);
         Lines { file, first, last }
     }
 }

@@ -80,10 +80,10 @@ impl<'s> Reader<'_, 's> {
             }
         }
         let mut sorted = self.guess(root)?;
-let mut names = Vec::from_iter(sorted.piles.iter().map(|pile| &pile.problem));
-names.sort_by(|a, b| natural_order(a, b));
-if names.len() > 1 {
-let names = some_of(names);
+        let mut names = Vec::from_iter(sorted.piles.iter().map(|pile| &pile.problem));
+        names.sort_by(|a, b| natural_order(a, b));
+        if names.len() > 1 {
+            let names = some_of(names);
             let message = format!(
                 "the problems are taken to be {names}, by the names in the class; if that is wrong, give --problem for each, or once if there is only one"
             );

@@ -374,11 +374,17 @@ fn the_jury_sees_whose_work_is_alike_as_copies_shows_it() {
         std::fs::read_to_string(crate::common::repository(&path)).unwrap()
     };
     workspace.write("problems/adder/attachments/start.py", example("tapir"));
-    workspace.write("contest.toml", schedule(now() - HOUR, now() + HOUR, now() + HOUR));
+    workspace.write(
+        "contest.toml",
+        schedule(now() - HOUR, now() + HOUR, now() + HOUR),
+    );
     let server = Server::start(&workspace, "");
     let jury = User::jury(&server);
     let [ana, beto, caro, dani, _] = jury.enrol(&server, ["Ana", "Beto", "Caro", "Dani", "Eli"]);
-    workspace.archive("own.zip", &[("main.py", &example("walrus")), ("notes.md", "mine")]);
+    workspace.archive(
+        "own.zip",
+        &[("main.py", &example("walrus")), ("notes.md", "mine")],
+    );
     let zip = std::fs::read(workspace.path("own.zip")).unwrap();
     let send = |user: &User, name: &str, content: &[u8]| {
         let sent = user.upload("/problems/adder", name, content, &[("action", "submit")]);
@@ -392,11 +398,19 @@ fn the_jury_sees_whose_work_is_alike_as_copies_shows_it() {
     send(&jury, "j.py", example("aardvark").as_bytes());
 
     let pairs = jury.get("/jury/export/copies.json").json()["pairs"].clone();
-    assert_eq!(["problem", "a", "b"].map(|key| column(&pairs, key)), ["adder", "Ana", "Beto"]);
+    assert_eq!(
+        ["problem", "a", "b"].map(|key| column(&pairs, key)),
+        ["adder", "Ana", "Beto"]
+    );
     let page = jury.get("/jury/copies").is(200).says("def locate");
-    assert!(page.header("content-security-policy").starts_with("sandbox allow-scripts"));
-    workspace
-.write("sources.zip", jury.get("/jury/export/sources.zip").bytes);
+    assert!(
+        page.header("content-security-policy")
+            .starts_with("sandbox allow-scripts")
+    );
+    workspace.write("sources.zip", jury.get("/jury/export/sources.zip").bytes);
     let line = "copies sources.zip --starter problems/adder/attachments";
-    assert_eq!(workspace.json(line).report()["pairs"][0]["similarity"], pairs[0]["similarity"]);
+    assert_eq!(
+        workspace.json(line).report()["pairs"][0]["similarity"],
+        pairs[0]["similarity"]
+    );
 }

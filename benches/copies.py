@@ -107,7 +107,9 @@ def run(command: list[str | pathlib.Path], folder: pathlib.Path) -> tuple[bytes,
         return output.read(), seconds, usage.ru_maxrss / 1024
 
 
-def peer(place: str, command: list[str | pathlib.Path]) -> Callable[[pathlib.Path], tuple[Scores, float]]:
+def peer(
+    place: str, command: list[str | pathlib.Path]
+) -> Callable[[pathlib.Path], tuple[Scores, float]]:
     def compare(folder: pathlib.Path) -> tuple[Scores, float]:
         output, seconds, _ = run([*command, *sorted(folder.iterdir())], PEERS / place)
         rows = json.loads(output)
@@ -142,7 +144,9 @@ def measure(name: str, tasks: Iterator[Task], judge: pathlib.Path, with_peers: b
     if with_peers and (PEERS / "dolos").exists():
         tools["Dolos"] = peer("dolos", ["node", "--input-type=module", "-e", DOLOS])
     if with_peers and (PEERS / "copydetect").exists():
-        tools["copydetect"] = peer("copydetect", [PEERS / "copydetect/bin/python", "-c", COPYDETECT])
+        tools["copydetect"] = peer(
+            "copydetect", [PEERS / "copydetect/bin/python", "-c", COPYDETECT]
+        )
     scored: dict[tuple[str, bool], list[tuple[float, bool]]] = collections.defaultdict(list)
     seconds: dict[str, float] = collections.defaultdict(float)
     counts: collections.Counter[tuple[bool, bool]] = collections.Counter()
@@ -164,14 +168,15 @@ def measure(name: str, tasks: Iterator[Task], judge: pathlib.Path, with_peers: b
     for tool in tools:
         parts = [scored[tool, True], scored[tool, False], scored[tool, True] + scored[tool, False]]
         figures = " ".join(f"{average_precision(part):.3f}" for part in parts)
-        print(f"  {tool:10} {figures}  {seconds[tool]:.2f} s, {seconds[tool] / seconds['judge']:.0f} times")
+        ratio = seconds[tool] / seconds["judge"]
+        print(f"  {tool:10} {figures}  {seconds[tool]:.2f} s, {ratio:.0f} times")
     for is_copy, what in (True, "copies"), (False, "other pairs"):
         every = counts[is_copy, True] + counts[is_copy, False]
         print(f"  on the rest, {counts[is_copy, True]} of {every} {what} stand out")
 
 
 def large_class(files: list[pathlib.Path], judge: pathlib.Path) -> None:
-    """Real sources, taken for one problem's. Each loses a few lines, so that no two are the same."""
+    """Real sources, taken for one problem's. Each loses a few lines, so that no two are equal."""
     chance = random.Random(1)
     with tempfile.TemporaryDirectory() as place:
         folder = pathlib.Path(place, "class")

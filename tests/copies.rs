@@ -60,6 +60,8 @@ fn the_problems_are_told_from_the_names_in_every_layout() {
         "wrapper/PROBLEM/WHO.py",
         "WHO_PROBLEM.py",
         "PROBLEM-WHO.py",
+        "WHO_PROBLEM_2.py",
+        "2026/PROBLEM/WHO.py",
         "WHO_ID_assignsubmission_file/PROBLEM.py",
         "PROG1-PROBLEM-501/WHO_ID_assignsubmission_file/main.py",
         "WHO_ID_9ID_PROBLEM.py",
@@ -99,7 +101,7 @@ fn the_problems_at_hand_and_those_stated_need_no_tests() {
     let workspace = class("WHO/PROBLEM.py", &["maze", "sum"]);
     let only = workspace
         .json("copies class --problem maze")
-        .says("it is for sum");
+        .says("left out as other problems: sum");
     assert_eq!(problems(&only), "maze");
     assert_eq!(
         pairs(&workspace.json("copies class --problem week1")),
@@ -128,6 +130,133 @@ fn a_copy_under_another_name_is_compared_with_the_problem_that_it_resembles() {
         .json("copies class")
         .says("named after no problem");
     assert_eq!(pairs(&outcome), ["maze aardvark walrus"]);
+}
+
+#[test]
+fn a_copy_is_found_under_another_problems_name() {
+    let workspace = class("WHO/PROBLEM.py", &["maze", "sum"]);
+    workspace
+        .write("class/walrus/maze.py", source("walrus", "sum"))
+        .write("class/walrus/sum.py", source("walrus", "maze"));
+    for flags in ["", "--problem maze"] {
+        let outcome = workspace.json(&format!("copies class {flags}"));
+        assert_eq!(pairs(&outcome), ["maze aardvark walrus"], "{flags}");
+        assert!(
+            outcome
+                .findings("note")
+                .contains("walrus/sum.py: also compared")
+        );
+    }
+    std::fs::create_dir(workspace.path("2025")).unwrap();
+    std::fs::rename(
+        workspace.path("class/walrus"),
+        workspace.path("2025/walrus"),
+    )
+    .unwrap();
+    assert_eq!(
+        pairs(&workspace.json("copies class --earlier 2025")),
+        ["maze aardvark walrus"]
+    );
+}
+
+#[test]
+fn numbers_in_the_names_of_loose_files_pair_nobody_with_themselves() {
+    for (layout, expected) in [
+        ("WHO_TRY.py", "aardvark walrus"),
+        ("WHO_hw4_TRY.py", "aardvark walrus"),
+        ("NUMBER_exTRY.py", "1 6"),
+    ] {
+        let workspace = Workspace::new();
+        for (number, who) in (1..).zip(PEOPLE) {
+            for attempt in ["1", "2"] {
+                let name = layout.replace("WHO", who).replace("TRY", attempt);
+                let name = name.replace("NUMBER", &number.to_string());
+                workspace.write(format!("class/{name}"), source(who, "maze"));
+            }
+        }
+        let pairs = pairs(&workspace.json("copies class"));
+        assert!(!pairs.is_empty(), "{layout}");
+        assert!(
+            pairs.iter().all(|pair| pair.ends_with(expected)),
+            "{pairs:?}"
+        );
+    }
+}
+
+#[test]
+fn sections_that_hold_the_problems_are_one_class() {
+    let workspace = Workspace::new();
+    for (number, who) in PEOPLE.iter().enumerate() {
+        for problem in ["maze", "sum"] {
+            let folder = format!("class/year-{}/{problem}/student{number}", number / 3);
+            workspace.write(format!("{folder}/sub_1/{problem}-{number}.py"), "print(-1)");
+            workspace.write(
+                format!("{folder}/sub_2/{problem}-{number}.py"),
+                source(who, problem),
+            );
+        }
+    }
+    let outcome = workspace.json("copies class");
+    assert_eq!(pairs(&outcome), ["maze student0 student5"]);
+    assert_eq!(outcome.findings("warning"), "");
+}
+
+/// Each repository has a library that only a handed-out test uses, and a program that shares the
+/// name of a class with it.
+#[test]
+fn the_projects_of_a_repository_are_compared_apart_and_whole() {
+    let workspace = Workspace::new();
+    let test = "class MazeTest { public static void main(String[] a) { new Maze(); } }";
+    workspace.write("handout/lab1/MazeTest.java", test);
+    for who in PEOPLE {
+        // The lexer does not mind that the methods are Python.
+        let library = format!("class Maze {{\n{}\n}}", source(who, "maze"));
+        let program = format!(
+            "class Main {{ Maze {who}; public static void main(String[] a) {{ {} }} }}",
+            source(who, "sum")
+        );
+        workspace
+            .write(format!("class/{who}/lab1/MazeTest.java"), test)
+            .write(format!("class/{who}/lab1/Maze.java"), library)
+            .write(format!("class/{who}/lab2/Main.java"), program);
+    }
+    let copied = workspace.read("class/heron/lab1/Maze.java");
+    workspace.write("class/walrus/lab1/Maze.java", copied);
+    for flags in [
+        "",
+        "--starter handout",
+        "--problem lab1",
+        "--problem lab1 --problem lab2",
+    ] {
+        let outcome = workspace.json(&format!("copies class {flags}"));
+        assert_eq!(pairs(&outcome), ["lab1 heron walrus"], "{flags}");
+        assert_eq!(
+            outcome.report()["pairs"][0]["a_source"],
+            "heron/lab1/Maze.java"
+        );
+    }
+}
+
+#[test]
+fn many_warnings_do_not_bury_the_result() {
+    let workspace = class("WHO/PROBLEM.py", &["maze"]);
+    for who in PEOPLE {
+        workspace.write(format!("class/{who}/old.rar"), "");
+        workspace.write(format!("class/{who}_2.py"), "print(1)");
+    }
+    workspace
+        .judge("copies class --all")
+        .says("(6 in all): not compared: only zips")
+        .says("and 3 more like these")
+        .says("  * 6");
+    assert_eq!(
+        workspace
+            .json("copies class")
+            .findings("warning")
+            .lines()
+            .count(),
+        12
+    );
 }
 
 #[test]
@@ -228,6 +357,11 @@ fn earlier_years_are_compared_with_the_class_but_not_among_themselves() {
         .says("lynx (2025)")
         .says("2025/otter.py");
     workspace
+        .write("spring/2025/lynx.py", source("aardvark", "maze"))
+        .judge("copies class --earlier 2025 --earlier spring/2025")
+        .says("lynx (2025)")
+        .says("lynx (spring/2025)");
+    workspace
         .judge("copies class --earlier class")
         .exits(2)
         .says("the class itself");
@@ -243,6 +377,12 @@ fn the_terminal_says_when_nothing_stands_out_or_nothing_can_be_told() {
         .says("maze: no pair stands out")
         .says("sum: the sources are too short to tell")
         .says("too short or too common to tell: aardvark, tapir");
+    workspace
+        .write("two/a.py", source("heron", "maze"))
+        .write("two/b.py", source("heron", "maze"))
+        .judge("copies two")
+        .says("1 pair stands out")
+        .says("--starter names it");
     workspace
         .write("alone/a.py", "print(1)")
         .judge("copies alone")

@@ -9,8 +9,12 @@ use super::index::Population;
 use super::similarity::{LEAST_EVIDENCE, LEAST_SIMILARITY, SHAPE_PART, Scorer};
 use super::{Keep, Pair, StarterCode, Submission};
 
-/// A pair stands out at this many times the similarity that three pairs in four stay below.
+/// The threshold, unless the class is unusually alike or unlike.
+const USUAL_THRESHOLD: f32 = 0.5;
+/// It rises to this many times the similarity that three pairs in four stay below.
 const TIMES_THE_QUARTILE: f32 = 4.0;
+/// It falls to this many times the similarity of a typical person's closest pair.
+const TIMES_THE_CLOSEST: f32 = 3.0;
 
 pub(crate) struct Comparison<'s> {
     pub problem: String,
@@ -107,10 +111,11 @@ pub(crate) fn compare<'s>(
     });
     pairs.extend(closest.iter().flatten().filter(|pair| !is_kept(pair)));
 
-    // However alike a class is, a renamed copy stands out. A lone pair, which is its own quartile,
-    // must be as close as that.
-    let threshold =
-        (TIMES_THE_QUARTILE * with_evidence.quantile(0.75)).clamp(LEAST_SIMILARITY, SHAPE_PART);
+    let substantial = (0..authors.len()).filter(|&one| scorer.substance(one) >= LEAST_EVIDENCE);
+    let mut substantial = BTreeSet::from_iter(substantial.map(|one| authors[one]));
+    substantial.retain(|&author| author < class_size);
+    let closest_of = |&author: &usize| closest[author].map_or(0.0, |pair| pair.similarity);
+    let threshold = threshold(substantial.iter().map(closest_of).collect(), &with_evidence);
     let stands_out = |pair: &Pair| pair.stands_out(threshold);
     pairs.sort_unstable_by(|x, y| {
         (stands_out(y).cmp(&stands_out(x)))
@@ -118,8 +123,6 @@ pub(crate) fn compare<'s>(
             .then((x.a, x.b).cmp(&(y.a, y.b)))
     });
     pairs.dedup();
-    let substantial = (0..authors.len()).filter(|&one| scorer.substance(one) >= LEAST_EVIDENCE);
-    let substantial = BTreeSet::from_iter(substantial.map(|one| authors[one]));
     let standing = |pair: &Option<Pair>| {
         pair.map_or((0.0, false), |pair| (pair.similarity, stands_out(&pair)))
     };
@@ -128,7 +131,7 @@ pub(crate) fn compare<'s>(
         blank: blank.iter().map(|one| one.label().to_owned()).collect(),
         class_size,
         earlier_size,
-        too_short: class_size - substantial.range(..class_size).count(),
+        too_short: class_size - substantial.len(),
         closest: closest.iter().map(standing).collect(),
         median: histogram.quantile(0.5),
         threshold,
@@ -138,6 +141,17 @@ pub(crate) fn compare<'s>(
         weightless,
         submissions,
     }
+}
+
+/// `closest` has the similarity of the closest pair of each person who wrote enough to tell.
+fn threshold(mut closest: Vec<f32>, with_evidence: &Histogram) -> f32 {
+    closest.sort_by(f32::total_cmp);
+    let typical = closest.get(closest.len() / 2).unwrap_or(&1.0);
+    let lowest = (TIMES_THE_CLOSEST * typical).clamp(LEAST_SIMILARITY, USUAL_THRESHOLD);
+    // However alike a class is, a renamed copy stands out. A lone pair, which is its own quartile,
+    // must be as close as that.
+    let threshold = (TIMES_THE_QUARTILE * with_evidence.quantile(0.75)).clamp(lowest, SHAPE_PART);
+    (threshold * 100.0).round() / 100.0
 }
 
 /// The people whom `pairs` join, directly or through others. The group of the first pair is first.

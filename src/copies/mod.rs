@@ -7,7 +7,7 @@
 //! The [`index`] weighs each fingerprint by how few people have it. Starter code, and what most of
 //! the class has, weigh nothing. The [`similarity`] of two submissions is the weight that they
 //! share, as a part of their own. A [`comparison`] says which pairs stand out, and [`passages`]
-//! finds the lines that show it.
+//! finds the lines that show it. [`resemblance`] catches work that is filed under the wrong problem.
 //!
 //! Nothing here opens a file, and nothing decides that anybody has copied.
 
@@ -15,6 +15,7 @@ mod comparison;
 mod fingerprint;
 mod index;
 mod passages;
+mod resemblance;
 mod similarity;
 mod submission;
 #[cfg(test)]
@@ -22,7 +23,6 @@ mod tests;
 
 pub(crate) use comparison::{Comparison, compare};
 pub(crate) use passages::{Evidence, passages};
+pub(crate) use resemblance::{Guest, guests, likeliest_problems};
 pub(crate) use similarity::{Keep, Pair};
-pub(crate) use submission::{
-    Author, LARGEST_FILE, SourceFile, StarterCode, Submission, likeliest_problems,
-};
+pub(crate) use submission::{Author, LARGEST_FILE, SourceFile, StarterCode, Submission};

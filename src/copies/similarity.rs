@@ -9,7 +9,7 @@ use super::index::{Index, Population};
 /// The shape's part in a similarity. A copy with every name changed scores at least this.
 pub(super) const SHAPE_PART: f32 = 0.75;
 /// No pair below this similarity stands out.
-pub(super) const LEAST_SIMILARITY: f32 = 0.5;
+pub(super) const LEAST_SIMILARITY: f32 = 0.3;
 /// No pair stands out with less evidence. Honest answers to a short exercise share up to this much.
 pub(super) const LEAST_EVIDENCE: f32 = 30.0;
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::fingerprint::{self, Fingerprint};
 use crate::hash::Digest;
@@ -39,6 +39,7 @@ impl std::fmt::Display for Author {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct SourceFile {
     /// Where a person finds it.
     pub label: String,
@@ -67,6 +68,7 @@ impl SourceFile {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Submission<'s> {
     pub author: Author,
     /// There is at least one, and the one in which the program starts comes first.
@@ -133,37 +135,12 @@ impl StarterCode {
         self.0.extend(code.shape.into_iter().chain(code.text));
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// Whether it has any code that was not handed out.
     pub(super) fn is_exceeded_by(&self, submission: &Submission) -> bool {
         submission.text.iter().any(|own| !self.0.contains(own))
     }
-}
-
-/// For each of `strays`, the index of the problem whose submissions are most like it.
-pub(crate) fn likeliest_problems(strays: &[Submission], problems: &[&[Submission]]) -> Vec<usize> {
-    if strays.is_empty() || problems.len() < 2 {
-        return vec![0; strays.len()];
-    }
-    // A fingerprint that several problems have tells nothing, and is kept as `None`.
-    let mut homes: FxHashMap<Fingerprint, Option<usize>> = FxHashMap::default();
-    for (problem, submissions) in problems.iter().enumerate() {
-        for &fingerprint in submissions
-            .iter()
-            .flat_map(|one| one.shape.iter().chain(&one.text))
-        {
-            let home = homes.entry(fingerprint).or_insert(Some(problem));
-            *home = home.filter(|&home| home == problem);
-        }
-    }
-    let likeliest = |stray: &Submission| {
-        let mut votes = vec![0_usize; problems.len()];
-        let own = stray.shape.iter().chain(&stray.text);
-        for problem in own.filter_map(|fingerprint| *homes.get(fingerprint)?) {
-            votes[problem] += 1;
-        }
-        (0..problems.len())
-            .max_by_key(|&problem| votes[problem])
-            .unwrap_or(0)
-    };
-    strays.iter().map(likeliest).collect()
 }

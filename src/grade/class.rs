@@ -95,7 +95,9 @@ pub(crate) fn read_class(path: &Path, course: &Course) -> Result<Class> {
             .into_iter()
             .flat_map(|roster| roster.doubts(&people)),
     );
-    class.findings.extend(doubts::about(&people, course));
+    class
+        .findings
+        .extend(doubts::about(&people, course, |_| false));
     people.iter().for_each(|person| class.add(person, course));
     class.findings.extend(likeness::notes(&people, course));
     class.note_other_languages(course);

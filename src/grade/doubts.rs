@@ -15,7 +15,12 @@ use super::{Course, remark};
 use crate::finding::{Finding, Severity};
 use crate::text::{is_number, some_of};
 
-pub(super) fn about(people: &[Person], course: &Course) -> Vec<Finding> {
+/// A folder whose name `is_trusted` is not suspected of holding several people.
+pub(super) fn about(
+    people: &[Person],
+    course: &Course,
+    is_trusted: impl Fn(&str) -> bool,
+) -> Vec<Finding> {
     let mut known: HashMap<String, &String> = HashMap::new();
     for person in people {
         let name = &person.contestant.name;
@@ -37,6 +42,8 @@ pub(super) fn about(people: &[Person], course: &Course) -> Vec<Finding> {
             .filter(|_| !is_listed && own == name)
         {
             format!("graded apart from {alike}; if they are one person, give them one name")
+        } else if is_trusted(own) {
+            return None;
         } else {
             let is_alone = people.len() == 1;
             several_people(person, own, is_alone, course, |name| other(name).is_some())?

@@ -8,7 +8,8 @@
 //!    handed in what.
 //! 3. [`work`] makes [`attempts`] of one hand-in, and [`unused`] reports each file that is in none.
 //! 4. [`people`] decides which hand-ins are one person's, and who that is on the [`roster`].
-//! 5. [`doubts`] and [`likeness`] tell the teacher what no rule can settle.
+//! 5. [`doubts`] tell the teacher what no rule can settle, and [`likeness`] whose [`programs`] are
+//!    alike.
 //! 6. Each [`entry`] is judged, and the [`mod@review`] holds our guesses against the results.
 //!
 //! [`copies`] takes a class through the first five stages for `judge copies`.
@@ -32,6 +33,7 @@ mod names;
 mod people;
 mod placement;
 mod problem_names;
+mod programs;
 mod ranking;
 mod review;
 mod roster;

@@ -20,6 +20,8 @@ pub(super) struct Work<'h> {
     /// The hand-in's own, unless the files have overruled it.
     pub aim: Aim,
     pub files: Vec<HandedIn>,
+    /// For each file, its problems as indices into the course's names.
+    pub places: Vec<BTreeSet<usize>>,
     pub attempts: Vec<Attempt>,
     /// The problems that its sources are named after.
     pub named_after: BTreeSet<usize>,
@@ -210,6 +212,7 @@ impl<'h> Work<'h> {
             hand_in,
             aim,
             files,
+            places: Vec::new(),
             attempts,
             named_after,
             unread: BTreeSet::new(),
@@ -221,6 +224,7 @@ impl<'h> Work<'h> {
         for index in (0..places.len()).filter(|index| !used.contains(index)) {
             work.add_unused(index, &places[index], course);
         }
+        work.places = places;
         if let Aim::Stated(problem) = aim
             && work.attempts.is_empty()
             && !work.has_starter_programs

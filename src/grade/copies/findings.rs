@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 
 use crate::finding::{Finding, Severity};
+use crate::grade::names::is_unit_test;
+use crate::grade::programs::Program;
 use crate::grade::unused::A_DOCUMENT;
 use crate::grade::work::Work;
 use crate::grade::{NOT_GRADED, remark};
@@ -10,13 +12,29 @@ use crate::kinds::Kind;
 
 /// The check of the findings about a file that was not compared.
 pub(super) const UNREAD: &str = "unread";
+/// The check of the doubts about whose a folder is.
+pub(super) const PEOPLE: &str = "people";
+
+/// A note on which problems there are, or on which of them a source is for.
+pub(super) fn guess(subject: &str, message: impl Into<String>) -> Finding {
+    Finding::new("", Severity::Note, "problems", subject, message)
+}
 
 pub(super) fn is_lost_work(finding: &Finding) -> bool {
     finding.severity == Severity::Error && !finding.message.ends_with(A_DOCUMENT)
 }
 
-/// Beside a program, a file that holds no code is worth only a note.
-pub(super) fn findings_of(work: &Work) -> Vec<Finding> {
+/// Beside a program, a file that holds no code is worth only a note. `programs` are its author's.
+pub(super) fn findings_of(work: &Work, programs: &[Program]) -> Vec<Finding> {
+    let compared = programs.iter().flat_map(|program| &program.files);
+    let compared = HashSet::<&String>::from_iter(compared.map(|file| &file.label));
+    let readings = work.attempts.iter().flat_map(|attempt| &attempt.readings);
+    let graded =
+        HashSet::<&String>::from_iter(readings.flatten().map(|&file| &work.files[file].label));
+    // What `grade` says of a file in no attempt is untrue of one that is compared as a library.
+    let holds = |finding: &&Finding| {
+        graded.contains(&finding.subject) || !compared.contains(&finding.subject)
+    };
     let may_be_work =
         HashSet::<&String>::from_iter(work.passed_over.iter().map(|file| &file.label));
     let data = work.files.iter().filter(|file| {
@@ -38,7 +56,12 @@ pub(super) fn findings_of(work: &Work) -> Vec<Finding> {
             finding.clone()
         }
     };
-    let mut findings = Vec::from_iter(work.findings.iter().map(adapted));
+    let mut findings = Vec::from_iter(work.findings.iter().filter(holds).map(adapted));
+    let tests = work.files.iter().filter(|file| {
+        graded.contains(&file.label) && is_unit_test(&file.name) && !compared.contains(&file.label)
+    });
+    let message = "passed over: it is a unit test";
+    findings.extend(tests.map(|test| remark(Severity::Note, &test.label, message)));
     // `grade` would try such a file, in case it is a ready executable.
     let unknown = work.starts().filter(|start| !start.is_source);
     let message = format!("{NOT_GRADED}it is in no known language; --lang names one");

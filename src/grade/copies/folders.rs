@@ -59,31 +59,49 @@ pub(super) fn parts<'t>(
         if matches!(&found[..], [only] if only.title.is_empty() && only.problems.is_empty()) {
             return whole(Vec::new());
         }
-    } else if 2 * folders.len() > inner.len() && are_problems(&folders, course) {
+    } else if 2 * folders.len() <= inner.len() {
+        return whole(problems_in_names(&inner, course));
+    } else if are_problems(&folders, course) {
         for folder in &folders {
             let name = assignment_title(folder.stem()).unwrap_or(without_copy_mark(folder.stem()));
             for mut part in parts(folder, course, findings)? {
-                part.title = [name, &part.title]
-                    .join("/")
-                    .trim_end_matches('/')
-                    .to_owned();
-                // Each section may have a download of its own for one assignment.
-                match found
-                    .iter_mut()
-                    .find(|other| (&other.title, &other.problems) == (&part.title, &part.problems))
-                {
-                    Some(other) => other.nodes.extend(part.nodes),
-                    None => found.push(part),
-                }
+                let title = format!("{name}/{}", part.title);
+                part.title = title.trim_end_matches('/').to_owned();
+                add(part, &mut found);
             }
         }
+    } else if most(&folders, |folder| is_a_section(folder, course)) {
+        let mut beside = Vec::new();
+        for section in &folders {
+            for part in parts(section, course, &mut beside)? {
+                add(part, &mut found);
+            }
+        }
+        if found.iter().any(|part| part.title.is_empty()) {
+            return whole(Vec::new());
+        }
+        findings.extend(beside);
     } else {
-        return whole(problems_in_names(&inner, course));
+        return whole(Vec::new());
     }
     let beside = node.children().iter().filter(|child| !child.holds_files());
     findings
         .extend(beside.filter_map(|child| stray(child, course, "it is in no problem's folder")));
     Ok(found)
+}
+
+/// Each section may have a folder or a download of its own for one assignment.
+fn add<'t>(part: Part<'t>, found: &mut Vec<Part<'t>>) {
+    let is_same = |other: &&mut Part| other.title == part.title && other.problems == part.problems;
+    match found.iter_mut().find(is_same) {
+        Some(other) => other.nodes.extend(part.nodes),
+        None => found.push(part),
+    }
+}
+
+fn is_a_section(folder: &Node, course: &Course) -> bool {
+    let is_named_so = is_section_name(folder.stem()) || is_weekday(folder.stem());
+    course.told.is_section(folder, "") || is_named_so && !course.told.is_one_person(folder, "")
 }
 
 fn is_a_person(node: &Node, course: &Course) -> bool {
@@ -96,17 +114,19 @@ fn are_problems(folders: &[&Node], course: &Course) -> bool {
     let is_told = |folder: &&Node| {
         course.told.is_section(folder, "") || course.told.is_one_person(folder, "")
     };
-    let is_a_section = |folder: &&Node| is_section_name(folder.stem()) || is_weekday(folder.stem());
-    if folders.iter().any(is_told) || most(folders, is_a_section) {
+    if folders.iter().any(is_told) || most(folders, |folder| is_a_section(folder, course)) {
         return false;
     }
     if most(folders, |folder| leads_to_a_download(folder, course)) {
         return share_people(folders, course);
     }
-    if most(folders, |folder| {
-        is_a_person(folder, course) || is_a_project(folder)
-    }) {
+    if most(folders, |folder| is_a_person(folder, course)) {
         return false;
+    }
+    if most(folders, |folder| is_a_project(folder)) {
+        // A teacher's Makefile may lie beside the people, but then their names must be plain.
+        let inner = course.substantial(folders.iter().flat_map(|folder| folder.children()));
+        return inner.len() > 3 * folders.len() && most(&inner, |node| is_a_person(node, course));
     }
     let mut level = folders.to_vec();
     for _ in 0..DEEPEST {
@@ -170,25 +190,24 @@ fn hold_people(folders: &[&Node], course: &Course) -> bool {
     }
 }
 
-/// Whether files in one folder have more words in common than files of one name. It is not known
-/// unless they are loose files.
+/// The words of the first source in it, or of itself.
+fn first_words(node: &Node, course: &Course) -> Option<BTreeSet<Vec<u8>>> {
+    if node.shape != Shape::File {
+        let mut inner = course.substantial(node.children()).into_iter();
+        return inner.find_map(|inner| first_words(inner, course));
+    }
+    let text = read_small(&node.path).ok()?;
+    let words = text.split(|byte| !byte.is_ascii_alphanumeric());
+    Some(words.map(<[u8]>::to_vec).collect())
+}
+
+/// Whether what lies in one folder has more words in common than what has one name.
 fn is_alike_by_folder(folders: &[&Node], course: &Course) -> Option<bool> {
     let mut files = Vec::new();
     for (folder, node) in folders.iter().enumerate() {
-        for file in course
-            .substantial(node.children())
-            .into_iter()
-            .filter(|node| node.shape == Shape::File)
-        {
-            let text = read_small(&file.path).unwrap_or_default();
-            let words = text
-                .split(|byte| !byte.is_ascii_alphanumeric())
-                .map(<[u8]>::to_vec);
-            files.push((
-                folder.to_string(),
-                course.bare_name(file),
-                BTreeSet::from_iter(words),
-            ));
+        for inner in course.substantial(node.children()) {
+            let words = first_words(inner, course);
+            files.extend(words.map(|words| (folder.to_string(), course.bare_name(inner), words)));
         }
     }
     let likeness = |groups: BTreeMap<&String, Vec<&BTreeSet<Vec<u8>>>>| {
@@ -207,33 +226,59 @@ fn is_alike_by_folder(folders: &[&Node], course: &Course) -> Option<bool> {
     Some(likeness(by_folder)? > likeness(by_name)?)
 }
 
+/// A file's stem, as its author and its problem.
+type Split<'s> = (&'s str, &'s str);
+
 /// The problems that the first or the last word of each file's name gives, if the rest are people
-/// who each have several of them.
+/// who each have several files.
 fn problems_in_names(nodes: &[&Node], course: &Course) -> Vec<String> {
     let files = nodes.iter().filter(|node| node.shape == Shape::File);
-    let stems = Vec::from_iter(files.map(|node| course.bare_name(node)));
-    let problems_of = |split: fn(&str) -> Option<(&str, &str)>| {
-        let is_sound = |(who, what): &(&str, &str)| {
-            !is_attempt_mark(who) && !is_attempt_mark(what) && !is_number(what)
+    let names = Vec::from_iter(files.map(|node| course.bare_name(node)));
+    let stems = || names.iter().map(|name| without_copy_mark(name));
+    let by_word = |split: fn(&str) -> Option<Split>| {
+        // `19` is a person in `19_ex1`, and a second try in `maze_2`.
+        let is_sound = |(who, what): &Split| {
+            (!is_attempt_mark(who) || is_exercise_name(what))
+                && !is_attempt_mark(what)
+                && !is_number(what)
         };
-        let named = Vec::from_iter(
-            stems
-                .iter()
-                .filter_map(|stem| split(without_copy_mark(stem)).filter(is_sound)),
-        );
-        let people = BTreeSet::from_iter(named.iter().map(|(who, _)| *who));
-        let mut problems: BTreeMap<String, Vec<&str>> = BTreeMap::new();
-        for (_, what) in &named {
-            problems.entry(squeezed(what)).or_default().push(what);
-        }
-        problems.retain(|_, uses| uses.len() > 1);
-        let uses: usize = problems.values().map(Vec::len).sum();
-        let fits = (2..=people.len()).contains(&problems.len())
-            && 2 * uses > nodes.len()
-            && 2 * uses >= 3 * people.len();
-        fits.then(|| Vec::from_iter(problems.values().map(|uses| uses[0].to_owned())))
+        let sound = |stem| {
+            let unmarked = || split(without_attempt_mark(stem)?).filter(is_sound);
+            unmarked().or_else(|| split(stem).filter(is_sound))
+        };
+        recurring(&Vec::from_iter(stems().filter_map(sound)), nodes.len())
     };
-    let last = || problems_of(|stem| stem.rsplit_once(SEPARATORS));
-    let first = || problems_of(|stem| stem.split_once(SEPARATORS).map(|(what, who)| (who, what)));
-    last().or_else(first).unwrap_or_default()
+    // In `ann_1` and `ann_2` the numbers may as well count attempts. Either way they are all Ann's.
+    let by_number = || {
+        let is_numbered = |(_, what): &Split| is_number(what) && is_attempt_mark(what);
+        let numbered = stems().map(|stem| stem.rsplit_once(SEPARATORS).filter(is_numbered));
+        recurring(&numbered.collect::<Option<Vec<_>>>()?, nodes.len())
+    };
+    by_word(|stem| stem.rsplit_once(SEPARATORS))
+        .or_else(|| by_word(|stem| stem.split_once(SEPARATORS).map(|(what, who)| (who, what))))
+        .or_else(by_number)
+        .unwrap_or_default()
+}
+
+/// `stem` without an ending like `_2` or `-final`, if it has one.
+fn without_attempt_mark(stem: &str) -> Option<&str> {
+    let (start, end) = stem.rsplit_once(SEPARATORS)?;
+    is_attempt_mark(end).then_some(start)
+}
+
+/// The problems in `splits`, if they account for most of the `files`, and people have several.
+fn recurring(splits: &[Split], files: usize) -> Option<Vec<String>> {
+    let people = BTreeSet::from_iter(splits.iter().map(|(who, _)| *who));
+    let mut problems: BTreeMap<String, Vec<&str>> = BTreeMap::new();
+    for (_, what) in splits {
+        problems.entry(squeezed(what)).or_default().push(what);
+    }
+    problems.retain(|name, uses| uses.len() > 1 || is_number(name));
+    let uses: usize = problems.values().map(Vec::len).sum();
+    let fits = match problems.len() {
+        0 => false,
+        1 => uses == files && uses > people.len() && people.len() > 1,
+        count => count <= people.len() && 2 * uses > files && 2 * uses >= 3 * people.len(),
+    };
+    fits.then(|| Vec::from_iter(problems.values().map(|uses| uses[0].to_owned())))
 }

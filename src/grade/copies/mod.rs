@@ -2,18 +2,18 @@
 //!
 //! The layouts, the roster and the projects are read as `grade` reads them. The names come from
 //! `--problem`, or from the problems at hand if the class uses those. Failing that they are
-//! guessed: [`folders`] looks at what holds the people, and [`programs`] at what each person holds.
+//! guessed: [`folders`] looks at what holds the people, and [`recurring`] at what each person holds.
 //! Where it is not plain, programs are left as attempts at one problem, since that loses no copy.
 
 mod findings;
 mod folders;
 mod piles;
-mod programs;
+mod recurring;
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use piles::{Pile, Reader};
+use piles::{Pile, Reader, Sorted};
 
 use super::tree::{Ground, Node};
 use super::{Languages, ProblemNames, Roster, Starter, Told, remark};
@@ -61,10 +61,9 @@ impl<'s> Inquiry<'_, 's> {
         }
         let names = Vec::from_iter(class.piles.iter().map(|pile| pile.problem.clone()));
         for place in self.earlier {
-            class
-                .findings
-                .extend(self.add_earlier(place, &names, &mut class.piles)?);
+            self.add_earlier(place, &names, &mut class)?;
         }
+        class.invite_guests(&self.starter.code);
         self.told.check_all_used()?;
         let mut comparisons = Vec::new();
         for Pile {
@@ -82,6 +81,12 @@ impl<'s> Inquiry<'_, 's> {
             );
             comparisons.push(comparison);
         }
+        let is_a_lone_pair = |one: &Comparison| one.class_size < 3 && !one.outstanding().is_empty();
+        if self.starter.code.is_empty() && comparisons.iter().any(is_a_lone_pair) {
+            let message = "with fewer than three people, code that was handed out looks copied; --starter names it";
+            let note = Finding::new("", Severity::Note, "starter", "", message);
+            class.findings.push(note);
+        }
         Ok((comparisons, class.findings))
     }
 
@@ -95,12 +100,7 @@ impl<'s> Inquiry<'_, 's> {
 
     /// Adds the work in `place` to the problems of the same names. Where the names differ, each
     /// submission goes to the one that it is most like.
-    fn add_earlier(
-        &self,
-        place: &Path,
-        names: &[String],
-        piles: &mut [Pile<'s>],
-    ) -> Result<Vec<Finding>> {
+    fn add_earlier(&self, place: &Path, names: &[String], class: &mut Sorted<'s>) -> Result<()> {
         let reader = Reader {
             inquiry: self,
             roster: None,
@@ -109,8 +109,11 @@ impl<'s> Inquiry<'_, 's> {
         if earlier.piles.is_empty() {
             return Err(Error::in_file(place, "there is no earlier source in it"));
         }
-        let folder = Some(paths::name(place)).filter(|name| !name.is_empty());
-        let folder = folder.unwrap_or_else(|| place.display().to_string());
+        let mut folder = paths::name(place);
+        let namesakes = self.earlier.iter().filter(|one| paths::name(one) == folder);
+        if folder.is_empty() || namesakes.count() > 1 {
+            folder = place.display().to_string();
+        }
         let within = |label: &mut String| *label = place.join(&label).display().to_string();
         for submission in earlier
             .piles
@@ -132,6 +135,9 @@ impl<'s> Inquiry<'_, 's> {
             .iter_mut()
             .for_each(|finding| within(&mut finding.subject));
 
+        class.findings.extend(earlier.findings);
+
+        let piles = &mut class.piles;
         let known = ProblemNames::from_iter(names.iter().map(String::as_str));
         let mut is_matched = vec![false; piles.len()];
         let mut strays = Vec::new();
@@ -141,7 +147,7 @@ impl<'s> Inquiry<'_, 's> {
                     is_matched[index] = true;
                     piles[index].submissions.extend(pile.submissions);
                 }
-                None => strays.extend(pile.submissions),
+                None => strays.push(pile),
             }
         }
         let unmatched = piles
@@ -150,16 +156,15 @@ impl<'s> Inquiry<'_, 's> {
             .filter(|(_, is_matched)| !is_matched);
         let mut unmatched = Vec::from_iter(unmatched.map(|(pile, _)| pile));
         if unmatched.is_empty() {
-            let message =
-                "not compared: it is earlier work for a problem that the class does not have";
-            earlier.findings.extend(
-                strays
-                    .iter()
-                    .map(|stray| remark(Severity::Note, stray.label(), message)),
-            );
+            let message = "left out, since the class does not have its problem";
+            let sources = strays.iter().flat_map(|pile| &pile.submissions);
+            let notes = sources.map(|stray| remark(Severity::Note, stray.label(), message));
+            class.findings.extend(notes);
+            class.aside.extend(strays);
         } else {
-            piles::share_out(strays, &mut unmatched);
+            let strays = strays.into_iter().flat_map(|pile| pile.submissions);
+            piles::share_out(strays.collect(), &mut unmatched);
         }
-        Ok(earlier.findings)
+        Ok(())
     }
 }

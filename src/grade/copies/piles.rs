@@ -2,18 +2,17 @@
 
 use std::path::PathBuf;
 
-use super::findings::{findings_of, is_lost_work, reworded};
+use super::findings::{PEOPLE, findings_of, guess, is_lost_work, reworded};
 use super::folders::{self, Part};
-use super::{Inquiry, programs};
-use crate::copies::{LARGEST_FILE, Submission, likeliest_problems};
+use super::{Inquiry, recurring};
+use crate::copies::{Guest, LARGEST_FILE, StarterCode, Submission, guests, likeliest_problems};
 use crate::error::Result;
 use crate::finding::{Finding, Severity};
-use crate::grade::likeness::{Program, programs_of};
-use crate::grade::names::{is_unit_test, squeezed};
-use crate::grade::people::{self, Person};
+use crate::grade::names::{is_person_name, squeezed};
+use crate::grade::programs::programs_of;
 use crate::grade::tree::Node;
 use crate::grade::work::Work;
-use crate::grade::{Course, NOT_GRADED, Roster, assignment, doubts, layouts, remark};
+use crate::grade::{Course, Roster, assignment, doubts, layouts, people, remark};
 use crate::problem::{Limits, Problem};
 use crate::text::{natural_order, some_of};
 
@@ -25,9 +24,19 @@ pub(super) struct Pile<'s> {
     pub submissions: Vec<Submission<'s>>,
 }
 
+impl Pile<'_> {
+    /// `lab3/ex1` is called that, and also `lab3` and `ex1`.
+    fn is_called(&self, name: &str) -> bool {
+        let enclosed = |name: &str| format!("/{}/", squeezed(name.trim_matches('/')));
+        enclosed(&self.problem).contains(&enclosed(name))
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Sorted<'s> {
     pub piles: Vec<Pile<'s>>,
+    /// Those that are not wanted for their own sake, though a source in one may have been copied.
+    pub aside: Vec<Pile<'s>>,
     pub findings: Vec<Finding>,
     /// Most hand-ins are named after the problems that were looked for.
     fits: bool,
@@ -41,6 +50,24 @@ pub(super) fn share_out<'s>(strays: Vec<Submission<'s>>, piles: &mut [&mut Pile<
     }
 }
 
+impl Sorted<'_> {
+    /// Adds to each pile the work that is filed under another problem, but is much like some in it.
+    pub fn invite_guests(&mut self, starter: &StarterCode) {
+        let all = self.piles.iter().chain(&self.aside);
+        let all = Vec::from_iter(all.map(|pile| &*pile.submissions));
+        let mut invited = Vec::new();
+        for Guest { author, home, host } in guests(&all, self.piles.len(), starter) {
+            let attempts = all[home].iter().filter(|one| one.author == author);
+            invited.extend(attempts.map(|attempt| (host, attempt.clone())));
+        }
+        let message = "also compared under another problem, since it is like a source there";
+        for (host, guest) in invited {
+            self.findings.push(guess(guest.label(), message));
+            self.piles[host].submissions.push(guest);
+        }
+    }
+}
+
 pub(super) struct Reader<'a, 's> {
     pub inquiry: &'a Inquiry<'a, 's>,
     pub roster: Option<&'a Roster>,
@@ -50,8 +77,7 @@ impl<'s> Reader<'_, 's> {
     pub fn read(&self, root: &Node, stated: &[String], at_hand: &[String]) -> Result<Sorted<'s>> {
         let mut sorted = match stated {
             [] => self.read_unless_unknown(root, at_hand)?,
-            [only] => self.read_one(root, only, at_hand)?,
-            _ => self.read_as(&[root], stated, at_hand, false)?,
+            _ => self.read_stated(root, stated, at_hand)?,
         };
         sorted.piles.retain(|pile| !pile.submissions.is_empty());
         sorted
@@ -85,30 +111,27 @@ impl<'s> Reader<'_, 's> {
         if names.len() > 1 {
             let names = some_of(names);
             let message = format!(
-                "the problems are taken to be {names}, by the names in the class; if that is wrong, give --problem for each, or once if there is only one"
+                "the problems are taken to be {names}, by the names in the class; if that is wrong, give --problem for each, or --roster"
             );
-            sorted
-                .findings
-                .insert(0, remark(Severity::Note, "", message));
+            sorted.findings.insert(0, guess("", message));
         }
         Ok(sorted)
     }
 
-    /// Every file is for the one problem, unless the class plainly has others beside it.
-    fn read_one(&self, root: &Node, name: &String, at_hand: &[String]) -> Result<Sorted<'s>> {
+    /// Picks from the problems that the class plainly has. Other names are looked for in the files'
+    /// names, and every file is for a name that is given alone.
+    fn read_stated(&self, root: &Node, names: &[String], at_hand: &[String]) -> Result<Sorted<'s>> {
         let mut guessed = self.guess(root)?;
-        let is_it = |pile: &Pile| squeezed(&pile.problem) == squeezed(name);
-        if guessed.piles.len() < 2 || !guessed.piles.iter().any(is_it) {
-            return self.read_as(&[root], std::slice::from_ref(name), at_hand, true);
+        let is_guessed = |name: &String| guessed.piles.iter().any(|pile| pile.is_called(name));
+        if guessed.piles.len() < 2 || !names.iter().all(is_guessed) {
+            return self.read_as(&[root], names, at_hand, names.len() == 1);
         }
-        for other in guessed.piles.extract_if(.., |pile| !is_it(pile)) {
-            let message = format!("{NOT_GRADED}it is for {}", other.problem);
-            guessed.findings.extend(
-                other
-                    .submissions
-                    .iter()
-                    .map(|one| remark(Severity::Note, one.label(), &message)),
-            );
+        let is_other = |pile: &mut Pile| !names.iter().any(|name| pile.is_called(name));
+        guessed.aside = guessed.piles.extract_if(.., is_other).collect();
+        let others = Vec::from_iter(guessed.aside.iter().map(|pile| &pile.problem));
+        if !others.is_empty() {
+            let message = format!("left out as other problems: {}", some_of(others));
+            guessed.findings.insert(0, guess("", message));
         }
         Ok(guessed)
     }
@@ -197,15 +220,18 @@ impl<'s> Reader<'_, 's> {
         let people = people::identify(&works, &course, &mut findings);
         let mut all = Vec::new();
         for person in &people {
-            findings.extend(person.works.iter().flat_map(|work| findings_of(work)));
-            all.extend(self.work_of(person, &course, &mut findings));
+            let programs = programs_of(person, &course, self.inquiry.languages);
+            for work in &person.works {
+                findings.extend(findings_of(work, &programs));
+            }
+            all.extend(programs);
         }
         let mut piles = Vec::from_iter(names.iter().map(|name| Pile {
             problem: name.clone(),
             submissions: Vec::new(),
         }));
         if names == [NAMELESS] {
-            piles = programs::piles(all, &mut findings);
+            piles = recurring::piles(all, self.inquiry.languages, &mut findings);
         } else {
             all.into_iter()
                 .for_each(|program| piles[program.problem].submissions.push(program.submission));
@@ -216,35 +242,18 @@ impl<'s> Reader<'_, 's> {
             .flat_map(|pile| pile.problem.split('/'))
             .filter(|part| !part.is_empty());
         let found = Vec::from_iter(parts.map(str::to_owned).chain(others.iter().cloned()));
-        findings.extend(doubts::about(
-            &people,
-            &self.course(&problems, &found, is_single),
-        ));
+        let course = self.course(&problems, &found, is_single);
+        let doubts = doubts::about(&people, &course, is_person_name);
+        findings.extend(doubts.into_iter().map(|doubt| Finding {
+            check: PEOPLE.to_owned(),
+            ..doubt
+        }));
         Ok(Sorted {
             piles,
+            aside: Vec::new(),
             findings,
             fits,
         })
-    }
-
-    /// Their programs, without the unit tests beside them, which were most likely handed out.
-    fn work_of<'w>(
-        &self,
-        person: &Person<'w>,
-        course: &Course,
-        findings: &mut Vec<Finding>,
-    ) -> Vec<Program<'w, 's>> {
-        let mut programs = programs_of(person, self.inquiry.languages);
-        let is_a_test = |program: &Program| {
-            is_unit_test(&program.start.name)
-                && course.names.exactly(program.start.stem()).is_none()
-        };
-        if !programs.iter().all(is_a_test) {
-            let tests = programs.extract_if(.., |program| is_a_test(program));
-            let message = "passed over: it is a unit test";
-            findings.extend(tests.map(|test| remark(Severity::Note, &test.start.label, message)));
-        }
-        programs
     }
 }
 

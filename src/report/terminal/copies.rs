@@ -1,8 +1,10 @@
 //! The outcome of `copies`.
 
-use super::findings;
+use std::collections::HashMap;
+
+use super::{finding, folded};
 use crate::copies::{Comparison, Keep, Pair};
-use crate::finding::Severity;
+use crate::finding::{Finding, Severity};
 use crate::report::copies::names;
 use crate::report::style::{BOLD, DIM, PLAIN, Styled};
 use crate::report::{CopiesReport, Table, paint};
@@ -13,22 +15,46 @@ const MOST_LISTED: usize = 10;
 /// Even then there is an end, since the pairs of a class grow with its square.
 const MOST_OF_ALL: usize = 10_000;
 
+/// More findings of one kind would bury the result.
+const MOST_OF_A_KIND: usize = 3;
+
 /// It is rounded down, so that only what is the same throughout reads 100%.
 fn percent(similarity: f32) -> String {
     format!("{}%", (similarity * 100.0 + 1e-3).floor())
 }
 
+/// How the class was read, in brief: one line for what is said of many files, and few of a kind.
+fn findings(all: &[Finding]) -> String {
+    let mut counts = HashMap::new();
+    let mut lines = folded(all, |found| Some((found.severity, &found.message)));
+    let before = lines.len();
+    lines.retain(|line| {
+        let count = counts
+            .entry((line.severity, line.check.clone()))
+            .or_insert(0);
+        *count += 1;
+        *count <= MOST_OF_A_KIND
+    });
+    let mut text: String = lines.iter().map(finding).collect();
+    if before > lines.len() {
+        let more = before - lines.len();
+        text += &format!("and {more} more like these, which the page and the JSON list\n");
+    }
+    text
+}
+
+/// Where the two kinds of pair are mixed, those that stand out are marked.
 fn table(comparison: &Comparison, pairs: &[Pair]) -> Table {
+    let is_mixed = pairs.len() > comparison.outstanding().len();
     let mut table = Table::new("><<<<");
     for pair in pairs {
         let [a, b] = comparison.sides(pair);
-        let style = if comparison.stands_out(pair) {
-            Severity::Warning.style()
-        } else {
-            PLAIN
+        let (style, mark) = match comparison.stands_out(pair) {
+            true => (Severity::Warning.style(), if is_mixed { "* " } else { "" }),
+            false => (PLAIN, ""),
         };
         table
-            .styled(style, percent(pair.similarity))
+            .styled(style, format!("{mark}{}", percent(pair.similarity)))
             .cell(a.author.to_string())
             .cell(b.author.to_string())
             .styled(DIM, a.label())

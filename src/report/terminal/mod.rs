@@ -6,6 +6,7 @@ mod submission;
 mod verification;
 
 use std::collections::HashMap;
+use std::hash::Hash;
 
 pub(super) use copies::copies;
 pub(crate) use grades::grades;
@@ -36,29 +37,40 @@ fn finding(finding: &Finding) -> String {
 
 /// One line for the notes that say the same, and for a contestant's errors that do.
 pub(crate) fn findings(all: &[Finding]) -> String {
+    let lines = folded(all, |found| {
+        let owner = match found.severity {
+            Severity::Note => None,
+            _ => Some(found.contestant.as_ref()?),
+        };
+        Some((found.severity, &found.problem, &found.message, owner))
+    });
+    lines.iter().map(finding).collect()
+}
+
+/// One finding for all that have the same key. It names some of their subjects.
+fn folded<'f, K: Eq + Hash>(
+    all: &'f [Finding],
+    key: impl Fn(&'f Finding) -> Option<K>,
+) -> Vec<Finding> {
     let mut alike: Vec<Vec<&Finding>> = Vec::new();
     let mut places = HashMap::new();
     for found in all {
-        let key = |owner| (found.severity, &found.problem, &found.message, owner);
-        let place = match (found.severity, found.contestant.as_ref()) {
-            (Severity::Note, _) => *places.entry(key(None)).or_insert(alike.len()),
-            (_, Some(owner)) => *places.entry(key(Some(owner))).or_insert(alike.len()),
-            (_, None) => alike.len(),
-        };
-        alike.resize_with(alike.len().max(place + 1), Vec::new);
+        let next = alike.len();
+        let place = key(found).map_or(next, |key| *places.entry(key).or_insert(next));
+        alike.resize_with(next.max(place + 1), Vec::new);
         alike[place].push(found);
     }
-    let line = |alike: &Vec<&Finding>| {
+    let joined = |alike: &Vec<&Finding>| {
         let mut subject = some_of(alike.iter().map(|found| &found.subject));
         if subject.ends_with('…') {
             subject += &format!(" ({} in all)", alike.len());
         }
-        finding(&Finding {
+        Finding {
             subject,
             ..alike[0].clone()
-        })
+        }
     };
-    alike.iter().map(line).collect()
+    alike.iter().map(joined).collect()
 }
 
 fn changes(report: &Report) -> String {

@@ -1,0 +1,136 @@
+//! Makes the programs that are compared for copying of one person's attempts.
+//!
+//! Grading needs a file in which a program starts. Comparing does not, but it needs all the code
+//! that a person wrote. So what no program of theirs reaches is compared too, as a library.
+
+use std::collections::{BTreeMap, HashSet};
+
+use super::attempts::Attempt;
+use super::files::HandedIn;
+use super::names::is_unit_test;
+use super::people::Person;
+use super::work::Work;
+use super::{Course, Languages};
+use crate::copies::{Author, Submission};
+use crate::kinds::is_a_build_script;
+use crate::language::is_auxiliary;
+
+/// One of somebody's programs or libraries, ready to be compared.
+pub(super) struct Program<'w, 's> {
+    pub problem: usize,
+    /// The first one names it, and gives its language.
+    pub files: Vec<&'w HandedIn>,
+    pub submission: Submission<'s>,
+}
+
+impl<'w, 's> Program<'w, 's> {
+    /// There is none without a file in a known language.
+    pub fn new(
+        problem: usize,
+        author: Author,
+        files: Vec<&'w HandedIn>,
+        languages: Languages<'s>,
+    ) -> Option<Self> {
+        let syntax = languages.syntax_of(&files.first()?.name)?;
+        let sources = files.iter().map(|file| file.to_compare()).collect();
+        Some(Self {
+            problem,
+            files,
+            submission: Submission::new(author, sources, syntax),
+        })
+    }
+}
+
+pub(super) fn programs_of<'w, 's>(
+    person: &Person<'w>,
+    course: &Course,
+    languages: Languages<'s>,
+) -> Vec<Program<'w, 's>> {
+    let mut programs = Vec::new();
+    for &work in &person.works {
+        for (problem, files) in programs_in(work, course) {
+            let author = Author::in_class(&person.contestant.name);
+            programs.extend(Program::new(
+                problem,
+                author,
+                work.files_at(&files),
+                languages,
+            ));
+        }
+    }
+    programs
+}
+
+/// For each file, whether it is its author's own code. Unit tests beside other sources were most
+/// likely handed out.
+fn own_code(work: &Work, course: &Course) -> Vec<bool> {
+    let is_a_test =
+        |file: &HandedIn| is_unit_test(&file.name) && course.names.exactly(file.stem()).is_none();
+    let mut sources = work.files.iter().filter(|file| file.is_source);
+    let has_only_tests = sources.all(is_a_test);
+    let is_own = |file: &HandedIn| {
+        file.is_code() && (has_only_tests || !is_a_test(file)) && !course.starter.has(file)
+    };
+    work.files.iter().map(is_own).collect()
+}
+
+/// The files of its likeliest reading, and those beside its start that only a spare reading needs.
+fn files_of(attempt: &Attempt, work: &Work, needed: &HashSet<usize>) -> Vec<usize> {
+    let folder = work.files[attempt.start()].folder();
+    let mut files = attempt.readings[0].clone();
+    for &file in attempt.readings.iter().flatten() {
+        if work.files[file].folder() == folder && !needed.contains(&file) && !files.contains(&file)
+        {
+            files.push(file);
+        }
+    }
+    files
+}
+
+/// The problem and the files of each program, and then of each folder's library.
+fn programs_in(work: &Work, course: &Course) -> Vec<(usize, Vec<usize>)> {
+    let is_own = own_code(work, course);
+    let likeliest = work.attempts.iter().flat_map(|one| &one.readings[0]);
+    let needed = HashSet::from_iter(likeliest.copied());
+    let mut programs = Vec::new();
+    let mut without_start = Vec::new();
+    for attempt in &work.attempts {
+        let start = attempt.start();
+        let mut files = files_of(attempt, work, &needed);
+        files.retain(|&file| {
+            let places = &work.places[file];
+            is_own[file] && (places.is_empty() || places.contains(&attempt.problem))
+        });
+        if is_own[start] && !attempt.lacks_main {
+            programs.push((attempt.problem, files));
+        } else {
+            without_start.push((attempt.problem, files));
+        }
+    }
+    for (index, file) in work.files.iter().enumerate() {
+        let is_a_tools = file.is_among_output()
+            || is_a_build_script(&file.name)
+            || is_auxiliary(&file.name, course.languages.known);
+        if is_own[index] && file.is_source && !is_a_tools {
+            let problems = work.places[index].range(..course.problems.len());
+            without_start.extend(problems.map(|&problem| (problem, vec![index])));
+        }
+    }
+
+    let mut taken = HashSet::new();
+    for (problem, files) in &programs {
+        taken.extend(files.iter().map(|&file| (*problem, file)));
+    }
+    let mut libraries: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+    for (problem, mut files) in without_start {
+        files.retain(|&file| taken.insert((problem, file)));
+        if let Some(&first) = files.first() {
+            let file = &work.files[first];
+            let syntax = course.languages.syntax_of(&file.name);
+            let key = (problem, file.folder(), syntax.map(|syntax| &syntax.family));
+            libraries.entry(key).or_default().extend(files);
+        }
+    }
+    programs.extend(libraries.into_iter().map(|(key, files)| (key.0, files)));
+    programs
+}

@@ -1,6 +1,6 @@
 """Measures `judge copies` beside Dolos and copydetect, on sets whose copies are labelled.
 
-Usage: python3 benches/copies.py JUDGE [--ir-plag DIR] [--conplag DIR] [--homework DIR]
+Usage: python3 benches/copies.py JUDGE [--ir-plag DIR] [--conplag DIR]
 
 `benches/install-peers` installs the other two, which run at their defaults. Each task is compared
 by itself, as a flat folder. docs/performance.md says where the sets come from.
@@ -15,7 +15,6 @@ import json
 import os
 import pathlib
 import random
-import re
 import subprocess
 import tempfile
 import time
@@ -71,27 +70,6 @@ def conplag(root: pathlib.Path, version: int) -> Iterator[Task]:
             task.sources[author] = root / f"version_{version}/{a}_{b}/{author}.java"
         task.labels[Pair([a, b])] = verdict == "1"
     yield from tasks.values()
-
-
-def homework(root: pathlib.Path) -> Iterator[Task]:
-    """The set has many files twice under different names, and labels none of those as copies."""
-    for part in re.split(r"(?m)^- ", (root / "ground-truth-anon.txt").read_text())[1:]:
-        name, *lines = part.split()
-        groups = [line.split(",") for line in lines if "," in line]
-        labelled = {author for group in groups for author in group}
-        task = Task(is_for_tuning=name.startswith("A2016"))
-        seen = set()
-        files = (root / "src" / name).glob("*.c*")
-        for file in sorted(files, key=lambda file: (file.stem not in labelled, file)):
-            text = file.read_bytes()
-            if len(text) > 50 and (file.stem in labelled or text not in seen):
-                task.sources[file.stem] = file
-            seen.add(text)
-        copies = {Pair(two) for group in groups for two in itertools.combinations(group, 2)}
-        pairs = map(Pair, itertools.combinations(task.sources, 2))
-        task.labels = {pair: pair in copies for pair in pairs}
-        if any(task.labels.values()):
-            yield task
 
 
 def run(command: list[str | pathlib.Path], folder: pathlib.Path) -> tuple[bytes, float, float]:
@@ -199,7 +177,6 @@ def main() -> None:
     parser.add_argument("judge", type=path)
     parser.add_argument("--ir-plag", type=path, help="the folder with case-01")
     parser.add_argument("--conplag", type=path, help="the folder with labels.csv and version_1")
-    parser.add_argument("--homework", type=path, help="the folder with ground-truth-anon.txt")
     parser.add_argument("--alone", action="store_true", help="leave out the other two tools")
     given = parser.parse_args()
     if given.conplag:
@@ -210,8 +187,6 @@ def main() -> None:
         measure("ConPlag, no templates", conplag(given.conplag, 2), given.judge, not given.alone)
     if given.ir_plag:
         measure("IR-Plag", ir_plag(given.ir_plag), given.judge, not given.alone)
-    if given.homework:
-        measure("Homework", homework(given.homework), given.judge, not given.alone)
 
 
 if __name__ == "__main__":

@@ -189,7 +189,10 @@ fn sections_that_hold_the_problems_are_one_class() {
     for (number, who) in PEOPLE.iter().enumerate() {
         for problem in ["maze", "sum"] {
             let folder = format!("class/year-{}/{problem}/student{number}", number / 3);
-            workspace.write(format!("{folder}/sub_1/{problem}-{number}.py"), "print(-1)");
+            workspace.write(
+                format!("{folder}/sub_1/{problem}-{number}.py"),
+                source(who, problem) + "print(-1)",
+            );
             workspace.write(
                 format!("{folder}/sub_2/{problem}-{number}.py"),
                 source(who, problem),
@@ -235,6 +238,60 @@ fn the_projects_of_a_repository_are_compared_apart_and_whole() {
             "heron/lab1/Maze.java"
         );
     }
+}
+
+#[test]
+fn each_persons_exercises_are_not_taken_for_folders_of_people() {
+    let workspace = class("WHO/lab1/PROBLEM.py", &["maze", "sum"]);
+    for who in PEOPLE {
+        workspace
+            .write(format!("class/{who}/lab2/stack.py"), "push(1)")
+            .write(format!("class/{who}/lab2/queue.py"), "pop()");
+    }
+    assert_eq!(
+        pairs(&workspace.json("copies class")),
+        ["lab1/maze aardvark walrus"]
+    );
+}
+
+#[test]
+fn a_long_program_that_most_of_a_class_has_is_pointed_out() {
+    let workspace = class("WHO.py", &["maze"]);
+    let long = source("heron", "maze") + &source("marten", "maze");
+    workspace.write("handout/maze.py", &long);
+    for number in 0..7 {
+        workspace.write(
+            format!("class/student{number}.py"),
+            format!("{long}print({number})"),
+        );
+    }
+    workspace
+        .judge("copies class")
+        .says("it may have been copied");
+    workspace
+        .judge("copies class --starter handout")
+        .never_says("it may have been copied");
+}
+
+#[test]
+fn a_large_group_does_not_crowd_a_small_one_off_the_page() {
+    let workspace = class("WHO.py", &["maze"]);
+    for number in 0..50 {
+        workspace
+            .write(format!("class/same{number}.py"), source("heron", "maze"))
+            .write(
+                format!("class/other{number}.py"),
+                format!("print({number})"),
+            );
+    }
+    workspace
+        .judge("copies class --report copies.html")
+        .exits(0);
+    assert!(
+        workspace
+            .read("copies.html")
+            .contains(r#""a":"aardvark","b":"walrus""#)
+    );
 }
 
 #[test]
@@ -306,6 +363,16 @@ fn a_project_is_compared_whole_and_a_roster_names_its_author() {
     let outcome = workspace.json("copies class --roster roster.csv").exits(0);
     assert_eq!(pairs(&outcome), ["class Student aardvark Student walrus"]);
     assert_eq!(outcome.findings("warning"), "");
+    for who in ["heron", "tapir"] {
+        workspace.write(
+            format!("class/{who}/input.txt"),
+            source("marten", "maze").replace(' ', " x "),
+        );
+    }
+    assert_eq!(
+        pairs(&workspace.json("copies class --lang python")),
+        ["class aardvark walrus"]
+    );
 }
 
 #[test]
@@ -397,6 +464,7 @@ fn what_cannot_be_compared_is_reported_and_names_stay_text() {
         .write("class/lynx/maze.rar", "")
         .write("class/otter/maze.scala", "object Maze")
         .write("class/\x1b[2J##[x/maze.py", source("heron", "maze"))
+        .write("class/stoat/maze.c", b"\x7fELF\0\0\0\x01\x02")
         .write("papers/a.pdf", "");
     let outcome = workspace
         .judge("copies class")
@@ -404,6 +472,7 @@ fn what_cannot_be_compared_is_reported_and_names_stay_text() {
         .says("warning: lynx/maze.rar: not compared");
     outcome
         .says("warning: otter/maze.scala: not compared")
+        .says("warning: stoat/maze.c: not compared: it is not a text file")
         .says("\\x1b[2J")
         .never_says("\x1b[2J")
         .never_says("##[");
@@ -434,7 +503,10 @@ fn a_source_is_the_same_however_it_was_saved() {
     workspace
         .write(
             "class/heron.py",
-            format!("\u{feff}{}", text.replace('\n', "\r\n")),
+            format!(
+                "\u{feff}{}",
+                text.replace('\n', "\r\n").replace("  ", "\u{a0} ")
+            ),
         )
         .write("class/lynx.py.txt", wide);
     let report = workspace.json("copies class").report();

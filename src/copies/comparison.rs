@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 use super::fingerprint::Fingerprint;
 use super::index::Population;
 use super::similarity::{LEAST_EVIDENCE, LEAST_SIMILARITY, SHAPE_PART, Scorer};
-use super::{Keep, Pair, StarterCode, Submission};
+use super::{Keep, LARGEST_FILE, Pair, StarterCode, Submission};
+use crate::finding::{Finding, Severity};
 
 /// The threshold, unless the class is unusually alike or unlike.
 const USUAL_THRESHOLD: f32 = 0.5;
@@ -16,17 +17,22 @@ const TIMES_THE_QUARTILE: f32 = 4.0;
 /// It falls to this many times the similarity of a typical person's closest pair.
 const TIMES_THE_CLOSEST: f32 = 3.0;
 
+/// Honest answers with this many fingerprints, or about 30 lines, do not all have one shape.
+const LONG_PROGRAM: usize = 200;
+
 pub(crate) struct Comparison<'s> {
     pub problem: String,
     /// In the order of their authors.
     submissions: Vec<Submission<'s>>,
-    /// The labels of those that were left out, since they have no code beyond the starter's.
-    pub blank: Vec<String>,
+    /// About what was left out: the end of a long file, or what has no code beyond the starter's.
+    pub notes: Vec<Finding>,
     /// How many people of the class, and of earlier years, were compared.
     pub class_size: usize,
     pub earlier_size: usize,
     /// How many of the class have too little code of their own for even an exact copy to stand out.
     pub too_short: usize,
+    /// Most of the class has too little only because they all have the same long code.
+    pub is_mostly_common: bool,
     /// One for each two people at most. Those that stand out come first, each kind by similarity.
     pub pairs: Vec<Pair>,
     /// For each person of the class, the similarity of their closest pair, and whether it stands out.
@@ -114,6 +120,10 @@ pub(crate) fn compare<'s>(
     let substantial = (0..authors.len()).filter(|&one| scorer.substance(one) >= LEAST_EVIDENCE);
     let mut substantial = BTreeSet::from_iter(substantial.map(|one| authors[one]));
     substantial.retain(|&author| author < class_size);
+    let long = submissions.iter().zip(authors);
+    let long = long.filter(|(one, _)| starter.size_beyond(one) >= LONG_PROGRAM);
+    let mut long_but_common = BTreeSet::from_iter(long.map(|(_, &author)| author));
+    long_but_common.retain(|author| *author < class_size && !substantial.contains(author));
     let closest_of = |&author: &usize| closest[author].map_or(0.0, |pair| pair.similarity);
     let threshold = threshold(substantial.iter().map(closest_of).collect(), &with_evidence);
     let stands_out = |pair: &Pair| pair.stands_out(threshold);
@@ -128,7 +138,8 @@ pub(crate) fn compare<'s>(
     };
     Comparison {
         problem: problem.to_owned(),
-        blank: blank.iter().map(|one| one.label().to_owned()).collect(),
+        notes: notes(&submissions, &blank),
+        is_mostly_common: 2 * long_but_common.len() > class_size,
         class_size,
         earlier_size,
         too_short: class_size - substantial.len(),
@@ -141,6 +152,17 @@ pub(crate) fn compare<'s>(
         weightless,
         submissions,
     }
+}
+
+fn notes(compared: &[Submission], blank: &[Submission]) -> Vec<Finding> {
+    let note = |label: &str, message| Finding::new("", Severity::Note, "unread", label, message);
+    let files = compared.iter().chain(blank).flat_map(|one| &one.files);
+    let cut = files.filter(|file| !file.is_whole);
+    let message = format!("only its first {LARGEST_FILE} are compared");
+    let mut notes = Vec::from_iter(cut.map(|file| note(&file.label, &*message)));
+    let message = "not compared: it has no code of its author's";
+    notes.extend(blank.iter().map(|one| note(one.label(), message)));
+    notes
 }
 
 /// `closest` has the similarity of the closest pair of each person who wrote enough to tell.

@@ -44,7 +44,7 @@ pub(crate) struct SourceFile {
     /// Where a person finds it.
     pub label: String,
     pub text: String,
-    pub is_whole: bool,
+    pub(super) is_whole: bool,
 }
 
 impl SourceFile {
@@ -60,9 +60,11 @@ impl SourceFile {
                 .rposition(u8::is_ascii)
                 .map_or(0, |last| last + 1)];
         }
+        // A no-break space looks like any other, and code that was pasted from a page is full of them.
+        let is_odd_space = |sign: char| sign.is_whitespace() && !sign.is_ascii();
         Self {
             label,
-            text: in_any_encoding(kept.to_vec()),
+            text: in_any_encoding(kept.to_vec()).replace(is_odd_space, " "),
             is_whole,
         }
     }
@@ -137,6 +139,12 @@ impl StarterCode {
 
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    /// How many fingerprints of its shape were not handed out.
+    pub(super) fn size_beyond(&self, submission: &Submission) -> usize {
+        let own = submission.shape.iter();
+        own.filter(|own| !self.0.contains(own)).count()
     }
 
     /// Whether it has any code that was not handed out.

@@ -33,7 +33,12 @@ impl<'a> Languages<'a> {
     }
 
     pub(super) fn is_source(self, name: &Path) -> bool {
-        has_known_ending(name, self.known) || self.chosen.is_some() && may_be_a_program(name)
+        has_known_ending(name, self.known) || self.is_source_by_choice(name)
+    }
+
+    /// Whether only the chosen language makes it a source.
+    pub(super) fn is_source_by_choice(self, name: &Path) -> bool {
+        self.chosen.is_some() && !has_known_ending(name, self.known) && may_be_a_program(name)
     }
 
     pub(super) fn chosen_for(self, name: &Path) -> Option<String> {
@@ -111,6 +116,10 @@ impl HandedIn {
     /// Whether it is a source or a header.
     pub fn is_code(&self) -> bool {
         self.is_source || Family::of(&self.ending()) == Family::Included
+    }
+
+    pub fn is_binary(&self) -> bool {
+        self.start().contains(&0)
     }
 
     /// Whether it is in a folder like `build/`, and so may be what a tool wrote.

@@ -6,21 +6,21 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Course;
 use super::people::Person;
 use super::programs::programs_of;
-use crate::copies::{Comparison, Keep, Submission, compare};
+use crate::copies::{Author, Comparison, Keep, Submission, compare};
 use crate::finding::{Finding, Severity};
 use crate::text::some_of;
 
 /// The notes have no owner, so that they reach no contestant's page.
 pub(super) fn notes(people: &[Person], course: &Course) -> Vec<Finding> {
     let mut by_problem: BTreeMap<usize, Vec<Submission>> = BTreeMap::new();
-    for program in people
-        .iter()
-        .flat_map(|person| programs_of(person, course, course.languages))
-    {
-        by_problem
-            .entry(program.problem)
-            .or_default()
-            .push(program.submission);
+    for person in people {
+        let author = Author::in_class(&person.contestant.name);
+        for work in &person.works {
+            for program in programs_of(work, &author, course, course.languages) {
+                let submissions = by_problem.entry(program.problem).or_default();
+                submissions.push(program.submission);
+            }
+        }
     }
     let mut notes = Vec::new();
     for (problem, submissions) in by_problem {

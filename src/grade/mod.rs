@@ -46,7 +46,7 @@ mod unused;
 mod work;
 
 pub(crate) use class::{Class, Course, read_class};
-pub(crate) use copies::Inquiry;
+pub(crate) use copies::{Inquiry, read_upload};
 pub(crate) use entry::{Entry, Reading, judge_entries};
 pub(crate) use files::Languages;
 pub(crate) use gradebook::Gradebook;

@@ -4,11 +4,11 @@
 //! that a person wrote. So what no program of theirs reaches is compared too, as a library.
 
 use std::collections::{BTreeMap, HashSet};
+use std::ffi::OsStr;
 
 use super::attempts::Attempt;
 use super::files::HandedIn;
-use super::names::is_unit_test;
-use super::people::Person;
+use super::names::{is_exercise_name, is_unit_test};
 use super::work::Work;
 use super::{Course, Languages};
 use crate::copies::{Author, Submission};
@@ -41,40 +41,46 @@ impl<'w, 's> Program<'w, 's> {
     }
 }
 
+/// `languages` are the course's own, which outlive it.
 pub(super) fn programs_of<'w, 's>(
-    person: &Person<'w>,
+    work: &'w Work,
+    author: &Author,
     course: &Course,
     languages: Languages<'s>,
 ) -> Vec<Program<'w, 's>> {
-    let mut programs = Vec::new();
-    for &work in &person.works {
-        for (problem, files) in programs_in(work, course) {
-            let author = Author::in_class(&person.contestant.name);
-            programs.extend(Program::new(
-                problem,
-                author,
-                work.files_at(&files),
-                languages,
-            ));
-        }
-    }
-    programs
+    let program = |(problem, files): (usize, Vec<usize>)| {
+        Program::new(problem, author.clone(), work.files_at(&files), languages)
+    };
+    let programs = programs_in(work, course).into_iter();
+    programs.filter_map(program).collect()
 }
 
-/// For each file, whether it is its author's own code. Unit tests beside other sources were most
-/// likely handed out.
+/// For each file, whether it is its author's own code. Beside other sources, a unit test was most
+/// likely handed out, and what only `--lang` makes a source is data.
 fn own_code(work: &Work, course: &Course) -> Vec<bool> {
-    let is_a_test =
-        |file: &HandedIn| is_unit_test(&file.name) && course.names.exactly(file.stem()).is_none();
+    let is_a_spare = |file: &HandedIn| {
+        is_unit_test(&file.name) && course.names.exactly(file.stem()).is_none()
+            || course.languages.is_source_by_choice(&file.name)
+    };
     let mut sources = work.files.iter().filter(|file| file.is_source);
-    let has_only_tests = sources.all(is_a_test);
+    let has_only_spares = sources.all(is_a_spare);
     let is_own = |file: &HandedIn| {
-        file.is_code() && (has_only_tests || !is_a_test(file)) && !course.starter.has(file)
+        file.is_code()
+            && !file.is_binary()
+            && (has_only_spares || !is_a_spare(file))
+            && !course.starter.has(file)
     };
     work.files.iter().map(is_own).collect()
 }
 
+/// The outermost folder of a file that is named like `lab2`.
+fn exercise_of(file: &HandedIn) -> Option<&OsStr> {
+    let mut folders = file.name.parent()?.iter();
+    folders.find(|folder| is_exercise_name(&folder.to_string_lossy()))
+}
+
 /// The files of its likeliest reading, and those beside its start that only a spare reading needs.
+/// Those of another problem or exercise are left to that.
 fn files_of(attempt: &Attempt, work: &Work, needed: &HashSet<usize>) -> Vec<usize> {
     let folder = work.files[attempt.start()].folder();
     let mut files = attempt.readings[0].clone();
@@ -84,6 +90,13 @@ fn files_of(attempt: &Attempt, work: &Work, needed: &HashSet<usize>) -> Vec<usiz
             files.push(file);
         }
     }
+    let exercise = exercise_of(&work.files[attempt.start()]);
+    files.retain(|&file| {
+        let places = &work.places[file];
+        let other = exercise_of(&work.files[file]);
+        (places.is_empty() || places.contains(&attempt.problem))
+            && exercise.zip(other).is_none_or(|(own, other)| own == other)
+    });
     files
 }
 
@@ -97,10 +110,7 @@ fn programs_in(work: &Work, course: &Course) -> Vec<(usize, Vec<usize>)> {
     for attempt in &work.attempts {
         let start = attempt.start();
         let mut files = files_of(attempt, work, &needed);
-        files.retain(|&file| {
-            let places = &work.places[file];
-            is_own[file] && (places.is_empty() || places.contains(&attempt.problem))
-        });
+        files.retain(|&file| is_own[file]);
         if is_own[start] && !attempt.lacks_main {
             programs.push((attempt.problem, files));
         } else {

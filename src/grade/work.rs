@@ -191,7 +191,7 @@ impl<'h> Work<'h> {
             .filter(|found| found.len() > MOST_SOURCES)
         {
             let message = format!(
-                "it is one of more than {MOST_SOURCES} sources for one problem, so each is graded alone"
+                "it is one of more than {MOST_SOURCES} sources for one problem, so each is taken alone"
             );
             findings.push(remark(
                 Severity::Warning,

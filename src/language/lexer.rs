@@ -227,6 +227,28 @@ mod tests {
     }
 
     #[test]
+    fn what_only_looks_like_a_comment_swallows_no_code() {
+        for (ending, start) in [
+            ("js", r"a = /^[+\-/*]$/; b = c / d"),
+            ("js", "a.split(/`/); b = `c`"),
+            ("rb", "a =~ /#/"),
+            ("rs", "\"+-\n/*\""),
+            ("rs", r##"r#"\"/*"# r"\" "/*""##),
+            ("cpp", "R\"(\n/*)\""),
+            ("cs", "@\"\n/*\\\""),
+            ("kt", "/*"),
+        ] {
+            let tokens = lexed(ending, &format!("{start}; kept /* c */ `e`"));
+            assert!(tokens.contains("$kept"), "{ending}: {tokens}");
+        }
+        assert_eq!(
+            lexed("php", "<<<A\n*/*\nA;\nkept"),
+            "< < < $a * / * $a $kept"
+        );
+        assert_eq!(lexed("rb", "=begin\na\n=end\nkept"), "$kept");
+    }
+
+    #[test]
     fn every_language_to_submit_in_states_its_syntax() {
         let languages = Language::built_in().unwrap().iter();
         for language in languages.filter(|language| !language.endings.is_empty()) {
@@ -240,7 +262,7 @@ mod tests {
         #[test]
         fn every_token_is_on_the_line_that_it_names(
             source in "[a1. \n\"'`\\\\/*#{}()$ñ-]{0,24}",
-            ending in "c|py|rs|pl|lua|ml",
+            ending in "c|py|rs|pl|lua|ml|js",
         ) {
             let lines = Vec::from_iter(source.split('\n'));
             for token in Lexer::new(Syntax::of_ending(&ending)).tokens(&source) {

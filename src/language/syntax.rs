@@ -13,6 +13,8 @@ use crate::paths;
 
 /// The longest character literal is like `'\u{10FFFF}'`.
 const LONGEST_CHARACTER: usize = 12;
+/// The end of a regular expression is not looked for beyond this, which keeps scanning linear.
+const LONGEST_REGEX: usize = 300;
 
 /// The table `syntax` of a language.
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -31,6 +33,8 @@ pub(crate) struct Syntax {
     strings: Vec<Quote>,
     /// Single quotes hold one character, and are code where they do not.
     characters: bool,
+    /// A slash where a value is due begins a regular expression, which counts as a string.
+    regexes: bool,
     /// A string of several lines that stands as a statement is a comment.
     pub(super) docstrings: bool,
     pub(super) ignores_case: bool,
@@ -98,6 +102,49 @@ fn character_length(text: &[u8]) -> Option<usize> {
     (text.get(1 + inner) == Some(&b'\'')).then_some(inner + 2)
 }
 
+/// The length of the regular expression that `text` begins with. `before` is the source up to there.
+fn regex_length(before: &[u8], text: &[u8]) -> Option<usize> {
+    text.strip_prefix(b"/")?;
+    let before = before.trim_ascii_end();
+    let is_due = before
+        .last()
+        .is_some_and(|last| b"(,=:[!&|?{;~>".contains(last))
+        || before.ends_with(b"return");
+    let mut is_in_a_class = false;
+    let mut place = 1;
+    while is_due && place < LONGEST_REGEX {
+        match text.get(place)? {
+            b'\n' => break,
+            b'/' if !is_in_a_class => return Some(place + 1),
+            b'\\' => place += 1,
+            b'[' => is_in_a_class = true,
+            b']' => is_in_a_class = false,
+            _ => {}
+        }
+        place += 1;
+    }
+    None
+}
+
+/// The length of the block comment that `text` begins with, if it is closed.
+fn block_length(text: &[u8], open: &str, close: &str, nests: bool) -> Option<usize> {
+    let mut depth = 1;
+    let mut end = open.len();
+    while depth > 0 {
+        let rest = text.get(end..).filter(|rest| !rest.is_empty())?;
+        if begins(rest, close) {
+            depth -= 1;
+            end += close.len();
+        } else if nests && begins(rest, open) {
+            depth += 1;
+            end += open.len();
+        } else {
+            end += 1;
+        }
+    }
+    Some(end)
+}
+
 impl Syntax {
     /// That of a language which states none: the comments and strings that most languages have.
     pub(super) fn usual() -> Self {
@@ -143,38 +190,36 @@ impl Syntax {
         Ok(())
     }
 
-    /// The length of the comment that `source` has at `place`. One that is never closed takes the rest.
-    fn comment_length(&self, source: &[u8], place: usize) -> Option<usize> {
+    /// The length of the comment that `source` has at `place`.
+    ///
+    /// One that is never closed is none: it more likely stands in a kind of string that is not known
+    /// here. `unclosed` counts those of each kind, so that the search fails at most twice.
+    fn comment_length(&self, source: &[u8], place: usize, unclosed: &mut [u8]) -> Option<usize> {
         let text = &source[place..];
-        let (open, close) = self
-            .comments
-            .iter()
-            .find(|comment| begins(text, &comment.0))?;
-        let is_code = |code: &String| {
-            let ends_here = |end: usize| source[..end].ends_with(code.as_bytes());
-            ends_here(place + open.len())
-        };
+        let (kind, open, close) = self.comments.iter().enumerate().find_map(|(kind, marks)| {
+            // The first line has no line break before it.
+            let open = marks.0.strip_prefix('\n').filter(|_| place == 0);
+            let open = open.filter(|open| !open.is_empty() && begins(text, open));
+            let open = open.unwrap_or(&marks.0);
+            begins(text, open).then_some((kind, open, &*marks.1))
+        })?;
+        let is_code = |code: &String| source[..place + open.len()].ends_with(code.as_bytes());
         if self.not_comments.iter().any(is_code) {
             return None;
         }
-        if close == "\n" {
-            let rest = memchr::memchr(b'\n', &text[open.len()..]);
-            return Some(rest.map_or(text.len(), |rest| open.len() + rest));
+        if close.starts_with('\n') {
+            // The end of the source is the end of a line, too.
+            let found = memchr::memmem::find(&text[open.len()..], close.as_bytes());
+            let mark = if close == "\n" { 0 } else { close.len() };
+            return Some(found.map_or(text.len(), |found| open.len() + found + mark));
         }
-        let mut depth = 1;
-        let mut end = open.len();
-        while depth > 0 && end < text.len() {
-            if begins(&text[end..], close) {
-                depth -= 1;
-                end += close.len();
-            } else if self.nested_comments && begins(&text[end..], open) {
-                depth += 1;
-                end += open.len();
-            } else {
-                end += 1;
-            }
+        if unclosed[kind] > u8::from(self.nested_comments) {
+            return None;
         }
-        Some(end)
+        let nests = self.nested_comments && unclosed[kind] == 0;
+        let length = block_length(text, open, close, nests);
+        unclosed[kind] += u8::from(length.is_none());
+        length
     }
 
     /// A source without its comments, and without the spacing outside its strings.
@@ -196,6 +241,7 @@ impl Syntax {
     ) -> impl Iterator<Item = (Piece, Range<usize>)> + use<'a> {
         // Searching again from each later quote of an unclosed string would take quadratic time.
         let mut unclosed_until = vec![0; self.strings.len()];
+        let mut unclosed_comments = vec![0; self.comments.len()];
         let mut place = 0;
         std::iter::from_fn(move || {
             let text = Some(&source[place..]).filter(|text| !text.is_empty())?;
@@ -210,15 +256,20 @@ impl Syntax {
                     .map_err(|searched| unclosed_until[kind] = place + searched)
                     .ok()
             };
-            let (piece, length) = if let Some(length) = self.comment_length(source, place) {
-                (Piece::Comment, length)
-            } else if let Some(length) = string_length() {
-                (Piece::String, length)
-            } else if let Some(length) = character_length(text).filter(|_| self.characters) {
-                (Piece::Character, length)
-            } else {
-                (Piece::Code, 1)
-            };
+            let (piece, length) =
+                if let Some(length) = self.comment_length(source, place, &mut unclosed_comments) {
+                    (Piece::Comment, length)
+                } else if let Some(length) = string_length() {
+                    (Piece::String, length)
+                } else if self.regexes
+                    && let Some(length) = regex_length(&source[..place], text)
+                {
+                    (Piece::String, length)
+                } else if let Some(length) = character_length(text).filter(|_| self.characters) {
+                    (Piece::Character, length)
+                } else {
+                    (Piece::Code, 1)
+                };
             place += length;
             Some((piece, place - length..place))
         })

@@ -3,11 +3,10 @@
 use std::collections::HashSet;
 
 use crate::finding::{Finding, Severity};
-use crate::grade::names::is_unit_test;
 use crate::grade::programs::Program;
 use crate::grade::unused::A_DOCUMENT;
 use crate::grade::work::Work;
-use crate::grade::{NOT_GRADED, remark};
+use crate::grade::{NOT_GRADED, refusal, remark};
 use crate::kinds::Kind;
 
 /// The check of the findings about a file that was not compared.
@@ -24,7 +23,7 @@ pub(super) fn is_lost_work(finding: &Finding) -> bool {
     finding.severity == Severity::Error && !finding.message.ends_with(A_DOCUMENT)
 }
 
-/// Beside a program, a file that holds no code is worth only a note. `programs` are its author's.
+/// Beside a program, a file that holds no code is worth only a note. `programs` are those in `work`.
 pub(super) fn findings_of(work: &Work, programs: &[Program]) -> Vec<Finding> {
     let compared = programs.iter().flat_map(|program| &program.files);
     let compared = HashSet::<&String>::from_iter(compared.map(|file| &file.label));
@@ -57,11 +56,16 @@ pub(super) fn findings_of(work: &Work, programs: &[Program]) -> Vec<Finding> {
         }
     };
     let mut findings = Vec::from_iter(work.findings.iter().filter(holds).map(adapted));
-    let tests = work.files.iter().filter(|file| {
-        graded.contains(&file.label) && is_unit_test(&file.name) && !compared.contains(&file.label)
+    let left_out = work.files.iter().filter(|file| {
+        file.is_source && graded.contains(&file.label) && !compared.contains(&file.label)
     });
-    let message = "passed over: it is a unit test";
-    findings.extend(tests.map(|test| remark(Severity::Note, &test.label, message)));
+    findings.extend(left_out.map(|file| {
+        if file.is_binary() {
+            return refusal(&file.label, "it is not a text file");
+        }
+        let message = "passed over: it is a unit test, starter code or data";
+        remark(Severity::Note, &file.label, message)
+    }));
     // `grade` would try such a file, in case it is a ready executable.
     let unknown = work.starts().filter(|start| !start.is_source);
     let message = format!("{NOT_GRADED}it is in no known language; --lang names one");

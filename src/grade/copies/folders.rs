@@ -129,8 +129,8 @@ fn are_problems(folders: &[&Node], course: &Course) -> bool {
         return inner.len() > 3 * folders.len() && most(&inner, |node| is_a_person(node, course));
     }
     let mut level = folders.to_vec();
-    for _ in 0..DEEPEST {
-        if hold_people(&level, course) {
+    for depth in 0..DEEPEST {
+        if hold_people(&level, course) && (depth == 0 || repeat_people(&level, course)) {
             return true;
         }
         let inner = course.substantial(level.iter().flat_map(|folder| folder.children()));
@@ -160,11 +160,27 @@ fn share_people(downloads: &[&Node], course: &Course) -> bool {
     people.any(|name| !seen.insert(name))
 }
 
+/// Whether folders that lie side by side hold the same names, or plainly people. One person's
+/// exercises do neither, though each of those holds the same names as other people's.
+fn repeat_people(folders: &[&Node], course: &Course) -> bool {
+    let siblings = Vec::from_iter(folders.chunk_by(|a, b| a.path.parent() == b.path.parent()));
+    most(&siblings, |siblings| {
+        let inner = course.substantial(siblings.iter().flat_map(|folder| folder.children()));
+        has_repeats(&inner, course) || most(&inner, |node| is_a_person(node, course))
+    })
+}
+
+/// Whether a quarter of the nodes have the name of an earlier one.
+fn has_repeats(nodes: &[&Node], course: &Course) -> bool {
+    let names = HashSet::<String>::from_iter(nodes.iter().map(|node| course.bare_name(node)));
+    names.len() * 4 < nodes.len() * 3
+}
+
 /// Whether what is directly in the folders is people's, rather than one person's in each.
 fn hold_people(folders: &[&Node], course: &Course) -> bool {
     let inner = course.substantial(folders.iter().flat_map(|folder| folder.children()));
     let names = Vec::from_iter(inner.iter().map(|node| course.bare_name(node)));
-    let has_repeats = HashSet::<&String>::from_iter(&names).len() * 4 < names.len() * 3;
+    let has_repeats = has_repeats(&inner, course);
     let is_part_of_a_project =
         |node: &Node| course.is_own_work(node) || paths::is_header(&node.name);
     if most(folders, |folder| {

@@ -9,11 +9,13 @@ mod findings;
 mod folders;
 mod piles;
 mod recurring;
+mod upload;
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use piles::{Pile, Reader, Sorted};
+pub(crate) use upload::read_upload;
 
 use super::tree::{Ground, Node};
 use super::{Languages, ProblemNames, Roster, Starter, Told, remark};
@@ -72,13 +74,7 @@ impl<'s> Inquiry<'_, 's> {
         } in class.piles
         {
             let comparison = compare(&problem, submissions, &self.starter.code, self.keep).shrunk();
-            let message = "not compared: it has no code of its author's";
-            class.findings.extend(
-                comparison
-                    .blank
-                    .iter()
-                    .map(|label| remark(Severity::Note, label, message)),
-            );
+            class.findings.extend(comparison.notes.iter().cloned());
             comparisons.push(comparison);
         }
         let is_a_lone_pair = |one: &Comparison| one.class_size < 3 && !one.outstanding().is_empty();

@@ -5,19 +5,19 @@ use std::path::PathBuf;
 use super::findings::{PEOPLE, findings_of, guess, is_lost_work, reworded};
 use super::folders::{self, Part};
 use super::{Inquiry, recurring};
-use crate::copies::{Guest, LARGEST_FILE, StarterCode, Submission, guests, likeliest_problems};
+use crate::copies::{Author, Guest, StarterCode, Submission, guests, likeliest_problems};
 use crate::error::Result;
-use crate::finding::{Finding, Severity};
+use crate::finding::Finding;
 use crate::grade::names::{is_person_name, squeezed};
 use crate::grade::programs::programs_of;
 use crate::grade::tree::Node;
 use crate::grade::work::Work;
-use crate::grade::{Course, Roster, assignment, doubts, layouts, people, remark};
+use crate::grade::{Course, Roster, assignment, doubts, layouts, people};
 use crate::problem::{Limits, Problem};
 use crate::text::{natural_order, some_of};
 
 /// Stands for a problem whose name is not known. No file or folder is named after it.
-const NAMELESS: &str = "/";
+pub(super) const NAMELESS: &str = "/";
 
 pub(super) struct Pile<'s> {
     pub problem: String,
@@ -83,16 +83,6 @@ impl<'s> Reader<'_, 's> {
         sorted
             .piles
             .sort_by(|a, b| natural_order(&a.problem, &b.problem));
-        let files = sorted
-            .piles
-            .iter()
-            .flat_map(|pile| &pile.submissions)
-            .flat_map(|one| &one.files);
-        let message = format!("only its first {LARGEST_FILE} are compared");
-        let cut = files.filter(|file| !file.is_whole);
-        sorted
-            .findings
-            .extend(cut.map(|file| remark(Severity::Note, &file.label, &message)));
         sorted.findings = reworded(sorted.findings);
         Ok(sorted)
     }
@@ -220,11 +210,12 @@ impl<'s> Reader<'_, 's> {
         let people = people::identify(&works, &course, &mut findings);
         let mut all = Vec::new();
         for person in &people {
-            let programs = programs_of(person, &course, self.inquiry.languages);
+            let author = Author::in_class(&person.contestant.name);
             for work in &person.works {
+                let programs = programs_of(work, &author, &course, self.inquiry.languages);
                 findings.extend(findings_of(work, &programs));
+                all.extend(programs);
             }
-            all.extend(programs);
         }
         let mut piles = Vec::from_iter(names.iter().map(|name| Pile {
             problem: name.clone(),
@@ -258,7 +249,7 @@ impl<'s> Reader<'_, 's> {
 }
 
 /// Problems that have a name and nothing else.
-fn stand_ins(names: &[String]) -> Vec<Problem> {
+pub(super) fn stand_ins(names: &[String]) -> Vec<Problem> {
     let stand_in = |name: &String| Problem::new(name.clone(), "", PathBuf::new(), Limits::DEFAULT);
     names.iter().map(stand_in).collect()
 }

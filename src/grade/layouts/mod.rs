@@ -102,7 +102,19 @@ impl<'t> Survey<'t> {
     /// The hand-in of `who`, begun if it is new. `occasion` tells several of them apart.
     fn hand_in(&mut self, who: Who, aim: Aim, occasion: &str) -> &mut HandIn<'t> {
         let key = (who.clone(), aim, occasion.to_owned());
-        self.hand_ins.entry(key).or_insert_with(|| HandIn {
+        self.hand_ins
+            .entry(key)
+            .or_insert_with(|| HandIn::new(who, aim))
+    }
+
+    pub fn hand_ins(&self) -> impl Iterator<Item = &HandIn<'t>> {
+        self.hand_ins.values()
+    }
+}
+
+impl<'t> HandIn<'t> {
+    fn new(who: Who, aim: Aim) -> Self {
+        Self {
             who,
             aim,
             items: Vec::new(),
@@ -113,15 +125,16 @@ impl<'t> Survey<'t> {
             rulings: None,
             is_one_persons: false,
             findings: Vec::new(),
-        })
+        }
     }
 
-    pub fn hand_ins(&self) -> impl Iterator<Item = &HandIn<'t>> {
-        self.hand_ins.values()
+    /// All that is in `folder`, for the first problem.
+    pub fn of_upload(folder: &'t Node) -> Self {
+        let mut hand_in = Self::new(Who::default(), Aim::Stated(0));
+        hand_in.add(&Place::default(), folder, "");
+        hand_in
     }
-}
 
-impl<'t> HandIn<'t> {
     /// Adds `node`, which its author called `name`; that is empty for the author's own folder.
     fn add(&mut self, place: &Place, node: &'t Node, name: &str) {
         let name = match node.shape {

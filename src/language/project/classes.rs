@@ -6,8 +6,9 @@ use super::scan::is_word;
 use super::{Family, Project, path};
 use crate::kinds::is_among;
 
-const KEYWORDS: &str =
-    "class interface enum record struct object Class Module Structure Interface Enum";
+const KEYWORDS: &str = "class interface enum record struct object";
+/// Elsewhere these are the names of types, as in Java's `Class<T>`.
+const VISUAL_BASIC_KEYWORDS: &str = "Class Module Structure Interface Enum";
 
 fn has_classes(family: Family) -> bool {
     matches!(
@@ -25,13 +26,17 @@ fn names_in(project: &Project, file: usize) -> Vec<String> {
         .code
         .lines()
         .filter(|_| !project.has_main(file));
+    let keywords = match project.family(file) {
+        Family::VisualBasic => VISUAL_BASIC_KEYWORDS,
+        _ => KEYWORDS,
+    };
     for line in lines {
         let words = || {
             line.split(|character| !is_word(character))
                 .filter(|word| !word.is_empty())
         };
         let is_outermost = !line.starts_with(char::is_whitespace);
-        let defines = |word| is_among(word, KEYWORDS) || word == "fun" && is_outermost;
+        let defines = |word| is_among(word, keywords) || word == "fun" && is_outermost;
         let pairs = words().zip(words().skip(1));
         names.extend(
             pairs

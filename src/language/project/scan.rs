@@ -73,9 +73,16 @@ impl Scan {
             .strings
             .iter()
             .filter(|span| span.len() <= LONGEST_PHRASE);
-        short.map(|span| Literal {
-            span: span.clone(),
-            value: utf8_or_western(self.text[span.start + 1..span.end - 1].to_vec()),
+        // A raw string has marks outside its quotes, and a regular expression has no quotes.
+        let is_a_quote = |&place: &usize| b"\"'`".contains(&self.text[place]);
+        short.filter_map(move |span| {
+            let mut quotes = span.clone().filter(is_a_quote);
+            let open = quotes.next()?;
+            let close = quotes.next_back()?;
+            Some(Literal {
+                span: open..close + 1,
+                value: utf8_or_western(self.text[open + 1..close].to_vec()),
+            })
         })
     }
 
@@ -133,6 +140,15 @@ mod tests {
             "puts(\"main() {\");",
         ] {
             assert!(!has_main(source), "{source}");
+        }
+    }
+
+    #[test]
+    fn a_raw_string_names_a_file_as_a_plain_one_does() {
+        for (ending, source) in [("rs", "f(r#\"a.txt\"#)"), ("cs", "F(@\"a.txt\")")] {
+            let scan = Scan::of(source.as_bytes(), ending);
+            let values = Vec::from_iter(scan.literals().map(|literal| literal.value));
+            assert_eq!(values, ["a.txt"]);
         }
     }
 

@@ -1,5 +1,6 @@
 //! The data of the page of `judge copies`, which `script/copies/data.js` unpacks.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use serde::Serialize;
@@ -61,11 +62,23 @@ fn sources(comparison: &Comparison, pair: &Pair, texts: &mut Texts) -> Sources {
     }
 }
 
+/// The pairs that the page lists. Everybody's closest pair that stands out is among them, so that
+/// one large group cannot crowd out the others.
+fn listed<'a>(comparison: &'a Comparison) -> impl Iterator<Item = &'a Pair> {
+    let mut seen = BTreeSet::new();
+    let pairs = comparison.pairs.iter().enumerate();
+    pairs.filter_map(move |(place, pair)| {
+        let is_new = comparison.sides(pair).map(|side| seen.insert(&side.author));
+        let is_a_closest = is_new.contains(&true) && comparison.stands_out(pair);
+        (place < MOST_PAIRS || is_a_closest).then_some(pair)
+    })
+}
+
 fn problem<'a>(comparison: &'a Comparison, texts: &mut Texts, room: usize) -> Problem<'a> {
     let outstanding = comparison.outstanding().len();
     let full = texts.size() + room;
     let mut rows = Vec::new();
-    for (place, pair) in comparison.pairs.iter().take(MOST_PAIRS).enumerate() {
+    for (place, pair) in listed(comparison).enumerate() {
         let is_shown = place < outstanding + MOST_USUAL_SHOWN && texts.size() < full;
         rows.push(Row {
             pair: PairRow::of(comparison, pair),

@@ -69,6 +69,7 @@ fn outcome(comparison: &Comparison) -> String {
         _ if comparison.class_size + comparison.earlier_size < 2 => {
             "there is nobody to compare with".to_owned()
         }
+        0 if comparison.is_mostly_common => "most have the same code".to_owned(),
         0 if comparison.is_too_short() => "the sources are too short to tell".to_owned(),
         0 => "no pair stands out".to_owned(),
         1 => "1 pair stands out".to_owned(),
@@ -133,7 +134,9 @@ fn problem(report: &CopiesReport, comparison: &Comparison) -> String {
         &identical,
     );
     let is_told = comparison.is_too_short() && comparison.outstanding().is_empty();
-    if comparison.too_short > 0 && !is_told {
+    if comparison.is_mostly_common {
+        text += "  what most have is long; unless it was handed out, it may have been copied\n";
+    } else if comparison.too_short > 0 && !is_told {
         let count = comparison.too_short;
         text += &format!(
             "  {count} of {} wrote too little code of their own to tell\n",

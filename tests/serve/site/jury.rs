@@ -383,7 +383,14 @@ fn the_jury_sees_whose_work_is_alike_as_copies_shows_it() {
     let [ana, beto, caro, dani, _] = jury.enrol(&server, ["Ana", "Beto", "Caro", "Dani", "Eli"]);
     workspace.archive(
         "own.zip",
-        &[("main.py", &example("walrus")), ("notes.md", "mine")],
+        &[
+            ("main.py", &example("walrus")),
+            ("notes.md", "mine"),
+            ("old.py", &example("heron")),
+            ("test_main.py", &example("marten")),
+            ("venv/pyvenv.cfg", ""),
+            ("venv/lib/site-packages/tool.py", &example("marten")),
+        ],
     );
     let zip = std::fs::read(workspace.path("own.zip")).unwrap();
     let send = |user: &User, name: &str, content: &[u8]| {
@@ -395,6 +402,7 @@ fn the_jury_sees_whose_work_is_alike_as_copies_shows_it() {
     send(&beto, "own.zip", &zip);
     send(&caro, "c.py", (example("tapir") + "print(1)").as_bytes());
     send(&dani, "d.py", (example("tapir") + "exit()").as_bytes());
+    send(&dani, "e.py", example("marten").as_bytes());
     send(&jury, "j.py", example("aardvark").as_bytes());
 
     let pairs = jury.get("/jury/export/copies.json").json()["pairs"].clone();

@@ -10,7 +10,8 @@ use super::clics::language_of;
 use crate::copies::{Author, Keep, LARGEST_FILE, SourceFile, StarterCode, Submission, compare};
 use crate::error::{Blame, Error, Result};
 use crate::finding::{Finding, Severity};
-use crate::language::{Language, Purpose, Syntax, read_files};
+use crate::grade::{Languages, read_upload};
+use crate::language::{Language, Syntax};
 use crate::report::CopiesReport;
 use crate::serve::desk::Attempt;
 use crate::serve::site::lineup::Listed;
@@ -38,33 +39,25 @@ fn starter_of(listed: &Listed, languages: &[Language]) -> StarterCode {
     starter
 }
 
-/// The sources of an upload, and their syntax. There is none if it has no source.
-fn sources_of<'s>(
+/// The programs of an upload, and what there is to say of its other files.
+fn programs_of<'s>(
     attempt: &Attempt,
     folder: &str,
-    stated: Option<&'s Syntax>,
-    languages: &'s [Language],
-) -> Result<(Vec<SourceFile>, Option<&'s Syntax>)> {
-    let syntax_of = |name: &str| Syntax::of_file(Path::new(name), languages);
-    let source =
-        |name: &str, content: &[u8]| SourceFile::new(format!("{folder}/{name}"), &clean(content));
-    if !attempt.is_zip() {
-        let name = &attempt.file_name;
-        return Ok((
-            vec![source(name, &attempt.content.0)],
-            stated.or(syntax_of(name)),
-        ));
+    author: Author,
+    languages: Languages<'s>,
+) -> Result<(Vec<Submission<'s>>, Vec<Finding>)> {
+    if attempt.is_zip() {
+        let (unpacked, _staging) = attempt.stage()?;
+        return read_upload(&unpacked.path, folder, &author, languages);
     }
-    let (unpacked, _staging) = attempt.stage()?;
-    let mut files = read_files(&unpacked.path, Purpose::Plain)?;
-    files.retain(|name, _| syntax_of(name).is_some());
-    let syntax = stated.or(files.keys().find_map(|name| syntax_of(name)));
+    let name = &attempt.file_name;
+    let file = SourceFile::new(format!("{folder}/{name}"), &clean(&attempt.content.0));
+    let stated = languages.chosen.map(|language| &language.syntax);
+    let syntax = stated.or(Syntax::of_file(Path::new(name), languages.known));
+    let syntax = syntax.ok_or_else(|| Error::Invalid("it is in no known language".to_owned()))?;
     Ok((
-        files
-            .iter()
-            .map(|(name, content)| source(name, content))
-            .collect(),
-        syntax,
+        vec![Submission::new(author, vec![file], syntax)],
+        Vec::new(),
     ))
 }
 
@@ -88,7 +81,7 @@ pub(super) fn report<'s>(snapshot: &'s Snapshot, store: &Connection) -> Result<C
         .iter()
         .filter(|listed| !listed.record.facts.output_only)
     {
-        let languages = &listed.edition.settings.compiler.languages;
+        let known = &listed.edition.settings.compiler.languages;
         let mut submissions = Vec::new();
         for entry in by_problem.remove(listed.name()).unwrap_or_default() {
             let Some(account) = snapshot.people.accounts.get(&entry.account) else {
@@ -97,33 +90,33 @@ pub(super) fn report<'s>(snapshot: &'s Snapshot, store: &Connection) -> Result<C
             let attempt: Attempt =
                 work::request_by_number(store, entry.work).or_cannot("read the store")?;
             let folder = format!("submissions/{}", entry.number);
-            let stated = language_of(snapshot, &entry.language).map(|language| &language.syntax);
-            let reason = match sources_of(&attempt, &folder, stated, languages) {
-                Ok((files, Some(syntax))) if !files.is_empty() => {
-                    submissions.push(Submission::new(
-                        Author::in_class(&account.name),
-                        files,
-                        syntax,
-                    ));
-                    continue;
-                }
-                Ok(_) => "it has no source in a known language".to_owned(),
-                Err(error @ Error::Failed(_)) => return Err(error),
-                Err(error) => crate::scratch::without_folders(&error.to_string()),
+            let languages = Languages {
+                known,
+                chosen: language_of(snapshot, &entry.language),
             };
-            let message = format!("not compared: {reason}");
-            report.findings.push(Finding::new(
-                listed.name(),
-                Severity::Warning,
-                "unread",
+            match programs_of(
+                &attempt,
                 &folder,
-                message,
-            ));
+                Author::in_class(&account.name),
+                languages,
+            ) {
+                Ok((programs, findings)) => {
+                    submissions.extend(programs);
+                    report.findings.extend(findings);
+                }
+                Err(error @ Error::Failed(_)) => return Err(error),
+                Err(error) => {
+                    let reason = crate::scratch::without_folders(&error.to_string());
+                    let message = format!("not compared: {reason}");
+                    let unread = Finding::new("", Severity::Warning, "unread", &folder, message);
+                    report.findings.push(unread);
+                }
+            }
         }
-        let starter = starter_of(listed, languages);
-        report
-            .comparisons
-            .push(compare(listed.name(), submissions, &starter, Keep::Notable).shrunk());
+        let starter = starter_of(listed, known);
+        let comparison = compare(listed.name(), submissions, &starter, Keep::Notable).shrunk();
+        report.findings.extend(comparison.notes.iter().cloned());
+        report.comparisons.push(comparison);
     }
     Ok(report)
 }

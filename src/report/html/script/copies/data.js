@@ -24,6 +24,7 @@
  * @property {number} contestants
  * @property {number} earlier
  * @property {number} too_short
+ * @property {boolean} mostly_common
  * @property {number} median
  * @property {number} threshold
  * @property {string[][]} groups

@@ -20,10 +20,11 @@ function standing(count) {
 }
 
 /** @param {Problem} problem */
-function outcome({ outstanding, too_short, contestants, earlier }) {
+function outcome({ outstanding, too_short, mostly_common, contestants, earlier }) {
   if (contestants + earlier < 2) return "There is nobody to compare with.";
-  if (outstanding === 0 && 2 * too_short > contestants) return "The sources are too short to tell.";
   const found = outstanding === 0 ? "No pair stands out." : `${standing(outstanding)}.`;
+  if (mostly_common) return `${found} Most have the same long code; unless it was handed out, it may have been copied.`;
+  if (outstanding === 0 && 2 * too_short > contestants) return "The sources are too short to tell.";
   if (too_short === 0) return found;
   return `${found} ${too_short} of ${contestants} wrote too little code of their own to tell.`;
 }
@@ -43,8 +44,6 @@ function pairList(id, title, pairs) {
       key: ({ similarity }) => similarity,
       largestFirst: true,
     },
-    { title: "Contestant", cell: ({ a }) => a, key: ({ a }) => a, classes: "name" },
-    { title: "And", cell: (pair) => namesOf(pair)[1], key: ({ b }) => b, classes: "name" },
     {
       title: "Evidence",
       cell: (pair) => {
@@ -53,6 +52,8 @@ function pairList(id, title, pairs) {
         return button("control", () => openPair(pair, sources), "Side by side");
       },
     },
+    { title: "Contestant", cell: ({ a }) => a, key: ({ a }) => a, classes: "name" },
+    { title: "And", cell: (pair) => namesOf(pair)[1], key: ({ b }) => b, classes: "name" },
     { title: "Sources", cell: (pair) => `${pair.a_source}, ${pair.b_source}`, classes: "rest quiet" },
   ];
   const { element, show } = table(columns, pairs, { pageSize: 15 });
@@ -89,7 +90,7 @@ function people(id, title, sets) {
 function problemView(problem) {
   const { pairs, groups, identical, outstanding } = problem;
   const listed = pairs.filter(({ stands_out }) => stands_out);
-  const cut = listed.length < outstanding ? `, the first ${listed.length} of ${outstanding}` : "";
+  const cut = listed.length < outstanding ? `, ${listed.length} of ${outstanding}` : "";
   const lists = [
     pairList("outstanding", `Pairs that stand out${cut}`, listed),
     pairList("others", "The closest of the other pairs", pairs.filter(({ stands_out }) => !stands_out)),

@@ -2,7 +2,6 @@
 
 import { sheet } from "../controls.js";
 import { button, el, fill, labelled } from "../dom.js";
-import { counted } from "../figures.js";
 import { namesOf, percent, textAt } from "./data.js";
 
 /** @import { Lines, Pair, Sources } from "./data.js" */
@@ -52,7 +51,7 @@ function pane({ files, passages, common }, side, choose) {
  */
 export function openPair(pair, sources) {
   const count = sources.passages.length;
-  const position = Object.assign(el("span", "quiet", counted(count, "shared passage")), { role: "status" });
+  const position = Object.assign(el("span", "quiet", "No shared passage"), { role: "status" });
   const panes = [pane(sources, 0, choose), pane(sources, 1, choose)];
   let current = -1;
 
@@ -92,4 +91,5 @@ export function openPair(pair, sources) {
   );
   dialog.ariaLabel = `${names[0]} and ${names[1]}`;
   dialog.showModal();
+  choose(0);
 }

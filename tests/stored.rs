@@ -79,3 +79,13 @@ fn the_first_assignments_give_the_same_scores() {
         );
     }
 }
+
+#[test]
+fn a_syntax_table_still_reads_and_a_report_of_copies_keeps_its_fields() {
+    let workspace = Workspace::new();
+    workspace.copy("tests/fixtures/stored/copies-1", "");
+    let old: Value = serde_json::from_str(&workspace.read("copies.json")).unwrap();
+    let new = workspace.json("copies class").exits(0).report();
+    assert_keeps(&old, &new, "copies.json");
+    assert_eq!(new["pairs"][0]["b"], old["pairs"][0]["b"]);
+}

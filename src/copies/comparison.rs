@@ -265,3 +265,24 @@ impl<'s> Comparison<'s> {
         self
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_threshold_follows_the_class_within_bounds() {
+        for (closest, quartile, expected) in [
+            (&[0.05, 0.05, 0.4][..], 0.0, 0.3),
+            (&[0.1, 0.14, 0.4], 0.0, 0.42),
+            (&[0.4, 0.4], 0.0, 0.5),
+            (&[], 0.0, 0.5),
+            (&[0.1, 0.1, 0.4], 0.15, 0.6),
+            (&[0.9, 0.9], 0.9, 0.75),
+        ] {
+            let mut with_evidence = Histogram::of_unlike(1);
+            with_evidence.raise(quartile);
+            assert_eq!(threshold(closest.to_vec(), &with_evidence), expected);
+        }
+    }
+}

@@ -118,8 +118,9 @@ impl HandedIn {
         self.is_source || Family::of(&self.ending()) == Family::Included
     }
 
+    /// A stray NUL, which compilers allow in a comment, does not make it so.
     pub fn is_binary(&self) -> bool {
-        self.start().contains(&0)
+        100 * memchr::memchr_iter(0, self.start()).count() > self.start().len()
     }
 
     /// Whether it is in a folder like `build/`, and so may be what a tool wrote.

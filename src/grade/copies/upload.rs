@@ -4,7 +4,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use super::findings::{findings_of, reworded};
-use super::piles::{NAMELESS, stand_ins};
+use super::reader::{NAMELESS, stand_ins};
 use crate::copies::{Author, Submission};
 use crate::error::Result;
 use crate::finding::Finding;

@@ -295,6 +295,90 @@ fn a_large_group_does_not_crowd_a_small_one_off_the_page() {
 }
 
 #[test]
+fn three_people_with_many_exercises_are_not_taken_for_three_problems() {
+    for layout in [
+        "WHO_exNUMBER.py",
+        "exNUMBER_WHO.py",
+        "WHO/cppNUMBER/ex00/main.py",
+    ] {
+        let workspace = Workspace::new();
+        for who in ["aardvark", "heron", "walrus"] {
+            for number in 0..10 {
+                let path = layout
+                    .replace("WHO", who)
+                    .replace("NUMBER", &number.to_string());
+                let text = match number {
+                    0 => source(who, "maze"),
+                    _ => format!("print({number})"),
+                };
+                workspace.write(format!("class/{path}"), text);
+            }
+        }
+        let report = workspace.json("copies class").report();
+        assert_eq!(report["problems"][0]["contestants"], 3, "{layout}");
+    }
+}
+
+#[test]
+fn a_pair_that_may_be_one_person_gets_a_warning() {
+    let workspace = class("WHO1.py", &["maze"]);
+    workspace.write("class/heron2.py", source("heron", "maze"));
+    let warnings = workspace.json("copies class").findings("warning");
+    assert!(
+        warnings.starts_with("heron1 and heron2: these names differ"),
+        "{warnings}"
+    );
+    assert_eq!(
+        class("sID.py", &["maze"])
+            .json("copies class")
+            .findings("warning"),
+        ""
+    );
+}
+
+#[test]
+fn a_folder_that_few_have_can_be_picked_as_the_problem() {
+    let workspace = class("WHO/PROBLEM.py", &["maze", "sum"]);
+    for who in ["heron", "tapir"] {
+        workspace.write(
+            format!("class/{who}/extra/big/main.py"),
+            source("heron", "maze").replace('(', " + x("),
+        );
+    }
+    let outcome = workspace.json("copies class --problem extra/big");
+    assert_eq!(pairs(&outcome), ["extra/big heron tapir"]);
+    workspace
+        .judge("copies class --problem other")
+        .says("every file is taken to be for other");
+}
+
+#[test]
+fn what_a_program_needs_is_compared_whatever_it_is_called() {
+    for (start, text, needed) in [
+        ("main.py", "import maze_test", "maze_test.py"),
+        (
+            "part2/main.c",
+            "#include \"../part1/maze.h\"\nint main() {}",
+            "part1/maze.h",
+        ),
+    ] {
+        let workspace = class(&format!("WHO/{needed}"), &["maze"]);
+        for who in PEOPLE {
+            workspace.write(format!("class/{who}/{start}"), text);
+        }
+        workspace.write(
+            format!("class/walrus/{needed}"),
+            source("heron", "maze") + "# \0",
+        );
+        assert_eq!(
+            pairs(&workspace.json("copies class")),
+            ["class heron walrus"],
+            "{needed}"
+        );
+    }
+}
+
+#[test]
 fn many_warnings_do_not_bury_the_result() {
     let workspace = class("WHO/PROBLEM.py", &["maze"]);
     for who in PEOPLE {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashSet;
 
 use super::fingerprint::Fingerprint;
-use super::index::Population;
+use super::index::{FEWEST_FOR_COMMON, Population};
 use super::similarity::{LEAST_EVIDENCE, LEAST_SIMILARITY, SHAPE_PART, Scorer};
 use super::{Keep, LARGEST_FILE, Pair, StarterCode, Submission};
 use crate::finding::{Finding, Severity};
@@ -226,6 +226,17 @@ impl<'s> Comparison<'s> {
 
     pub fn outstanding(&self) -> &[Pair] {
         &self.pairs[..self.pairs.partition_point(|pair| self.stands_out(pair))]
+    }
+
+    /// The names of the class, without earlier years.
+    pub fn class(&self) -> impl Iterator<Item = &str> {
+        let people = self.submissions.chunk_by(|a, b| a.author == b.author);
+        people.take(self.class_size).map(|own| &*own[0].author.name)
+    }
+
+    /// Whether the class is too small to show which code was handed out.
+    pub fn is_small(&self) -> bool {
+        self.class_size < FEWEST_FOR_COMMON
     }
 
     /// Whether the sources of most of the class are too short for a copy to stand out.

@@ -5,6 +5,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Submission;
 use super::fingerprint::Fingerprint;
 
+/// In a smaller class, only what everybody has is common.
+pub(super) const FEWEST_FOR_COMMON: usize = 5;
+
 /// Who the submissions to one problem are by.
 pub(super) struct Population {
     /// For each submission, the number of its author. Those of the class have the lowest.
@@ -46,7 +49,7 @@ impl Population {
     /// Whether so many of the class are most of it. In a small class a few who copied would be, so
     /// there it takes five, or everybody. Two are only a pair.
     fn is_most(&self, count: usize) -> bool {
-        2 * count > self.class_size && count >= self.class_size.clamp(3, 5)
+        2 * count > self.class_size && count >= self.class_size.clamp(3, FEWEST_FOR_COMMON)
     }
 
     /// The weight of a fingerprint that these submissions have, or nothing if most of the class

@@ -138,9 +138,8 @@ pub(crate) fn guests(
     let is_closest = |own: usize, other: usize| closest[&(own, works[other].author)].2 == other;
     // The guest is the one that is less like the rest of its own problem.
     let claim_to_stay = |work: &Work| {
-        let can_host = work.problem < hosts;
         let percent_at_home = 100 * work.at_home / work.all;
-        (can_host, work.author.earlier.is_none(), percent_at_home)
+        (work.author.earlier.is_none(), percent_at_home)
     };
     let guest = |&(a, b): &(usize, usize)| {
         let mut two = [&works[a], &works[b]];

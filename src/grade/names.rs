@@ -25,7 +25,7 @@ const DESCRIPTIVE: &str = "first second third last other backup draft test tests
     parte tp ej corregido versión";
 /// Words that name an exercise, if a number or a letter follows.
 const EXERCISES: &str = "ex exer exercise exo task prob problem lab hw homework assignment week \
-    day part proj project question case q ej ejercicio problema practica práctica tarea tp semana parte \
+    day part proj project pset question case q ej ejercicio problema practica práctica tarea tp semana parte \
     proyecto aufgabe blatt";
 /// Words that name a person or a team, if a number follows.
 const PEOPLE: &str = "student stu user team contestant alumno alumna estudiante equipo aluno";

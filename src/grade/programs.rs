@@ -56,7 +56,7 @@ pub(super) fn programs_of<'w, 's>(
 }
 
 /// For each file, whether it is its author's own code. Beside other sources, a unit test was most
-/// likely handed out, and what only `--lang` makes a source is data.
+/// likely handed out, and what only `--lang` makes a source is data, unless a program needs it.
 fn own_code(work: &Work, course: &Course) -> Vec<bool> {
     let is_a_spare = |file: &HandedIn| {
         is_unit_test(&file.name) && course.names.exactly(file.stem()).is_none()
@@ -64,13 +64,16 @@ fn own_code(work: &Work, course: &Course) -> Vec<bool> {
     };
     let mut sources = work.files.iter().filter(|file| file.is_source);
     let has_only_spares = sources.all(is_a_spare);
-    let is_own = |file: &HandedIn| {
+    let programs = work.attempts.iter();
+    let programs = programs.filter(|one| !is_a_spare(&work.files[one.start()]));
+    let needed = HashSet::<&usize>::from_iter(programs.flat_map(|one| &one.readings[0]));
+    let is_own = |(index, file): (usize, &HandedIn)| {
         file.is_code()
             && !file.is_binary()
-            && (has_only_spares || !is_a_spare(file))
+            && (has_only_spares || !is_a_spare(file) || needed.contains(&index))
             && !course.starter.has(file)
     };
-    work.files.iter().map(is_own).collect()
+    work.files.iter().enumerate().map(is_own).collect()
 }
 
 /// The outermost folder of a file that is named like `lab2`.
@@ -80,7 +83,7 @@ fn exercise_of(file: &HandedIn) -> Option<&OsStr> {
 }
 
 /// The files of its likeliest reading, and those beside its start that only a spare reading needs.
-/// Those of another problem or exercise are left to that.
+/// The sources of another problem or exercise are left to that.
 fn files_of(attempt: &Attempt, work: &Work, needed: &HashSet<usize>) -> Vec<usize> {
     let folder = work.files[attempt.start()].folder();
     let mut files = attempt.readings[0].clone();
@@ -94,8 +97,9 @@ fn files_of(attempt: &Attempt, work: &Work, needed: &HashSet<usize>) -> Vec<usiz
     files.retain(|&file| {
         let places = &work.places[file];
         let other = exercise_of(&work.files[file]);
-        (places.is_empty() || places.contains(&attempt.problem))
-            && exercise.zip(other).is_none_or(|(own, other)| own == other)
+        let is_ours = (places.is_empty() || places.contains(&attempt.problem))
+            && exercise.zip(other).is_none_or(|(own, other)| own == other);
+        is_ours || !work.files[file].is_source
     });
     files
 }

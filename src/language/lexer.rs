@@ -231,7 +231,7 @@ mod tests {
         for (ending, start) in [
             ("js", r"a = /^[+\-/*]$/; b = c / d"),
             ("js", "a.split(/`/); b = `c`"),
-            ("rb", "a =~ /#/"),
+            ("rb", "a.inject(:/)"),
             ("rs", "\"+-\n/*\""),
             ("rs", r##"r#"\"/*"# r"\" "/*""##),
             ("cpp", "R\"(\n/*)\""),

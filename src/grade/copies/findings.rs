@@ -1,8 +1,10 @@
 //! Adapts what `grade` says of a class's files to `copies`, where no mark is at stake.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
+use crate::copies::Comparison;
 use crate::finding::{Finding, Severity};
+use crate::grade::names::squeezed;
 use crate::grade::programs::Program;
 use crate::grade::unused::A_DOCUMENT;
 use crate::grade::work::Work;
@@ -57,7 +59,7 @@ pub(super) fn findings_of(work: &Work, programs: &[Program]) -> Vec<Finding> {
     };
     let mut findings = Vec::from_iter(work.findings.iter().filter(holds).map(adapted));
     let left_out = work.files.iter().filter(|file| {
-        file.is_source && graded.contains(&file.label) && !compared.contains(&file.label)
+        file.is_code() && graded.contains(&file.label) && !compared.contains(&file.label)
     });
     findings.extend(left_out.map(|file| {
         if file.is_binary() {
@@ -71,6 +73,44 @@ pub(super) fn findings_of(work: &Work, programs: &[Program]) -> Vec<Finding> {
     let message = format!("{NOT_GRADED}it is in no known language; --lang names one");
     findings.extend(unknown.map(|start| remark(Severity::Warning, &start.label, &message)));
     findings
+}
+
+/// What may have made a pair stand out, other than copying.
+pub(super) fn cautions(comparisons: &[Comparison], has_starter: bool) -> Vec<Finding> {
+    let mut cautions = Vec::new();
+    let letters = |name: &str| squeezed(name).replace(|sign: char| sign.is_ascii_digit(), "");
+    for comparison in comparisons {
+        let mut namesakes: HashMap<String, usize> = HashMap::new();
+        for name in comparison.class() {
+            *namesakes.entry(letters(name)).or_default() += 1;
+        }
+        for pair in comparison.outstanding() {
+            let [a, b] = comparison.sides(pair).map(|side| &side.author);
+            let shared = letters(&a.name);
+            // `ann1` and `ann2` may be one person, but not `s1` and `s2` in a class of such names.
+            if b.earlier.is_none()
+                && shared == letters(&b.name)
+                && 2 * namesakes[&shared] <= comparison.class_size
+            {
+                let message = "these names differ only in their numbers; if they are one person's attempts, put them in one folder";
+                let subject = format!("{a} and {b}");
+                cautions.push(Finding::new(
+                    "",
+                    Severity::Warning,
+                    "names",
+                    &subject,
+                    message,
+                ));
+            }
+        }
+    }
+    let is_at_risk = |one: &Comparison| one.is_small() && !one.outstanding().is_empty();
+    if !has_starter && comparisons.iter().any(is_at_risk) {
+        let message =
+            "among so few people, code that was handed out may look copied; --starter names it";
+        cautions.push(Finding::new("", Severity::Note, "starter", "", message));
+    }
+    cautions
 }
 
 /// Nothing is an error, and nothing is said twice of somebody who is in several problems' folders.

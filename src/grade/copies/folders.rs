@@ -195,6 +195,19 @@ fn hold_people(folders: &[&Node], course: &Course) -> bool {
         // With a roster, `grade` takes folders of different people for sections.
         return are_exercises || has_repeats || course.roster.is_none();
     }
+    // Names like `cpp03` may be people's or exercises', so what they hold decides.
+    let is_numbered = |name: &String| name.ends_with(|last: char| last.is_ascii_digit());
+    let holds_exercises = |node: &&Node| {
+        most(&course.substantial(node.children()), |inner| {
+            is_exercise_name(inner.stem())
+        })
+    };
+    if !are_exercises
+        && most(&names, is_numbered)
+        && !is_alike_by_folder(folders, course).unwrap_or_else(|| !most(&inner, holds_exercises))
+    {
+        return false;
+    }
     // A class has more people than problems. Where it is close, the sources decide.
     let crowd = inner.len() / folders.len().max(1);
     if are_exercises {
@@ -255,6 +268,7 @@ fn problems_in_names(nodes: &[&Node], course: &Course) -> Vec<String> {
         // `19` is a person in `19_ex1`, and a second try in `maze_2`.
         let is_sound = |(who, what): &Split| {
             (!is_attempt_mark(who) || is_exercise_name(what))
+                && !is_exercise_name(who)
                 && !is_attempt_mark(what)
                 && !is_number(what)
         };
@@ -294,7 +308,11 @@ fn recurring(splits: &[Split], files: usize) -> Option<Vec<String>> {
     let fits = match problems.len() {
         0 => false,
         1 => uses == files && uses > people.len() && people.len() > 1,
-        count => count <= people.len() && 2 * uses > files && 2 * uses >= 3 * people.len(),
+        count => {
+            (count <= people.len() || most(splits, |(_, what)| is_exercise_name(what)))
+                && 2 * uses > files
+                && 2 * uses >= 3 * people.len()
+        }
     };
     fits.then(|| Vec::from_iter(problems.values().map(|uses| uses[0].to_owned())))
 }

@@ -78,12 +78,10 @@ impl<'s> Inquiry<'_, 's> {
             class.findings.extend(comparison.notes.iter().cloned());
             comparisons.push(comparison);
         }
-        let is_a_lone_pair = |one: &Comparison| one.class_size < 3 && !one.outstanding().is_empty();
-        if self.starter.code.is_empty() && comparisons.iter().any(is_a_lone_pair) {
-            let message = "with fewer than three people, code that was handed out looks copied; --starter names it";
-            let note = Finding::new("", Severity::Note, "starter", "", message);
-            class.findings.push(note);
-        }
+        let has_starter = !self.starter.code.is_empty();
+        class
+            .findings
+            .extend(findings::cautions(&comparisons, has_starter));
         Ok((comparisons, class.findings))
     }
 

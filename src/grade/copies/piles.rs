@@ -1,21 +1,22 @@
 //! The submissions of a class, in a pile for each problem.
 
+use std::path::Path;
+
 use super::findings::guess;
 use crate::copies::{Guest, StarterCode, Submission, guests, likeliest_problems};
 use crate::finding::Finding;
 use crate::grade::names::squeezed;
+use crate::text::some_of;
 
 pub(super) struct Pile<'s> {
     pub problem: String,
     pub submissions: Vec<Submission<'s>>,
 }
 
-impl Pile<'_> {
-    /// `lab3/ex1` is called that, and also `lab3` and `ex1`.
-    pub fn is_called(&self, name: &str) -> bool {
-        let enclosed = |name: &str| format!("/{}/", squeezed(name.trim_matches('/')));
-        enclosed(&self.problem).contains(&enclosed(name))
-    }
+/// Whether `path` has `name` as whole parts. `lab3/ex1` has itself, and also `lab3` and `ex1`.
+fn has_parts(path: &str, name: &str) -> bool {
+    let enclosed = |path: &str| format!("/{}/", squeezed(path.trim_matches('/')));
+    enclosed(path).contains(&enclosed(name))
 }
 
 #[derive(Default)]
@@ -37,6 +38,42 @@ pub(super) fn share_out<'s>(strays: Vec<Submission<'s>>, piles: &mut [&mut Pile<
 }
 
 impl Sorted<'_> {
+    /// Makes a pile of the submissions whose paths have `name`, unless a pile has that name already.
+    /// It is `false` if that is a person's name, or fewer than two people have used it.
+    pub fn has_or_makes_pile(&mut self, name: &str) -> bool {
+        if self.piles.iter().any(|pile| has_parts(&pile.problem, name)) {
+            return true;
+        }
+        let is_named = |one: &Submission| {
+            let path = Path::new(one.label()).with_extension("");
+            has_parts(&path.to_string_lossy(), name) && !has_parts(name, &one.author.name)
+        };
+        let mut submissions = Vec::new();
+        for pile in &mut self.piles {
+            submissions.extend(pile.submissions.extract_if(.., |one| is_named(one)));
+        }
+        let is_shared = submissions
+            .iter()
+            .any(|one| one.author != submissions[0].author);
+        let problem = name.to_owned();
+        self.piles.push(Pile {
+            problem,
+            submissions,
+        });
+        is_shared
+    }
+
+    /// Sets aside the piles that have none of these names.
+    pub fn pick(&mut self, names: &[String]) {
+        let is_other = |pile: &mut Pile| !names.iter().any(|name| has_parts(&pile.problem, name));
+        self.aside = self.piles.extract_if(.., is_other).collect();
+        if !self.aside.is_empty() {
+            let others = some_of(self.aside.iter().map(|pile| &pile.problem));
+            let message = format!("left out as other problems: {others}");
+            self.findings.insert(0, guess("", message));
+        }
+    }
+
     /// Adds to each pile the work that is filed under another problem, but is much like some in it.
     pub fn invite_guests(&mut self, starter: &StarterCode) {
         let all = self.piles.iter().chain(&self.aside);

@@ -64,18 +64,19 @@ impl<'s> Reader<'_, 's> {
     /// names, and every file is for a name that is given alone.
     fn read_stated(&self, root: &Node, names: &[String], at_hand: &[String]) -> Result<Sorted<'s>> {
         let mut guessed = self.guess(root)?;
-        let is_guessed = |name: &String| guessed.piles.iter().any(|pile| pile.is_called(name));
-        if guessed.piles.len() < 2 || !names.iter().all(is_guessed) {
-            return self.read_as(&[root], names, at_hand, names.len() == 1);
+        let has_several = guessed.piles.len() > 1;
+        if has_several && names.iter().all(|name| guessed.has_or_makes_pile(name)) {
+            guessed.pick(names);
+            return Ok(guessed);
         }
-        let is_other = |pile: &mut Pile| !names.iter().any(|name| pile.is_called(name));
-        guessed.aside = guessed.piles.extract_if(.., is_other).collect();
-        let others = Vec::from_iter(guessed.aside.iter().map(|pile| &pile.problem));
-        if !others.is_empty() {
-            let message = format!("left out as other problems: {}", some_of(others));
-            guessed.findings.insert(0, guess("", message));
+        let mut sorted = self.read_as(&[root], names, at_hand, names.len() == 1)?;
+        if let ([only], true) = (names, has_several) {
+            let message = format!(
+                "every file is taken to be for {only}, though the class seems to have several problems"
+            );
+            sorted.findings.insert(0, guess("", message));
         }
-        Ok(guessed)
+        Ok(sorted)
     }
 
     fn guess(&self, root: &Node) -> Result<Sorted<'s>> {

@@ -299,7 +299,7 @@ fn three_people_with_many_exercises_are_not_taken_for_three_problems() {
     for layout in [
         "WHO_exNUMBER.py",
         "exNUMBER_WHO.py",
-        "WHO/cppNUMBER/ex00/main.py",
+        "WHO/cppNUMBER/ex00/thingNUMBER_.py",
     ] {
         let workspace = Workspace::new();
         for who in ["aardvark", "heron", "walrus"] {
@@ -316,6 +316,31 @@ fn three_people_with_many_exercises_are_not_taken_for_three_problems() {
         }
         let report = workspace.json("copies class").report();
         assert_eq!(report["problems"][0]["contestants"], 3, "{layout}");
+    }
+}
+
+#[test]
+fn people_with_numbers_for_names_are_not_taken_for_problems() {
+    for layout in [
+        "PROBLEM/sNUMBER/main.py",
+        "PROBLEM/sNUMBER/part1/main.py",
+        "0NUMBER_PROBLEM.py",
+    ] {
+        let workspace = Workspace::new();
+        for (number, who) in (1..).zip(PEOPLE) {
+            for problem in ["maze", "sum"] {
+                let path = layout
+                    .replace("PROBLEM", problem)
+                    .replace("NUMBER", &number.to_string());
+                workspace.write(format!("class/{path}"), source(who, problem));
+                if let Some(folder) = path.strip_suffix("main.py") {
+                    workspace.write(format!("class/{folder}__init__.py"), format!("# By {who}"));
+                }
+            }
+        }
+        let outcome = workspace.json("copies class");
+        assert_eq!(problems(&outcome), "maze sum", "{layout}");
+        assert_eq!(pairs(&outcome).len(), 1, "{layout}");
     }
 }
 
@@ -353,9 +378,10 @@ fn a_folder_that_few_have_can_be_picked_as_the_problem() {
 }
 
 #[test]
-fn what_a_program_needs_is_compared_whatever_it_is_called() {
+fn own_code_is_compared_whatever_it_is_called() {
     for (start, text, needed) in [
         ("main.py", "import maze_test", "maze_test.py"),
+        ("notes.md", "", "maze.hpp"),
         (
             "part2/main.c",
             "#include \"../part1/maze.h\"\nint main() {}",
@@ -376,6 +402,18 @@ fn what_a_program_needs_is_compared_whatever_it_is_called() {
             "{needed}"
         );
     }
+}
+
+#[test]
+fn a_whole_program_that_is_named_as_a_test_is_compared() {
+    let workspace = class("WHO/maze_test.py", &["maze"]);
+    for who in PEOPLE {
+        workspace.write(format!("class/{who}/hello.py"), "print('hello')");
+    }
+    assert_eq!(
+        pairs(&workspace.json("copies class")),
+        ["maze_test aardvark walrus"]
+    );
 }
 
 #[test]

@@ -24,7 +24,7 @@ use crate::{paths, problem};
 pub(super) struct Copies {
     /// A folder or zip, laid out in any way that grade reads
     folder: PathBuf,
-    /// Compare only this problem; repeatable. Given once, every file is for it [default: told from the names]
+    /// Compare only this problem; repeatable. A lone name that no file has takes every file [default: told from the names]
     #[arg(long, value_name = "NAME")]
     problem: Vec<PathBuf>,
     /// A folder or zip of a past year's work, which is compared with the class only; repeatable

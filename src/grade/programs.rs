@@ -14,6 +14,7 @@ use super::{Course, Languages};
 use crate::copies::{Author, Submission};
 use crate::kinds::is_a_build_script;
 use crate::language::is_auxiliary;
+use crate::paths;
 
 /// One of somebody's programs or libraries, ready to be compared.
 pub(super) struct Program<'w, 's> {
@@ -58,8 +59,22 @@ pub(super) fn programs_of<'w, 's>(
 /// For each file, whether it is its author's own code. Beside other sources, a unit test was most
 /// likely handed out, and what only `--lang` makes a source is data, unless a program needs it.
 fn own_code(work: &Work, course: &Course) -> Vec<bool> {
+    // `PrimalityTest.cpp` tests nothing if it is a whole program by itself.
+    let stands_alone = |file: &HandedIn| {
+        let is_it = |one: &Attempt| {
+            !one.lacks_main
+                && one.readings[0].len() == 1
+                && work.files[one.start()].label == file.label
+        };
+        ["Test", "_test"]
+            .iter()
+            .any(|end| file.stem().ends_with(end))
+            && work.attempts.iter().any(is_it)
+    };
     let is_a_spare = |file: &HandedIn| {
-        is_unit_test(&file.name) && course.names.exactly(file.stem()).is_none()
+        is_unit_test(&file.name)
+            && course.names.exactly(file.stem()).is_none()
+            && !stands_alone(file)
             || course.languages.is_source_by_choice(&file.name)
     };
     let mut sources = work.files.iter().filter(|file| file.is_source);
@@ -125,7 +140,7 @@ fn programs_in(work: &Work, course: &Course) -> Vec<(usize, Vec<usize>)> {
         let is_a_tools = file.is_among_output()
             || is_a_build_script(&file.name)
             || is_auxiliary(&file.name, course.languages.known);
-        if is_own[index] && file.is_source && !is_a_tools {
+        if is_own[index] && (file.is_source || paths::is_header(&file.name)) && !is_a_tools {
             let problems = work.places[index].range(..course.problems.len());
             without_start.extend(problems.map(|&problem| (problem, vec![index])));
         }

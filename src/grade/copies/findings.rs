@@ -16,6 +16,9 @@ pub(super) const UNREAD: &str = "unread";
 /// The check of the doubts about whose a folder is.
 pub(super) const PEOPLE: &str = "people";
 
+/// More names that differ only in their numbers are different people's.
+const MOST_ATTEMPTS: usize = 5;
+
 /// A note on which problems there are, or on which of them a source is for.
 pub(super) fn guess(subject: &str, message: impl Into<String>) -> Finding {
     Finding::new("", Severity::Note, "problems", subject, message)
@@ -90,7 +93,7 @@ pub(super) fn cautions(comparisons: &[Comparison], has_starter: bool) -> Vec<Fin
             // `ann1` and `ann2` may be one person, but not `s1` and `s2` in a class of such names.
             if b.earlier.is_none()
                 && shared == letters(&b.name)
-                && 2 * namesakes[&shared] <= comparison.class_size
+                && namesakes[&shared] <= MOST_ATTEMPTS.min(comparison.class_size / 2)
             {
                 let message = "these names differ only in their numbers; if they are one person's attempts, put them in one folder";
                 let subject = format!("{a} and {b}");

@@ -18,6 +18,9 @@ use crate::text::{is_number, read_small, without_copy_mark};
 /// A course may have a folder for each term, week and exercise.
 const DEEPEST: usize = 3;
 
+/// The names of files tell less than their words, so one reading must share this much more of them.
+const CLEAR_LEAD: f32 = 0.3;
+
 /// A part of a class that is read by itself.
 pub(super) struct Part<'t> {
     /// The path of the folders that name it, which is empty for a whole class.
@@ -195,64 +198,78 @@ fn hold_people(folders: &[&Node], course: &Course) -> bool {
         // With a roster, `grade` takes folders of different people for sections.
         return are_exercises || has_repeats || course.roster.is_none();
     }
-    // Names like `cpp03` may be people's or exercises', so what they hold decides.
-    let is_numbered = |name: &String| name.ends_with(|last: char| last.is_ascii_digit());
-    let holds_exercises = |node: &&Node| {
-        most(&course.substantial(node.children()), |inner| {
-            is_exercise_name(inner.stem())
-        })
-    };
-    if !are_exercises
-        && most(&names, is_numbered)
-        && !is_alike_by_folder(folders, course).unwrap_or_else(|| !most(&inner, holds_exercises))
-    {
-        return false;
-    }
-    // A class has more people than problems. Where it is close, the sources decide.
     let crowd = inner.len() / folders.len().max(1);
     if are_exercises {
-        crowd > 1
-    } else if has_repeats && crowd < 3 * folders.len() && folders.len() < 3 * crowd {
-        is_alike_by_folder(folders, course).unwrap_or(crowd > folders.len())
+        return crowd > 1;
+    }
+    // A class has more people than problems. Where it is close, what the folders hold decides. So it
+    // does for names like `cpp03` that hold exercises, since a few people may have many of those.
+    let is_close = crowd < 3 * folders.len() && folders.len() < 3 * crowd;
+    let holds_exercises = |node: &&Node| {
+        let inner = course.substantial(node.children());
+        node.stem().ends_with(|last: char| last.is_ascii_digit())
+            && most(&inner, |inner| is_exercise_name(inner.stem()))
+    };
+    if has_repeats && is_close || most(&inner, holds_exercises) {
+        has_repeats && is_alike_by_folder(folders, course).unwrap_or(crowd > folders.len())
     } else {
         crowd > 2 && crowd > folders.len()
     }
 }
 
-/// The words of the first source in it, or of itself.
-fn first_words(node: &Node, course: &Course) -> Option<BTreeSet<Vec<u8>>> {
-    if node.shape != Shape::File {
-        let mut inner = course.substantial(node.children()).into_iter();
-        return inner.find_map(|inner| first_words(inner, course));
+/// The words of a file, or the names that say something of the sources in a folder.
+fn traits(node: &Node, course: &Course) -> BTreeSet<Vec<u8>> {
+    if node.shape == Shape::File {
+        let text = read_small(&node.path).unwrap_or_default();
+        let words = text.split(|byte| !byte.is_ascii_alphanumeric());
+        return words.map(<[u8]>::to_vec).collect();
     }
-    let text = read_small(&node.path).ok()?;
-    let words = text.split(|byte| !byte.is_ascii_alphanumeric());
-    Some(words.map(<[u8]>::to_vec).collect())
+    let mut names = BTreeSet::new();
+    let mut unseen = vec![node];
+    while let Some(folder) = unseen.pop() {
+        for inner in course.substantial(folder.children()) {
+            let name = inner.stem();
+            if inner.holds_files() {
+                unseen.push(inner);
+            } else if !is_descriptive(name) && !name.contains(node.stem()) {
+                names.insert(name.as_bytes().to_vec());
+            }
+        }
+    }
+    names
 }
 
-/// Whether what lies in one folder has more words in common than what has one name.
+/// Whether the things in one folder have more in common than things of one name, if that is known.
 fn is_alike_by_folder(folders: &[&Node], course: &Course) -> Option<bool> {
-    let mut files = Vec::new();
+    let mut things = Vec::new();
+    let mut are_loose = true;
     for (folder, node) in folders.iter().enumerate() {
         for inner in course.substantial(node.children()) {
-            let words = first_words(inner, course);
-            files.extend(words.map(|words| (folder.to_string(), course.bare_name(inner), words)));
+            are_loose &= inner.shape == Shape::File;
+            things.push((
+                folder.to_string(),
+                course.bare_name(inner),
+                traits(inner, course),
+            ));
         }
     }
     let likeness = |groups: BTreeMap<&String, Vec<&BTreeSet<Vec<u8>>>>| {
         let neighbours = groups.values().flat_map(|group| group.windows(2));
         let shares = Vec::from_iter(neighbours.map(|two| {
-            two[0].intersection(two[1]).count() as f32 / two[0].union(two[1]).count() as f32
+            two[0].intersection(two[1]).count() as f32 / two[0].union(two[1]).count().max(1) as f32
         }));
         (!shares.is_empty()).then(|| shares.iter().sum::<f32>() / shares.len() as f32)
     };
     let mut by_folder: BTreeMap<_, Vec<_>> = BTreeMap::new();
     let mut by_name: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    for (folder, name, words) in &files {
-        by_folder.entry(folder).or_default().push(words);
-        by_name.entry(name).or_default().push(words);
+    for (folder, name, traits) in &things {
+        by_folder.entry(folder).or_default().push(traits);
+        by_name.entry(name).or_default().push(traits);
     }
-    Some(likeness(by_folder)? > likeness(by_name)?)
+    let by_folder = likeness(by_folder)?;
+    let by_name = likeness(by_name)?;
+    let is_clear = are_loose || (by_folder - by_name).abs() > CLEAR_LEAD;
+    is_clear.then_some(by_folder > by_name)
 }
 
 /// A file's stem, as its author and its problem.
@@ -279,15 +296,26 @@ fn problems_in_names(nodes: &[&Node], course: &Course) -> Vec<String> {
         recurring(&Vec::from_iter(stems().filter_map(sound)), nodes.len())
     };
     // In `ann_1` and `ann_2` the numbers may as well count attempts. Either way they are all Ann's.
-    let by_number = || {
-        let is_numbered = |(_, what): &Split| is_number(what) && is_attempt_mark(what);
-        let numbered = stems().map(|stem| stem.rsplit_once(SEPARATORS).filter(is_numbered));
+    // In `01_maze` the number is a person, if there are more numbers than words.
+    let by_number = |split: fn(&str) -> Option<Split>| {
+        let is_a_count = |word: &str| is_number(word) && is_attempt_mark(word);
+        let has_one = |(who, what): &Split| is_a_count(who) != is_a_count(what);
+        let numbered = stems().map(|stem| split(stem).filter(has_one));
         recurring(&numbered.collect::<Option<Vec<_>>>()?, nodes.len())
     };
-    by_word(|stem| stem.rsplit_once(SEPARATORS))
-        .or_else(|| by_word(|stem| stem.split_once(SEPARATORS).map(|(what, who)| (who, what))))
-        .or_else(by_number)
+    by_word(by_last_word)
+        .or_else(|| by_word(by_first_word))
+        .or_else(|| by_number(by_last_word))
+        .or_else(|| by_number(|stem| by_first_word(stem).filter(|(_, what)| is_number(what))))
         .unwrap_or_default()
+}
+
+fn by_last_word(stem: &str) -> Option<Split<'_>> {
+    stem.rsplit_once(SEPARATORS)
+}
+
+fn by_first_word(stem: &str) -> Option<Split<'_>> {
+    stem.split_once(SEPARATORS).map(|(what, who)| (who, what))
 }
 
 /// `stem` without an ending like `_2` or `-final`, if it has one.

@@ -2,12 +2,14 @@
 //!
 //! The layouts, the roster and the projects are read as `grade` reads them. The names come from
 //! `--problem`, or from the problems at hand if the class uses those. Failing that they are
-//! guessed: [`folders`] looks at what holds the people, and [`recurring`] at what each person holds.
-//! Where it is not plain, programs are left as attempts at one problem, since that loses no copy.
+//! guessed: [`folders`] looks at what holds the people, [`loose_files`] at names that have both a
+//! person and a problem, and [`recurring`] at what each person holds. Where it is not plain,
+//! programs are left as attempts at one problem, since that loses no copy.
 
 mod earlier;
 mod findings;
 mod folders;
+mod loose_files;
 mod piles;
 mod reader;
 mod recurring;

@@ -485,9 +485,14 @@ fn a_project_is_compared_whole_and_a_roster_names_its_author() {
     let outcome = workspace.json("copies class --roster roster.csv").exits(0);
     assert_eq!(pairs(&outcome), ["class Student aardvark Student walrus"]);
     assert_eq!(outcome.findings("warning"), "");
-    for who in ["heron", "tapir"] {
+    for path in [
+        "heron/input.txt",
+        "tapir/input.txt",
+        "heron/a.inc",
+        "tapir/a.inc",
+    ] {
         workspace.write(
-            format!("class/{who}/input.txt"),
+            format!("class/{path}"),
             source("marten", "maze").replace(' ', " x "),
         );
     }

@@ -140,7 +140,9 @@ fn programs_in(work: &Work, course: &Course) -> Vec<(usize, Vec<usize>)> {
         let is_a_tools = file.is_among_output()
             || is_a_build_script(&file.name)
             || is_auxiliary(&file.name, course.languages.known);
-        if is_own[index] && (file.is_source || paths::is_header(&file.name)) && !is_a_tools {
+        // An `.inc` that nothing includes is as likely to be a test's data as a header.
+        let is_a_header = paths::is_header(&file.name) && file.ending() != "inc";
+        if is_own[index] && (file.is_source || is_a_header) && !is_a_tools {
             let problems = work.places[index].range(..course.problems.len());
             without_start.extend(problems.map(|&problem| (problem, vec![index])));
         }

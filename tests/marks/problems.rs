@@ -300,13 +300,18 @@ fn a_legacy_code_page_gives_the_same_mark_or_a_warning() {
         .write("class/beto.c", prints("Sí".as_bytes()))
         .write("class/cata.py", b"print('S\xed')")
         .write("class/dani.c", prints(b"S\xe1"));
-    for (answer, doubted) in [(&b"S\xed"[..], "1.out dani.c"), ("Sí".as_bytes(), "dani.c")] {
+    for (answer, doubted) in [
+        (&b"S\xed"[..], "1.out dani.c ana.c"),
+        ("Sí".as_bytes(), "dani.c ana.c"),
+    ] {
         let outcome = workspace
             .write("p/1.out", answer)
             .json("grade class --problem p")
             .exits(0);
         assert_eq!(outcome.totals(), "ana=100, beto=100, cata=100, dani=0");
         assert_eq!(column(&outcome.report()["findings"], "subject"), doubted);
+        // Ana's only finding is that her source, once decoded, is Beto's.
+        outcome.says("it is the same as beto.c");
     }
     workspace
         .write("p/1.in", b"a\xf1o")

@@ -10,6 +10,9 @@ use super::similarity::{LEAST_EVIDENCE, LEAST_SIMILARITY, SHAPE_PART, Scorer};
 use super::{Keep, LARGEST_FILE, Pair, StarterCode, Submission};
 use crate::finding::{Finding, Severity};
 
+/// The check of the findings about a file that was not compared.
+pub(crate) const UNREAD: &str = "unread";
+
 /// The threshold, unless the class is unusually alike or unlike.
 const USUAL_THRESHOLD: f32 = 0.5;
 /// It rises to this many times the similarity that three pairs in four stay below.
@@ -120,10 +123,12 @@ pub(crate) fn compare<'s>(
     let substantial = (0..authors.len()).filter(|&one| scorer.substance(one) >= LEAST_EVIDENCE);
     let mut substantial = BTreeSet::from_iter(substantial.map(|one| authors[one]));
     substantial.retain(|&author| author < class_size);
-    let long = submissions.iter().zip(authors);
-    let long = long.filter(|(one, _)| starter.size_beyond(one) >= LONG_PROGRAM);
-    let mut long_but_common = BTreeSet::from_iter(long.map(|(_, &author)| author));
-    long_but_common.retain(|author| *author < class_size && !substantial.contains(author));
+    let long_but_common = submissions.iter().zip(authors).filter(|&(one, author)| {
+        *author < class_size
+            && !substantial.contains(author)
+            && starter.shape_beyond(one).count() >= LONG_PROGRAM
+    });
+    let long_but_common = BTreeSet::from_iter(long_but_common.map(|(_, &author)| author));
     let closest_of = |&author: &usize| closest[author].map_or(0.0, |pair| pair.similarity);
     let threshold = threshold(substantial.iter().map(closest_of).collect(), &with_evidence);
     let stands_out = |pair: &Pair| pair.stands_out(threshold);
@@ -155,7 +160,7 @@ pub(crate) fn compare<'s>(
 }
 
 fn notes(compared: &[Submission], blank: &[Submission]) -> Vec<Finding> {
-    let note = |label: &str, message| Finding::new("", Severity::Note, "unread", label, message);
+    let note = |label: &str, message| Finding::new("", Severity::Note, UNREAD, label, message);
     let files = compared.iter().chain(blank).flat_map(|one| &one.files);
     let cut = files.filter(|file| !file.is_whole);
     let message = format!("only its first {LARGEST_FILE} are compared");

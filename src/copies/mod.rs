@@ -21,7 +21,7 @@ mod submission;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use comparison::{Comparison, compare};
+pub(crate) use comparison::{Comparison, UNREAD, compare};
 pub(crate) use passages::{Evidence, passages};
 pub(crate) use resemblance::{Guest, guests, likeliest_problems};
 pub(crate) use similarity::{Keep, Pair};

@@ -80,9 +80,8 @@ fn works<'a>(
                 });
                 works.len() - 1
             });
-            let own = submission.shape.iter();
-            let own = own.filter(|fingerprint| !starter.0.contains(fingerprint));
-            held.extend(own.map(|&fingerprint| (fingerprint, work)));
+            let own = starter.shape_beyond(submission);
+            held.extend(own.map(|fingerprint| (fingerprint, work)));
         }
     }
     held.sort_unstable();

@@ -141,10 +141,13 @@ impl StarterCode {
         self.0.is_empty()
     }
 
-    /// How many fingerprints of its shape were not handed out.
-    pub(super) fn size_beyond(&self, submission: &Submission) -> usize {
-        let own = submission.shape.iter();
-        own.filter(|own| !self.0.contains(own)).count()
+    /// The fingerprints of its shape that were not handed out.
+    pub(super) fn shape_beyond(
+        &self,
+        submission: &Submission,
+    ) -> impl Iterator<Item = Fingerprint> {
+        let shape = submission.shape.iter().copied();
+        shape.filter(|own| !self.0.contains(own))
     }
 
     /// Whether it has any code that was not handed out.

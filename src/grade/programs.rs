@@ -24,22 +24,15 @@ pub(super) struct Program<'w, 's> {
     pub submission: Submission<'s>,
 }
 
-impl<'w, 's> Program<'w, 's> {
-    /// There is none without a file in a known language.
-    pub fn new(
-        problem: usize,
-        author: Author,
-        files: Vec<&'w HandedIn>,
-        languages: Languages<'s>,
-    ) -> Option<Self> {
-        let syntax = languages.syntax_of(&files.first()?.name)?;
-        let sources = files.iter().map(|file| file.to_compare()).collect();
-        Some(Self {
-            problem,
-            files,
-            submission: Submission::new(author, sources, syntax),
-        })
-    }
+/// There is none without a first file in a known language.
+pub(super) fn submission_of<'s>(
+    files: &[&HandedIn],
+    author: &Author,
+    languages: Languages<'s>,
+) -> Option<Submission<'s>> {
+    let syntax = languages.syntax_of(&files.first()?.name)?;
+    let sources = files.iter().map(|file| file.to_compare()).collect();
+    Some(Submission::new(author.clone(), sources, syntax))
 }
 
 /// `languages` are the course's own, which outlive it.
@@ -50,7 +43,13 @@ pub(super) fn programs_of<'w, 's>(
     languages: Languages<'s>,
 ) -> Vec<Program<'w, 's>> {
     let program = |(problem, files): (usize, Vec<usize>)| {
-        Program::new(problem, author.clone(), work.files_at(&files), languages)
+        let files = work.files_at(&files);
+        let submission = submission_of(&files, author, languages)?;
+        Some(Program {
+            problem,
+            files,
+            submission,
+        })
     };
     let programs = programs_in(work, course).into_iter();
     programs.filter_map(program).collect()

@@ -85,9 +85,9 @@ fn holds_code(file: &HandedIn) -> bool {
 }
 
 impl Work<'_> {
-    /// `problems` are those that the file was placed with.
-    pub fn add_unused(&mut self, index: usize, problems: &BTreeSet<usize>, course: &Course) {
+    pub fn add_unused(&mut self, index: usize, course: &Course) {
         let file = &self.files[index];
+        let problems = &self.places[index];
         if course.starter.has(file) {
             let message = "passed over: it is a starter file, as it was handed out";
             return self

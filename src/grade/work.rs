@@ -212,7 +212,7 @@ impl<'h> Work<'h> {
             hand_in,
             aim,
             files,
-            places: Vec::new(),
+            places,
             attempts,
             named_after,
             unread: BTreeSet::new(),
@@ -221,10 +221,9 @@ impl<'h> Work<'h> {
             has_starter_programs: !starters.is_empty(),
             findings,
         };
-        for index in (0..places.len()).filter(|index| !used.contains(index)) {
-            work.add_unused(index, &places[index], course);
+        for index in (0..work.files.len()).filter(|index| !used.contains(index)) {
+            work.add_unused(index, course);
         }
-        work.places = places;
         if let Aim::Stated(problem) = aim
             && work.attempts.is_empty()
             && !work.has_starter_programs

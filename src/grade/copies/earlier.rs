@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use super::Inquiry;
-use super::findings::UNREAD;
 use super::piles::{Sorted, share_out};
 use super::reader::Reader;
+use crate::copies::UNREAD;
 use crate::error::{Error, Result};
 use crate::finding::Severity;
 use crate::grade::{ProblemNames, remark};

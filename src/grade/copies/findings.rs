@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::copies::Comparison;
+use crate::copies::{Comparison, UNREAD};
 use crate::finding::{Finding, Severity};
 use crate::grade::names::squeezed;
 use crate::grade::programs::Program;
@@ -11,8 +11,6 @@ use crate::grade::work::Work;
 use crate::grade::{NOT_GRADED, refusal, remark};
 use crate::kinds::Kind;
 
-/// The check of the findings about a file that was not compared.
-pub(super) const UNREAD: &str = "unread";
 /// The check of the doubts about whose a folder is.
 pub(super) const PEOPLE: &str = "people";
 

@@ -4,6 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use super::loose_files::problems_in_names;
+use super::most;
 use crate::error::Result;
 use crate::finding::Finding;
 use crate::grade::Course;
@@ -28,11 +29,6 @@ pub(super) struct Part<'t> {
     /// The problems in it, where the layout names them.
     pub problems: Vec<String>,
     pub nodes: Vec<&'t Node>,
-}
-
-/// Whether `test` holds of more than half of `items`.
-pub(super) fn most<T>(items: &[T], test: impl Fn(&T) -> bool) -> bool {
-    2 * items.iter().filter(|item| test(item)).count() > items.len()
 }
 
 /// `course` has one problem, with no name. What lies beside the parts goes to `findings`.

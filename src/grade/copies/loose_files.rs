@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::folders::most;
+use super::most;
 use crate::grade::Course;
 use crate::grade::names::{SEPARATORS, is_attempt_mark, is_exercise_name, squeezed};
 use crate::grade::tree::{Node, Shape};

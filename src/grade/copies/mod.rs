@@ -28,6 +28,11 @@ use crate::copies::{Comparison, Keep, compare};
 use crate::error::{Error, Result};
 use crate::finding::{Finding, Severity};
 
+/// Whether `test` holds of more than half of `items`.
+fn most<T>(items: &[T], test: impl Fn(&T) -> bool) -> bool {
+    2 * items.iter().filter(|item| test(item)).count() > items.len()
+}
+
 /// What `judge copies` has been asked.
 pub(crate) struct Inquiry<'a, 's> {
     pub class: &'a Path,

@@ -4,13 +4,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::findings::guess;
-use super::folders::most;
+use super::most;
 use super::piles::{Pile, share_out};
 use crate::copies::{Author, Submission};
 use crate::finding::Finding;
 use crate::grade::files::HandedIn;
 use crate::grade::names::{is_attempt_mark, is_descriptive, is_exercise_name, squeezed, text};
-use crate::grade::programs::Program;
+use crate::grade::programs::{Program, submission_of};
 use crate::grade::{Languages, ProblemNames};
 
 /// Two programs of one person that overlap this much are versions of one.
@@ -50,8 +50,8 @@ struct Named<'w, 's> {
 
 impl<'w, 's> Named<'w, 's> {
     fn new(author: &Author, trails: Vec<Trail<'w>>, languages: Languages<'s>) -> Option<Self> {
-        let files = trails.iter().map(|trail| trail.file).collect();
-        let submission = Program::new(0, author.clone(), files, languages)?.submission;
+        let files = Vec::from_iter(trails.iter().map(|trail| trail.file));
+        let submission = submission_of(&files, author, languages)?;
         Some(Self { trails, submission })
     }
 

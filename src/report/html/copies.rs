@@ -66,11 +66,11 @@ fn sources(comparison: &Comparison, pair: &Pair, texts: &mut Texts) -> Sources {
 /// one large group cannot crowd out the others.
 fn listed<'a>(comparison: &'a Comparison) -> impl Iterator<Item = &'a Pair> {
     let mut seen = BTreeSet::new();
-    let pairs = comparison.pairs.iter().enumerate();
+    let most = MOST_PAIRS.max(comparison.outstanding().len());
+    let pairs = comparison.pairs.iter().take(most).enumerate();
     pairs.filter_map(move |(place, pair)| {
         let is_new = comparison.sides(pair).map(|side| seen.insert(&side.author));
-        let is_a_closest = is_new.contains(&true) && comparison.stands_out(pair);
-        (place < MOST_PAIRS || is_a_closest).then_some(pair)
+        (place < MOST_PAIRS || is_new.contains(&true)).then_some(pair)
     })
 }
 

@@ -7,7 +7,9 @@ use std::path::Path;
 use rusqlite::Connection;
 
 use super::clics::language_of;
-use crate::copies::{Author, Keep, LARGEST_FILE, SourceFile, StarterCode, Submission, compare};
+use crate::copies::{
+    Author, Keep, LARGEST_FILE, SourceFile, StarterCode, Submission, UNREAD, compare,
+};
 use crate::error::{Blame, Error, Result};
 use crate::finding::{Finding, Severity};
 use crate::grade::{Languages, read_upload};
@@ -108,7 +110,7 @@ pub(super) fn report<'s>(snapshot: &'s Snapshot, store: &Connection) -> Result<C
                 Err(error) => {
                     let reason = crate::scratch::without_folders(&error.to_string());
                     let message = format!("not compared: {reason}");
-                    let unread = Finding::new("", Severity::Warning, "unread", &folder, message);
+                    let unread = Finding::new("", Severity::Warning, UNREAD, &folder, message);
                     report.findings.push(unread);
                 }
             }
